@@ -1,0 +1,45 @@
+//! The interface that every selection method shares.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::{Data, Error, Fit};
+
+/// A way to select variables. It sees the data and its own parameters, and nothing else.
+pub trait Method: Send + Sync {
+    /// Selects variables. The same data and seed give the same fit, on any number of threads.
+    fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error>;
+}
+
+/// A method whose parameters can be listed, and read from a study file.
+///
+/// Its serialised form is a flat map from each parameter's name to its value.
+pub trait Configurable: Method + Serialize + DeserializeOwned + 'static {
+    /// Each parameter's name, and one line on its meaning.
+    fn parameters() -> Vec<(&'static str, &'static str)>;
+
+    /// Checks the parameters without data. [`Method::fit`] checks them too.
+    fn check(&self) -> Result<(), Error>;
+}
+
+/// What a fit may use besides the data.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Context {
+    /// The source of all randomness, such as the folds.
+    pub seed: u64,
+    /// Whether the fit may spread over the current rayon pool.
+    pub parallel: bool,
+}
+
+impl Context {
+    /// One thread, with this seed.
+    pub fn new(seed: u64) -> Self {
+        Self { seed, parallel: false }
+    }
+
+    /// The same, allowed to use the current rayon pool.
+    pub fn in_parallel(self) -> Self {
+        Self { parallel: true, ..self }
+    }
+}

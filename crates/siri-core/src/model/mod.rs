@@ -1,0 +1,176 @@
+//! Fitted models that predict the response of new rows.
+
+mod forward;
+
+use ndarray::{Array2, ArrayView2};
+use serde::{Deserialize, Serialize};
+
+pub use forward::{Factor, Forward, Term};
+
+use crate::{Error, Response};
+
+/// What the probabilities of a model are about.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+pub enum Groups {
+    /// Slices of a numeric response. The prediction is Σ probability · mean.
+    Slices {
+        /// The mean response of each slice.
+        means: Vec<f64>,
+    },
+    /// Classes. The prediction is the most probable one.
+    Classes {
+        /// The code of each class.
+        codes: Vec<usize>,
+    },
+}
+
+impl Groups {
+    /// The number of slices or classes.
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Slices { means } => means.len(),
+            Self::Classes { codes } => codes.len(),
+        }
+    }
+}
+
+/// A fitted model. Its columns are those of the training matrix.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Model {
+    /// The single score is the predicted response.
+    Regression {
+        /// One score.
+        score: Forward,
+    },
+    /// The single score estimates 0 for the first class and 1 for the second, and is cut at ½.
+    Indicator {
+        /// One score.
+        score: Forward,
+        /// The codes of the two classes.
+        codes: [usize; 2],
+    },
+    /// The probability of each group is proportional to the exponential of its score.
+    Softmax {
+        /// One score for each group.
+        scores: Forward,
+        /// The groups.
+        groups: Groups,
+    },
+}
+
+/// Predictions for new rows.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Prediction {
+    /// The predicted number or class of each row.
+    pub response: Response,
+    /// Rows by [`Model::groups`], where the model has probabilities.
+    pub probabilities: Option<Array2<f64>>,
+}
+
+impl Model {
+    /// The slices or classes that the model gives probabilities for.
+    pub fn groups(&self) -> Option<&Groups> {
+        match self {
+            Self::Regression { .. } | Self::Indicator { .. } => None,
+            Self::Softmax { groups, .. } => Some(groups),
+        }
+    }
+
+    /// The columns that the model reads, rising.
+    pub fn columns(&self) -> Vec<usize> {
+        let mut columns = Vec::new();
+        self.clone().renumber(|column| {
+            columns.push(column);
+            column
+        });
+        columns.sort_unstable();
+        columns.dedup();
+        columns
+    }
+
+    /// Moves the model to a matrix whose columns are laid out differently.
+    pub fn renumber(&mut self, mut new_column: impl FnMut(usize) -> usize) {
+        let (Self::Regression { score }
+        | Self::Indicator { score, .. }
+        | Self::Softmax { scores: score, .. }) = self;
+        for factor in score.terms.iter_mut().flat_map(|term| &mut term.factors) {
+            *factor.column_mut() = new_column(factor.column());
+        }
+    }
+
+    /// Checks that the parts of a model fit together, and that it reads no column past `width`.
+    pub fn check(&self, width: usize) -> Result<(), Error> {
+        let sound = match self {
+            Self::Regression { score } | Self::Indicator { score, .. } => score.has_scores(1),
+            Self::Softmax { scores, groups } => {
+                groups.count() > 0 && scores.has_scores(groups.count())
+            }
+        };
+        if !sound {
+            return Err(Error::Unsuitable("the parts of the model do not fit together".into()));
+        }
+        match self.columns().last() {
+            Some(&last) if last >= width => Err(Error::Unsuitable(format!(
+                "the model reads column {}, but there are only {width}",
+                last.saturating_add(1)
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    /// Predicts each row of `x`.
+    pub fn predict(&self, x: ArrayView2<f64>) -> Result<Prediction, Error> {
+        self.check(x.ncols())?;
+        let width = self.groups().map_or(1, Groups::count);
+        let mut scores = Array2::zeros((x.nrows(), width));
+        for (row, values) in x.rows().into_iter().enumerate() {
+            let found = match self {
+                Self::Regression { score }
+                | Self::Indicator { score, .. }
+                | Self::Softmax { scores: score, .. } => score.scores(values),
+            };
+            if !found.iter().all(|score| score.is_finite()) {
+                return Err(Error::Unsuitable(format!(
+                    "row {} cannot be predicted: a value in it is not finite, or is far too large",
+                    row + 1
+                )));
+            }
+            scores.row_mut(row).assign(&ndarray::aview1(&found));
+        }
+        if let Some(groups) = self.groups() {
+            return Ok(from_log_weights(scores, groups));
+        }
+        let scores = scores.into_iter();
+        let response = match self {
+            Self::Indicator { codes, .. } => {
+                Response::Classes(scores.map(|score| codes[usize::from(score > 0.5)]).collect())
+            }
+            _ => Response::Numeric(scores.collect()),
+        };
+        Ok(Prediction { response, probabilities: None })
+    }
+}
+
+fn from_log_weights(mut weights: Array2<f64>, groups: &Groups) -> Prediction {
+    let mut likeliest = Vec::with_capacity(weights.nrows());
+    for mut row in weights.rows_mut() {
+        let best = (0..row.len()).fold(0, |best, h| if row[h] > row[best] { h } else { best });
+        let largest = row[best];
+        row.mapv_inplace(|weight| (weight - largest).exp());
+        row /= row.sum();
+        likeliest.push(best);
+    }
+    let response = match groups {
+        Groups::Slices { means } => {
+            Response::Numeric(weights.dot(&ndarray::aview1(means)).to_vec())
+        }
+        Groups::Classes { codes } => {
+            Response::Classes(likeliest.iter().map(|&h| codes[h]).collect())
+        }
+    };
+    Prediction { response, probabilities: Some(weights) }
+}

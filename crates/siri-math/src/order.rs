@@ -1,0 +1,79 @@
+//! Orderings, ranks and quantiles.
+
+use crate::distribution::normal_quantile;
+
+/// The places of the `count` largest scores, best first. Ties go to the lower place, and
+/// −∞ and NaN never rank.
+pub fn top(scores: &[f64], count: usize) -> Vec<usize> {
+    if count == 0 {
+        return Vec::new();
+    }
+    let best_first = |a: &(f64, usize), b: &(f64, usize)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
+    let room = count.saturating_mul(3);
+    let mut kept = Vec::with_capacity(room.min(scores.len()));
+    let mut bar = f64::NEG_INFINITY;
+    for (place, &score) in scores.iter().enumerate() {
+        if score > bar {
+            kept.push((score + 0.0, place));
+            if kept.len() == room {
+                bar = kept.select_nth_unstable_by(count - 1, best_first).1.0;
+                kept.truncate(count);
+            }
+        }
+    }
+    kept.sort_unstable_by(best_first);
+    kept.iter().take(count).map(|&(_, place)| place).collect()
+}
+
+/// The places of the values from smallest to largest, ties in their first order.
+pub fn ascending(values: &[f64]) -> Vec<usize> {
+    let mut keyed: Vec<(f64, usize)> = values.iter().map(|value| value + 0.0).zip(0..).collect();
+    keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
+    keyed.into_iter().map(|(_, place)| place).collect()
+}
+
+/// Ranks from 1, with ties sharing their mean rank.
+pub fn mean_ranks(values: &[f64]) -> Vec<f64> {
+    let mut ranks = vec![0.0; values.len()];
+    let mut below = 0;
+    for ties in ascending(values).chunk_by(|&a, &b| values[a] == values[b]) {
+        let rank = below as f64 + 0.5 * (ties.len() + 1) as f64;
+        ties.iter().for_each(|&place| ranks[place] = rank);
+        below += ties.len();
+    }
+    ranks
+}
+
+/// Φ⁻¹((rank − ½) / n) of each value.
+pub fn normal_scores(values: &[f64]) -> Vec<f64> {
+    let n = values.len() as f64;
+    mean_ranks(values).into_iter().map(|rank| normal_quantile((rank - 0.5) / n)).collect()
+}
+
+/// The quantile of sorted, non-empty values, interpolated at position (n − 1)·`probability`.
+pub fn quantile(sorted: &[f64], probability: f64) -> f64 {
+    let position = (sorted.len() - 1) as f64 * probability;
+    let (low, high) = (sorted[position.floor() as usize], sorted[position.ceil() as usize]);
+    low + (high - low) * position.fract()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn top_matches_a_stable_sort() {
+        let scores: Vec<f64> = (0..500).map(|i| f64::from(i * 7919 % 101)).collect();
+        let mut sorted: Vec<usize> = (0..500).collect();
+        sorted.sort_by(|&a, &b| scores[b].total_cmp(&scores[a]));
+        for count in [0, 1, 7, 37, 500] {
+            assert_eq!(top(&scores, count), sorted[..count]);
+        }
+        assert_eq!(top(&[f64::NAN, 1.0, f64::NEG_INFINITY], 3), [1]);
+    }
+
+    #[test]
+    fn ties_share_their_mean_rank() {
+        assert_eq!(mean_ranks(&[5.0, -0.0, 0.0, 2.0]), [4.0, 1.5, 1.5, 3.0]);
+    }
+}

@@ -1,0 +1,1 @@
+//! Reads numeric tables as people save them.
