@@ -1,0 +1,108 @@
+//! Grids of penalties, and the choice among them by cross-validation.
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use siri_core::{Cell, Context, Error, Folds, Tuning};
+
+/// How a penalty is chosen from its cross-validation curve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Rule {
+    /// The least error.
+    Minimum,
+    /// The largest penalty whose error is within one standard error of the least.
+    OneStandardError,
+}
+
+/// `count` log-spaced values, falling from `largest` to `ratio` times it.
+pub(crate) fn log_grid(largest: f64, ratio: f64, count: usize) -> Vec<f64> {
+    let last = count.saturating_sub(1).max(1) as f64;
+    (0..count).map(|step| largest * ratio.powf(step as f64 / last)).collect()
+}
+
+/// Checks the parameters `steps` and `min_ratio` of a [`log_grid`].
+pub(crate) fn check_grid(steps: usize, min_ratio: Option<f64>) -> Result<(), Error> {
+    Error::check_range("steps", steps, 2..=10_000)?;
+    match min_ratio {
+        Some(ratio) if !(1e-8..1.0).contains(&ratio) => {
+            Err(Error::parameter("min_ratio", ratio, "at least 1e-8 and below 1"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// `work(0)`, …, `work(count − 1)`, spread over threads if the context allows.
+pub(crate) fn map_each<T: Send>(
+    count: usize,
+    context: &Context,
+    work: impl Fn(usize) -> T + Send + Sync,
+) -> Vec<T> {
+    if context.parallel {
+        (0..count).into_par_iter().map(work).collect()
+    } else {
+        (0..count).map(work).collect()
+    }
+}
+
+/// The cross-validated error at each step of a falling grid of penalties.
+#[derive(Clone, Debug)]
+pub(crate) struct Curve {
+    /// The mean loss of the held-out rows.
+    pub errors: Vec<f64>,
+    /// The standard error of each, from the spread of the folds' means.
+    pub standard_errors: Vec<f64>,
+}
+
+impl Curve {
+    /// From each fold's loss, summed over its held-out rows, at each step. The curve ends where
+    /// the shortest of them does.
+    pub fn new(folds: &Folds, losses: &[Vec<f64>]) -> Self {
+        let mut sizes = vec![0.0; folds.count()];
+        folds.of_row().iter().for_each(|&fold| sizes[fold] += 1.0);
+        let n = folds.of_row().len() as f64;
+        let steps = losses.iter().map(Vec::len).min().unwrap_or(0);
+        let at = |step: usize| {
+            let error = losses.iter().map(|loss| loss[step]).sum::<f64>() / n;
+            // Relative to the error, so that a response of 1e100 does not overflow.
+            let unit = error.max(f64::MIN_POSITIVE);
+            let spread: f64 = (losses.iter().zip(&sizes))
+                .map(|(loss, size)| size * ((loss[step] / size - error) / unit).powi(2))
+                .sum();
+            (error, unit * (spread / n / (sizes.len() - 1) as f64).sqrt())
+        };
+        let (errors, standard_errors) = (0..steps).map(at).unzip();
+        Self { errors, standard_errors }
+    }
+
+    /// The step that a rule picks. Ties go to the larger penalty.
+    pub fn choose(&self, rule: Rule) -> usize {
+        let least = first_minimum(&self.errors);
+        match rule {
+            Rule::Minimum => least,
+            Rule::OneStandardError => {
+                let bar = self.errors[least] + self.standard_errors[least];
+                self.errors.iter().position(|&error| error <= bar).unwrap_or(least)
+            }
+        }
+    }
+
+    /// The curve as a grid over `lambda`, with the number of variables selected at each step.
+    pub fn tuning(&self, lambdas: &[f64], sizes: &[usize], winner: usize) -> Tuning {
+        let cells = cells(lambdas, sizes, &self.errors);
+        Tuning::new("cross-validated mean squared error", vec!["lambda"], cells, Some(winner))
+    }
+}
+
+/// The cells of a grid over one parameter, as many as the shortest list allows.
+pub(crate) fn cells(values: &[f64], sizes: &[usize], scores: &[f64]) -> Vec<Cell> {
+    (values.iter().zip(sizes).zip(scores))
+        .map(|((&value, &size), &score)| Cell::new(vec![value], size, Some(score)))
+        .collect()
+}
+
+/// The first place of the least score. Scores that differ only by rounding count as tied.
+pub(crate) fn first_minimum(scores: &[f64]) -> usize {
+    let least = scores.iter().copied().fold(f64::INFINITY, f64::min);
+    scores.iter().position(|&score| score <= least + 1e-10 * least.abs()).unwrap_or(0)
+}
