@@ -1,0 +1,5 @@
+//! The generator against plain formulas and known distributions.
+
+mod designs;
+mod formulas;
+mod streams;
