@@ -2,3 +2,5 @@
 
 #[allow(dead_code)]
 mod fixtures;
+mod hiernet;
+mod spam;

@@ -1,0 +1,254 @@
+//! The solution at one penalty, in three tiers: a shortlist of atoms, the watched pairs, all pairs.
+
+use siri_core::model::{Forward, Term};
+use siri_math::simd::vectorized;
+use siri_math::{order, vector};
+
+use super::active::{ActiveSet, Member};
+use super::atom::{Atom, Priced};
+use super::pairs::Panels;
+use crate::design::{Design, centred};
+use crate::lockstep::Solver;
+use crate::products::inner_products;
+
+/// An atom may exceed the penalty by this share of it and stay out.
+const TOLERANCE: f64 = 1e-9;
+/// The pairs that a scan hands on to be watched, for each column.
+const WATCHED_PER_COLUMN: usize = 3;
+/// The most atoms in a shortlist, and the share of the penalty that each must reach.
+const SHORTLIST: (usize, f64) = (160, 0.95);
+/// The most atoms that enter together.
+const BATCH: usize = 8;
+const MOST_ROUNDS: usize = 1000;
+
+/// What the last scan of all pairs found.
+struct Watch {
+    pairs: Vec<(usize, usize)>,
+    /// No other pair had a price above this.
+    ceiling: f64,
+    residual: Vec<f64>,
+    mains: Vec<f64>,
+}
+
+/// hierNet on one set of rows.
+pub(super) struct Hierarchy {
+    design: Design,
+    /// Turns the design's columns into those standardised with divisor n − 1.
+    unit: f64,
+    mean: f64,
+    panels: Panels,
+    /// No product of two columns is longer than this, by the Cauchy–Schwarz inequality.
+    longest_product: f64,
+    active: ActiveSet,
+    watch: Watch,
+    watched: usize,
+    /// Each column's inner product with the residual, as of the last pricing.
+    mains: Vec<f64>,
+}
+
+impl Hierarchy {
+    pub fn new(design: Design, y: &[f64]) -> Self {
+        let (n, p) = (design.n(), design.p());
+        let unit = (1.0 - 1.0 / n as f64).sqrt();
+        let (y, mean) = centred(y);
+        let fourth = |j| vector::sum_pairs(design.column(j), design.column(j), |a, _| a.powi(4));
+        let longest_product = (0..p).map(fourth).fold(0.0, f64::max).sqrt();
+        let (residual, mains) = (vec![0.0; n], vec![0.0; p]);
+        Self {
+            unit,
+            mean,
+            panels: Panels::new(&design),
+            longest_product,
+            active: ActiveSet::new(y),
+            watch: Watch { pairs: Vec::new(), ceiling: 0.0, residual, mains: mains.clone() },
+            watched: WATCHED_PER_COLUMN * p,
+            mains,
+            design,
+        }
+    }
+
+    /// The columns' inner products with the residual, and the price of each column alone, of its
+    /// square and of each watched pair.
+    fn prices(&self) -> (Vec<f64>, Vec<Priced>) {
+        let Self { design, unit, .. } = self;
+        let mut mains = vec![0.0; design.p()];
+        let mut prices = Vec::with_capacity(2 * design.p() + self.watch.pairs.len());
+        let mut weighted = vec![0.0; design.n()];
+        let mut products = Vec::with_capacity(design.p() + self.watch.pairs.len());
+        let mut pairs = self.watch.pairs.iter().peekable();
+        vectorized(
+            #[inline(always)]
+            || {
+                for j in (0..design.p()).filter(|&j| !design.is_constant(j)) {
+                    let factors = design.column(j).iter().zip(&self.active.residual);
+                    for (weighted, (value, residual)) in weighted.iter_mut().zip(factors) {
+                        *weighted = value * residual;
+                    }
+                    mains[j] = unit * vector::sum(&weighted);
+                    prices.push(Atom::alone(j, mains[j]));
+                    products.push((j, j, vector::dot(&weighted, design.column(j))));
+                    while let Some(&(_, k)) = pairs.next_if(|pair| pair.0 == j) {
+                        products.push((j, k, vector::dot(&weighted, design.column(k))));
+                    }
+                }
+            },
+        );
+        let priced =
+            |(j, k, product): (_, _, f64)| Atom::with_product(j, k, &mains, unit * unit * product);
+        prices.extend(products.into_iter().map(priced));
+        (mains, prices)
+    }
+
+    /// Scans all pairs, and watches the dearest of those above `floor`.
+    fn scan(&mut self, floor: f64) {
+        let residual = self.active.residual.clone();
+        let weight = self.unit * self.unit / 3.0;
+        let weights: Vec<f32> = residual.iter().map(|r| (weight * r) as f32).collect();
+        let heads: Vec<f32> = self.mains.iter().map(|main| (main.abs() / 1.5) as f32).collect();
+        let leaders = self.panels.leaders(&weights, &heads, floor as f32, self.watched);
+        let largest_sum = self.longest_product * vector::dot(&residual, &residual).sqrt() / 3.0;
+        let rounding = f64::from(f32::EPSILON)
+            * (0.5 * (residual.len() + 5) as f64 * largest_sum + 2.0 * f64::from(leaders.bar));
+        let varies = |j| !self.design.is_constant(j);
+        let pairs = leaders.pairs.iter().map(|&(_, j, k)| (j as usize, k as usize));
+        self.watch = Watch {
+            pairs: pairs.filter(|&(j, k)| varies(j) && varies(k)).collect(),
+            ceiling: f64::from(leaders.bar) + rounding,
+            residual,
+            mains: self.mains.clone(),
+        };
+    }
+
+    /// A bound on the price of every unwatched pair. The residual is a multiple of the scanned
+    /// one, for which prices are known, plus a remainder.
+    fn unwatched_bound(&self) -> f64 {
+        let (now, then) = (&self.active.residual, &self.watch.residual);
+        let multiple = vector::dot(now, then) / vector::dot(then, then).max(f64::MIN_POSITIVE);
+        let remainder = vector::sum_pairs(now, then, |a, b| (a - multiple * b).powi(2)).sqrt();
+        let drifts = self.mains.iter().zip(&self.watch.mains).map(|(a, b)| a - multiple * b);
+        let drift = drifts.map(f64::abs).fold(0.0, f64::max);
+        multiple.abs() * self.watch.ceiling + (2.0 * drift + self.longest_product * remainder) / 3.0
+    }
+
+    /// Optimises over the active set and these atoms.
+    fn work_through(&mut self, atoms: Vec<Atom>, lambda: f64, limit: f64) {
+        let mut waiting = Vec::with_capacity(atoms.len());
+        vectorized(
+            #[inline(always)]
+            || {
+                for atom in atoms {
+                    waiting.push(Member::new(atom, atom.values(&self.design, self.unit)));
+                }
+            },
+        );
+        for _ in 0..SHORTLIST.0 {
+            let values: Vec<&[f64]> = waiting.iter().map(|m| m.values.as_slice()).collect();
+            let mut prices = inner_products(&[&self.active.residual], &values);
+            prices.iter_mut().zip(&waiting).for_each(|(price, m)| *price /= m.atom.cost());
+            let mut dearest = order::top(&prices, BATCH);
+            dearest.retain(|&place| prices[place] > limit);
+            if dearest.is_empty() {
+                return;
+            }
+            let mut slots: Vec<Option<Member>> = waiting.into_iter().map(Some).collect();
+            let newcomers = dearest.iter().filter_map(|&place| slots[place].take()).collect();
+            waiting = self.active.admit(newcomers);
+            let left = self.active.settle(lambda);
+            waiting.extend(slots.into_iter().flatten().chain(left));
+        }
+    }
+}
+
+impl Solver for Hierarchy {
+    fn largest_penalty(&mut self) -> f64 {
+        let negligible = 1e-8 * self.design.n() as f64;
+        (self.mains, _) = self.prices();
+        let largest_main = self.mains.iter().fold(0.0, |most: f64, main| most.max(main.abs()));
+        if largest_main > negligible {
+            return largest_main;
+        }
+        // In a balanced design every main effect can vanish, and a product be all that matters.
+        self.scan(0.0);
+        let largest = self.prices().1.iter().fold(0.0, |most: f64, priced| most.max(priced.0));
+        if largest > negligible { largest } else { 0.0 }
+    }
+
+    fn solve(&mut self, lambda: f64) -> bool {
+        let limit = lambda * (1.0 + TOLERANCE) + 1e-12 * self.design.n() as f64;
+        self.active.settle(lambda);
+        let mut just_scanned = false;
+        for _ in 0..MOST_ROUNDS {
+            let mut prices;
+            (self.mains, prices) = self.prices();
+            prices.retain(|priced| priced.0 > SHORTLIST.1 * lambda);
+            if prices.iter().any(|priced| priced.0 > limit) {
+                prices.sort_by(|a, b| b.0.total_cmp(&a.0));
+                let outside = |atom: &Atom| self.active.members.iter().all(|m| m.atom != *atom);
+                let atoms = prices.iter().map(|priced| priced.1).filter(outside);
+                self.work_through(atoms.take(SHORTLIST.0).collect(), lambda, limit);
+                just_scanned = false;
+            } else if self.unwatched_bound() <= limit {
+                return true;
+            } else {
+                // If a scan settles nothing, more pairs are within rounding of the penalty than
+                // are watched, as with many duplicate columns.
+                let floor = if just_scanned { -1.0 } else { 0.4 * lambda };
+                let pairs = self.design.p() * (self.design.p() - 1) / 2;
+                if just_scanned {
+                    self.watched = (4 * self.watched).min(pairs.max(1));
+                }
+                self.scan(floor);
+                if just_scanned && self.watched >= pairs {
+                    self.watch.ceiling = 0.0;
+                }
+                just_scanned = true;
+            }
+        }
+        false
+    }
+
+    /// Main effects, then products with their owner as the first factor.
+    fn score(&self) -> Forward {
+        let mut intercept = self.mean;
+        let mut parts = Vec::new();
+        for Member { atom, mean, weight, .. } in &self.active.members {
+            intercept -= weight * mean;
+            parts.push((None, atom.owner, weight * atom.main * self.unit));
+            if atom.product != 0.0 {
+                let coefficient = weight * atom.product * self.unit * self.unit;
+                parts.push((Some(atom.partner), atom.owner, coefficient));
+            }
+        }
+        parts.sort_by_key(|&(partner, owner, _)| (partner, owner));
+        let terms = parts.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(|same| {
+            let columns = std::iter::once(same[0].1).chain(same[0].0);
+            let factors = columns.map(|j| self.design.factor(j)).collect();
+            Term { factors, weights: vec![same.iter().map(|part| part.2).sum()] }
+        });
+        Forward { intercepts: vec![intercept], terms: terms.collect() }
+    }
+
+    fn strengths(&self) -> Vec<f64> {
+        // Signed sums, which do not depend on how a solution is split into atoms.
+        let mut mains = vec![0.0; self.design.p()];
+        let mut strengths = mains.clone();
+        for Member { atom, weight, .. } in &self.active.members {
+            mains[atom.owner] += weight * atom.main;
+            strengths[atom.owner] += weight * atom.product.abs();
+            if atom.partner != atom.owner {
+                strengths[atom.partner] += weight * atom.product.abs();
+            }
+        }
+        strengths.iter().zip(mains).map(|(products, main)| products + main.abs()).collect()
+    }
+
+    fn pulls(&self) -> Vec<f64> {
+        let mut pulls = vec![f64::NEG_INFINITY; self.design.p()];
+        for (price, atom) in self.prices().1 {
+            for j in [atom.owner, atom.partner] {
+                pulls[j] = pulls[j].max(price);
+            }
+        }
+        pulls
+    }
+}

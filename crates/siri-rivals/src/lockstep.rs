@@ -1,0 +1,238 @@
+//! Cross-validation that walks all folds down a grid of penalties together, so that it can stop
+//! once the error has passed its minimum.
+
+use ndarray::ArrayView2;
+use rayon::prelude::*;
+use siri_core::model::Forward;
+use siri_core::{Action, Context, Data, Error, Fit, Folds, Step, Warning, default_screen_size};
+use siri_math::{order, vector};
+
+use crate::design::Target;
+use crate::path::{Curve, Rule, check_grid, first_minimum, log_grid};
+
+/// A penalised regression on fixed rows, which starts each solution from its last.
+pub(crate) trait Solver: Send {
+    /// Where the grid starts. Zero if no term is related to the response.
+    fn largest_penalty(&mut self) -> f64;
+
+    /// Moves to the solution at `lambda`, and says whether it converged.
+    fn solve(&mut self, lambda: f64) -> bool;
+
+    /// The current solution, as a function of the raw columns.
+    fn score(&self) -> Forward;
+
+    /// The size of each column's part in the solution: zero unless it is selected.
+    fn strengths(&self) -> Vec<f64>;
+
+    /// How near each column is to entering: −∞ if it never can.
+    fn pulls(&self) -> Vec<f64>;
+}
+
+/// The parameters that choose a penalty.
+pub(crate) struct Plan {
+    pub method: &'static str,
+    pub lambda: Option<f64>,
+    pub steps: usize,
+    pub min_ratio: f64,
+    pub folds: usize,
+    pub rule: Rule,
+    pub patience: usize,
+}
+
+/// The solution on all rows at one penalty.
+struct Snapshot {
+    score: Forward,
+    /// Strongest first.
+    columns: Vec<usize>,
+    /// Nearest to entering first.
+    waiting: Vec<usize>,
+}
+
+impl Snapshot {
+    fn of(solver: &impl Solver, ranked: usize) -> Self {
+        let strengths = solver.strengths();
+        let size = strengths.iter().filter(|&&strength| strength > 0.0).count();
+        let mut pulls = solver.pulls();
+        let columns = order::top(&strengths, size);
+        columns.iter().for_each(|&j| pulls[j] = f64::NEG_INFINITY);
+        let waiting = order::top(&pulls, ranked.saturating_sub(size));
+        Self { score: solver.score(), columns, waiting }
+    }
+}
+
+/// A solver on the training rows of one fold.
+struct Fold<S> {
+    solver: S,
+    held_out: Vec<usize>,
+    losses: Vec<f64>,
+}
+
+impl<S: Solver> Fold<S> {
+    fn advance(&mut self, lambda: f64, x: ArrayView2<f64>, y: &[f64]) -> bool {
+        let converged = self.solver.solve(lambda);
+        let score = self.solver.score();
+        let mut misses: Vec<f64> =
+            self.held_out.iter().map(|&row| y[row] - score.intercepts[0]).collect();
+        for term in &score.terms {
+            for (miss, &row) in misses.iter_mut().zip(&self.held_out) {
+                let value: f64 = term.factors.iter().map(|f| f.at(x[[row, f.column()]])).product();
+                *miss -= term.weights[0] * value;
+            }
+        }
+        // A wild held-out value may overflow a product; the curve must stay finite.
+        self.losses.push(vector::dot(&misses, &misses).min(1e100));
+        converged
+    }
+}
+
+impl Plan {
+    pub fn check(&self) -> Result<(), Error> {
+        check_grid(self.steps, Some(self.min_ratio))?;
+        Folds::check_count(self.folds)?;
+        match self.lambda {
+            Some(lambda) if !(lambda > 0.0 && lambda.is_finite()) => {
+                Err(Error::parameter("lambda", lambda, "positive and finite"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// How many solvers are held at once.
+    pub fn solvers(&self, n: usize) -> usize {
+        if self.lambda.is_some() { 1 } else { 1 + self.folds.min(n) }
+    }
+
+    /// Fits the path and picks from it. `solver(rows, y)` starts a solver on those rows, given
+    /// the response of every row, standardised.
+    pub fn fit<S: Solver>(
+        &self,
+        data: &Data,
+        target: &Target,
+        context: &Context,
+        solver: impl Fn(&[usize], &[f64]) -> S + Send + Sync,
+    ) -> Result<Fit, Error> {
+        let mut y = target.values.clone();
+        let (centre, unit) = vector::standardize(&mut y);
+        if unit == 0.0 {
+            return Err(Error::Unsuitable("the response varies too little: rescale it".into()));
+        }
+        let mut whole = solver(&(0..data.n()).collect::<Vec<_>>(), &y);
+        let largest = whole.largest_penalty();
+        let mut grid = log_grid(largest, self.min_ratio, self.steps);
+        let (mut curve, mut converged) = (None, true);
+        if largest == 0.0 {
+            grid = vec![1.0];
+        } else if let Some(lambda) = self.lambda {
+            grid.retain(|&larger| larger > lambda / unit);
+            grid.push(lambda / unit);
+        } else {
+            let found;
+            (found, converged) = self.cross_validate(data, &y, &grid, context, solver)?;
+            grid.truncate(found.errors.len());
+            curve = Some(found);
+        }
+
+        let mut path = Vec::new();
+        for &lambda in &grid {
+            converged &= whole.solve(lambda);
+            path.push(Snapshot::of(&whole, default_screen_size(data.n(), data.p())));
+        }
+        let lambdas: Vec<f64> = grid.iter().map(|lambda| lambda * unit).collect();
+        let winner = curve.as_ref().map_or(path.len() - 1, |curve| curve.choose(self.rule));
+        let mut fit = entries(&path[..=winner], &lambdas);
+        fit.tuning = curve.map(|mut curve| {
+            curve.errors.iter_mut().for_each(|error| *error *= unit * unit);
+            let sizes: Vec<usize> = path.iter().map(|step| step.columns.len()).collect();
+            curve.tuning(&lambdas, &sizes, winner)
+        });
+        let Snapshot { mut score, waiting, .. } = path.swap_remove(winner);
+        fit.ranking = [fit.selected.as_slice(), &waiting].concat();
+        score.intercepts[0] = centre + unit * score.intercepts[0];
+        score.terms.iter_mut().for_each(|term| term.weights[0] *= unit);
+        fit.model = Some(target.model(score));
+        if !converged {
+            fit.warnings.push(Warning::NotConverged(self.method.into()));
+        }
+        Ok(fit)
+    }
+
+    /// The curve as far as it was needed, and whether every solution converged.
+    fn cross_validate<S: Solver>(
+        &self,
+        data: &Data,
+        y: &[f64],
+        grid: &[f64],
+        context: &Context,
+        solver: impl Fn(&[usize], &[f64]) -> S + Send + Sync,
+    ) -> Result<(Curve, bool), Error> {
+        let folds = Folds::random(data.y(), self.folds, context.seed)?;
+        let mut parts = crate::path::map_each(folds.count(), context, |fold| {
+            let (training, held_out) = folds.split(fold);
+            Fold { solver: solver(&training, y), held_out, losses: Vec::new() }
+        });
+        let (mut totals, mut failures) = (Vec::new(), 0);
+        for (step, &lambda) in grid.iter().enumerate() {
+            let fails = |part: &mut Fold<S>| usize::from(!part.advance(lambda, data.x(), y));
+            failures += match context.parallel {
+                true => parts.par_iter_mut().map(fails).sum::<usize>(),
+                false => parts.iter_mut().map(fails).sum(),
+            };
+            totals.push(parts.iter().map(|part| part.losses[step]).sum::<f64>());
+            if self.patience > 0 && rises_since_minimum(&totals) >= self.patience {
+                break;
+            }
+        }
+        let losses: Vec<_> = parts.into_iter().map(|part| part.losses).collect();
+        Ok((Curve::new(&folds, &losses), failures == 0))
+    }
+}
+
+/// How many steps after the least error were each worse than the step before.
+fn rises_since_minimum(errors: &[f64]) -> usize {
+    let since = &errors[first_minimum(errors)..];
+    since.windows(2).filter(|pair| pair[1] > pair[0] * (1.0 + 1e-10)).count()
+}
+
+/// The columns at the end of a path in order of entry, and each coming and going with its penalty.
+fn entries(path: &[Snapshot], lambdas: &[f64]) -> Fit {
+    let mut fit = Fit::default();
+    for (step, &lambda) in path.iter().zip(lambdas) {
+        let mut note = |action, j| fit.trace.push(Step::new("path", action, j, lambda, None));
+        for j in fit.selected.extract_if(.., |j| !step.columns.contains(j)) {
+            note(Action::Delete, j);
+        }
+        for &j in &step.columns {
+            if !fit.selected.contains(&j) {
+                fit.selected.push(j);
+                note(Action::Add, j);
+            }
+        }
+    }
+    fit
+}
+
+/// Refuses a problem whose `amount` of work or memory, described by `measure`, passes `limit`.
+pub(crate) fn check_size(
+    method: &str,
+    measure: &str,
+    amount: f64,
+    limit: f64,
+) -> Result<(), Error> {
+    if amount <= limit {
+        return Ok(());
+    }
+    Err(Error::Unsuitable(format!(
+        "this problem is too large for {method}: {measure} is {amount:.1e}, and the limit is \
+         {limit:.0e}; keep fewer columns first, for example with `siri screen`"
+    )))
+}
+
+/// The meaning of each parameter of a [`Plan`].
+pub(crate) const PARAMETERS: [(&str, &str); 6] = [
+    ("lambda", "the penalty, against half the residual sum of squares; cross-validated if unset"),
+    ("steps", "the number of penalties in the grid"),
+    ("min_ratio", "the smallest penalty of the grid over the largest"),
+    ("folds", "the number of cross-validation folds"),
+    ("rule", "how the penalty is chosen: \"minimum\" or \"one-standard-error\""),
+    ("patience", "end the path after this many rises of the error since its minimum; 0 never does"),
+];
