@@ -109,6 +109,36 @@ impl Design {
         products
     }
 
+    /// The size of each column's inner product with `v`, ready for ranking.
+    pub fn strengths(&self, v: &[f64]) -> Vec<f64> {
+        self.without_constants(self.products(v).into_iter().map(f64::abs).collect())
+    }
+
+    /// One score a column, with −∞ for the constant ones so that they never rank.
+    pub fn without_constants(&self, mut scores: Vec<f64>) -> Vec<f64> {
+        (0..self.p()).filter(|&j| self.is_constant(j)).for_each(|j| scores[j] = f64::NEG_INFINITY);
+        scores
+    }
+
+    /// The p × n matrix whose rows are the columns.
+    pub fn transposed(&self) -> ArrayView2<'_, f64> {
+        ArrayView2::from_shape((self.p(), self.n), &self.values).expect("n values for each column")
+    }
+
+    /// `WIDTH` columns from `first`, row by row, for kernels that give each column a vector lane.
+    /// Lanes past the last column are zero.
+    pub fn panel<T: Copy + Default, const WIDTH: usize>(
+        &self,
+        first: usize,
+        convert: impl Fn(f64) -> T,
+    ) -> Vec<[T; WIDTH]> {
+        let mut panel = vec![[T::default(); WIDTH]; self.n];
+        for (lane, j) in (first..self.p()).take(WIDTH).enumerate() {
+            panel.iter_mut().zip(self.column(j)).for_each(|(row, &x)| row[lane] = convert(x));
+        }
+        panel
+    }
+
     /// A warning about the constant columns, if there are any.
     pub fn warnings(&self) -> Vec<Warning> {
         let constant: Vec<usize> = (0..self.p()).filter(|&j| self.is_constant(j)).collect();

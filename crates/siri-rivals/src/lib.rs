@@ -1,14 +1,28 @@
 //! The methods that SIRI is compared with.
 
+mod classes;
+mod dc_sis;
 #[allow(dead_code)]
 mod design;
+mod distance;
 mod hiernet;
+mod isis;
+mod lasso;
+mod linear;
 mod lockstep;
-#[allow(dead_code)]
 mod path;
 mod products;
+mod ranking;
+mod shrunken_centroids;
+mod sis_scad_ld;
 mod spam;
 
+pub use dc_sis::DcSis;
 pub use hiernet::HierNet;
+pub use isis::{Isis, RankBy, Screening};
+pub use lasso::Lasso;
+pub use linear::scad::{Criterion, ScadSolver};
 pub use path::Rule;
+pub use shrunken_centroids::ShrunkenCentroids;
+pub use sis_scad_ld::SisScadLd;
 pub use spam::Spam;

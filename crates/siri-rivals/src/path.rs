@@ -32,6 +32,21 @@ pub(crate) fn check_grid(steps: usize, min_ratio: Option<f64>) -> Result<(), Err
     }
 }
 
+/// Checks a parameter `lambda` that fixes the penalty.
+pub(crate) fn check_lambda(lambda: Option<f64>) -> Result<(), Error> {
+    match lambda {
+        Some(lambda) if !(lambda > 0.0 && lambda.is_finite()) => {
+            Err(Error::parameter("lambda", lambda, "positive and finite"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Checks a parameter that counts the variables to keep.
+pub(crate) fn check_size(name: &'static str, size: Option<usize>) -> Result<(), Error> {
+    if size == Some(0) { Err(Error::parameter(name, 0, "at least 1")) } else { Ok(()) }
+}
+
 /// `work(0)`, …, `work(count − 1)`, spread over threads if the context allows.
 pub(crate) fn map_each<T: Send>(
     count: usize,

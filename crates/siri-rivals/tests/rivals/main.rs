@@ -1,6 +1,12 @@
 //! Each method against the numbers of its R package, and against its optimality conditions.
 
-#[allow(dead_code)]
+mod classifiers;
+mod dc_sis;
 mod fixtures;
 mod hiernet;
+mod isis;
+mod lasso;
+mod linear_fit;
+mod linear_hard_cases;
+mod scad;
 mod spam;

@@ -1,0 +1,45 @@
+//! Screening by distance correlation.
+
+use serde::{Deserialize, Serialize};
+use siri_core::{
+    Action, Configurable, Context, Data, Error, Fit, Method, Step, Warning, default_screen_size,
+};
+use siri_math::order::top;
+
+use crate::distance::distance_correlations;
+use crate::path::check_size;
+
+/// DC-SIS: keeps the columns with the largest distance correlation with the response.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct DcSis {
+    /// How many columns to keep: by default ⌊n / ln n⌋.
+    pub screen_size: Option<usize>,
+}
+
+impl Configurable for DcSis {
+    fn parameters() -> Vec<(&'static str, &'static str)> {
+        vec![("screen_size", "how many variables to keep; by default n / ln n")]
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        check_size("screen_size", self.screen_size)
+    }
+}
+
+impl Method for DcSis {
+    fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
+        self.check()?;
+        let scores = distance_correlations(data, context);
+        let size = self.screen_size.unwrap_or(default_screen_size(data.n(), data.p()));
+        let ranking = top(&scores, data.p());
+        let mut fit = Fit::new(ranking.iter().copied().take(size).collect());
+        let step = |&j: &usize| Step::new("distance correlation", Action::Add, j, scores[j], None);
+        fit.trace = fit.selected.iter().map(step).collect();
+        fit.ranking = ranking;
+        let constant: Vec<usize> = (0..data.p()).filter(|&j| scores[j] < 0.0).collect();
+        fit.warnings.extend((!constant.is_empty()).then_some(Warning::ConstantColumns(constant)));
+        Ok(fit)
+    }
+}

@@ -1,0 +1,213 @@
+//! The rounds of ISIS.
+
+use std::ops::Range;
+
+use ndarray::Axis;
+use siri_core::model::{self, Forward};
+use siri_core::{
+    Action, Context, Data, Error, Fit, Folds, Method, Step, Warning, default_screen_size,
+};
+use siri_math::order::top;
+use siri_math::seed;
+
+use super::terms::{self, Scored, Term, Terms};
+use super::{Isis, Screening};
+use crate::DcSis;
+use crate::design::{Design, Target};
+use crate::linear::sample::{Sample, rows_by_fold};
+use crate::linear::scad::{self, Choice};
+use crate::ranking::{move_to, without_repeats};
+
+/// The most terms times rows that are screened; fewer than 200 rows count as 200.
+const MOST_WORK: f64 = 1e11;
+
+pub(super) fn run(options: &Isis, data: &Data, context: &Context) -> Result<Fit, Error> {
+    let target = Target::new(data.y(), "ISIS")?;
+    if !options.prescreen {
+        check_work(options, data.n(), data.p())?;
+        return search(options, data, &target, context);
+    }
+    let size = options.prescreen_size.unwrap_or(default_screen_size(data.n(), data.p()));
+    check_work(options, data.n(), size.min(data.p()))?;
+    let screened = DcSis { screen_size: Some(size) }.fit(data, context)?;
+    let columns = &screened.selected;
+    if columns.is_empty() {
+        // Every column is constant, so one stands for all.
+        let first = data.x().slice_move(ndarray::s![.., ..1]);
+        let mut fit = search(options, &Data::new(first, data.y())?, &target, context)?;
+        fit.warnings = screened.warnings;
+        return Ok(fit);
+    }
+    let x = data.x().select(Axis(1), columns);
+    let mut fit = search(options, &Data::new(x.view(), data.y())?, &target, context)?;
+    let traced = fit.trace.iter_mut().map(|step| &mut step.column);
+    fit.selected.iter_mut().chain(&mut fit.ranking).chain(traced).for_each(|j| *j = columns[*j]);
+    fit.model.iter_mut().for_each(|model| model.renumber(|j| columns[j]));
+    fit.ranking = without_repeats(fit.ranking.iter().copied().chain(screened.ranking));
+    fit.warnings.splice(..0, screened.warnings);
+    Ok(fit)
+}
+
+fn check_work(options: &Isis, n: usize, p: usize) -> Result<(), Error> {
+    let (count, most) = (terms::count(p, options.degree), MOST_WORK / n.max(200) as f64);
+    if count <= most {
+        return Ok(());
+    }
+    let cure = if options.prescreen { "lower `prescreen_size`" } else { "set `prescreen` = true" };
+    Err(Error::Unsuitable(format!(
+        "{p} variables have {count:.1e} terms up to degree {}, and with {n} rows at most \
+         {most:.1e} can be screened: {cure}",
+        options.degree
+    )))
+}
+
+/// An order of the rows, and the one or two runs of it that are screened apart.
+fn parts(
+    screening: Screening,
+    data: &Data,
+    seed: u64,
+) -> Result<(Vec<usize>, Vec<Range<usize>>), Error> {
+    let n = data.n();
+    let runs = match screening {
+        Screening::Plain => std::iter::once(0..n).collect(),
+        Screening::SplitInOrder => vec![0..n / 2, n / 2..n],
+        Screening::Split => {
+            return Ok(rows_by_fold(&Folds::random(data.y(), 2, seed::derive(seed, "halves"))?));
+        }
+    };
+    Ok(((0..n).collect(), runs))
+}
+
+fn search(options: &Isis, data: &Data, target: &Target, context: &Context) -> Result<Fit, Error> {
+    let (n, count) = (data.n(), terms::count(data.p(), options.degree));
+    let size = options.screen_size.unwrap_or(default_screen_size(n, usize::MAX));
+    let budget = size.min(n - 2);
+    let all_fit = count <= budget as f64;
+    let screening = if all_fit { Screening::Plain } else { options.screening };
+    let (rows, runs) = parts(screening, data, context.seed)?;
+    let y = target.subset(&rows);
+    let sample = Sample::new(Design::of_rows(data.x(), &rows), y.clone());
+    let design = &sample.design;
+    let mut search = Search {
+        options,
+        context,
+        design,
+        terms: Terms::new(design, options.degree),
+        y,
+        folds: Folds::random(&data.y().subset(&rows), options.folds, context.seed)?,
+        kept: Vec::new(),
+        score: Forward { intercepts: vec![sample.y_centre], terms: Vec::new() },
+        converged: true,
+        fit: Fit::default(),
+    };
+    let cost = (n as f64).ln() + 2.0 * options.gamma * count.ln();
+    let choice = Choice::new(options.lambda, options.criterion, cost, options.noise_variance);
+
+    let mut visited = vec![Vec::new()];
+    let mut lists = Vec::new();
+    for round in 1..=options.rounds {
+        let (kept, wanted) = (search.kept_terms(), (options.rank_by, budget));
+        let screen = |rows: &Range<usize>| {
+            search.terms.screen((&sample.y, rows.clone()), &kept, wanted, context)
+        };
+        lists = runs.iter().map(screen).collect();
+        // The first plain round leaves room for terms that matter only given others.
+        let leaves_room = round == 1 && screening == Screening::Plain && !all_fit;
+        let room = if leaves_room { (2 * budget / 3).max(1) } else { budget - kept.len() };
+        let entrants = shared_leaders(&lists, room);
+        if entrants.is_empty() {
+            break;
+        }
+        search.refit(entrants, choice, format!("round {round}"));
+        let mut state = search.kept_terms();
+        state.sort_unstable();
+        if state.len() >= budget || visited.contains(&state) {
+            break;
+        }
+        visited.push(state);
+    }
+    if options.closing_fit && !search.kept.is_empty() {
+        search.refit(Vec::new(), Choice::Cv, "closing fit".into());
+    }
+
+    let mut fit = search.finish(target);
+    fit.ranking = ranking(&fit.selected, &lists, &sample);
+    if options.fill {
+        fit.selected = fit.ranking.iter().copied().take(size.max(fit.selected.len())).collect();
+    }
+    Ok(fit)
+}
+
+/// The terms among the first `room` of every list, best first by their lowest score.
+fn shared_leaders(lists: &[Vec<Scored>], room: usize) -> Vec<Scored> {
+    let in_all = |leader: &Scored| {
+        let score = lists[1..].iter().try_fold(leader.score, |lowest, list| {
+            let same = list.iter().take(room).find(|other| other.term == leader.term)?;
+            Some(lowest.min(same.score))
+        })?;
+        Some(Scored { term: leader.term.clone(), score })
+    };
+    let mut shared: Vec<Scored> = lists[0].iter().take(room).filter_map(in_all).collect();
+    shared.sort_by(|a, b| b.score.total_cmp(&a.score));
+    shared
+}
+
+/// The selection, then the columns of the last round's best terms, then the rest by correlation.
+fn ranking(selected: &[usize], lists: &[Vec<Scored>], sample: &Sample) -> Vec<usize> {
+    let mut last_round: Vec<&Scored> = lists.iter().flatten().collect();
+    last_round.sort_by(|a, b| b.score.total_cmp(&a.score));
+    let screened = last_round.iter().flat_map(|scored| &scored.term);
+    let marginal = top(&sample.design.strengths(&sample.y), sample.design.p());
+    without_repeats(selected.iter().chain(screened).copied().chain(marginal))
+}
+
+/// The kept terms, and their latest fit.
+struct Search<'a> {
+    options: &'a Isis,
+    context: &'a Context,
+    design: &'a Design,
+    terms: Terms<'a>,
+    y: Vec<f64>,
+    folds: Folds,
+    kept: Vec<Scored>,
+    score: Forward,
+    converged: bool,
+    fit: Fit,
+}
+
+impl Search<'_> {
+    fn kept_terms(&self) -> Vec<Term> {
+        self.kept.iter().map(|scored| scored.term.clone()).collect()
+    }
+
+    /// Fits SCAD to the kept terms and the entrants, and keeps those with a slope.
+    fn refit(&mut self, entrants: Vec<Scored>, choice: Choice, stage: String) {
+        let candidates = [std::mem::take(&mut self.kept), entrants].concat();
+        let values = |scored: &Scored| self.terms.values(&scored.term, 0..self.y.len());
+        let columns: Vec<Vec<f64>> = candidates.iter().map(values).collect();
+        let how = (self.options.solver, choice);
+        let scad = scad::fit(&columns, &self.y, how, &self.folds, self.context);
+        self.score = Forward { intercepts: vec![scad.intercept], terms: Vec::new() };
+        for &(place, slope) in &scad.slopes {
+            let factors = candidates[place].term.iter().map(|&j| self.design.factor(j)).collect();
+            self.score.terms.push(model::Term { factors, weights: vec![slope] });
+            self.kept.push(candidates[place].clone());
+        }
+        let selected = without_repeats(self.kept.iter().flat_map(|scored| scored.term.clone()));
+        let step = |action, j| {
+            let holders = if action == Action::Add { &self.kept } else { &candidates };
+            let score = holders.iter().find(|scored| scored.term.contains(&j)).map(|s| s.score);
+            Step::new(stage.clone(), action, j, score.unwrap_or(0.0), None)
+        };
+        move_to(&mut self.fit, &selected, step);
+        self.fit.tuning = scad.tuning;
+        self.converged &= scad.converged;
+    }
+
+    fn finish(mut self, target: &Target) -> Fit {
+        self.fit.warnings = self.design.warnings();
+        self.fit.warnings.extend((!self.converged).then(|| Warning::NotConverged("SCAD".into())));
+        self.fit.model = Some(target.model(self.score));
+        self.fit
+    }
+}

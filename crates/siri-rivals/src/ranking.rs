@@ -1,0 +1,30 @@
+//! Keeping a fit's selection, trace and ranking in order.
+
+use std::collections::HashSet;
+
+use siri_core::{Action, Fit, Step};
+
+/// The columns in order of first appearance.
+pub(crate) fn without_repeats(columns: impl IntoIterator<Item = usize>) -> Vec<usize> {
+    let mut seen = Vec::new();
+    let is_new = |&j: &usize| {
+        seen.resize(seen.len().max(j + 1), false);
+        !std::mem::replace(&mut seen[j], true)
+    };
+    columns.into_iter().filter(is_new).collect()
+}
+
+/// Makes `columns` the selection and traces each change. Those that stay keep their order.
+pub(crate) fn move_to(fit: &mut Fit, columns: &[usize], step: impl Fn(Action, usize) -> Step) {
+    if fit.selected == columns {
+        return;
+    }
+    let mut entering: HashSet<usize> = columns.iter().copied().collect();
+    for j in fit.selected.extract_if(.., |j| !entering.remove(j)) {
+        fit.trace.push(step(Action::Delete, j));
+    }
+    for &j in columns.iter().filter(|j| entering.remove(j)) {
+        fit.selected.push(j);
+        fit.trace.push(step(Action::Add, j));
+    }
+}
