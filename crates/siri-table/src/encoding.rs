@@ -17,10 +17,10 @@ pub fn decode_text(bytes: &[u8]) -> Result<String, Error> {
     let (declared, mark) = detect(bytes)?;
     let bytes = &bytes[mark..];
     let text = match declared {
-        Some(encoding) => encoding
+        Some(encoding) if encoding != UTF_8 => encoding
             .decode_without_bom_handling_and_without_replacement(bytes)
             .ok_or_else(|| damaged(encoding))?,
-        None => decode_unmarked(bytes),
+        _ => decode_unmarked(bytes),
     };
     if text.contains('\0') {
         return Err(not_text());
@@ -28,12 +28,18 @@ pub fn decode_text(bytes: &[u8]) -> Result<String, Error> {
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// UTF-8 where the bytes are valid UTF-8, and Windows-1252 otherwise.
+/// UTF-8 wherever the bytes are valid UTF-8, and Windows-1252 in between: files that were edited
+/// on two systems hold both.
 pub(crate) fn decode_unmarked(bytes: &[u8]) -> Cow<'_, str> {
-    match std::str::from_utf8(bytes) {
-        Ok(text) => Cow::Borrowed(text),
-        Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+    if let Ok(text) = std::str::from_utf8(bytes) {
+        return Cow::Borrowed(text);
     }
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text.push_str(chunk.valid());
+        text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+    }
+    Cow::Owned(text)
 }
 
 /// The encoding that the start of a file shows, if any, and the length of its mark.

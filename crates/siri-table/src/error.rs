@@ -59,3 +59,17 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        use std::io::ErrorKind::{InvalidData, InvalidInput, NotFound, UnexpectedEof};
+        match error.kind() {
+            NotFound => Self::new(ErrorKind::Io, "there is no such file"),
+            InvalidData | InvalidInput | UnexpectedEof => Self::new(
+                ErrorKind::Format,
+                format!("the file is damaged or cut short ({error}): copy or save it again"),
+            ),
+            _ => Self::new(ErrorKind::Io, format!("cannot read it: {error}")),
+        }
+    }
+}

@@ -2,6 +2,10 @@
 
 use std::borrow::Cow;
 
+use unicode_normalization::UnicodeNormalization;
+
+use crate::encoding::decode_unmarked;
+
 /// Edit distances take quadratic time, and nobody types a longer name.
 const LONGEST_TYPED_NAME: usize = 200;
 
@@ -51,4 +55,57 @@ pub fn spreadsheet_text(text: &str) -> Cow<'_, str> {
     } else {
         Cow::Borrowed(text)
     }
+}
+
+/// The position of `name` among `names`: spelled exactly, or else the only one that differs just
+/// in letter case.
+pub fn find_name(name: &str, names: &[String]) -> Option<usize> {
+    let name = tidy(name.as_bytes());
+    names.iter().position(|candidate| *candidate == name).or_else(|| {
+        let folded = name.to_lowercase();
+        let mut alike = (0..names.len()).filter(|&j| names[j].to_lowercase() == folded);
+        alike.next().filter(|&j| alike.all(|other| names[other] == names[j]))
+    })
+}
+
+/// The first few names for a message, and how many more there are.
+pub fn list_names(names: &[impl AsRef<str>]) -> String {
+    const SHOWN: usize = 6;
+    let shown: Vec<_> = names.iter().take(SHOWN).map(|name| quote(name.as_ref())).collect();
+    match names.len().saturating_sub(SHOWN) {
+        0 => shown.join(", "),
+        more => format!("{} and {more} more", shown.join(", ")),
+    }
+}
+
+/// What to say after "there is no `name`": the nearest name, or else the valid ones.
+pub(crate) fn hint(name: &str, names: &[String]) -> String {
+    match nearest(name, names.iter().map(String::as_str)) {
+        Some(near) => format!("did you mean {}?", quote(near)),
+        None => format!("the file has {}", list_names(names)),
+    }
+}
+
+/// A cell as one line of text, trimmed, with accents in one form, and without the control
+/// characters that would act on a terminal.
+pub(crate) fn tidy(cell: &[u8]) -> String {
+    let text = decode_unmarked(cell);
+    if cell.iter().all(|byte| (b' '..=b'~').contains(byte)) {
+        return text.trim().to_owned();
+    }
+    let visible = text.nfc().filter(|c| !matches!(c, '\u{FEFF}' | '\u{200B}'));
+    let spaced = visible.map(|c| if c.is_control() || c.is_whitespace() { ' ' } else { c });
+    spaced.collect::<String>().trim().to_owned()
+}
+
+/// A user's text in a message, cut if it is long.
+pub(crate) fn quote(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("`{}...`", &text[..end]),
+        None => format!("`{text}`"),
+    }
+}
+
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
