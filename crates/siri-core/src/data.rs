@@ -68,11 +68,11 @@ pub struct Data<'a> {
 
 impl<'a> Data<'a> {
     /// Checks the shapes and every value.
-    pub fn new(x: ArrayView2<'a, f64>, y: &'a Response) -> Result<Self, Error> {
+    pub fn new<'x: 'a>(x: ArrayView2<'x, f64>, y: &'a Response) -> Result<Self, Error> {
         check_shape(x, y.rows())?;
         y.check()?;
         check_predictors(x)?;
-        Ok(Self { x, y })
+        Ok(Self { x: x.reborrow(), y })
     }
 
     /// The predictors.
@@ -131,6 +131,6 @@ pub(crate) fn check_predictors(x: ArrayView2<f64>) -> Result<(), Error> {
 }
 
 #[inline(always)]
-fn usable(value: f64) -> bool {
+pub(crate) fn usable(value: f64) -> bool {
     value.abs() <= LARGEST_VALUE
 }

@@ -46,20 +46,26 @@ impl Instructions {
     pub fn dispatch<Kernel: WithSimd>(self, kernel: Kernel) -> Kernel::Output {
         self.0.dispatch(kernel)
     }
+
+    /// Runs plain loops, compiled for this set.
+    ///
+    /// The closure, and whatever it calls, must be `#[inline(always)]`.
+    #[inline(always)]
+    pub fn run<R>(self, work: impl FnOnce() -> R) -> R {
+        struct Plain<F>(F);
+        impl<R, F: FnOnce() -> R> WithSimd for Plain<F> {
+            type Output = R;
+            #[inline(always)]
+            fn with_simd<S: Simd>(self, _: S) -> R {
+                (self.0)()
+            }
+        }
+        self.dispatch(Plain(work))
+    }
 }
 
-/// Compiles plain loops once for each instruction set and runs the best.
-///
-/// The closure, and whatever it calls, must be `#[inline(always)]`.
+/// [`Instructions::run`] with the best instruction set.
 #[inline(always)]
 pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
-    struct Plain<F>(F);
-    impl<R, F: FnOnce() -> R> WithSimd for Plain<F> {
-        type Output = R;
-        #[inline(always)]
-        fn with_simd<S: Simd>(self, _: S) -> R {
-            (self.0)()
-        }
-    }
-    Instructions::detect().dispatch(Plain(work))
+    Instructions::detect().run(work)
 }

@@ -1,13 +1,19 @@
 //! Fitted models that predict the response of new rows.
 
 mod forward;
+mod inverse;
+mod margin;
 
 use ndarray::{Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
 
 pub use forward::{Factor, Forward, Term};
+pub use inverse::Inverse;
+pub(crate) use inverse::{BATCH, Batch};
+pub use margin::Margin;
 
-use crate::{Error, Response};
+use crate::statistics::Pool;
+use crate::{Error, Response, Scanner, Sets};
 
 /// What the probabilities of a model are about.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -59,6 +65,20 @@ pub enum Model {
         /// The groups.
         groups: Groups,
     },
+    /// SIRI's model of the selected variables given the slice.
+    Inverse {
+        /// The law within each group.
+        laws: Inverse,
+        /// The groups.
+        groups: Groups,
+    },
+    /// Another model, on transformed columns.
+    Transformed {
+        /// The transform of each column that `model` reads.
+        margins: Vec<Margin>,
+        /// Fitted to the transformed columns.
+        model: Box<Model>,
+    },
 }
 
 /// Predictions for new rows.
@@ -72,21 +92,26 @@ pub struct Prediction {
 }
 
 impl Model {
+    /// SIRI's prediction model for the sets F and G, fitted to the scanner's data.
+    pub fn inverse(scanner: &Scanner, sets: &Sets) -> Result<Self, Error> {
+        scanner.check_columns(&sets.columns())?;
+        let laws = Inverse::fit(&Pool::complete(*scanner, sets.columns()), sets);
+        Ok(Self::Inverse { laws, groups: scanner.slicing.groups().clone() })
+    }
+
     /// The slices or classes that the model gives probabilities for.
     pub fn groups(&self) -> Option<&Groups> {
         match self {
             Self::Regression { .. } | Self::Indicator { .. } => None,
-            Self::Softmax { groups, .. } => Some(groups),
+            Self::Softmax { groups, .. } | Self::Inverse { groups, .. } => Some(groups),
+            Self::Transformed { model, .. } => model.groups(),
         }
     }
 
     /// The columns that the model reads, rising.
     pub fn columns(&self) -> Vec<usize> {
-        let mut columns = Vec::new();
-        self.clone().renumber(|column| {
-            columns.push(column);
-            column
-        });
+        let mut columns: Vec<usize> =
+            self.clone().column_slots().into_iter().map(|slot| *slot).collect();
         columns.sort_unstable();
         columns.dedup();
         columns
@@ -94,23 +119,31 @@ impl Model {
 
     /// Moves the model to a matrix whose columns are laid out differently.
     pub fn renumber(&mut self, mut new_column: impl FnMut(usize) -> usize) {
-        let (Self::Regression { score }
-        | Self::Indicator { score, .. }
-        | Self::Softmax { scores: score, .. }) = self;
-        for factor in score.terms.iter_mut().flat_map(|term| &mut term.factors) {
-            *factor.column_mut() = new_column(factor.column());
+        self.column_slots().into_iter().for_each(|slot| *slot = new_column(*slot));
+    }
+
+    fn column_slots(&mut self) -> Vec<&mut usize> {
+        match self {
+            Self::Regression { score }
+            | Self::Indicator { score, .. }
+            | Self::Softmax { scores: score, .. } => score
+                .terms
+                .iter_mut()
+                .flat_map(|term| &mut term.factors)
+                .map(Factor::column_mut)
+                .collect(),
+            Self::Inverse { laws, .. } => laws.columns.iter_mut().collect(),
+            Self::Transformed { margins, model } => margins
+                .iter_mut()
+                .map(|margin| &mut margin.column)
+                .chain(model.column_slots())
+                .collect(),
         }
     }
 
     /// Checks that the parts of a model fit together, and that it reads no column past `width`.
     pub fn check(&self, width: usize) -> Result<(), Error> {
-        let sound = match self {
-            Self::Regression { score } | Self::Indicator { score, .. } => score.has_scores(1),
-            Self::Softmax { scores, groups } => {
-                groups.count() > 0 && scores.has_scores(groups.count())
-            }
-        };
-        if !sound {
+        if !self.is_sound() {
             return Err(Error::Unsuitable("the parts of the model do not fit together".into()));
         }
         match self.columns().last() {
@@ -122,24 +155,56 @@ impl Model {
         }
     }
 
+    fn is_sound(&self) -> bool {
+        match self {
+            _ if self.groups().is_some_and(|groups| groups.count() == 0) => false,
+            Self::Regression { score } | Self::Indicator { score, .. } => score.has_scores(1),
+            Self::Softmax { scores, groups } => scores.has_scores(groups.count()),
+            Self::Inverse { laws, groups } => laws.has_slices(groups.count()),
+            Self::Transformed { margins, model } => {
+                margins.iter().all(Margin::is_sound) && model.is_sound()
+            }
+        }
+    }
+
     /// Predicts each row of `x`.
     pub fn predict(&self, x: ArrayView2<f64>) -> Result<Prediction, Error> {
         self.check(x.ncols())?;
-        let width = self.groups().map_or(1, Groups::count);
-        let mut scores = Array2::zeros((x.nrows(), width));
-        for (row, values) in x.rows().into_iter().enumerate() {
-            let found = match self {
-                Self::Regression { score }
-                | Self::Indicator { score, .. }
-                | Self::Softmax { scores: score, .. } => score.scores(values),
-            };
-            if !found.iter().all(|score| score.is_finite()) {
-                return Err(Error::Unsuitable(format!(
-                    "row {} cannot be predicted: a value in it is not finite, or is far too large",
-                    row + 1
-                )));
+        let mut scores = Array2::zeros((x.nrows(), self.groups().map_or(1, Groups::count)));
+        match self {
+            Self::Regression { score }
+            | Self::Indicator { score, .. }
+            | Self::Softmax { scores: score, .. } => {
+                for (mut scores, values) in scores.rows_mut().into_iter().zip(x.rows()) {
+                    scores.assign(&ndarray::aview1(&score.scores(values)));
+                }
             }
-            scores.row_mut(row).assign(&ndarray::aview1(&found));
+            Self::Inverse { laws, .. } => {
+                laws.log_weights(x, &Vec::from_iter(0..x.nrows()), |first, weights| {
+                    for (h, weights) in weights.iter().enumerate() {
+                        (first..x.nrows())
+                            .zip(weights)
+                            .for_each(|(row, &weight)| scores[[row, h]] = weight);
+                    }
+                });
+            }
+            Self::Transformed { margins, model } => {
+                let columns = self.columns();
+                let place = |column| columns.partition_point(|&other| other < column);
+                let mut read = x.select(ndarray::Axis(1), &columns);
+                for margin in margins {
+                    read.column_mut(place(margin.column)).mapv_inplace(|value| margin.at(value));
+                }
+                let mut model = model.clone();
+                model.renumber(place);
+                return model.predict(read.view());
+            }
+        }
+        if let Some(((row, _), _)) = scores.indexed_iter().find(|(_, score)| !score.is_finite()) {
+            return Err(Error::Unsuitable(format!(
+                "row {} cannot be predicted: a value in it is not finite, or is far too large",
+                row + 1
+            )));
         }
         if let Some(groups) = self.groups() {
             return Ok(from_log_weights(scores, groups));

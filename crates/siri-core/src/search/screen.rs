@@ -1,0 +1,148 @@
+//! SIS*: the leading columns by n·D* given a set, remembered by set.
+
+use siri_math::order::top;
+
+use super::evidence::{Evidence, FETCH_AT_ONCE};
+use super::sorted;
+use crate::statistics::Pool;
+use crate::{Scanner, Warning, default_screen_size};
+
+struct Screen {
+    given: Vec<usize>,
+    leaders: Vec<usize>,
+    best: f64,
+    /// Columns outside `given` that have no statistic.
+    unusable: Vec<usize>,
+}
+
+/// The screenings of one search, and the pool that they led to.
+pub struct Screens<'a> {
+    scanner: Scanner<'a>,
+    size: usize,
+    /// How many leaders to keep: a ranking is at least as long as the default screening.
+    kept: usize,
+    screens: Vec<Screen>,
+    evidence: Option<Evidence<'a>>,
+}
+
+impl<'a> Screens<'a> {
+    pub fn new(scanner: Scanner<'a>, size: Option<usize>) -> Self {
+        let p = scanner.x.ncols();
+        let default = default_screen_size(scanner.slicing.rows(), p);
+        let size = size.unwrap_or(default).min(p);
+        Self { scanner, size, kept: size.max(default), screens: Vec::new(), evidence: None }
+    }
+
+    /// Screens given each of these sorted sets that is new, in one pass.
+    pub fn prepare<'s>(&mut self, sets: impl IntoIterator<Item = &'s Vec<usize>>) {
+        let mut new: Vec<&[usize]> = Vec::new();
+        for set in sets {
+            if !new.contains(&&set[..]) && self.screens.iter().all(|screen| screen.given != *set) {
+                new.push(set);
+            }
+        }
+        let scans = match &self.evidence {
+            _ if new.is_empty() => return,
+            Some(Evidence { pool, .. }) if pool.is_whole() => {
+                new.iter().map(|set| pool.second_order(set)).collect()
+            }
+            _ => self.scanner.scan(&new),
+        };
+        for (given, statistics) in new.into_iter().zip(scans) {
+            let leaders = top(&statistics, self.kept);
+            let best = leaders.first().map_or(f64::NEG_INFINITY, |&column| statistics[column]);
+            let unusable = (0..statistics.len())
+                .filter(|j| statistics[*j] == f64::NEG_INFINITY && !given.contains(j));
+            self.screens.push(Screen {
+                given: given.to_vec(),
+                leaders,
+                best,
+                unusable: unusable.collect(),
+            });
+        }
+    }
+
+    fn screen(&self, set: &[usize]) -> &Screen {
+        let found = self.screens.iter().find(|screen| screen.given == set);
+        found.expect("a set is prepared before its screening is read")
+    }
+
+    /// The largest n·D* given a prepared set.
+    pub fn best(&self, set: &[usize]) -> f64 {
+        self.screen(set).best
+    }
+
+    /// The leading columns given a prepared set, best first.
+    pub fn leaders(&self, set: &[usize]) -> &[usize] {
+        &self.screen(set).leaders
+    }
+
+    /// S: the top m − |C| columns given a prepared set, best first.
+    pub(super) fn candidates(&self, set: &[usize]) -> &[usize] {
+        let leaders = self.leaders(set);
+        &leaders[..self.size.saturating_sub(set.len()).min(leaders.len())]
+    }
+
+    /// Statistics for these prepared sets and their candidates.
+    pub(super) fn evidence_for(&mut self, sets: &[&[usize]]) -> &mut Evidence<'a> {
+        let whole = self.evidence.take().filter(|evidence| evidence.pool.is_whole());
+        let evidence = whole.unwrap_or_else(|| {
+            let (mut columns, mut given) = (Vec::new(), Vec::new());
+            for &set in sets {
+                let candidates = self.candidates(set);
+                let likely = if set.is_empty() { FETCH_AT_ONCE } else { 1 };
+                given.extend(set.iter().chain(candidates.iter().take(likely)));
+                columns.extend(set.iter().chain(candidates));
+            }
+            // A pool of all the columns also serves every later screening.
+            if 2 * self.size >= self.scanner.x.ncols() {
+                columns = (0..self.scanner.x.ncols()).collect();
+            }
+            given.sort_unstable();
+            given.dedup();
+            Evidence::new(Pool::new(self.scanner, columns, &given))
+        });
+        self.evidence.insert(evidence)
+    }
+
+    /// `selected`, then the rankings given it and given nothing, in turn; and what was unusable.
+    pub fn ranking(&mut self, selected: &[usize]) -> (Vec<usize>, Vec<Warning>) {
+        let set = sorted(selected);
+        self.prepare([&Vec::new(), &set]);
+        let (marginal, conditional) = (self.screen(&[]), self.screen(&set));
+        let ranking =
+            interleave_ranking(selected, &conditional.leaders, &marginal.leaders, self.kept);
+        let constant = marginal.unusable.clone();
+        let mut explained = conditional.unusable.clone();
+        explained.retain(|column| constant.binary_search(column).is_err());
+        let warnings = [
+            (!constant.is_empty()).then_some(Warning::ConstantColumns(constant)),
+            (!explained.is_empty()).then_some(Warning::ExplainedColumns(explained)),
+        ];
+        (ranking, warnings.into_iter().flatten().collect())
+    }
+
+    /// m: how many variables a screening keeps.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+}
+
+/// `head`, then the two rankings taken in turn without repeats, to `length` columns in all.
+fn interleave_ranking(
+    head: &[usize],
+    first: &[usize],
+    second: &[usize],
+    length: usize,
+) -> Vec<usize> {
+    let mut ranking = head.to_vec();
+    let mut taken: std::collections::BTreeSet<usize> = head.iter().copied().collect();
+    for place in 0..first.len().max(second.len()) {
+        for &column in [first.get(place), second.get(place)].into_iter().flatten() {
+            if ranking.len() < length && taken.insert(column) {
+                ranking.push(column);
+            }
+        }
+    }
+    ranking
+}

@@ -1,0 +1,61 @@
+//! Transforms of the predictors, applied before any method.
+
+use ndarray::{Array2, ShapeBuilder};
+use serde::{Deserialize, Serialize};
+use siri_math::distribution::normal_quantile;
+use siri_math::order::ascending;
+
+use crate::model::{Margin, Model};
+use crate::{Context, Data, Error, Fit, Method};
+
+/// What to do to each predictor before a method sees it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Transform {
+    /// Nothing.
+    #[default]
+    None,
+    /// Φ⁻¹((rank − ½) / n), ties sharing their mean rank: the remedy for outliers.
+    NormalScores,
+}
+
+impl Transform {
+    /// The transformed predictors, column by column in memory, or `None` if they are unchanged.
+    pub fn apply(self, data: &Data) -> Option<Array2<f64>> {
+        if self == Self::None {
+            return None;
+        }
+        let n = data.n();
+        // Ties give half ranks, so there are 2n − 1 possible scores.
+        let scores: Vec<f64> =
+            (0..2 * n).map(|k| normal_quantile(k.max(1) as f64 / (2 * n) as f64)).collect();
+        let mut transformed = Array2::zeros((n, data.p()).f());
+        for (mut target, source) in transformed.columns_mut().into_iter().zip(data.x().columns()) {
+            let values = source.to_vec();
+            let mut below = 0;
+            for ties in ascending(&values).chunk_by(|&a, &b| values[a] == values[b]) {
+                ties.iter().for_each(|&row| target[row] = scores[2 * below + ties.len()]);
+                below += ties.len();
+            }
+        }
+        Some(transformed)
+    }
+
+    /// Fits a method to the transformed predictors. The fit's model takes untransformed rows.
+    pub fn fit(self, method: &dyn Method, data: &Data, context: &Context) -> Result<Fit, Error> {
+        let Some(transformed) = self.apply(data) else {
+            return method.fit(data, context);
+        };
+        let mut fit = method.fit(&Data::new(transformed.view(), data.y())?, context)?;
+        if let Some(model) = fit.model.take() {
+            model.check(data.p())?;
+            let pair =
+                |row: usize, column: usize| (data.x()[[row, column]], transformed[[row, column]]);
+            let margin = |column| Margin::new(column, (0..data.n()).map(|row| pair(row, column)));
+            let margins = model.columns().into_iter().map(margin).collect();
+            fit.model = Some(Model::Transformed { margins, model: Box::new(model) });
+        }
+        Ok(fit)
+    }
+}

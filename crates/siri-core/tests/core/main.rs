@@ -1,0 +1,11 @@
+//! SIRI against reference numbers, plain formulas and the paper's theory.
+
+mod bad_input;
+mod fast_path;
+#[cfg(feature = "lapack")]
+mod lapack;
+mod prediction;
+mod reference;
+mod slicing;
+mod support;
+mod theory;
