@@ -1,0 +1,201 @@
+//! A fitted model with its names, as versioned JSON.
+
+use std::collections::HashSet;
+
+use ndarray::{Array2, ArrayView2};
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use siri_core::Response;
+use siri_core::model::{Groups, Model};
+use siri_table::{Options, Pick, ResponseColumn, Table, Values, decode_text, find_name, median};
+
+use crate::{Dataset, Error};
+
+const FORMAT: &str = "siri-model";
+const VERSION: u64 = 1;
+
+/// A model that finds its predictors by name, and applies the transform that it was fitted with.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SavedModel(Content);
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Content {
+    format: String,
+    version: u64,
+    method: String,
+    response: String,
+    /// Empty for a numeric response.
+    classes: Vec<String>,
+    /// The columns of `model`, in order.
+    predictors: Vec<Predictor>,
+    model: Model,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Predictor {
+    name: String,
+    median: f64,
+}
+
+/// Predictions for the rows of a table.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Predictions {
+    /// The predicted numbers or classes.
+    pub values: Values,
+    /// The class labels, or `slice1` and so on. Empty if the model gives no probabilities.
+    pub groups: Vec<String>,
+    /// Rows by `groups`.
+    pub probabilities: Array2<f64>,
+}
+
+impl SavedModel {
+    /// The largest file that [`Self::from_json`] takes, in bytes.
+    pub const MOST_BYTES: usize = 500_000_000;
+
+    pub(crate) fn new(mut model: Model, dataset: &Dataset, method: &str) -> Result<Self, Error> {
+        model.check(dataset.names.len())?;
+        let columns = model.columns();
+        model.renumber(|column| columns.partition_point(|&other| other < column));
+        let predictor = |&column: &usize| Predictor {
+            name: dataset.names[column].clone(),
+            median: median(dataset.x.column(column).iter().copied()).unwrap_or_default(),
+        };
+        Ok(Self(Content {
+            format: FORMAT.into(),
+            version: VERSION,
+            method: method.into(),
+            response: dataset.response.clone(),
+            classes: dataset.classes.clone(),
+            predictors: columns.iter().map(predictor).collect(),
+            model,
+        }))
+    }
+
+    /// Reads and checks a saved model.
+    pub fn from_json(bytes: &[u8]) -> Result<Self, Error> {
+        let foreign = |cause: &str| {
+            Error::Model(format!("this is not a saved model ({cause}): `siri select --save` writes one"))
+        };
+        if bytes.len() > Self::MOST_BYTES {
+            return Err(foreign(&format!("it has more than {} bytes", Self::MOST_BYTES)));
+        }
+        let text = decode_text(bytes).map_err(|_| foreign("it is not text"))?;
+        let json: Value = serde_json::from_str(&text).map_err(|e| foreign(&format!("as JSON, {e}")))?;
+        if json["format"] != FORMAT {
+            return Err(foreign(&format!("it lacks \"format\": \"{FORMAT}\"")));
+        }
+        if json["version"] != VERSION {
+            return Err(Error::Model(format!(
+                "the model's version is {}, and this program reads version {VERSION}: update \
+                 siri, or save the model again",
+                json["version"]
+            )));
+        }
+        let damaged = |cause: String| Error::Model(format!("the model is damaged ({cause}): save it again"));
+        let content: Content = serde_json::from_str(&text).map_err(|e| damaged(e.to_string()))?;
+        content.check().map_err(damaged)?;
+        Ok(Self(content))
+    }
+
+    /// The text that [`Self::from_json`] reads back exactly.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(&self.0).expect("a model has only string keys") + "\n"
+    }
+
+    /// The name of the response.
+    pub fn response(&self) -> &str {
+        &self.0.response
+    }
+
+    /// Sets the reader to give this model's predictors, and its response if `with_response`.
+    pub fn prepare(&self, options: &mut Options, with_response: bool) {
+        let pick = |p: &Predictor| Pick { name: p.name.clone(), median: p.median };
+        options.pick = Some(self.0.predictors.iter().map(pick).collect());
+        options.drop.clear();
+        options.categorical = !self.0.classes.is_empty();
+        options.response = match with_response {
+            true => ResponseColumn::Named(self.0.response.clone()),
+            false => ResponseColumn::None,
+        };
+    }
+
+    /// Predicts the rows of a matrix that was read as [`Self::prepare`] says.
+    pub fn predict(&self, x: ArrayView2<f64>) -> Result<Predictions, Error> {
+        let Content { model, classes, .. } = &self.0;
+        let prediction = model.predict(x)?;
+        let values = match prediction.response {
+            Response::Numeric(values) if values.iter().any(|value| !value.is_finite()) => {
+                return Err(Error::Model("the model's predictions overflow: save it again".into()));
+            }
+            Response::Numeric(values) => Values::Numeric(values),
+            Response::Classes(codes) => Values::Classes { labels: classes.clone(), codes },
+        };
+        let groups = match model.groups() {
+            Some(Groups::Classes { codes }) => codes.iter().map(|&c| classes[c].clone()).collect(),
+            Some(slices) => (1..=slices.count()).map(|h| format!("slice{h}")).collect(),
+            None => Vec::new(),
+        };
+        let probabilities = prediction.probabilities.unwrap_or_else(|| Array2::zeros((x.nrows(), 0)));
+        Ok(Predictions { values, groups, probabilities })
+    }
+
+    /// The error on a table with a response, and the labels in it that the model does not know.
+    pub(crate) fn test(&self, table: &Table) -> Result<(f64, Vec<String>), Error> {
+        let predicted = self.0.model.predict(table.x.view())?.response;
+        let classes = &self.0.classes;
+        let (actual, unknown) = match table.response.as_ref().map(|response| &response.values) {
+            Some(Values::Numeric(values)) if classes.is_empty() => {
+                (Response::Numeric(values.clone()), Vec::new())
+            }
+            Some(Values::Classes { labels, codes }) if !classes.is_empty() => {
+                let known: Vec<_> = labels.iter().map(|label| find_name(label, classes)).collect();
+                let unknown = labels.iter().zip(&known).filter(|(_, code)| code.is_none());
+                let codes = codes.iter().map(|&code| known[code].unwrap_or(classes.len()));
+                (Response::Classes(codes.collect()), unknown.map(|(label, _)| label.clone()).collect())
+            }
+            _ => {
+                let kind = if classes.is_empty() { "numbers" } else { "classes" };
+                return Err(Error::Request(format!(
+                    "the response `{}` must hold {kind}, as it does in the training data",
+                    self.0.response
+                )));
+            }
+        };
+        Ok((prediction_error(&predicted, &actual), unknown))
+    }
+}
+
+/// The number of wrong classes, or the mean absolute error.
+pub(crate) fn prediction_error(predicted: &Response, actual: &Response) -> f64 {
+    let errors = predicted.to_numbers().into_iter().zip(actual.to_numbers()).map(|(a, b)| (a - b).abs());
+    match actual {
+        Response::Classes(_) => errors.filter(|&error| error != 0.0).count() as f64,
+        Response::Numeric(_) => errors.sum::<f64>() / actual.rows() as f64,
+    }
+}
+
+impl Content {
+    fn check(&self) -> Result<(), String> {
+        self.model.check(self.predictors.len()).map_err(|error| error.to_string())?;
+        if self.predictors.iter().map(|p| &p.name).collect::<HashSet<_>>().len() < self.predictors.len() {
+            return Err("a predictor is named twice".into());
+        }
+        let codes = class_codes(&self.model);
+        let labelled = codes.iter().all(|&code| code < self.classes.len());
+        if !labelled || codes.is_empty() != self.classes.is_empty() {
+            return Err("its classes do not match its labels".into());
+        }
+        Ok(())
+    }
+}
+
+/// The classes that a model can predict: none, if it predicts numbers.
+fn class_codes(model: &Model) -> &[usize] {
+    match (model, model.groups()) {
+        (_, Some(Groups::Classes { codes })) => codes,
+        (Model::Indicator { codes, .. }, _) => codes,
+        (Model::Transformed { model, .. }, _) => class_codes(model),
+        _ => &[],
+    }
+}

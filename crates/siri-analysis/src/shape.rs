@@ -1,0 +1,88 @@
+//! Warnings about predictors that are far from the normal law which the tests assume.
+
+use siri_core::Transform;
+use siri_math::vector::standardize;
+use siri_table::list_names;
+
+use crate::Dataset;
+
+/// Enough to tell the share of such columns.
+const COLUMNS_CHECKED: usize = 1000;
+const SHARE_THAT_WARNS: f64 = 0.05;
+const FEW_VALUES: usize = 5;
+/// A tall table shows its shape in this many rows.
+const ROWS_CHECKED: usize = 5000;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Regular,
+    HeavyTailed,
+    NearlyDiscrete,
+}
+
+fn shape(mut values: Vec<f64>) -> Shape {
+    let n = values.len();
+    values.sort_unstable_by(f64::total_cmp);
+    let ties = || values.chunk_by(|a, b| a == b);
+    let (distinct, commonest) = (ties().count(), ties().map(<[f64]>::len).max().unwrap_or(0));
+    if distinct == 1 {
+        return Shape::Regular;
+    }
+    if distinct <= FEW_VALUES.min(n / 2) || 2 * commonest > n {
+        return Shape::NearlyDiscrete;
+    }
+    standardize(&mut values);
+    let excess_kurtosis = values.iter().map(|z| z.powi(4)).sum::<f64>() / n as f64 - 3.0;
+    // Beyond Laplace's tails, and eight standard errors beyond the normal's.
+    let heavy = excess_kurtosis > (8.0 * (24.0 / n as f64).sqrt()).max(3.0);
+    if heavy { Shape::HeavyTailed } else { Shape::Regular }
+}
+
+/// Warns when a `leading` predictor, or a good share of all, is heavy-tailed or nearly discrete.
+pub(crate) fn warnings(dataset: &Dataset, leading: &[usize], transform: Transform) -> Vec<String> {
+    let (n, p) = dataset.x.dim();
+    let shape_of = |column: usize, rows: usize| {
+        let values = dataset.x.column(column);
+        (column, shape(values.iter().step_by(n.div_ceil(rows)).copied().collect()))
+    };
+    let checked: Vec<_> =
+        (0..p).step_by(p.div_ceil(COLUMNS_CHECKED)).map(|j| shape_of(j, ROWS_CHECKED)).collect();
+    let leading: Vec<_> = leading.iter().take(COLUMNS_CHECKED).map(|&j| shape_of(j, n)).collect();
+    let finding = |wanted: Shape| {
+        let with_shape = |columns: &[(usize, Shape)]| -> Vec<usize> {
+            columns.iter().filter(|column| column.1 == wanted).map(|column| column.0).collect()
+        };
+        let (found, mut examples) = (with_shape(&checked), with_shape(&leading));
+        let share = found.len() as f64 / checked.len() as f64;
+        if share < SHARE_THAT_WARNS {
+            return (!examples.is_empty()).then(|| list_names(&dataset.names_of(&examples)));
+        }
+        if examples.is_empty() {
+            examples.clone_from(&found);
+        }
+        examples.truncate(3);
+        let count = match checked.len() == p {
+            true => format!("{} of {p}", found.len()),
+            false => format!("about {:.0}%", 100.0 * share),
+        };
+        Some(format!("{count}, such as {}", list_names(&dataset.names_of(&examples))))
+    };
+    let untransformed = transform == Transform::None;
+    let heavy = finding(Shape::HeavyTailed).filter(|_| untransformed).map(|which| {
+        format!(
+            "some predictors are heavy-tailed ({which}), and a few outliers can then pass for a \
+             signal; try --set transform=normal-scores"
+        )
+    });
+    let discrete = finding(Shape::NearlyDiscrete).map(|which| {
+        let remedy = match untransformed {
+            true => "--set transform=normal-scores tames extreme values, though it cannot break ties",
+            false => "normal scores cannot break their ties",
+        };
+        format!(
+            "some predictors are nearly discrete ({which}), so tests that assume normal ones may \
+             let too many in; {remedy}"
+        )
+    });
+    heavy.into_iter().chain(discrete).collect()
+}
