@@ -13,9 +13,7 @@ mod select;
 mod shape;
 mod stability;
 
-pub use analysis::{
-    Analysis, Direction, Directions, Loss, PathStep, Performance, Slice, Variable,
-};
+pub use analysis::{Analysis, Direction, Directions, Loss, PathStep, Performance, Slice, Variable};
 pub use dataset::Dataset;
 pub use error::Error;
 pub use pairs::Pair;

@@ -75,13 +75,16 @@ impl SavedModel {
     /// Reads and checks a saved model.
     pub fn from_json(bytes: &[u8]) -> Result<Self, Error> {
         let foreign = |cause: &str| {
-            Error::Model(format!("this is not a saved model ({cause}): `siri select --save` writes one"))
+            Error::Model(format!(
+                "this is not a saved model ({cause}): `siri select --save` writes one"
+            ))
         };
         if bytes.len() > Self::MOST_BYTES {
             return Err(foreign(&format!("it has more than {} bytes", Self::MOST_BYTES)));
         }
         let text = decode_text(bytes).map_err(|_| foreign("it is not text"))?;
-        let json: Value = serde_json::from_str(&text).map_err(|e| foreign(&format!("as JSON, {e}")))?;
+        let json: Value =
+            serde_json::from_str(&text).map_err(|e| foreign(&format!("as JSON, {e}")))?;
         if json["format"] != FORMAT {
             return Err(foreign(&format!("it lacks \"format\": \"{FORMAT}\"")));
         }
@@ -92,7 +95,8 @@ impl SavedModel {
                 json["version"]
             )));
         }
-        let damaged = |cause: String| Error::Model(format!("the model is damaged ({cause}): save it again"));
+        let damaged =
+            |cause: String| Error::Model(format!("the model is damaged ({cause}): save it again"));
         let content: Content = serde_json::from_str(&text).map_err(|e| damaged(e.to_string()))?;
         content.check().map_err(damaged)?;
         Ok(Self(content))
@@ -136,7 +140,8 @@ impl SavedModel {
             Some(slices) => (1..=slices.count()).map(|h| format!("slice{h}")).collect(),
             None => Vec::new(),
         };
-        let probabilities = prediction.probabilities.unwrap_or_else(|| Array2::zeros((x.nrows(), 0)));
+        let probabilities =
+            prediction.probabilities.unwrap_or_else(|| Array2::zeros((x.nrows(), 0)));
         Ok(Predictions { values, groups, probabilities })
     }
 
@@ -152,7 +157,10 @@ impl SavedModel {
                 let known: Vec<_> = labels.iter().map(|label| find_name(label, classes)).collect();
                 let unknown = labels.iter().zip(&known).filter(|(_, code)| code.is_none());
                 let codes = codes.iter().map(|&code| known[code].unwrap_or(classes.len()));
-                (Response::Classes(codes.collect()), unknown.map(|(label, _)| label.clone()).collect())
+                (
+                    Response::Classes(codes.collect()),
+                    unknown.map(|(label, _)| label.clone()).collect(),
+                )
             }
             _ => {
                 let kind = if classes.is_empty() { "numbers" } else { "classes" };
@@ -168,7 +176,8 @@ impl SavedModel {
 
 /// The number of wrong classes, or the mean absolute error.
 pub(crate) fn prediction_error(predicted: &Response, actual: &Response) -> f64 {
-    let errors = predicted.to_numbers().into_iter().zip(actual.to_numbers()).map(|(a, b)| (a - b).abs());
+    let errors =
+        predicted.to_numbers().into_iter().zip(actual.to_numbers()).map(|(a, b)| (a - b).abs());
     match actual {
         Response::Classes(_) => errors.filter(|&error| error != 0.0).count() as f64,
         Response::Numeric(_) => errors.sum::<f64>() / actual.rows() as f64,
@@ -178,7 +187,9 @@ pub(crate) fn prediction_error(predicted: &Response, actual: &Response) -> f64 {
 impl Content {
     fn check(&self) -> Result<(), String> {
         self.model.check(self.predictors.len()).map_err(|error| error.to_string())?;
-        if self.predictors.iter().map(|p| &p.name).collect::<HashSet<_>>().len() < self.predictors.len() {
+        if self.predictors.iter().map(|p| &p.name).collect::<HashSet<_>>().len()
+            < self.predictors.len()
+        {
             return Err("a predictor is named twice".into());
         }
         let codes = class_codes(&self.model);

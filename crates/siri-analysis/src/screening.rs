@@ -120,7 +120,8 @@ pub(crate) fn rank(
         p_value: chi_square_tail(statistics[column].max(0.0), freedom),
         null_quantile: chi_square_upper_quantile((place as f64 + 0.5) / candidates as f64, freedom),
     };
-    let ranking = top(statistics, count.min(candidates)).into_iter().enumerate().map(ranked).collect();
+    let ranking =
+        top(statistics, count.min(candidates)).into_iter().enumerate().map(ranked).collect();
     let given = dataset.names_of(given);
     Screening { given, slices, candidates, degrees_of_freedom, ranking, warnings: Vec::new() }
 }

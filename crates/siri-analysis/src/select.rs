@@ -149,7 +149,11 @@ impl Analysis {
         for (number, (&range, rows)) in (1..).zip(slicing.bounds().iter().zip(&members)) {
             let class = dataset.classes.get(range.0 as usize);
             let label = class.cloned().unwrap_or_else(|| format!("{number}"));
-            self.slices.push(Slice { label, rows: rows.len(), range: class.is_none().then_some(range) });
+            self.slices.push(Slice {
+                label,
+                rows: rows.len(),
+                range: class.is_none().then_some(range),
+            });
             for variable in &mut self.variables {
                 let mut values: Vec<_> = rows.iter().map(|&row| variable.values[row]).collect();
                 let (mean, spread) = standardize(&mut values);
@@ -167,7 +171,8 @@ impl Analysis {
         }
         if members.iter().all(|rows| rows.len() >= 3) {
             let statistics = Scanner::new(x.view(), slicing)?.parallel(true).second_order(&[])?;
-            self.screening = Some(screening::rank(dataset, &statistics, &[], members.len(), SCREENED_SHOWN));
+            self.screening =
+                Some(screening::rank(dataset, &statistics, &[], members.len(), SCREENED_SHOWN));
         }
         Ok(())
     }

@@ -76,7 +76,9 @@ pub(crate) fn warnings(dataset: &Dataset, leading: &[usize], transform: Transfor
     });
     let discrete = finding(Shape::NearlyDiscrete).map(|which| {
         let remedy = match untransformed {
-            true => "--set transform=normal-scores tames extreme values, though it cannot break ties",
+            true => {
+                "--set transform=normal-scores tames extreme values, though it cannot break ties"
+            }
             false => "normal scores cannot break their ties",
         };
         format!(
