@@ -7,6 +7,7 @@ mod analysis;
 mod dataset;
 mod error;
 mod pairs;
+pub mod real_data;
 mod saved;
 mod screening;
 mod select;

@@ -40,7 +40,7 @@ fn the_first_direction_is_that_of_the_index_in_standard_units() {
 
     let mut sums = [0.0; 5];
     found.slice_of_row.iter().zip(&first.projections).for_each(|(&h, value)| sums[h] += value);
-    let between: f64 = sums.iter().map(|sum| sum * sum / 400.0).sum();
+    let between: f64 = sums.iter().map(|sum| sum * sum / 2000.0).sum();
     let total: f64 = first.projections.iter().map(|value| value * value).sum();
     assert_relative_eq!(first.profile_r_squared, between / total, max_relative = 1e-8);
 }
