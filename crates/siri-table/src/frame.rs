@@ -37,10 +37,10 @@ impl Frame {
     ) -> Result<Self, Error> {
         let known = if options.variables_in_rows { &[] } else { known };
         let mut grid = Grid::read(source, options, known, notices)?;
+        drop_summary_row(&mut grid, options.variables_in_rows, notices);
         if options.variables_in_rows {
             return Ok(Self::transposed(grid, notices));
         }
-        drop_summary_row(&mut grid, notices);
         check_row_names(&grid)?;
         let names = grid.layout.names.take().unwrap_or_else(|| numbered(grid.layout.width));
         Ok(Self { names, sample_columns: None, samples: grid.rows(), grid })
@@ -56,26 +56,29 @@ impl Frame {
             let has_no_number = (missing + texts) as usize == rows;
             (has_no_number && texts > 0) || (texts > 1 && 2 * texts as usize > rows)
         };
-        let named = header(0).is_some() || is_text(0);
         let is_filler =
             |column| header(column) == Some("") && tallies[column].missing as usize == rows;
-        let (annotations, samples): (Vec<_>, Vec<_>) =
-            (usize::from(named)..width).filter(|&j| !is_filler(j)).partition(|&j| is_text(j));
+        let measured = |row| matches!(grid.cell(row, 0), Cell::Number(v) if v.fract() != 0.0);
+        let starts_with_sample = header(0).is_none()
+            || (header(0) != Some("") && 2 * (0..rows).filter(|&row| measured(row)).count() > rows);
+        // Whole numbers in the first column are names, unless the names come after the samples.
+        let name_column = match (0..width).find(|&column| is_text(column)) {
+            Some(text) if starts_with_sample || (text > 1 && text + 1 == width) => Some(text),
+            _ => (!starts_with_sample).then_some(0),
+        };
+        let (annotations, samples): (Vec<_>, Vec<_>) = (0..width)
+            .filter(|&column| Some(column) != name_column && !is_filler(column))
+            .partition(|&column| is_text(column));
         if !annotations.is_empty() {
             let name = |j: usize| header(j).map_or_else(|| format!("column {}", j + 1), Into::into);
             notices.push(Notice::Annotations(annotations.into_iter().map(name).collect()));
         }
-        // Under a full header, a first column of measurements is a sample, not the names.
-        let measured = |row| matches!(grid.cell(row, 0), Cell::Number(v) if v.fract() != 0.0);
-        let first_is_sample = named
-            && header(0) != Some("")
-            && tallies[0].texts == 0
-            && 2 * (0..rows).filter(|&row| measured(row)).count() > rows;
-        let names = match named && !first_is_sample {
-            true => (0..rows).map(|row| grid.label(row, 0).unwrap_or_default()).collect(),
-            false => numbered(rows),
+        let names = match name_column {
+            Some(column) => {
+                (0..rows).map(|row| grid.label(row, column).unwrap_or_default()).collect()
+            }
+            None => numbered(rows),
         };
-        let samples: Vec<_> = first_is_sample.then_some(0).into_iter().chain(samples).collect();
         Self { grid, names, samples: samples.len(), sample_columns: Some(samples) }
     }
 
@@ -244,7 +247,8 @@ fn tally(grid: &Grid, variable: impl Fn(usize, usize) -> Option<usize>, tallies:
     }
 }
 
-fn drop_summary_row(grid: &mut Grid, notices: &mut Vec<Notice>) {
+/// A variable may be called `total`, so with variables in rows the numbers must add up too.
+fn drop_summary_row(grid: &mut Grid, variables_in_rows: bool, notices: &mut Vec<Notice>) {
     let (last, width) = (grid.rows() - 1, grid.layout.width);
     let Some(column) = (0..width).find(|&j| matches!(grid.cell(last, j), Cell::Text(_))) else {
         return;
@@ -252,7 +256,14 @@ fn drop_summary_row(grid: &mut Grid, notices: &mut Vec<Notice>) {
     let label = grid.label(last, column).unwrap_or_default();
     let is_summary = SUMMARY_LABELS.contains(&label.trim_end_matches(':').to_lowercase().as_str());
     let is_class = || (0..last).any(|row| grid.cell(row, column) == Cell::Text(&label));
-    if last > 0 && is_summary && !is_class() {
+    let adds_up = |column: usize| {
+        let values = grid.values[column..].iter().step_by(width);
+        let (sum, size) = (values.take(last).filter(|value| !value.is_nan()))
+            .fold((0.0, 0.0), |(sum, size), value| (sum + value, size + value.abs()));
+        (grid.values[last * width + column] - sum).abs() <= 1e-4 * size
+    };
+    let is_total = || 2 * (0..width).filter(|&column| adds_up(column)).count() >= width;
+    if last > 0 && is_summary && !is_class() && (!variables_in_rows || is_total()) {
         grid.values.truncate(last * width);
         notices.push(Notice::SummaryRow(label));
     }

@@ -78,14 +78,24 @@ impl Grid {
         };
         let undecided = grid.layout.decimal.is_none();
         let mut records = Records::new(Cursor::new(head).chain(stream.text), separator);
+        let (mut all_utf8, mut comments) = (true, 0);
         while let Some((number, record)) = records.next()? {
+            if all_utf8 && std::str::from_utf8(record).is_err() {
+                all_utf8 = false;
+                notices.push(Notice::Windows1252(number));
+            }
             let is_comment = record.starts_with(b"# ")
                 || (record.starts_with(b"#")
                     && Cells::new(record, separator).count() != grid.layout.width);
-            if number >= grid.layout.first_row && !is_comment && !is_blank(record, separator) {
-                grid.push_row(number, record, separator, options.variables_in_rows)?;
+            if number < grid.layout.first_row || is_blank(record, separator) {
+                continue;
+            }
+            match is_comment {
+                true => comments += 1,
+                false => grid.push_row(number, record, separator, options.variables_in_rows)?,
             }
         }
+        notices.extend((comments > 0).then_some(Notice::Comments(comments)));
         if grid.values.is_empty() {
             return Err(Error::new(ErrorKind::Shape, "there are no rows of data"));
         }

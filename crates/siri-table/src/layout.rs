@@ -6,7 +6,7 @@ use std::io::BufRead;
 use crate::cell::{Kind, kind, number};
 use crate::records::{Cells, Records, is_blank, read_line};
 use crate::separator::{declared, usual_width};
-use crate::text::{count, tidy};
+use crate::text::{count, fold, tidy};
 use crate::{Decimal, Error, ErrorKind, Header, Notice, Options, decimal, limits};
 
 /// The first lines of a text, each ended by `\n`: enough to see past titles and comments.
@@ -280,10 +280,10 @@ impl Head {
     }
 
     fn holds_any(&self, row: &Row, known: &[&str]) -> bool {
-        let known: HashSet<_> = known.iter().map(|name| name.to_lowercase()).collect();
+        let known: HashSet<_> = known.iter().map(|name| fold(name)).collect();
         let names = self.names(row);
         let words = names.iter().zip(&row.kinds).filter(|&(_, &kind)| kind == Kind::Text);
-        words.into_iter().any(|(name, _)| known.contains(&name.to_lowercase()))
+        words.into_iter().any(|(name, _)| known.contains(&fold(name)))
     }
 
     /// Whether a row of mostly numbers names the columns: by position, year or wavelength.

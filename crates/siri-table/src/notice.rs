@@ -12,6 +12,10 @@ pub enum Notice {
     Sheet(String),
     /// Rows above the data, counted from 1, that are neither names nor data.
     SkippedRows(Vec<usize>),
+    /// This row is the first that is not UTF-8, and was read as Windows-1252.
+    Windows1252(usize),
+    /// This many rows among the data start with `#`, and were skipped.
+    Comments(usize),
     /// The file has no names.
     NoHeader,
     /// This row was taken for the names although it holds numbers.
@@ -30,7 +34,7 @@ pub enum Notice {
     Annotations(Vec<String>),
     /// A predictor counts the rows.
     RowCounter(String),
-    /// These spellings were joined with a class that differs only in letter case.
+    /// These spellings were joined with a class that differs only in letter case or a full stop.
     JoinedLabels(Vec<String>),
     /// This many samples of the response file are not in the data.
     UnusedResponses(usize),
@@ -59,6 +63,12 @@ impl fmt::Display for Notice {
                 count(rows.len(), "row"),
                 rows.first().unwrap_or(&1)
             ),
+            Self::Windows1252(row) => write!(
+                f,
+                "row {row} is not UTF-8, so it was read as Windows-1252; if names look wrong, save \
+                 the file as UTF-8"
+            ),
+            Self::Comments(rows) => write!(f, "skipped {} starting with #", count(*rows, "row")),
             Self::NoHeader => f.write_str(
                 "found no header, so the columns are called x1, x2, ...; if the first row holds \
                  names, pass --header-row 1",
@@ -84,7 +94,7 @@ impl fmt::Display for Notice {
             ),
             Self::JoinedLabels(labels) => write!(
                 f,
-                "joined {} with the class spelled alike in another letter case",
+                "joined {} with the class that differs only in letter case or a full stop",
                 list_names(labels)
             ),
             Self::UnusedResponses(samples) => {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use crate::columns::{check_names, check_numbers};
 use crate::frame::Frame;
 use crate::grid::Cell;
-use crate::text::{count, list_names, quote};
+use crate::text::{count, fold, list_names, quote};
 use crate::{Error, ErrorKind, Missing, Notice, Options, ResponseColumn, Source};
 
 /// The response column.
@@ -148,11 +148,15 @@ impl RawResponse {
     }
 }
 
-/// Spellings that differ only in case are one class, named by the commonest.
+/// Spellings that differ only in case or a full stop are one class, named by the commonest.
 fn classes(spelled: &[&str], notices: &mut Vec<Notice>) -> Values {
     let mut spellings: BTreeMap<String, BTreeMap<&str, usize>> = BTreeMap::new();
     for &label in spelled {
-        *spellings.entry(label.to_lowercase()).or_default().entry(label).or_default() += 1;
+        *spellings
+            .entry(fold(label.strip_suffix('.').unwrap_or(label)))
+            .or_default()
+            .entry(label)
+            .or_default() += 1;
     }
     let mut classes: Vec<_> = spellings.into_values().collect();
     let size = |class: &BTreeMap<&str, usize>| {
@@ -177,7 +181,7 @@ fn classes(spelled: &[&str], notices: &mut Vec<Notice>) -> Values {
 fn sample_key(name: &str) -> String {
     match name.bytes().all(|byte| byte.is_ascii_digit()) && !name.is_empty() {
         true => format!("0{}", name.trim_start_matches('0')),
-        false => name.to_lowercase(),
+        false => fold(name),
     }
 }
 

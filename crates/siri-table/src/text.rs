@@ -62,10 +62,18 @@ pub fn spreadsheet_text(text: &str) -> Cow<'_, str> {
 pub fn find_name(name: &str, names: &[String]) -> Option<usize> {
     let name = tidy(name.as_bytes());
     names.iter().position(|candidate| *candidate == name).or_else(|| {
-        let folded = name.to_lowercase();
-        let mut alike = (0..names.len()).filter(|&j| names[j].to_lowercase() == folded);
+        let folded = fold(&name);
+        let mut alike = (0..names.len()).filter(|&j| fold(&names[j]) == folded);
         alike.next().filter(|&j| alike.all(|other| names[other] == names[j]))
     })
+}
+
+/// A text without its letter case or letter width, for comparing.
+pub(crate) fn fold(text: &str) -> String {
+    match text.is_ascii() {
+        true => text.to_ascii_lowercase(),
+        false => text.nfkc().flat_map(char::to_uppercase).flat_map(char::to_lowercase).collect(),
+    }
 }
 
 /// The first few names for a message, and how many more there are.
@@ -82,6 +90,7 @@ pub fn list_names(names: &[impl AsRef<str>]) -> String {
 pub(crate) fn hint(name: &str, names: &[String]) -> String {
     match nearest(name, names.iter().map(String::as_str)) {
         Some(near) => format!("did you mean {}?", quote(near)),
+        None if names.iter().all(String::is_empty) => "the file names none".into(),
         None => format!("the file has {}", list_names(names)),
     }
 }
@@ -93,6 +102,10 @@ pub(crate) fn tidy(cell: &[u8]) -> String {
     if cell.iter().all(|byte| (b' '..=b'~').contains(byte)) {
         return text.trim().to_owned();
     }
+    let mut pieces = text.split("\x1B[");
+    let start = pieces.next().unwrap_or_default();
+    let uncoloured = pieces.map(|piece| piece.split_once('m').map_or(piece, |(_, rest)| rest));
+    let text: String = [start].into_iter().chain(uncoloured).collect();
     let visible = text.nfc().filter(|c| !matches!(c, '\u{FEFF}' | '\u{200B}'));
     let spaced = visible.map(|c| if c.is_control() || c.is_whitespace() { ' ' } else { c });
     spaced.collect::<String>().trim().to_owned()

@@ -106,3 +106,26 @@ fn a_response_file_must_name_each_sample_once() {
         assert!(message.contains(expected), "{message}");
     }
 }
+
+#[test]
+fn labels_as_typed_or_pasted_are_one_class() {
+    let table = read("a,y\n1,groß\n5,GROSS\n3,groß.\n4,ｇｒｏß\n6,\x1B[32mgroß\x1B[0m\n2,klein\n");
+    let expected = classes(&["groß", "klein"], &[0, 0, 0, 0, 0, 1]);
+    assert_eq!(table.unwrap().response.unwrap().values, expected);
+}
+
+#[test]
+fn variables_in_rows_are_found_beside_totals_and_late_names() {
+    for (text, names) in [
+        ("s1,s2,gene\n1,2,a\n3,4,b\n5,7,y\n", &["a", "b"][..]),
+        ("gene,s1,s2\na,1,2\nb,3,4\ny,5,7\nTotal,9,13\n", &["a", "b"]),
+        ("gene,s1,s2\na,1,2\nb,3,4\ntotal,5,7\n", &["a", "b"]),
+        ("entrez,s1,s2\n672,1,2\n7157,3,4\n1956,5,7\n", &["672", "7157"]),
+        ("1,2\n3,4\n5,7\n", &["x1", "x2"]),
+    ] {
+        let table = read_with(text, |options| options.variables_in_rows = true).unwrap();
+        assert_eq!(table.x, array![[1.0, 3.0], [2.0, 4.0]], "{text}");
+        assert_eq!(numbers(&table), [5.0, 7.0]);
+        assert_eq!(table.names, names);
+    }
+}

@@ -79,10 +79,14 @@ fn every_encoding_and_gzip_give_the_clean_table() {
         gzip,
         marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         CLEAN.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        encoding_rs::WINDOWS_1252.encode(CLEAN).0.into_owned(),
     ] {
         assert_eq!(read(bytes), read(CLEAN));
     }
+    let legacy = read(encoding_rs::WINDOWS_1252.encode(CLEAN).0).unwrap();
+    assert_eq!(
+        (&legacy.names[1], &legacy.notices[..]),
+        (&"é".into(), &[Notice::Windows1252(1)][..])
+    );
 }
 
 #[test]
