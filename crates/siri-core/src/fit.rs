@@ -26,6 +26,8 @@ pub struct Fit {
     pub model: Option<Model>,
     /// What a user should know about this fit.
     pub warnings: Vec<Warning>,
+    /// The fit's own measure of its time, for a program whose start-up should not count.
+    pub seconds: Option<f64>,
 }
 
 impl Fit {

@@ -129,7 +129,7 @@ pub(crate) fn finish(
         ranking,
         sets: Some(cell.sets),
         trace: cell.trace,
-        tuning: None,
         warnings,
+        ..Fit::default()
     })
 }

@@ -1,0 +1,136 @@
+//! Paired differences between methods, which all saw the same data.
+
+use siri_math::distribution::student_upper_quantile;
+
+use crate::metric::mean_and_deviation;
+use crate::results::paired_differences;
+use crate::{Error, Metric, Results, Setting, Variant};
+
+/// A method less the baseline, over the replicates on which both succeeded.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Difference<'a> {
+    /// The setting.
+    pub setting: &'a Setting,
+    /// The method.
+    pub method: &'a Variant,
+    /// The metric.
+    pub metric: Metric,
+    /// The replicates that both have.
+    pub pairs: usize,
+    /// The mean difference, if there are pairs.
+    pub mean: Option<f64>,
+    /// Its standard error, if there are two or more.
+    pub se: Option<f64>,
+    /// Student's 95% interval.
+    pub interval: Option<(f64, f64)>,
+    /// Pairs where the method did better. For `size`, smaller counts as better.
+    pub wins: usize,
+    /// Pairs where they were equal.
+    pub ties: usize,
+    /// Pairs where the baseline did better.
+    pub losses: usize,
+}
+
+/// A method's time over the baseline's, on the replicates that both have.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TimeRatio<'a> {
+    /// The setting.
+    pub setting: &'a Setting,
+    /// The method.
+    pub method: &'a Variant,
+    /// Above 1, the method is the slower.
+    pub ratio: Option<f64>,
+}
+
+/// Every other method against one.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Comparison<'a> {
+    /// The method subtracted.
+    pub baseline: &'a Variant,
+    /// By setting, method and metric.
+    pub differences: Vec<Difference<'a>>,
+    /// By setting and method.
+    pub time_ratios: Vec<TimeRatio<'a>>,
+}
+
+impl Results {
+    /// Compares every other method with the one labelled `baseline`.
+    pub fn compare(&self, baseline: &str) -> Result<Comparison<'_>, Error> {
+        let baseline = self.study().method(baseline)?;
+        let mut comparison =
+            Comparison { baseline, differences: Vec::new(), time_ratios: Vec::new() };
+        for (setting, method) in self.study().cells() {
+            if method.label == baseline.label || !baseline.runs_on(setting) {
+                continue;
+            }
+            let both = |metric| {
+                (self.values(setting, method, metric), self.values(setting, baseline, metric))
+            };
+            for metric in Metric::of_summary(setting) {
+                let (ours, theirs) = both(metric);
+                let differences = paired_differences(&ours, &theirs);
+                if !differences.is_empty() || !matches!(metric, Metric::Screened(_)) {
+                    comparison.differences.push(Difference::new(
+                        setting,
+                        method,
+                        metric,
+                        &differences,
+                    ));
+                }
+            }
+            let (ours, theirs) = both(Metric::Seconds);
+            let ratio = shared_total(&ours, &theirs) / shared_total(&theirs, &ours);
+            comparison.time_ratios.push(TimeRatio {
+                setting,
+                method,
+                ratio: ratio.is_finite().then_some(ratio),
+            });
+        }
+        if comparison.differences.is_empty() {
+            let problem = format!(
+                "no other method shares a setting with `{}`; add one to the study",
+                baseline.label
+            );
+            return Err(Error::Request(problem));
+        }
+        Ok(comparison)
+    }
+}
+
+/// The sum of `values` over the replicates that `others` has too.
+fn shared_total(values: &[(u64, f64)], others: &[(u64, f64)]) -> f64 {
+    let shared = values
+        .iter()
+        .filter(|value| others.binary_search_by_key(&value.0, |other| other.0).is_ok());
+    shared.map(|value| value.1).sum()
+}
+
+impl<'a> Difference<'a> {
+    fn new(setting: &'a Setting, method: &'a Variant, metric: Metric, differences: &[f64]) -> Self {
+        let pairs = differences.len();
+        let (mean, deviation) = mean_and_deviation(differences);
+        let se = deviation.map(|deviation| deviation / (pairs as f64).sqrt());
+        let interval = mean.zip(se).map(|(mean, se)| {
+            let half_width = se * student_upper_quantile(0.025, pairs as f64 - 1.0);
+            (mean - half_width, mean + half_width)
+        });
+        let gain = if metric.higher_is_better() { 1.0 } else { -1.0 };
+        let wins = differences.iter().filter(|&difference| gain * difference > 0.0).count();
+        let losses = differences.iter().filter(|&difference| gain * difference < 0.0).count();
+        Self {
+            setting,
+            method,
+            metric,
+            pairs,
+            mean,
+            se,
+            interval,
+            wins,
+            ties: pairs - wins - losses,
+            losses,
+        }
+    }
+}

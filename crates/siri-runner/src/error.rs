@@ -1,0 +1,87 @@
+//! What can stop a study.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// Why a study could not be read, run or stored. Every message gives the cure.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A fault in a file that the user wrote or stored.
+    #[error("{}{}: {problem}", file.display(), line.map_or(String::new(), |line| format!(", line {line}")))]
+    File {
+        /// The file or folder.
+        file: PathBuf,
+        /// The line, from 1, where one is known.
+        line: Option<usize>,
+        /// The fault and its cure.
+        problem: String,
+    },
+    /// Stored results that the study may not be mixed with.
+    #[error(
+        "{} holds results that differ from this run:\n  {}\nUse --fresh to discard them, or --out to keep both.",
+        folder.display(),
+        differences.join("\n  ")
+    )]
+    Conflict {
+        /// The results folder.
+        folder: PathBuf,
+        /// One line for each difference.
+        differences: Vec<String>,
+    },
+    /// The system refused to read or write.
+    #[error("cannot {action} {}: {source}{}", path.display(), cure(source))]
+    Io {
+        /// What was being done.
+        action: &'static str,
+        /// To what.
+        path: PathBuf,
+        /// The system's reason.
+        source: io::Error,
+    },
+    /// A request that cannot be met.
+    #[error("{0}")]
+    Request(String),
+}
+
+impl Error {
+    /// For `map_err` on a file operation.
+    pub fn io(action: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Self {
+        move |source| Self::Io { action, path: path.into(), source }
+    }
+
+    pub(crate) fn file(file: &Path, problem: impl Into<String>) -> Self {
+        Self::File { file: file.into(), line: None, problem: problem.into() }
+    }
+}
+
+fn cure(error: &io::Error) -> &'static str {
+    match error.kind() {
+        io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded | io::ErrorKind::FileTooLarge => {
+            "; free some space and run the same command again: what was stored is kept"
+        }
+        io::ErrorKind::NotFound => "; check the path",
+        _ => "",
+    }
+}
+
+/// "unknown `kind` `name`", with the nearest valid name and, if they are few, all of them.
+pub(crate) fn unknown<'a>(
+    kind: &str,
+    name: &str,
+    valid: impl IntoIterator<Item = &'a str>,
+) -> String {
+    const MOST_LISTED: usize = 30;
+    let valid: Vec<&str> = valid.into_iter().collect();
+    let name: String = name.chars().take(80).flat_map(char::escape_debug).collect();
+    let closest = || valid.iter().copied().min_by_key(|other| strsim::osa_distance(other, &name));
+    let hint = match siri_table::nearest(&name, valid.iter().copied()) {
+        Some(near) => format!("; did you mean `{near}`?"),
+        None => closest().map_or(String::new(), |near| format!("; the nearest is `{near}`")),
+    };
+    let list = match valid.len() {
+        2..=MOST_LISTED => format!(" (valid: {})", valid.join(", ")),
+        _ => String::new(),
+    };
+    format!("unknown {kind} `{name}`{hint}{list}")
+}

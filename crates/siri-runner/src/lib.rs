@@ -1,0 +1,85 @@
+//! Simulation studies: a file becomes a [`Study`], a study becomes a [`Plan`], a plan fills a
+//! [`Store`] with records, and the stored [`Results`] give summaries, comparisons and a gate.
+//!
+//! A method of your own joins the built-in ones through [`Registry::add`]:
+//!
+//! ```
+//! use siri_core::{Configurable, Context, Data, Error, Fit, Method};
+//! use siri_runner::{Metric, Plan, Registry, Results, Study};
+//!
+//! /// Keeps the columns that covary most with the response.
+//! #[derive(serde::Serialize, serde::Deserialize)]
+//! struct Covariance {
+//!     keep: usize,
+//! }
+//!
+//! impl Method for Covariance {
+//!     fn fit(&self, data: &Data, _: &Context) -> Result<Fit, Error> {
+//!         let y = ndarray::Array1::from(data.y().to_numbers());
+//!         let scores = (&y - y.sum() / y.len() as f64).dot(&data.x()).abs();
+//!         let mut columns: Vec<usize> = (0..data.p()).collect();
+//!         columns.sort_by(|&a, &b| scores[b].total_cmp(&scores[a]));
+//!         columns.truncate(self.keep);
+//!         Ok(Fit::new(columns))
+//!     }
+//! }
+//!
+//! impl Configurable for Covariance {
+//!     fn parameters() -> Vec<(&'static str, &'static str)> {
+//!         vec![("keep", "columns to keep")]
+//!     }
+//!
+//!     fn check(&self) -> Result<(), Error> {
+//!         Error::check_range("keep", self.keep, 1..=1000)
+//!     }
+//! }
+//!
+//! let mut registry = Registry::built_in();
+//! registry.add("covariance", "the largest covariances", Covariance { keep: 5 });
+//! let text = r#"
+//!     replicates = 10
+//!     scenario = [{ id = "1.1" }]
+//!     method = [{ id = "siri-ae" }, { id = "covariance", keep = 3 }]
+//! "#;
+//! let plan = Plan::new(Study::parse(text, "mine.toml".as_ref(), &registry)?, &registry)?;
+//! let results: Results = plan.run_in_memory()?;
+//! let summary = results.summary();
+//! let size = summary.iter().find(|row| row.method.label == "covariance" && row.metric == Metric::Size);
+//! assert_eq!(size.unwrap().mean, Some(3.0));
+//! # Ok::<(), siri_runner::Error>(())
+//! ```
+
+mod compare;
+mod error;
+mod estimate;
+mod external;
+mod gate;
+mod merge;
+mod metric;
+pub mod paper;
+mod parameters;
+mod plan;
+mod published;
+mod registry;
+mod results;
+mod run;
+mod store;
+mod study;
+mod summary;
+
+pub use compare::{Comparison, Difference, TimeRatio};
+pub use error::Error;
+pub use estimate::Estimate;
+pub use external::write_data;
+pub use gate::{Fault, GateReport, check};
+pub use merge::{Merged, merge};
+pub use metric::Metric;
+pub use parameters::{Configured, MethodKind, Parameters, parse_assignment, show_value};
+pub use plan::{Plan, Shard};
+pub use published::{Published, Verdict};
+pub use registry::Registry;
+pub use results::{Failure, Record, Results};
+pub use run::Replicate;
+pub use store::{Machine, Manifest, Program, Store};
+pub use study::{Command, Setting, Study, Variant, built_in_scenarios};
+pub use summary::{SummaryRow, write_csv};

@@ -1,0 +1,183 @@
+//! The records of a study, in memory.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::run::Placed;
+use crate::{Manifest, Metric, Setting, Shard, Study, Variant};
+
+/// One method's result on one replicate. Variables count from 1, so 1 is x1.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// In order of entry.
+    pub selected: Vec<usize>,
+    /// The true variables in the top ⌊n / ln n⌋ of the ranking, if the method ranks.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub screened: Option<Vec<usize>>,
+    /// The time of the fit on one thread.
+    pub seconds: f64,
+    /// Whether a solver stopped before it converged.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unconverged: bool,
+    /// Why there is no result.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+}
+
+/// The replicates of one cell that failed.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Failure<'a> {
+    /// The setting.
+    pub setting: &'a Setting,
+    /// The method.
+    pub method: &'a Variant,
+    /// Rising.
+    pub replicates: Vec<u64>,
+    /// The message of the first.
+    pub message: &'a str,
+}
+
+type Cell = BTreeMap<u64, Record>;
+
+/// A study and what has been computed of it.
+#[derive(Clone, Debug)]
+pub struct Results {
+    pub(crate) manifest: Manifest,
+    /// By setting and method label. It may hold more than the study now plans.
+    pub(crate) cells: BTreeMap<String, BTreeMap<String, Cell>>,
+    pub(crate) damaged_lines: Vec<usize>,
+}
+
+impl Results {
+    /// No records yet.
+    pub fn new(manifest: Manifest) -> Self {
+        Self { manifest, cells: BTreeMap::new(), damaged_lines: Vec::new() }
+    }
+
+    /// How the results were made.
+    pub fn manifest(&self) -> &Manifest {
+        &self.manifest
+    }
+
+    /// The study.
+    pub fn study(&self) -> &Study {
+        &self.manifest.study
+    }
+
+    /// The lines of `replicates.jsonl` that could not be read, and count as not yet run.
+    pub fn damaged_lines(&self) -> &[usize] {
+        &self.damaged_lines
+    }
+
+    /// Adds a record, unless a success is there already. Returns whether its place was empty.
+    pub fn insert(&mut self, setting: &str, method: &str, replicate: u64, record: Record) -> bool {
+        let cell = slot(slot(&mut self.cells, setting), method);
+        let earlier = cell.get(&replicate).map(|earlier| earlier.error.is_none());
+        if earlier != Some(true) {
+            cell.insert(replicate, record);
+        }
+        earlier.is_none()
+    }
+
+    /// Returns whether every place was empty.
+    pub(crate) fn insert_placed(&mut self, placed: Vec<Placed>) -> bool {
+        let Study { settings, methods, .. } = self.study().clone();
+        let repeats = placed.into_iter().filter_map(|(setting, method, replicate, record)| {
+            (!self.insert(&settings[setting].label, &methods[method].label, replicate, record))
+                .then_some(())
+        });
+        repeats.count() == 0
+    }
+
+    /// The record of one replicate.
+    pub fn record(&self, setting: &Setting, method: &Variant, replicate: u64) -> Option<&Record> {
+        self.cells.get(&setting.label)?.get(&method.label)?.get(&replicate)
+    }
+
+    /// The planned replicates of a cell that have a record, rising.
+    pub fn records<'a>(
+        &'a self,
+        setting: &Setting,
+        method: &Variant,
+    ) -> impl Iterator<Item = (u64, &'a Record)> + use<'a> {
+        let planned = self.study().planned(setting, method);
+        let cell = self.cells.get(&setting.label).and_then(|methods| methods.get(&method.label));
+        cell.into_iter()
+            .flat_map(move |cell| cell.range(1..planned + 1))
+            .map(|(&number, record)| (number, record))
+    }
+
+    /// A metric on each replicate of a cell that has it, rising.
+    pub fn values(&self, setting: &Setting, method: &Variant, metric: Metric) -> Vec<(u64, f64)> {
+        self.records(setting, method)
+            .filter_map(|(number, record)| Some((number, metric.of(setting, record)?)))
+            .collect()
+    }
+
+    /// Every record, planned or not.
+    pub(crate) fn all_records(&self) -> impl Iterator<Item = (&str, &str, u64, &Record)> {
+        self.cells.iter().flat_map(|(setting, methods)| {
+            methods.iter().flat_map(move |(method, cell)| {
+                cell.iter().map(move |(&number, record)| {
+                    (setting.as_str(), method.as_str(), number, record)
+                })
+            })
+        })
+    }
+
+    /// Whether a replicate is planned and has no success yet.
+    pub(crate) fn lacks(&self, setting: &Setting, method: &Variant, replicate: u64) -> bool {
+        replicate <= self.study().planned(setting, method)
+            && self.record(setting, method, replicate).is_none_or(|record| record.error.is_some())
+    }
+
+    pub(crate) fn pending_in(&self, setting: &Setting, method: &Variant, shard: Shard) -> u64 {
+        let planned = 1..=self.study().planned(setting, method);
+        planned
+            .filter(|&number| shard.holds(setting, number) && self.lacks(setting, method, number))
+            .count() as u64
+    }
+
+    /// The fits of a shard that a run would do: those missing and those failed.
+    pub fn pending(&self, shard: Shard) -> u64 {
+        self.study().cells().map(|(setting, method)| self.pending_in(setting, method, shard)).sum()
+    }
+
+    /// The planned fits that have no record, not even of a failure.
+    pub fn missing(&self) -> u64 {
+        let recorded = self
+            .study()
+            .cells()
+            .map(|(setting, method)| self.records(setting, method).count() as u64);
+        self.study().fits() - recorded.sum::<u64>()
+    }
+
+    /// Each cell that has failures.
+    pub fn failures(&self) -> Vec<Failure<'_>> {
+        let failure = |(setting, method)| {
+            let failed = self
+                .records(setting, method)
+                .filter_map(|(number, record)| Some((number, record.error.as_deref()?)));
+            let (replicates, messages): (Vec<u64>, Vec<&str>) = failed.unzip();
+            Some(Failure { setting, method, replicates, message: messages.first()? })
+        };
+        self.study().cells().filter_map(failure).collect()
+    }
+}
+
+/// `entry(key).or_default()` without copying a key that is there.
+fn slot<'a, T: Default>(map: &'a mut BTreeMap<String, T>, key: &str) -> &'a mut T {
+    if !map.contains_key(key) {
+        map.insert(key.into(), T::default());
+    }
+    map.get_mut(key).expect("it was just inserted")
+}
+
+/// `first − second` on each replicate that both rising lists have.
+pub(crate) fn paired_differences(first: &[(u64, f64)], second: &[(u64, f64)]) -> Vec<f64> {
+    let partner = |number: u64| second.binary_search_by_key(&number, |pair| pair.0).ok();
+    first.iter().filter_map(|&(number, value)| Some(value - second[partner(number)?].1)).collect()
+}

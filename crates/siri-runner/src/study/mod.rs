@@ -1,0 +1,257 @@
+//! Study files, and the settings and methods that they resolve to.
+
+mod document;
+mod grid;
+mod setting;
+mod variant;
+
+use std::collections::HashSet;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+pub(crate) use document::parse_value;
+use document::{Document, Section};
+use grid::Point;
+pub use setting::{Setting, built_in_scenarios};
+pub use variant::{Command, Variant};
+
+use crate::error::unknown;
+use crate::parameters::KeyFault;
+use crate::{Error, Parameters, Registry};
+
+/// The version of the study format, which a file may state as `format`.
+const FORMAT: u64 = 1;
+const KEYS: [&str; 6] = ["name", "seed", "replicates", "format", "scenario", "method"];
+const MAX_BYTES: u64 = 4 << 20;
+const MAX_SETTINGS: usize = 10_000;
+const MAX_METHODS: usize = 1000;
+const MAX_REPLICATES: u64 = 10_000_000;
+const MAX_FITS: u64 = 20_000_000;
+
+/// A study with every default filled in and every grid expanded.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Study {
+    /// Names the default results folder.
+    pub name: String,
+    /// The source of all randomness.
+    pub seed: u64,
+    /// Data sets for each setting.
+    pub replicates: u64,
+    /// In the file's order.
+    pub settings: Vec<Setting>,
+    /// In the file's order.
+    pub methods: Vec<Variant>,
+}
+
+impl Study {
+    /// Reads a study file in any common encoding.
+    pub fn read(file: &Path, registry: &Registry) -> Result<Self, Error> {
+        let mut bytes = Vec::new();
+        let read = std::fs::File::open(file)
+            .and_then(|opened| opened.take(MAX_BYTES + 1).read_to_end(&mut bytes));
+        if read.map_err(Error::io("read", file))? as u64 > MAX_BYTES {
+            return Err(Error::file(
+                file,
+                "a study file may have at most 4 MB; is this the right file?",
+            ));
+        }
+        let text = siri_table::decode_text(&bytes)
+            .map_err(|error| Error::file(file, error.to_string()))?;
+        Self::parse(&text, file, registry)
+    }
+
+    /// The names of the studies that the program carries.
+    pub fn shipped_names() -> impl Iterator<Item = &'static str> {
+        siri_scenarios::STUDIES.iter().map(|study| study.0)
+    }
+
+    /// One of the studies that the program carries.
+    pub fn shipped(name: &str, registry: &Registry) -> Result<Self, Error> {
+        match siri_scenarios::STUDIES.iter().find(|study| study.0 == name) {
+            Some((_, text)) => Self::parse(text, Path::new(&format!("{name}.toml")), registry),
+            None => Err(Error::Request(unknown("shipped study", name, Self::shipped_names()))),
+        }
+    }
+
+    /// Reads a study's text. Messages name `file`, and paths in the study are relative to it.
+    pub fn parse(text: &str, file: &Path, registry: &Registry) -> Result<Self, Error> {
+        let document = Document::parse(text, file)?;
+        let mut study =
+            Self::header(&document.top, file).map_err(|fault| document.top.locate(file, fault))?;
+        study.settings = settings(&document, file)?;
+        let resolve = |point| Variant::resolve(point, file, &study.settings, registry);
+        study.methods =
+            resolve_all(&document.methods, file, (MAX_METHODS, "methods"), resolve, |method| {
+                &method.label
+            })?;
+        study.check().map_err(|problem| Error::file(file, problem))?;
+        Ok(study)
+    }
+
+    fn header(top: &Section, file: &Path) -> Result<Self, KeyFault> {
+        if let Some(key) = top.values.keys().find(|key| !KEYS.contains(&key.as_str())) {
+            return Err(KeyFault::new(key, unknown("key", key, KEYS)));
+        }
+        let mut top = Point { values: top.values.clone(), varied: Parameters::new(), name: None };
+        if let Some(format) = top.take::<u64>("format")?.filter(|&format| format != FORMAT) {
+            return Err(KeyFault::new(
+                "format",
+                format!("this program reads study format {FORMAT}, not {format}; upgrade siri"),
+            ));
+        }
+        let stem =
+            file.file_stem().map_or("study".into(), |stem| stem.to_string_lossy().into_owned());
+        Ok(Self {
+            name: grid::check_name(top.take("name")?.unwrap_or(stem))?,
+            seed: top.take("seed")?.unwrap_or(1),
+            replicates: check_replicates(top.take("replicates")?.unwrap_or(100))?,
+            settings: Vec::new(),
+            methods: Vec::new(),
+        })
+    }
+
+    /// Runs this many replicates of every method, whatever the file said.
+    pub fn set_replicates(&mut self, replicates: u64) {
+        self.replicates = replicates;
+        self.methods.iter_mut().for_each(|method| method.replicates = None);
+    }
+
+    /// How many replicates of a setting a method is to fit.
+    pub fn planned(&self, setting: &Setting, method: &Variant) -> u64 {
+        if method.runs_on(setting) {
+            self.replicates.min(method.replicates.unwrap_or(u64::MAX))
+        } else {
+            0
+        }
+    }
+
+    /// Each setting with each method that runs on it.
+    pub fn cells(&self) -> impl Iterator<Item = (&Setting, &Variant)> {
+        let pairs = self
+            .settings
+            .iter()
+            .flat_map(|setting| self.methods.iter().map(move |method| (setting, method)));
+        pairs.filter(|(setting, method)| method.runs_on(setting))
+    }
+
+    /// The fits in the whole study.
+    pub fn fits(&self) -> u64 {
+        self.cells()
+            .fold(0, |sum, (setting, method)| sum.saturating_add(self.planned(setting, method)))
+    }
+
+    /// The setting with this label.
+    pub fn setting(&self, label: &str) -> Result<&Setting, Error> {
+        find("setting", label, &self.settings, |setting| &setting.label)
+    }
+
+    /// The method with this label.
+    pub fn method(&self, label: &str) -> Result<&Variant, Error> {
+        find("method", label, &self.methods, |method| &method.label)
+    }
+
+    /// `runs/<name>`, with the name made safe as one folder name.
+    pub fn default_folder(&self) -> PathBuf {
+        let safe = self.name.replace(['/', '\\', ':', '*', '?', '"', '<', '>', '|'], "_");
+        Path::new("runs").join(if safe.chars().all(|c| c == '.') {
+            safe.replace('.', "_")
+        } else {
+            safe
+        })
+    }
+
+    /// Checks what must hold of a study however it was made.
+    pub(crate) fn check(&self) -> Result<(), String> {
+        check_replicates(self.replicates).map_err(|fault| fault.problem)?;
+        if !(1..=MAX_SETTINGS).contains(&self.settings.len()) {
+            return Err(format!(
+                "a study needs a `[[scenario]]`, such as id = \"2.3\", and at most {MAX_SETTINGS} settings"
+            ));
+        }
+        if !(1..=MAX_METHODS).contains(&self.methods.len()) {
+            return Err(format!(
+                "a study needs a `[[method]]`, such as id = \"siri-ae\", and at most {MAX_METHODS} methods"
+            ));
+        }
+        match self.fits() {
+            ..=MAX_FITS => Ok(()),
+            fits => Err(format!(
+                "the study has {fits} fits, and may have at most {MAX_FITS}; lower `replicates`, or split it"
+            )),
+        }
+    }
+}
+
+fn find<'a, T>(
+    kind: &str,
+    label: &str,
+    items: &'a [T],
+    label_of: impl Fn(&T) -> &String,
+) -> Result<&'a T, Error> {
+    let found = items.iter().find(|item| label_of(item) == label);
+    found.ok_or_else(|| {
+        Error::Request(unknown(kind, label, items.iter().map(|item| label_of(item).as_str())))
+    })
+}
+
+fn settings(document: &Document, file: &Path) -> Result<Vec<Setting>, Error> {
+    resolve_all(
+        &document.scenarios,
+        file,
+        (MAX_SETTINGS, "settings"),
+        Setting::resolve,
+        |setting| &setting.label,
+    )
+}
+
+/// Expands and resolves each section, and checks that no label repeats.
+fn resolve_all<T>(
+    sections: &[Section],
+    file: &Path,
+    limit: (usize, &str),
+    resolve: impl Fn(Point) -> Result<T, KeyFault>,
+    label: impl Fn(&T) -> &String,
+) -> Result<Vec<T>, Error> {
+    let (mut resolved, mut labels) = (Vec::new(), HashSet::new());
+    for section in sections {
+        let locate = |fault| section.locate(file, fault);
+        for point in
+            grid::expand(&section.values, limit.0 - resolved.len(), limit).map_err(locate)?
+        {
+            let item = resolve(point).map_err(locate)?;
+            if !labels.insert(label(&item).clone()) {
+                let problem = format!(
+                    "two {} are labelled `{}`; give one another `name`, or remove the repeat",
+                    limit.1,
+                    label(&item)
+                );
+                return Err(locate(KeyFault::new("", problem)));
+            }
+            resolved.push(item);
+        }
+    }
+    Ok(resolved)
+}
+
+fn check_replicates(replicates: u64) -> Result<u64, KeyFault> {
+    let checked = siri_core::Error::check_range("replicates", replicates, 1..=MAX_REPLICATES);
+    checked.map(|()| replicates).map_err(|error| KeyFault::new("replicates", error.to_string()))
+}
+
+/// In TOML, a key below a `[[section]]` belongs to it, which surprises people.
+fn misplaced_hint(key: &str) -> &'static str {
+    if key == "seed" || key == "replicates" {
+        "; the study's own keys go above the first [[section]]"
+    } else {
+        ""
+    }
+}
+
+/// The folder that paths in a study file are relative to.
+fn folder_of(file: &Path) -> PathBuf {
+    let absolute = std::path::absolute(file).unwrap_or_else(|_| file.into());
+    absolute.parent().map_or_else(|| ".".into(), Path::to_path_buf)
+}

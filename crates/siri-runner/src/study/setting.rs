@@ -1,0 +1,145 @@
+//! A scenario with every key set.
+
+use std::path::Path;
+use std::sync::LazyLock;
+
+use serde::{Deserialize, Serialize};
+use siri_datagen::{Definition, Scenario};
+
+use super::document::{Document, Section};
+use super::grid::Point;
+use crate::error::unknown;
+use crate::parameters::KeyFault;
+use crate::{Error, Parameters};
+
+const KEYS: [&str; 11] = [
+    "id",
+    "name",
+    "vary",
+    "formula",
+    "n",
+    "p",
+    "rho",
+    "design",
+    "correlation",
+    "response",
+    "relevant",
+];
+
+/// One scenario at one combination of its varied values.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Setting {
+    /// Unique in its study: the scenario, then any varied values.
+    pub label: String,
+    /// The scenario's name or id.
+    pub scenario: String,
+    /// The varied keys and their values here.
+    pub varied: Parameters,
+    /// What is drawn.
+    pub definition: Definition,
+    /// The true variables, rising; 1 is x1.
+    pub relevant: Vec<usize>,
+    /// Settings with equal identities draw equal data from equal seeds.
+    pub identity: String,
+}
+
+/// The scenarios that `id` can name.
+pub fn built_in_scenarios() -> &'static [Setting] {
+    static SCENARIOS: LazyLock<Vec<Setting>> = LazyLock::new(|| {
+        let file = Path::new("paper.toml");
+        let document = Document::parse(siri_scenarios::PAPER, file);
+        document
+            .and_then(|document| super::settings(&document, file))
+            .expect("the shipped scenarios are tested")
+    });
+    &SCENARIOS
+}
+
+impl Setting {
+    /// A built-in scenario with some keys changed, as a study file would change them.
+    pub fn built_in(id: &str, changes: &Parameters) -> Result<Self, Error> {
+        let mut values = changes.clone();
+        values.insert("id".into(), id.into());
+        let document = Document { scenarios: vec![Section::new(values)], ..Document::default() };
+        match super::settings(&document, Path::new("")) {
+            Ok(settings) => <[Self; 1]>::try_from(settings)
+                .map(|[setting]| setting)
+                .map_err(|_| Error::Request("`vary` belongs in a study file".into())),
+            Err(Error::File { problem, .. }) => Err(Error::Request(problem)),
+            Err(error) => Err(error),
+        }
+    }
+
+    pub(super) fn resolve(mut point: Point) -> Result<Self, KeyFault> {
+        if let Some(key) = point.values.keys().find(|key| !KEYS.contains(&key.as_str())) {
+            return Err(KeyFault::new(
+                key,
+                unknown("scenario key", key, KEYS) + super::misplaced_hint(key),
+            ));
+        }
+        let id: Option<String> = point.take("id")?;
+        let base = id.as_deref().map(built_in_definition).transpose()?;
+        let Some(scenario) = point.name.clone().or(id) else {
+            return Err(KeyFault::new(
+                "",
+                "a scenario needs the `id` of a built-in one, or a `name` and a `formula`",
+            ));
+        };
+        let missing = |key: &str| {
+            KeyFault::new(
+                "",
+                format!("scenario `{scenario}` needs `{key}`, or the `id` of a built-in scenario"),
+            )
+        };
+        let mut definition = Definition::new(
+            point
+                .take("formula")?
+                .or(base.map(|base| base.formula.clone()))
+                .ok_or_else(|| missing("formula"))?,
+            point.take("n")?.or(base.map(|base| base.n)).ok_or_else(|| missing("n"))?,
+            point.take("p")?.or(base.map(|base| base.p)).ok_or_else(|| missing("p"))?,
+        );
+        definition.rho = point.take("rho")?.or(base.map(|base| base.rho)).unwrap_or_default();
+        definition.design = point.take("design")?.unwrap_or_default();
+        definition.correlation = point.take("correlation")?.unwrap_or_default();
+        definition.response = point.take("response")?.unwrap_or_default();
+        definition.relevant = point.take("relevant")?;
+        let checked = Scenario::new(definition).map_err(|error| match &error {
+            siri_datagen::Error::Key { key, .. } => KeyFault::new(key, error.to_string()),
+            _ => KeyFault::new("", error.to_string()),
+        })?;
+        Ok(Self {
+            label: point.label(&scenario),
+            scenario,
+            varied: point.varied,
+            definition: checked.definition().clone(),
+            relevant: checked.relevant().iter().map(|column| column + 1).collect(),
+            identity: checked.identity().into(),
+        })
+    }
+
+    /// The generator of this setting's data.
+    pub fn generator(&self) -> Result<Scenario, Error> {
+        Scenario::new(self.definition.clone())
+            .map_err(|error| Error::Request(format!("setting `{}`: {error}", self.label)))
+    }
+
+    /// Whether both draw the same data and score it the same way.
+    pub(crate) fn is_same_problem(&self, other: &Self) -> bool {
+        self.identity == other.identity
+            && self.relevant == other.relevant
+            && self.definition.response == other.definition.response
+    }
+}
+
+fn built_in_definition(id: &str) -> Result<&'static Definition, KeyFault> {
+    let all = built_in_scenarios();
+    let found = all.iter().find(|setting| setting.label == id).map(|setting| &setting.definition);
+    found.ok_or_else(|| {
+        KeyFault::new(
+            "id",
+            unknown("scenario", id, all.iter().map(|setting| setting.label.as_str())),
+        )
+    })
+}
