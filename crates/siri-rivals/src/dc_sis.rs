@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 use siri_core::{
-    Action, Configurable, Context, Data, Error, Fit, Method, Step, Warning, default_screen_size,
+    Action, Configurable, Context, Data, Error, Fit, Method, Step, default_screen_size,
 };
 use siri_math::order::top;
 
+use crate::design::{check_spread, constant_warnings};
 use crate::distance::distance_correlations;
 use crate::path::check_size;
 
@@ -31,6 +32,7 @@ impl Configurable for DcSis {
 impl Method for DcSis {
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
         self.check()?;
+        check_spread(data.y())?;
         let scores = distance_correlations(data, context);
         let size = self.screen_size.unwrap_or(default_screen_size(data.n(), data.p()));
         let ranking = top(&scores, data.p());
@@ -38,8 +40,7 @@ impl Method for DcSis {
         let step = |&j: &usize| Step::new("distance correlation", Action::Add, j, scores[j], None);
         fit.trace = fit.selected.iter().map(step).collect();
         fit.ranking = ranking;
-        let constant: Vec<usize> = (0..data.p()).filter(|&j| scores[j] < 0.0).collect();
-        fit.warnings.extend((!constant.is_empty()).then_some(Warning::ConstantColumns(constant)));
+        fit.warnings = constant_warnings(data.p(), |j| scores[j] < 0.0);
         Ok(fit)
     }
 }

@@ -6,6 +6,8 @@ use siri_core::{Error, Response, Warning};
 use siri_math::simd::vectorized;
 use siri_math::vector;
 
+use crate::lanes::Lanes;
+
 /// Columns copied together: one cache line of a row-major matrix.
 const BLOCK: usize = 8;
 
@@ -125,25 +127,25 @@ impl Design {
         ArrayView2::from_shape((self.p(), self.n), &self.values).expect("n values for each column")
     }
 
-    /// `WIDTH` columns from `first`, row by row, for kernels that give each column a vector lane.
-    /// Lanes past the last column are zero.
-    pub fn panel<T: Copy + Default, const WIDTH: usize>(
-        &self,
-        first: usize,
-        convert: impl Fn(f64) -> T,
-    ) -> Vec<[T; WIDTH]> {
-        let mut panel = vec![[T::default(); WIDTH]; self.n];
+    /// `WIDTH` columns from `first`, row by row. Lanes past the last column are zero.
+    pub fn panel<const WIDTH: usize>(&self, first: usize) -> Vec<Lanes<WIDTH>> {
+        let mut panel = vec![Lanes([0.0; WIDTH]); self.n];
         for (lane, j) in (first..self.p()).take(WIDTH).enumerate() {
-            panel.iter_mut().zip(self.column(j)).for_each(|(row, &x)| row[lane] = convert(x));
+            panel.iter_mut().zip(self.column(j)).for_each(|(row, &x)| row[lane] = x);
         }
         panel
     }
 
     /// A warning about the constant columns, if there are any.
     pub fn warnings(&self) -> Vec<Warning> {
-        let constant: Vec<usize> = (0..self.p()).filter(|&j| self.is_constant(j)).collect();
-        if constant.is_empty() { Vec::new() } else { vec![Warning::ConstantColumns(constant)] }
+        constant_warnings(self.p(), |j| self.is_constant(j))
     }
+}
+
+/// A warning about those of `p` columns that are constant, if there are any.
+pub(crate) fn constant_warnings(p: usize, is_constant: impl Fn(usize) -> bool) -> Vec<Warning> {
+    let constant: Vec<usize> = (0..p).filter(|&j| is_constant(j)).collect();
+    if constant.is_empty() { Vec::new() } else { vec![Warning::ConstantColumns(constant)] }
 }
 
 /// The response of a regression: numbers as they are, or two classes as 0 and 1.
@@ -157,6 +159,7 @@ pub(crate) struct Target {
 impl Target {
     /// Refuses more than two classes, naming `method`.
     pub fn new(y: &Response, method: &str) -> Result<Self, Error> {
+        check_spread(y)?;
         let Response::Classes(codes) = y else {
             return Ok(Self { values: y.to_numbers(), codes: None });
         };
@@ -184,6 +187,14 @@ impl Target {
             Some(codes) => Model::Indicator { score, codes },
         }
     }
+}
+
+/// Refuses a response so small that its squares would vanish.
+pub(crate) fn check_spread(y: &Response) -> Result<(), Error> {
+    if vector::standardize(&mut y.to_numbers()).1 >= 1e-140 {
+        return Ok(());
+    }
+    Err(Error::Unsuitable("the response varies by less than 1e-140: rescale it".into()))
 }
 
 /// Each class code once, rising.

@@ -13,15 +13,18 @@ use siri_math::simd::vectorized;
 use siri_math::vector::{self, dot, sum};
 
 use crate::design::Design;
+use crate::lanes::Lanes;
 use crate::path::map_each;
 
 const LANES: usize = 8;
+type Row = Lanes<LANES>;
+const ZEROS: Row = Lanes([0.0; LANES]);
 /// Columns are copied and scored this many at a time.
 const BLOCK: usize = 8 * LANES;
 /// Rows compared at once with each earlier row.
 const GROUP: usize = 4;
 /// From this many rows, sorting beats visiting every pair.
-const SORT_FROM: usize = 1000;
+const SORT_FROM: usize = 700;
 
 /// The distance correlation of each column, or −∞ for a constant one. Any two classes are at
 /// distance 1.
@@ -30,7 +33,11 @@ pub(crate) fn distance_correlations(data: &Data, context: &Context) -> Vec<f64> 
     let response = Distances::new(&data.y().subset(&rows));
     let block = |index: usize| {
         let columns = index * BLOCK..data.p().min((index + 1) * BLOCK);
-        response.correlations(&Design::of_rows(data.x().slice(s![.., columns]), &rows))
+        let design = Design::of_rows(data.x().slice(s![.., columns]), &rows);
+        vectorized(
+            #[inline(always)]
+            || response.correlations(&design),
+        )
     };
     map_each(data.p().div_ceil(BLOCK), context, block).concat()
 }
@@ -69,6 +76,7 @@ impl Distances {
         Self { kind: Kind::Classes(classes), totals, variance }
     }
 
+    #[inline(always)]
     fn correlations(&self, design: &Design) -> Vec<f64> {
         let n = design.n();
         let mut correlations = Vec::with_capacity(design.p());
@@ -99,6 +107,7 @@ impl Distances {
 
 /// The squared distance covariance, from the sum of the products of two distance matrices and
 /// the row sums of each.
+#[inline(always)]
 fn covariance(products: f64, a: &[f64], b: &[f64]) -> f64 {
     let n = a.len() as f64;
     (products - 2.0 * dot(a, b) / n + sum(a) * sum(b) / (n * n)) / (n * n)
@@ -116,7 +125,7 @@ fn row_sums(design: &Design, first: usize, rows: Range<usize>) -> Vec<Sums> {
     if rows.len() >= SORT_FROM {
         return columns.map(|j| by_sorting(&design.column(j)[rows.clone()])).collect();
     }
-    let panel = design.panel(first, |value| value);
+    let panel = design.panel(first);
     let (earlier, later) = vectorized(
         #[inline(always)]
         || by_pairs(&panel[rows]),
@@ -130,12 +139,12 @@ fn row_sums(design: &Design, first: usize, rows: Range<usize>) -> Vec<Sums> {
 
 /// The sums to earlier and to later rows, from all pairs: O(n²), but eight columns at a time.
 #[inline(always)]
-fn by_pairs(x: &[[f64; LANES]]) -> (Vec<[f64; LANES]>, Vec<[f64; LANES]>) {
-    let (mut earlier, mut later) = (vec![[0.0; LANES]; x.len()], vec![[0.0; LANES]; x.len()]);
+fn by_pairs(x: &[Row]) -> (Vec<Row>, Vec<Row>) {
+    let (mut earlier, mut later) = (vec![ZEROS; x.len()], vec![ZEROS; x.len()]);
     for start in (0..x.len()).step_by(GROUP) {
         let mut done = 0;
         if let Some(group) = x[start..].first_chunk::<GROUP>() {
-            let mut sums = [[0.0; LANES]; GROUP];
+            let mut sums = [ZEROS; GROUP];
             for (other, later) in x[..start].iter().zip(&mut later) {
                 let mut total = *later;
                 for member in 0..GROUP {
@@ -156,12 +165,7 @@ fn by_pairs(x: &[[f64; LANES]]) -> (Vec<[f64; LANES]>, Vec<[f64; LANES]>) {
 }
 
 #[inline(always)]
-fn add_distance(
-    a: &[f64; LANES],
-    b: &[f64; LANES],
-    to_a: &mut [f64; LANES],
-    to_b: &mut [f64; LANES],
-) {
+fn add_distance(a: &Row, b: &Row, to_a: &mut Row, to_b: &mut Row) {
     for lane in 0..LANES {
         let distance = (a[lane] - b[lane]).abs();
         to_a[lane] += distance;

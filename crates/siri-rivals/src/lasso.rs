@@ -11,7 +11,8 @@ use crate::linear::Solution;
 use crate::linear::active_set::{ActiveSet, LeastSquares};
 use crate::linear::gram::{Gram, cross_products};
 use crate::linear::sample::{Sample, Training, rows_by_fold};
-use crate::linear::wide::{Sieve, Wide};
+use crate::linear::sieve::Sieve;
+use crate::linear::wide::Wide;
 use crate::path::{Curve, Rule, check_grid, check_lambda, log_grid, map_each};
 use crate::ranking;
 

@@ -7,6 +7,7 @@ mod design;
 mod distance;
 mod hiernet;
 mod isis;
+mod lanes;
 mod lasso;
 mod linear;
 mod lockstep;

@@ -3,13 +3,11 @@
 use ndarray::{Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
 use siri_core::model::{Factor, Forward, Model, Term};
-use siri_core::{
-    Action, Configurable, Context, Data, Error, Fit, Folds, Method, Step, Tuning, Warning,
-};
+use siri_core::{Action, Configurable, Context, Data, Error, Fit, Folds, Method, Step, Tuning};
 use siri_math::order::top;
-use siri_math::simd::vectorized;
 
 use crate::classes::Classes;
+use crate::design::constant_warnings;
 use crate::path::{Curve, Rule, cells, map_each};
 
 /// A column's scale is at least this share of its largest class offset, so that a column with no
@@ -82,8 +80,7 @@ impl Method for ShrunkenCentroids {
         fit.trace = fit.selected.iter().map(step).collect();
         let scores = centroids.scores(&fit.selected, threshold);
         fit.model = Some(Model::Softmax { scores, groups: classes.groups });
-        let constant: Vec<usize> = (0..data.p()).filter(|&j| strengths[j] < 0.0).collect();
-        fit.warnings.extend((!constant.is_empty()).then_some(Warning::ConstantColumns(constant)));
+        fit.warnings = constant_warnings(data.p(), |j| strengths[j] < 0.0);
         Ok(fit)
     }
 }
@@ -205,32 +202,35 @@ impl Centroids {
         truth: &[usize],
         grid: &[f64],
     ) -> Vec<f64> {
-        let classes = self.log_priors.len();
-        let mut mistakes = vec![0.0; grid.len()];
-        let mut scores = vec![0.0; classes * grid.len()];
-        for &row in rows {
-            vectorized(
-                #[inline(always)]
-                || {
-                    for (class, scores) in scores.chunks_exact_mut(grid.len()).enumerate() {
-                        scores.fill(self.log_priors[class]);
-                        for j in 0..x.ncols() {
-                            let value = (x[[row, j]] - self.centres[j]) / self.scales[j];
-                            for (score, &threshold) in scores.iter_mut().zip(grid) {
-                                let shift = self.shift(class, j, threshold);
-                                *score += shift * (value - 0.5 * shift);
-                            }
-                        }
-                    }
-                },
-            );
-            for (step, mistakes) in mistakes.iter_mut().enumerate() {
-                let score = |class: usize| scores[class * grid.len() + step];
-                let best = (0..classes).fold(0, |a, b| if score(b) > score(a) { b } else { a });
-                *mistakes += f64::from(best != truth[row]);
+        let (classes, held_out) = (self.log_priors.len(), rows.len());
+        // By threshold, then class, then row.
+        let mut scores = vec![0.0; grid.len() * classes * held_out];
+        let mut values = vec![0.0; held_out];
+        for j in 0..x.ncols() {
+            for (value, &row) in values.iter_mut().zip(rows) {
+                *value = (x[[row, j]] - self.centres[j]) / self.scales[j];
+            }
+            let steps = grid.iter().zip(scores.chunks_exact_mut(classes * held_out)).rev();
+            for (&threshold, scores) in steps.take_while(|&(&at, _)| at < self.strengths[j]) {
+                for (class, scores) in scores.chunks_exact_mut(held_out).enumerate() {
+                    let shift = self.shift(class, j, threshold);
+                    scores
+                        .iter_mut()
+                        .zip(&values)
+                        .for_each(|(s, u)| *s += shift * (u - 0.5 * shift));
+                }
             }
         }
-        mistakes
+        let mistakes = |scores: &[f64]| {
+            let is_wrong = |&place: &usize| {
+                let score =
+                    |class: usize| self.log_priors[class] + scores[class * held_out + place];
+                let best = (0..classes).fold(0, |a, b| if score(b) > score(a) { b } else { a });
+                best != truth[rows[place]]
+            };
+            (0..held_out).filter(is_wrong).count() as f64
+        };
+        scores.chunks_exact(classes * held_out).map(mistakes).collect()
     }
 }
 

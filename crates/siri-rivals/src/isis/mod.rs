@@ -83,7 +83,7 @@ impl Default for Isis {
             rounds: 6,
             solver: ScadSolver::OneStep,
             criterion: Criterion::Bic,
-            gamma: 0.5,
+            gamma: 1.0,
             noise_variance: None,
             lambda: None,
             closing_fit: true,

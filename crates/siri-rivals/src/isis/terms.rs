@@ -9,11 +9,12 @@ use siri_math::vector::{add_scaled, dot};
 
 use super::RankBy;
 use crate::design::Design;
+use crate::lanes::Lanes;
 use crate::linear::scad::{EXACT_FIT, EXPLAINED};
 use crate::path::map_each;
 
 const WIDTH: usize = 16;
-type Lanes = [f64; WIDTH];
+type Row = [f64; WIDTH];
 /// One pass over a panel takes products with up to this many vectors.
 const GROUP: usize = 6;
 /// About how many terms make one job.
@@ -38,7 +39,7 @@ pub(super) struct Scored {
 /// The terms of a design, each a *stem* of lower degree times one more column.
 pub(super) struct Terms<'a> {
     design: &'a Design,
-    panels: Vec<Vec<Lanes>>,
+    panels: Vec<Vec<Lanes<WIDTH>>>,
     /// In order of their last column, the empty stem first.
     stems: Vec<Term>,
 }
@@ -52,15 +53,16 @@ impl<'a> Terms<'a> {
                 stems.extend((0..=last).map(|first| vec![first, last]));
             }
         }
-        let panel = |first| design.panel(first, |value| value);
+        let panel = |first| design.panel(first);
         Self { design, panels: (0..design.p()).step_by(WIDTH).map(panel).collect(), stems }
     }
 
     /// A term's values in some rows.
     #[inline(always)]
     pub fn values(&self, term: &[usize], rows: Range<usize>) -> Vec<f64> {
-        let mut values = vec![1.0; rows.len()];
-        for &j in term {
+        let Some((&first, rest)) = term.split_first() else { return vec![1.0; rows.len()] };
+        let mut values = self.design.column(first)[rows.clone()].to_vec();
+        for &j in rest {
             let column = &self.design.column(j)[rows.clone()];
             values.iter_mut().zip(column).for_each(|(value, factor)| *value *= factor);
         }
@@ -148,7 +150,7 @@ fn orthonormal(mut v: Vec<f64>, basis: &[Vec<f64>], least: f64) -> Option<Vec<f6
 }
 
 #[inline(always)]
-fn score(squares: Lanes, products: &[Lanes], rank_by: RankBy) -> Lanes {
+fn score(squares: Row, products: &[Row], rank_by: RankBy) -> Row {
     let mut left = squares;
     for along in &products[1..] {
         for lane in 0..WIDTH {
@@ -171,11 +173,11 @@ fn score(squares: Lanes, products: &[Lanes], rank_by: RankBy) -> Lanes {
 /// returns its sum of squares.
 #[inline(always)]
 fn project(
-    panel: &[Lanes],
+    panel: &[Lanes<WIDTH>],
     weights: &[f64],
     vectors: &[Vec<f64>],
-    products: &mut [Lanes],
-) -> Lanes {
+    products: &mut [Row],
+) -> Row {
     let mut squares = [0.0; WIDTH];
     for (vectors, products) in vectors.chunks(GROUP).zip(products.chunks_mut(GROUP)) {
         squares = match vectors.len() {
@@ -193,23 +195,26 @@ fn project(
 /// The count is a constant so that the running sums stay in registers.
 #[inline(always)]
 fn project_group<const COUNT: usize>(
-    panel: &[Lanes],
+    panel: &[Lanes<WIDTH>],
     weights: &[f64],
     vectors: &[Vec<f64>],
-    products: &mut [Lanes],
-) -> Lanes {
+    products: &mut [Row],
+) -> Row {
     let n = panel.len();
     let weights = &weights[..n];
-    let vectors: [&[f64]; COUNT] = std::array::from_fn(|k| &vectors[k][..n]);
+    let mut factors = [weights; COUNT];
+    for k in 0..COUNT {
+        factors[k] = &vectors[k][..n];
+    }
     let (mut sums, mut squares) = ([[0.0; WIDTH]; COUNT], [0.0; WIDTH]);
     for row in 0..n {
-        let mut term = panel[row];
+        let mut term = *panel[row];
         for lane in 0..WIDTH {
             term[lane] *= weights[row];
             squares[lane] += term[lane] * term[lane];
         }
         for k in 0..COUNT {
-            let factor = vectors[k][row];
+            let factor = factors[k][row];
             for lane in 0..WIDTH {
                 sums[k][lane] += factor * term[lane];
             }

@@ -5,6 +5,7 @@ pub(crate) mod gram;
 pub(crate) mod sample;
 pub(crate) mod scad;
 mod scad_path;
+pub(crate) mod sieve;
 pub(crate) mod wide;
 
 /// The non-zero coefficients of a fit, with their columns, for a response of unit variance.

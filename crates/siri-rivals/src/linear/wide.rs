@@ -1,69 +1,74 @@
 //! Least squares through the residual, for more columns than a correlation matrix should hold.
 
 use siri_math::simd::vectorized;
-use siri_math::vector::dot;
+use siri_math::vector::{dot, sum_pairs};
 
 use super::SLACK;
 use super::active_set::LeastSquares;
 use super::sample::Training;
-use crate::design::Design;
+use super::sieve::Sieve;
 
-const WIDTH: usize = 64;
+/// The last sieving is reused while it leaves at most one column in this many in doubt.
+const FEW: usize = 32;
 /// Columns whose gradient is above this share of their penalty are tried first next time: the
 /// strong rule, for a grid that falls by 5% a step.
 const STRONG: f64 = 0.9;
 
-/// A single-precision copy of a design. It clears most columns at half the memory traffic, and
-/// whatever it cannot clear is checked in double precision.
-pub(crate) struct Sieve {
-    panels: Vec<Vec<[f32; WIDTH]>>,
-}
-
-impl Sieve {
-    pub fn new(design: &Design) -> Self {
-        let narrow = |first| design.panel(first, |value| value as f32);
-        Self { panels: (0..design.p()).step_by(WIDTH).map(narrow).collect() }
-    }
-
-    /// The columns j for which |column · v| · `factors[j]` may exceed `bar(j)`.
-    #[inline(always)]
-    fn suspects(&self, v: &[f64], factors: &[f64], bar: impl Fn(usize) -> f64) -> Vec<usize> {
-        let n = v.len() as f64;
-        let rounding = (n + 2.0) * f64::from(f32::EPSILON) * (n * dot(v, v)).sqrt();
-        let narrow: Vec<f32> = v.iter().map(|&value| value as f32).collect();
-        let mut suspects = Vec::new();
-        for (index, (panel, factors)) in self.panels.iter().zip(factors.chunks(WIDTH)).enumerate() {
-            let mut sums = [0.0_f32; WIDTH];
-            for (row, weight) in panel.iter().zip(&narrow) {
-                for lane in 0..WIDTH {
-                    sums[lane] += weight * row[lane];
-                }
-            }
-            let mut flags = 0_u64;
-            for (lane, (sum, factor)) in sums.iter().zip(factors).enumerate() {
-                let most = (f64::from(sum.abs()) + rounding) * factor;
-                flags |= u64::from(most > bar(index * WIDTH + lane)) << lane;
-            }
-            while flags != 0 {
-                suspects.push(index * WIDTH + flags.trailing_zeros() as usize);
-                flags &= flags - 1;
-            }
-        }
-        suspects
-    }
-}
-
-/// A training part, with the columns that were lately close to entering.
+/// A training part, with what its last sieving showed.
 pub(crate) struct Wide<'a> {
     training: &'a Training<'a>,
     sieve: &'a Sieve,
+    /// A residual, and a bound on the size of each column's covariance with it.
+    sieved: Vec<f64>,
+    bounds: Vec<f64>,
     strong: Vec<usize>,
     active: Vec<bool>,
 }
 
 impl<'a> Wide<'a> {
     pub fn new(training: &'a Training<'a>, sieve: &'a Sieve) -> Self {
-        Self { training, sieve, strong: Vec::new(), active: vec![false; training.factors.len()] }
+        let (n, p) = (training.y.len(), training.factors.len());
+        let (sieved, bounds, active) = (vec![0.0; n], vec![0.0; p], vec![false; p]);
+        Self { training, sieve, sieved, bounds, strong: Vec::new(), active }
+    }
+
+    /// Inactive columns that include every one whose gradient exceeds its penalty.
+    #[inline(always)]
+    fn suspects(&mut self, residual: &[f64], penalty: &impl Fn(usize) -> f64) -> Vec<usize> {
+        let Training { rows, factors, .. } = self.training;
+        // The residual is a multiple of the sieved one plus a rest, which moves no covariance by
+        // more than its own standard deviation.
+        let multiple = dot(residual, &self.sieved) / dot(&self.sieved, &self.sieved).max(1e-100);
+        let rest = sum_pairs(residual, &self.sieved, |new, old| (new - multiple * old).powi(2));
+        let (multiple, drift) = (multiple.abs(), (rest / rows).sqrt());
+        let doubtful = self.inactive_where(|j, bound| multiple * bound + drift > penalty(j));
+        if doubtful.len() * FEW <= factors.len() {
+            return doubtful;
+        }
+        self.sieved.copy_from_slice(residual);
+        let (products, share) = (self.sieve.bounds(residual), rows.recip());
+        for ((bound, product), factor) in self.bounds.iter_mut().zip(products).zip(factors) {
+            *bound = product * factor * share;
+        }
+        self.inactive_where(|j, bound| bound > STRONG * penalty(j))
+    }
+
+    #[inline(always)]
+    fn inactive_where(&self, test: impl Fn(usize, f64) -> bool) -> Vec<usize> {
+        let mut found = Vec::new();
+        for (chunk, bounds) in self.bounds.chunks(64).enumerate() {
+            // A mask first, since that loop vectorises.
+            let mut mask = 0_u64;
+            for (place, &bound) in bounds.iter().enumerate() {
+                mask |= u64::from(test(64 * chunk + place, bound)) << place;
+            }
+            while mask != 0 {
+                found.push(64 * chunk + mask.trailing_zeros() as usize);
+                mask &= mask - 1;
+            }
+        }
+        found.retain(|&j| !self.active[j]);
+        found
     }
 
     #[inline(always)]
@@ -122,8 +127,7 @@ impl LeastSquares for Wide<'_> {
                 if !found.is_empty() {
                     return found;
                 }
-                let bar = |j| STRONG * training.rows * penalty(j);
-                self.strong = self.sieve.suspects(&residual, &training.factors, bar);
+                self.strong = self.suspects(&residual, penalty);
                 self.strong_violations(&residual, penalty)
             },
         );

@@ -129,6 +129,8 @@ fn the_wrong_kind_of_response_is_refused_with_a_cure() {
     let refusal = |method: &dyn Method, y: &Response| {
         method.fit(&Data::new(x.view(), y).unwrap(), &Context::new(1)).unwrap_err().to_string()
     };
+    let vanishing = Response::Numeric(numeric.to_numbers().iter().map(|y| y * 1e-200).collect());
+    assert!(regressions().iter().all(|method| refusal(&**method, &vanishing).contains("rescale")));
     assert!(refusal(&Lasso::default(), &three).contains("shrunken-centroids"));
     assert!(refusal(&Isis::default(), &three).contains("shrunken-centroids"));
     assert!(refusal(&SisScadLd::default(), &three).contains("needs two classes"));
