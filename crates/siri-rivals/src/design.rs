@@ -87,11 +87,6 @@ impl Design {
         self.scales[j] == 0.0
     }
 
-    /// A raw value of column `j`, such as a held-out one, on this design's scale.
-    pub fn standardized(&self, j: usize, raw: f64) -> f64 {
-        if self.is_constant(j) { 0.0 } else { (raw - self.centres[j]) / self.scales[j] }
-    }
-
     /// A standardised column, which must not be constant, as a factor of a model.
     pub fn factor(&self, j: usize) -> Factor {
         Factor::Linear { column: j, centre: self.centres[j], scale: self.scales[j] }

@@ -2,7 +2,6 @@
 
 mod classes;
 mod dc_sis;
-#[allow(dead_code)]
 mod design;
 mod distance;
 mod hiernet;
