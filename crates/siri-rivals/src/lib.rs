@@ -1,6 +1,7 @@
 //! The methods that SIRI is compared with.
 
 mod classes;
+mod cop;
 mod dc_sis;
 mod design;
 mod distance;
@@ -8,6 +9,7 @@ mod hiernet;
 mod isis;
 mod lanes;
 mod lasso;
+mod limits;
 mod linear;
 mod lockstep;
 mod path;
@@ -15,8 +17,10 @@ mod products;
 mod ranking;
 mod shrunken_centroids;
 mod sis_scad_ld;
+mod soda;
 mod spam;
 
+pub use cop::{Cop, CopScore, CopStart};
 pub use dc_sis::DcSis;
 pub use hiernet::HierNet;
 pub use isis::{Isis, RankBy, Screening};
@@ -25,4 +29,5 @@ pub use linear::scad::{Criterion, ScadSolver};
 pub use path::Rule;
 pub use shrunken_centroids::ShrunkenCentroids;
 pub use sis_scad_ld::SisScadLd;
+pub use soda::SSoda;
 pub use spam::Spam;

@@ -211,22 +211,6 @@ fn entries(path: &[Snapshot], lambdas: &[f64]) -> Fit {
     fit
 }
 
-/// Refuses a problem whose `amount` of work or memory, described by `measure`, passes `limit`.
-pub(crate) fn check_size(
-    method: &str,
-    measure: &str,
-    amount: f64,
-    limit: f64,
-) -> Result<(), Error> {
-    if amount <= limit {
-        return Ok(());
-    }
-    Err(Error::Unsuitable(format!(
-        "this problem is too large for {method}: {measure} is {amount:.1e}, and the limit is \
-         {limit:.0e}; keep fewer columns first, for example with `siri screen`"
-    )))
-}
-
 /// The meaning of each parameter of a [`Plan`].
 pub(crate) const PARAMETERS: [(&str, &str); 6] = [
     ("lambda", "the penalty, against half the residual sum of squares; cross-validated if unset"),

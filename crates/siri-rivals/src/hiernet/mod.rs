@@ -14,7 +14,8 @@ use serde::{Deserialize, Serialize};
 use siri_core::{Configurable, Context, Data, Error, Fit, Method};
 
 use crate::design::{Design, Target};
-use crate::lockstep::{Plan, check_size};
+use crate::limits::check_size;
+use crate::lockstep::Plan;
 use crate::path::Rule;
 
 /// The largest n·p²: each scan of the pairs costs half as many multiplications.

@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 use siri_core::{Configurable, Context, Data, Error, Fit, Method};
 
 use crate::design::{Design, Target};
-use crate::lockstep::{PARAMETERS, Plan, check_size};
+use crate::limits::check_size;
+use crate::lockstep::{PARAMETERS, Plan};
 use crate::path::Rule;
 
 /// The largest n·p·(folds + 1): the spline values in one pass over every fold.

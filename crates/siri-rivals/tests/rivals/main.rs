@@ -1,6 +1,7 @@
 //! Each method against the numbers of its R package, and against its optimality conditions.
 
 mod classifiers;
+mod cop;
 mod dc_sis;
 mod fixtures;
 mod hiernet;
@@ -9,4 +10,5 @@ mod lasso;
 mod linear_fit;
 mod linear_hard_cases;
 mod scad;
+mod soda;
 mod spam;

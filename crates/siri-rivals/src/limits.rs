@@ -1,0 +1,37 @@
+//! Quick refusals of problems that would take a method far too long.
+
+use siri_core::{Error, Response, Slicing};
+
+/// Refuses a problem whose `amount` of work or memory, described by `measure`, passes `limit`.
+pub(crate) fn check_size(
+    method: &str,
+    measure: &str,
+    amount: f64,
+    limit: f64,
+) -> Result<(), Error> {
+    if amount <= limit {
+        return Ok(());
+    }
+    Err(Error::Unsuitable(format!(
+        "this problem is too large for {method}: {measure} is {amount:.1e}, and the limit is \
+         {limit:.0e}; keep fewer columns first, for example with `siri screen`"
+    )))
+}
+
+/// Slices a response, and refuses more than `most` classes.
+pub(crate) fn slices(
+    y: &Response,
+    slices: usize,
+    most: usize,
+    method: &str,
+) -> Result<Slicing, Error> {
+    let slicing = Slicing::new(y, slices)?;
+    if slicing.count() > most {
+        return Err(Error::Unsuitable(format!(
+            "the response has {} classes, and {method} takes at most {most}: merge classes, or use \
+             `siri-ce`",
+            slicing.count()
+        )));
+    }
+    Ok(slicing)
+}
