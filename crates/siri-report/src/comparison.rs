@@ -1,0 +1,112 @@
+//! The report on paired differences from a baseline.
+
+use siri_runner::{Comparison, Difference, Results, TimeRatio};
+
+use crate::document::Document;
+use crate::study::{extent, failures, shortfalls};
+use crate::words::{ABSENT, decimal, heading, significant, thousands};
+use crate::{Format, Style, Table, json, page};
+
+/// For each setting, method and metric: the mean difference from the baseline, its 95% interval,
+/// and the wins, ties and losses. Each method's time is given as a ratio.
+pub fn comparison(results: &Results, comparison: &Comparison, style: Style) -> String {
+    match style.format {
+        Format::Csv => csv(comparison).render(style),
+        Format::Json => json::comparison(results, comparison),
+        Format::Html => page::comparison(results, comparison),
+        _ => document(results, comparison, usize::MAX).render(style),
+    }
+}
+
+/// Each cell's differences with its time ratio.
+pub fn cells<'a>(
+    comparison: &'a Comparison,
+) -> impl Iterator<Item = (&'a [Difference<'a>], &'a TimeRatio<'a>)> {
+    let same_cell = |a: &Difference, b: &Difference| {
+        a.setting.label == b.setting.label && a.method.label == b.method.label
+    };
+    comparison.differences.chunk_by(same_cell).zip(&comparison.time_ratios)
+}
+
+/// "better" or "worse" where the interval leaves out zero. A size is neither.
+pub fn finding(difference: &Difference) -> &'static str {
+    match difference.interval {
+        Some((low, high)) if low > 0.0 || high < 0.0 => match (difference.metric, low > 0.0) {
+            (siri_runner::Metric::Size, true) => "larger",
+            (siri_runner::Metric::Size, false) => "smaller",
+            (metric, rose) if rose == metric.higher_is_better() => "better",
+            _ => "worse",
+        },
+        _ => "",
+    }
+}
+
+fn row(difference: &Difference) -> [String; 7] {
+    let interval = |(low, high)| format!("{} to {}", decimal(low), decimal(high));
+    [
+        heading(difference.metric),
+        difference.mean.map_or(ABSENT.into(), decimal),
+        difference.interval.map_or(ABSENT.into(), interval),
+        thousands(difference.wins as u64),
+        thousands(difference.ties as u64),
+        thousands(difference.losses as u64),
+        finding(difference).into(),
+    ]
+}
+
+/// One table a method, with a section for each setting among the first `most_cells`.
+pub fn document(results: &Results, comparison: &Comparison, most_cells: usize) -> Document {
+    let baseline = &comparison.baseline.label;
+    let mut tables = Vec::new();
+    for method in &results.study().methods {
+        let mut table = Table::new(format!("{} minus {baseline}", method.label)).left("Metric");
+        table = ["Difference", "95% interval", "Wins", "Ties", "Losses"]
+            .into_iter()
+            .fold(table, Table::right)
+            .left("Finding");
+        let own =
+            cells(comparison).take(most_cells).filter(|cell| cell.1.method.label == method.label);
+        let mut own = own.peekable();
+        if own.peek().is_none() {
+            continue;
+        }
+        for (differences, time) in own {
+            let ratio = time.ratio.map_or(ABSENT.into(), significant);
+            let (setting, pairs) = (
+                crate::grid::setting_title(time.setting),
+                crate::words::count(differences[0].pairs, "pair"),
+            );
+            table.section(format!("{setting}: {pairs}, time ratio {ratio}"));
+            differences.iter().for_each(|difference| table.row(row(difference)));
+        }
+        tables.push(table);
+    }
+    tables.extend(failures(results));
+    let mut closing = shortfalls(results);
+    closing.push(
+        "A pair is a replicate on which both methods succeeded. A win is a pair in which the method beat the \
+         baseline; for size, the smaller wins. A finding is given where the interval leaves out zero, with no \
+         correction for multiplicity. A time ratio above 1 means that the method is the slower."
+            .into(),
+    );
+    Document {
+        title: format!("Study {}: paired differences from {baseline}", results.study().name),
+        opening: vec![extent(results)],
+        tables,
+        closing,
+    }
+}
+
+fn csv(comparison: &Comparison) -> Table {
+    let rows = json::differences(comparison);
+    let names = rows.first().into_iter().flat_map(|row| row.keys());
+    let mut table = names.fold(Table::new(""), Table::right);
+    for row in &rows {
+        table.row(row.values().map(|value| match value {
+            serde_json::Value::Null => String::new(),
+            serde_json::Value::String(text) => text.clone(),
+            number => number.to_string(),
+        }));
+    }
+    table
+}

@@ -1,0 +1,175 @@
+//! The paper's layout: methods down, settings across, and the published values under ours.
+
+use siri_runner::{Metric, Results, Setting, SummaryRow, Variant, Verdict};
+
+use crate::Table;
+use crate::table::Cell;
+use crate::words::{ABSENT, count, decimal, heading, significant, thousands};
+
+pub const ERRORS: [Metric; 2] = [Metric::FalsePositives, Metric::FalseNegatives];
+
+/// The summaries across one row. There is none where the method does not run or has no such metric.
+type Across<'a> = Vec<Option<SummaryRow<'a>>>;
+
+/// A table being filled, and the summaries that it shows.
+pub struct Grid<'a> {
+    results: &'a Results,
+    pub table: Table,
+    pub shown: Vec<SummaryRow<'a>>,
+    /// For many columns: standard errors go on their own line, and verdicts become signs.
+    pub narrow: bool,
+}
+
+/// "Scenario 2.3" for the paper's numbers, and a user's own name as it is.
+pub fn setting_title(setting: &Setting) -> String {
+    let numbered =
+        siri_runner::built_in_scenarios().iter().any(|known| known.label == setting.scenario);
+    if numbered { format!("Scenario {}", setting.label) } else { setting.label.clone() }
+}
+
+fn sign(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Agrees => "=",
+        Verdict::Better => "▲",
+        Verdict::Worse => "▼",
+    }
+}
+
+fn number(metric: Metric, value: f64) -> String {
+    if metric == Metric::Seconds { significant(value) } else { decimal(value) }
+}
+
+fn standard_error(row: &SummaryRow) -> Option<String> {
+    let decimals = number(row.metric, row.mean?).split_once('.').map_or(0, |parts| parts.1.len());
+    Some(format!("({:.decimals$})", row.se?))
+}
+
+impl<'a> Grid<'a> {
+    pub fn new(results: &'a Results, table: Table) -> Self {
+        Self { results, table, shown: Vec::new(), narrow: false }
+    }
+
+    /// One group of columns a setting.
+    pub fn by_setting(
+        results: &'a Results,
+        title: &str,
+        settings: &[&'a Setting],
+        methods: &[&'a Variant],
+        metrics: impl Fn(&Setting) -> Vec<Metric>,
+    ) -> Self {
+        let (mut table, mut columns) = (Table::new(title).left("Method"), Vec::new());
+        for &setting in settings {
+            let metrics = metrics(setting);
+            let name = |&metric: &Metric| match metric {
+                Metric::Found(variable) | Metric::Screened(variable) => format!("x{variable}"),
+                _ => heading(metric),
+            };
+            table = match metrics[..] {
+                [Metric::Seconds | Metric::Exact] => table.right(setting_title(setting)),
+                _ => table.group(setting_title(setting), metrics.iter().map(name)),
+            };
+            columns.extend(metrics.into_iter().map(|metric| Some((setting, metric))));
+        }
+        let mut grid = Self::new(results, table);
+        methods.iter().for_each(|method| grid.add(method, &columns));
+        grid
+    }
+
+    /// Adds a method's row and, below it, the published values and any counts that fall short.
+    pub fn add(&mut self, method: &'a Variant, columns: &[Option<(&'a Setting, Metric)>]) {
+        let summary = |column: &Option<(&'a Setting, Metric)>| {
+            let (setting, metric) = column.filter(|column| method.runs_on(column.0))?;
+            let row = self.results.summarize(setting, method, metric);
+            let ranks = row.replicates > 0 || row.published.is_some();
+            (ranks || !matches!(metric, Metric::Screened(_))).then_some(row)
+        };
+        let across: Across = columns.iter().map(summary).collect();
+        if across.iter().all(Option::is_none) {
+            return;
+        }
+        let narrow = self.narrow;
+        let ours = |row: &Option<SummaryRow>| match row {
+            None => Cell::default(),
+            Some(row) => Cell {
+                text: row.mean.map_or(ABSENT.into(), |mean| number(row.metric, mean)),
+                aside: standard_error(row).filter(|_| !narrow).unwrap_or_default(),
+                verdict: None,
+            },
+        };
+        let label = Cell::from(&method.label);
+        self.table.main_row([label].into_iter().chain(across.iter().map(ours)).collect());
+        if narrow {
+            self.detail("s.e.", &across, |row| row.se.map(|se| decimal(se).into()));
+        }
+        self.detail("paper", &across, |row| {
+            let word =
+                |verdict: Verdict| if narrow { sign(verdict).into() } else { verdict.to_string() };
+            let text = number(row.metric, row.published?.value);
+            Some(Cell {
+                text,
+                aside: row.verdict.map(word).unwrap_or_default(),
+                verdict: row.verdict,
+            })
+        });
+        self.counts(&across);
+        self.shown.extend(across.into_iter().flatten());
+    }
+
+    fn counts(&mut self, across: &Across) {
+        let full = self.results.study().replicates as usize;
+        let unless =
+            |usual: usize, count: usize| (count != usual).then(|| thousands(count as u64).into());
+        self.detail("replicates", across, |row| unless(full, row.replicates));
+        self.detail("failed", across, |row| unless(0, row.failed));
+        self.detail("unconverged", across, |row| unless(0, row.unconverged));
+    }
+
+    fn detail(&mut self, label: &str, across: &Across, cell: impl Fn(&SummaryRow) -> Option<Cell>) {
+        let cells: Vec<Option<Cell>> = across.iter().map(|row| cell(row.as_ref()?)).collect();
+        if cells.iter().any(Option::is_some) {
+            let cells = cells.into_iter().map(Option::unwrap_or_default);
+            self.table.detail_row([label.into()].into_iter().chain(cells).collect());
+        }
+    }
+}
+
+/// How many cells got each verdict.
+#[derive(Clone, Copy, Default)]
+pub struct Tally {
+    pub agrees: usize,
+    pub better: usize,
+    pub worse: usize,
+    /// Published cells for which we have fewer than two replicates.
+    pub unjudged: usize,
+}
+
+impl Tally {
+    pub fn of<'a>(rows: impl IntoIterator<Item = &'a SummaryRow<'a>>) -> Self {
+        let mut tally = Self::default();
+        for row in
+            rows.into_iter().filter(|row| row.published.is_some_and(|cell| cell.se.is_some()))
+        {
+            *match row.verdict {
+                Some(Verdict::Agrees) => &mut tally.agrees,
+                Some(Verdict::Better) => &mut tally.better,
+                Some(Verdict::Worse) => &mut tally.worse,
+                None => &mut tally.unjudged,
+            } += 1;
+        }
+        tally
+    }
+
+    pub fn total(self) -> usize {
+        self.agrees + self.better + self.worse + self.unjudged
+    }
+
+    pub fn line(self) -> String {
+        let Self { agrees, better, worse, unjudged } = self;
+        let rest = match unjudged {
+            0 => String::new(),
+            _ => format!(", {unjudged} with too few replicates"),
+        };
+        let total = count(self.total(), "published cell");
+        format!("Verdicts on {total}: {agrees} agree, {better} better, {worse} worse{rest}.")
+    }
+}

@@ -1,0 +1,94 @@
+//! Studies and comparisons with every digit.
+
+use serde_json::{Map, Value, json};
+use siri_runner::{Comparison, Failure, Results, SummaryRow};
+
+use crate::comparison::cells;
+use crate::grid::Tally;
+
+/// The columns of `summary.csv`.
+fn summary_row(row: &SummaryRow) -> Value {
+    let definition = &row.setting.definition;
+    json!({
+        "setting": row.setting.label,
+        "scenario": row.setting.scenario,
+        "n": definition.n,
+        "p": definition.p,
+        "rho": definition.rho,
+        "method": row.method.label,
+        "metric": row.metric.to_string(),
+        "mean": row.mean,
+        "se": row.se,
+        "replicates": row.replicates,
+        "failed": row.failed,
+        "published": row.published.map(|cell| cell.value),
+        "published_se": row.published.and_then(|cell| cell.se),
+        "verdict": row.verdict.map(|verdict| verdict.to_string()),
+        "planned": row.planned,
+        "unconverged": row.unconverged,
+    })
+}
+
+fn failure(failure: &Failure) -> Value {
+    json!({
+        "setting": failure.setting.label,
+        "method": failure.method.label,
+        "replicates": failure.replicates,
+        "message": failure.message,
+    })
+}
+
+/// The fields that every report has, and then its own.
+fn report(results: &Results, own: impl IntoIterator<Item = (&'static str, Value)>) -> String {
+    let (manifest, study) = (results.manifest(), results.study());
+    let mut object = json!({
+        "study": study.name,
+        "seed": study.seed,
+        "replicates": study.replicates,
+        "program": manifest.program,
+        "machine": manifest.machine,
+        "missing": results.missing(),
+        "failures": results.failures().iter().map(failure).collect::<Value>(),
+    });
+    own.into_iter().for_each(|(key, value)| object[key] = value);
+    format!("{object:#}\n")
+}
+
+pub fn study(results: &Results, summary: &[SummaryRow], timing: &[SummaryRow]) -> String {
+    let Tally { agrees, better, worse, unjudged } = Tally::of(summary);
+    let verdicts =
+        json!({"agrees": agrees, "better": better, "worse": worse, "unjudged": unjudged});
+    let rows = |rows: &[SummaryRow]| rows.iter().map(summary_row).collect();
+    report(results, [("verdicts", verdicts), ("summary", rows(summary)), ("timing", rows(timing))])
+}
+
+/// The rows of a comparison, which its CSV shares.
+pub fn differences(comparison: &Comparison) -> Vec<Map<String, Value>> {
+    let mut rows = Vec::new();
+    for (differences, time) in cells(comparison) {
+        for difference in differences {
+            let fields = [
+                ("setting", json!(difference.setting.label)),
+                ("method", json!(difference.method.label)),
+                ("baseline", json!(comparison.baseline.label)),
+                ("metric", json!(difference.metric.to_string())),
+                ("pairs", json!(difference.pairs)),
+                ("difference", json!(difference.mean)),
+                ("se", json!(difference.se)),
+                ("lower", json!(difference.interval.map(|interval| interval.0))),
+                ("upper", json!(difference.interval.map(|interval| interval.1))),
+                ("wins", json!(difference.wins)),
+                ("ties", json!(difference.ties)),
+                ("losses", json!(difference.losses)),
+                ("time_ratio", json!(time.ratio)),
+            ];
+            rows.push(fields.into_iter().map(|(key, value)| (key.into(), value)).collect());
+        }
+    }
+    rows
+}
+
+pub fn comparison(results: &Results, comparison: &Comparison) -> String {
+    let baseline = json!(comparison.baseline.label);
+    report(results, [("baseline", baseline), ("differences", json!(differences(comparison)))])
+}

@@ -1,0 +1,30 @@
+//! Results as people read them: tables in six formats, plots, and pages that need no network.
+//! Everything is returned as a string; nothing is printed.
+//!
+//! ```
+//! use siri_report::{Format, Style, Table};
+//!
+//! let mut table = Table::new("Leukemia").left("Method").group("Errors", ["Training", "Test"]);
+//! table.row(["siri-ce", "0/38", "1/34"]);
+//! table.note("The test set took no part in the tuning.");
+//! let markdown = table.render(Style { format: Format::Markdown, colour: false });
+//! assert!(markdown.contains("| siri-ce | 0/38 | 1/34 |"));
+//! ```
+
+mod comparison;
+mod document;
+mod escape;
+mod grid;
+mod json;
+mod page;
+mod paper;
+mod study;
+mod style;
+mod table;
+mod words;
+
+pub use comparison::comparison;
+pub use paper::paper_tables;
+pub use study::study;
+pub use style::{Format, Style};
+pub use table::Table;

@@ -1,0 +1,75 @@
+//! Tables for a page.
+
+use super::layout::{Block, Layout};
+use super::{Cell, Row, Table};
+use crate::escape::html;
+
+/// What a printed page holds.
+const LINE: usize = 130;
+
+fn header(table: &Table, block: &Block) -> String {
+    let mut output = String::from("<thead>");
+    if block.has_titles() {
+        output += "<tr>";
+        for span in &block.0 {
+            let (count, title) = (span.columns.len(), html(span.title));
+            output += &match title.is_empty() {
+                true => format!("<td colspan=\"{count}\"></td>"),
+                false => format!("<th colspan=\"{count}\" class=\"group\"><div>{title}</div></th>"),
+            };
+        }
+        output += "</tr>";
+    }
+    output += "<tr>";
+    for column in block.columns().map(|column| &table.columns[column]) {
+        let class = if column.prose { " class=\"prose\"" } else { "" };
+        output += &format!("<th scope=\"col\"{class}>{}</th>", html(&column.heading));
+    }
+    output + "</tr></thead>\n"
+}
+
+fn cell(table: &Table, layout: &Layout, cell: &Cell, column: usize) -> String {
+    let text = html(&cell.text);
+    if table.columns[column].prose {
+        let wraps = if layout.wraps[column] || layout.widths[column] > 24 { " wraps" } else { "" };
+        return format!("<td class=\"prose{wraps}\">{text}</td>");
+    }
+    if layout.asides[column] == 0 {
+        return format!("<td>{text}</td>");
+    }
+    let class = cell.verdict.map_or(String::new(), |verdict| format!(" class=\"{verdict}\""));
+    format!("<td>{text} <small{class}>{}</small></td>", html(&cell.aside))
+}
+
+pub fn render(table: &Table) -> String {
+    let layout = Layout::new(table, LINE, |text| text.chars().count());
+    let mut output = String::from("<div class=\"table\">");
+    if !table.title.is_empty() {
+        output += &format!("<h3>{}</h3>\n", html(&table.title));
+    }
+    for block in &layout.blocks {
+        output += "<div class=\"scroll\" tabindex=\"0\"><table>";
+        if block.columns().any(|column| !table.columns[column].heading.is_empty()) {
+            output += &header(table, block);
+        }
+        output += "<tbody>";
+        for row in layout.rows(block) {
+            match row {
+                Row::Section(heading) => {
+                    let (count, heading) = (block.columns().count(), html(heading));
+                    output +=
+                        &format!("<tr class=\"section\"><th colspan=\"{count}\">{heading}</th>");
+                }
+                Row::Main(cells) | Row::Detail(cells) => {
+                    output +=
+                        if matches!(row, Row::Main(_)) { "<tr>" } else { "<tr class=\"detail\">" };
+                    output.extend(block.columns().map(|at| cell(table, &layout, &cells[at], at)));
+                }
+            }
+            output += "</tr>\n";
+        }
+        output += "</tbody></table></div>\n";
+    }
+    output.extend(table.notes.iter().map(|note| format!("<p class=\"note\">{}</p>\n", html(note))));
+    output + "</div>\n"
+}

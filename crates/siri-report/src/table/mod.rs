@@ -1,0 +1,181 @@
+//! A table of text, and its six renderings.
+
+mod data;
+mod html;
+mod latex;
+mod layout;
+mod markdown;
+mod text;
+
+use std::ops::Range;
+
+use siri_runner::Verdict;
+pub(crate) use text::paragraph;
+
+use crate::{Format, Style, page};
+
+/// A title, columns that may be grouped, rows of text, and notes. Add the columns first.
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    title: String,
+    columns: Vec<Column>,
+    groups: Vec<Group>,
+    /// The leading columns that name a row, repeated when a wide table is split.
+    keys: usize,
+    rows: Vec<Row>,
+    notes: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+struct Column {
+    heading: String,
+    /// Prose is set left and may wrap; numbers are set right.
+    prose: bool,
+}
+
+/// Every column is in one. A lone column's has no title.
+#[derive(Clone, Debug)]
+struct Group {
+    title: String,
+    columns: Range<usize>,
+}
+
+#[derive(Clone, Debug)]
+enum Row {
+    Section(String),
+    Main(Vec<Cell>),
+    /// Belongs to the main row above.
+    Detail(Vec<Cell>),
+}
+
+/// A value, then its standard error or its verdict. Both parts line up down a column.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Cell {
+    pub text: String,
+    pub aside: String,
+    pub verdict: Option<Verdict>,
+}
+
+impl<T: Into<String>> From<T> for Cell {
+    fn from(text: T) -> Self {
+        Self { text: text.into(), ..Self::default() }
+    }
+}
+
+impl Cell {
+    fn joined(&self) -> String {
+        match self.aside.is_empty() {
+            true => self.text.clone(),
+            false => format!("{} {}", self.text, self.aside),
+        }
+    }
+}
+
+impl Row {
+    fn cells(&self) -> Option<&[Cell]> {
+        match self {
+            Self::Section(_) => None,
+            Self::Main(cells) | Self::Detail(cells) => Some(cells),
+        }
+    }
+}
+
+impl Table {
+    /// No columns yet. The title may be empty.
+    pub fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), keys: 1, ..Self::default() }
+    }
+
+    /// Adds a column of names or prose, set left and wrapped where it must be.
+    pub fn left(self, heading: impl Into<String>) -> Self {
+        let mut table = self.right(heading);
+        table.columns.last_mut().expect("it was just added").prose = true;
+        table
+    }
+
+    /// Adds a column of numbers, set right.
+    pub fn right(self, heading: impl Into<String>) -> Self {
+        self.group("", [heading])
+    }
+
+    /// Adds columns of numbers under one title.
+    pub fn group(
+        mut self,
+        title: impl Into<String>,
+        headings: impl IntoIterator<Item = impl Into<String>>,
+    ) -> Self {
+        let start = self.columns.len();
+        let column = |heading: String| Column { heading, prose: false };
+        self.columns.extend(headings.into_iter().map(Into::into).map(column));
+        if self.columns.len() > start {
+            self.groups.push(Group { title: title.into(), columns: start..self.columns.len() });
+        }
+        self
+    }
+
+    /// Repeats the columns added so far in each block of a table that is too wide for one.
+    /// By default only the first is repeated.
+    pub fn repeat_columns(mut self) -> Self {
+        self.keys = self.columns.len();
+        self
+    }
+
+    /// Adds a row. Cells beyond the last column are dropped, and missing ones are empty.
+    pub fn row(&mut self, cells: impl IntoIterator<Item = impl Into<String>>) {
+        self.main_row(cells.into_iter().map(Cell::from).collect());
+    }
+
+    /// Adds a heading for the rows that follow.
+    pub fn section(&mut self, heading: impl Into<String>) {
+        self.rows.push(Row::Section(heading.into()));
+    }
+
+    /// Adds a paragraph below the table.
+    pub fn note(&mut self, note: impl Into<String>) {
+        self.notes.push(note.into());
+    }
+
+    /// The table, ending in a newline. CSV has the headings and rows alone.
+    pub fn render(&self, style: Style) -> String {
+        match style.format {
+            Format::Html => page::Page::of_table(self),
+            _ => self.fragment(style),
+        }
+    }
+
+    /// As [`Self::render`], but HTML is a part of a page.
+    pub(crate) fn fragment(&self, style: Style) -> String {
+        match style.format {
+            Format::Text => text::render(self, style.colour),
+            Format::Markdown => markdown::render(self),
+            Format::Csv => data::csv(self),
+            Format::Json => data::json(self),
+            Format::Latex => latex::render(self),
+            Format::Html => html::render(self),
+        }
+    }
+
+    pub(crate) fn title(&self) -> &str {
+        &self.title
+    }
+
+    pub(crate) fn main_row(&mut self, mut cells: Vec<Cell>) {
+        cells.resize(self.columns.len(), Cell::default());
+        self.rows.push(Row::Main(cells));
+    }
+
+    pub(crate) fn detail_row(&mut self, mut cells: Vec<Cell>) {
+        cells.resize(self.columns.len(), Cell::default());
+        self.rows.push(Row::Detail(cells));
+    }
+
+    /// Each column's heading after its group's title, for formats with one line of headings.
+    fn full_headings(&self) -> Vec<String> {
+        let of_group = |group: &Group| -> Vec<String> {
+            let full =
+                |column: &Column| format!("{} {}", group.title, column.heading).trim().into();
+            self.columns[group.columns.clone()].iter().map(full).collect()
+        };
+        self.groups.iter().flat_map(of_group).collect()
+    }
+}

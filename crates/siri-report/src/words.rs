@@ -1,0 +1,57 @@
+//! Numbers and counts as they are printed.
+
+use siri_runner::Metric;
+
+/// Stands where there is no value.
+pub const ABSENT: &str = "–";
+
+/// A whole number with its thousands marked.
+pub fn thousands(number: u64) -> String {
+    match number {
+        ..1000 => number.to_string(),
+        _ => format!("{},{:03}", thousands(number / 1000), number % 1000),
+    }
+}
+
+/// "1 setting", "2 settings".
+pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
+    let number = number.try_into().unwrap_or(u64::MAX);
+    format!("{} {noun}{}", thousands(number), if number == 1 { "" } else { "s" })
+}
+
+/// Two decimals as in the paper, and no minus on a zero.
+pub fn decimal(value: f64) -> String {
+    format!("{:.2}", if value.abs() < 0.005 { 0.0 } else { value })
+}
+
+/// Three significant digits, for quantities that span orders of magnitude.
+pub fn significant(value: f64) -> String {
+    match value.abs() {
+        0.0 => "0".into(),
+        size if !size.is_finite() => ABSENT.into(),
+        size if !(1e-5..1e9).contains(&size) => format!("{value:.2e}"),
+        size if size >= 99.95 => {
+            format!("{}{}", if value < 0.0 { "-" } else { "" }, thousands(size.round() as u64))
+        }
+        size => format!("{value:.*}", (2.0 - (size * 1.0005).log10().floor()) as usize),
+    }
+}
+
+/// A metric as a column or row heading.
+pub fn heading(metric: Metric) -> String {
+    match metric {
+        Metric::FalsePositives => "FP".into(),
+        Metric::FalseNegatives => "FN".into(),
+        Metric::Errors => "FP + FN".into(),
+        Metric::FalseDiscoveryProportion => "FDP".into(),
+        other => other.to_string().replace(':', " "),
+    }
+}
+
+/// At most so many characters, with the cut marked.
+pub fn shorten(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.into(),
+    }
+}
