@@ -37,6 +37,7 @@ pub(crate) struct Plan {
     pub folds: usize,
     pub rule: Rule,
     pub patience: usize,
+    pub allow_empty: bool,
 }
 
 /// The solution on all rows at one penalty.
@@ -138,8 +139,15 @@ impl Plan {
             path.push(Snapshot::of(&whole, default_screen_size(data.n(), data.p())));
         }
         let lambdas: Vec<f64> = grid.iter().map(|lambda| lambda * unit).collect();
-        let winner = curve.as_ref().map_or(path.len() - 1, |curve| curve.choose(self.rule));
+        let chosen = curve.as_ref().map_or(path.len() - 1, |curve| curve.choose(self.rule));
+        let acceptable = |&step: &usize| self.allow_empty || !path[step].columns.is_empty();
+        let winner = (chosen..path.len()).find(acceptable).unwrap_or(chosen);
         let mut fit = entries(&path[..=winner], &lambdas);
+        if winner != chosen {
+            let text = "cross-validation favoured no variable at all, so those selected may be \
+                        noise; set `allow_empty` = true to accept an empty model";
+            fit.warnings.push(Warning::Other(text.into()));
+        }
         fit.tuning = curve.map(|mut curve| {
             curve.errors.iter_mut().for_each(|error| *error *= unit * unit);
             let sizes: Vec<usize> = path.iter().map(|step| step.columns.len()).collect();

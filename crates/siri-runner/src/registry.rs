@@ -1,7 +1,7 @@
 //! The methods that a study can name. A new method is one line here.
 
 use siri_core::{Configurable, Criterion, Siri, SisStar, TunedSiri};
-use siri_rivals::{DcSis, HierNet, Isis, Lasso, ShrunkenCentroids, SisScadLd, Spam};
+use siri_rivals::{Cop, DcSis, HierNet, Isis, Lasso, SSoda, ShrunkenCentroids, SisScadLd, Spam};
 
 use crate::error::unknown;
 use crate::{Configured, Error, MethodKind, Parameters};
@@ -26,8 +26,10 @@ impl Registry {
         all.add("dc-sis", "screening by distance correlation", DcSis::default());
         all.add("dc-sis-scad-2", "DC-SIS, then ISIS-SCAD on products of up to two", Isis::dc_sis_scad(2));
         all.add("dc-sis-scad-3", "DC-SIS, then ISIS-SCAD on products of up to three", Isis::dc_sis_scad(3));
+        all.add("cop", "correlation pursuit: stepwise sliced inverse regression", Cop::default());
         all.add("spam", "sparse additive model on natural splines", Spam::default());
         all.add("hiernet", "lasso for interactions under weak hierarchy", HierNet::default()).pairwise();
+        all.add("s-soda", "stepwise quadratic logistic model of the slices", SSoda::default());
         all.add("sis-scad-ld", "screening, SCAD, then linear discrimination", SisScadLd::default());
         all.add("shrunken-centroids", "nearest shrunken centroids", ShrunkenCentroids::default());
         all

@@ -53,7 +53,16 @@ impl Default for HierNet {
 impl HierNet {
     fn plan(&self) -> Plan {
         let Self { lambda, steps, min_ratio, folds, rule, patience } = *self;
-        Plan { method: "hiernet", lambda, steps, min_ratio, folds, rule, patience }
+        Plan {
+            method: "hiernet",
+            lambda,
+            steps,
+            min_ratio,
+            folds,
+            rule,
+            patience,
+            allow_empty: true,
+        }
     }
 }
 

@@ -12,9 +12,9 @@ use super::logistic::{Logistic, Point};
 const REPAIRS: usize = 3;
 /// A probability this far below zero is zero, as happens where slices are separated.
 const ROUNDING: f64 = 1e-9;
-/// A repair acts on a row where some probability has lost more than the first share of itself,
-/// and leaves it having lost the second.
-const FALLS: (f64, f64) = (0.85, 0.6);
+/// A repair raises an entry q to at least `LEAST_SHARE`·p − `REBOUND`·q.
+const LEAST_SHARE: f64 = 0.3;
+const REBOUND: f64 = 0.5;
 
 /// A deviance that no coefficients of these terms can beat, or zero if none is found. `step` is
 /// Newton's from `point`, and `solve` applies the inverse of the information there.
@@ -70,20 +70,20 @@ fn shift(dual: &mut [f64], probabilities: &[f64], changes: &[f64], n: usize) {
     }
 }
 
-/// Moves the rows of `dual` that are near or past zero back toward `probabilities`.
+/// Raises the entries of `dual` that are near or past zero, and makes each row sum to one again.
 #[inline(always)]
 fn pull_back(dual: &mut [f64], probabilities: &[f64], n: usize) {
-    let mut falls = vec![FALLS.1; n];
-    for (dual, probabilities) in dual.chunks(n).zip(probabilities.chunks(n)) {
-        for (most, (q, p)) in falls.iter_mut().zip(dual.iter().zip(probabilities)) {
-            let fall = 1.0 - q / p;
-            *most = if (fall > *most) & (fall > FALLS.0) { fall } else { *most };
+    let mut totals = vec![0.0; n];
+    for (dual, probabilities) in dual.chunks_mut(n).zip(probabilities.chunks(n)) {
+        for ((q, p), total) in dual.iter_mut().zip(probabilities).zip(&mut totals) {
+            // Making Q feasible again undoes part of a rise, so a deep fall needs a high rise.
+            let raised = LEAST_SHARE * p - REBOUND * *q;
+            *q = if *q > raised { *q } else { raised };
+            *total += *q;
         }
     }
-    falls.iter_mut().for_each(|fall| *fall = FALLS.1 / *fall);
-    for (dual, probabilities) in dual.chunks_mut(n).zip(probabilities.chunks(n)) {
-        for (q, (p, share)) in dual.iter_mut().zip(probabilities.iter().zip(&falls)) {
-            *q = p + share * (*q - p);
-        }
+    totals.iter_mut().for_each(|total| *total = total.recip());
+    for dual in dual.chunks_mut(n) {
+        dual.iter_mut().zip(&totals).for_each(|(q, scale)| *q *= scale);
     }
 }

@@ -31,6 +31,9 @@ pub struct Spam {
     pub folds: usize,
     /// How λ is chosen.
     pub rule: Rule,
+    /// Whether the rule may choose a model with no variables. If not, the next larger one is
+    /// taken, with a warning.
+    pub allow_empty: bool,
     /// The rises of the error since its minimum that end the path, or zero to walk all of it.
     pub patience: usize,
     /// A solution is accepted once no optimality condition is off by more than this share of λ.
@@ -44,7 +47,8 @@ impl Default for Spam {
             steps: 30,
             min_ratio: 0.005,
             folds: 10,
-            rule: Rule::Minimum,
+            rule: Rule::OneStandardError,
+            allow_empty: false,
             patience: 4,
             tolerance: 1e-4,
         }
@@ -53,8 +57,8 @@ impl Default for Spam {
 
 impl Spam {
     fn plan(&self) -> Plan {
-        let Self { lambda, steps, min_ratio, folds, rule, patience, .. } = *self;
-        Plan { method: "spam", lambda, steps, min_ratio, folds, rule, patience }
+        let Self { lambda, steps, min_ratio, folds, rule, patience, allow_empty, .. } = *self;
+        Plan { method: "spam", lambda, steps, min_ratio, folds, rule, patience, allow_empty }
     }
 }
 
@@ -78,7 +82,8 @@ impl Method for Spam {
 impl Configurable for Spam {
     fn parameters() -> Vec<(&'static str, &'static str)> {
         let tolerance = ("tolerance", "how far optimality may be off, as a share of the penalty");
-        PARAMETERS.into_iter().chain([tolerance]).collect()
+        let empty = ("allow_empty", "let cross-validation choose a model with no variables");
+        PARAMETERS.into_iter().chain([empty, tolerance]).collect()
     }
 
     fn check(&self) -> Result<(), Error> {

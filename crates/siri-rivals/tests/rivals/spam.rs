@@ -121,3 +121,14 @@ fn ending_the_path_early_keeps_its_head_and_its_choice() {
     let (short, long) = (short.tuning.unwrap().cells, long.tuning.unwrap().cells);
     assert!(short.len() < 20 && long.len() == 30 && long.starts_with(&short));
 }
+
+#[test]
+fn noise_gives_an_empty_model_only_if_allowed_and_otherwise_a_warning() {
+    let (x, y) = simulate((80, 30), 0.0, 2, |_, noise| noise);
+    let mut method = Spam::default();
+    let forced = fit(&method, &x, &y);
+    assert!(!forced.selected.is_empty() && forced.warnings[0].to_string().contains("allow_empty"));
+    method.allow_empty = true;
+    let empty = fit(&method, &x, &y);
+    assert!(empty.selected.is_empty() && empty.warnings.is_empty());
+}
