@@ -1,0 +1,188 @@
+//! The probes and tests for one set of selected variables.
+
+use std::ops::Range;
+
+use super::CANDIDATE_SHAPES;
+use crate::forward::{Channel, Shape, Variable, WorkingModel};
+use crate::numeric::basis::Basis;
+use crate::numeric::vector::{centre, map, product, standardize};
+use crate::problem::Problem;
+
+/// Two selected variables multiply a probe together if they entered at most this far apart.
+const PAIR_REACH: usize = 4;
+/// A joint test spans the products with at most this many variables, the latest to enter.
+const JOINT_PARTNERS: usize = 12;
+
+const LINEAR: Range<usize> = 0..1;
+const EVEN: Range<usize> = 1..2;
+const BENT: Range<usize> = 0..2;
+const ANY: Range<usize> = 0..CANDIDATE_SHAPES.len();
+
+/// Tests that some orthonormal probes are uncorrelated with some shapes of a candidate.
+pub struct Test {
+    pub probes: Range<usize>,
+    pub shapes: Range<usize>,
+    /// The test's share of the level. The shares sum to one.
+    pub weight: f64,
+}
+
+pub struct Battery {
+    /// The constant and the selected variables' scores.
+    pub(super) given: Basis,
+    /// Other functions of single selected variables, orthogonal to `given`.
+    pub(super) bends: Basis,
+    /// Unit vectors, orthogonal to `given`.
+    pub(super) probes: Vec<Vec<f32>>,
+    pub(super) tests: Vec<Test>,
+    /// The probes that are the residuals of the mean, and of the spread.
+    pub(super) means: Range<usize>,
+    pub(super) spread: Range<usize>,
+}
+
+impl Battery {
+    pub fn new(problem: &Problem, variables: &[&Variable]) -> Self {
+        let mut given = Basis::constant(problem.n);
+        for variable in variables {
+            given.extend(variable.scores.clone());
+        }
+        let mut bends = given.clone();
+        for shape in [Shape::Size, Shape::Value, Shape::Square, Shape::Wave(3)] {
+            for variable in variables {
+                variable
+                    .place(shape)
+                    .map(|place| bends.extend(variable.factors[place].values.clone()));
+            }
+        }
+        bends.vectors.drain(..given.vectors.len());
+        let (probes, tests) = (Vec::new(), Vec::new());
+        let mut battery = Self { given, bends, probes, tests, means: 0..0, spread: 0..0 };
+
+        let model = WorkingModel::new(problem, variables);
+        battery.add_plain_tests(&model);
+        if problem.options.interactions {
+            for channel in &model.means {
+                battery.add_mean_products(channel, variables, 1.0 / model.means.len() as f64);
+            }
+            if let Some(Channel { residuals, slopes }) = &model.spread {
+                let with_scores = battery.products(residuals, variables.iter().map(|v| &v.scores));
+                battery.each(with_scores, LINEAR, 3.0);
+                let with_slopes = battery.products(residuals, slopes);
+                battery.each(with_slopes, LINEAR, 4.0);
+            }
+        }
+        let total: f64 = battery.tests.iter().map(|test| test.weight).sum();
+        battery.tests.iter_mut().for_each(|test| test.weight /= total);
+        battery
+    }
+
+    /// The residuals of the mean, which a look-ahead multiplies pairs and triples with.
+    pub fn leads(&self) -> &[Vec<f32>] {
+        &self.probes[self.means.clone()]
+    }
+
+    /// Tests for a candidate that acts alone.
+    fn add_plain_tests(&mut self, model: &WorkingModel) {
+        let means = || model.means.iter().map(|channel| channel.residuals.clone());
+        self.means = self.singles(means());
+        let extras = self.singles(model.extras.iter().cloned());
+        let several = model.spread.is_none() && self.probes.len() > 1;
+        let joint =
+            if several { self.block(means().chain(model.extras.iter().cloned())) } else { 0..0 };
+        let share = if several { 0.5 } else { 1.0 };
+        for (shapes, weight) in [(LINEAR, 30.0), (EVEN, 6.0), (BENT, 6.0), (ANY, 8.0)] {
+            self.each(self.means.clone(), shapes.clone(), share * weight);
+            self.each(extras.clone(), shapes.clone(), 0.2 * weight);
+            self.joint(joint.clone(), shapes, share * weight);
+        }
+        let Some(spread) = &model.spread else { return };
+        self.spread = self.singles([spread.residuals.clone()]);
+        for (shapes, weight) in [(LINEAR, 10.0), (EVEN, 8.0), (BENT, 2.0), (ANY, 1.0)] {
+            self.each(self.spread.clone(), shapes, weight);
+        }
+        // Smooth contrasts between slices of the residuals, as SIR and SIRI's own statistic use.
+        let mut standard = model.means[0].residuals.clone();
+        standardize(&mut standard);
+        let waves = [Shape::Wave(3), Shape::Wave(4)].map(|shape| shape.of(&standard));
+        let slices = self.block([standard, spread.residuals.clone()].into_iter().chain(waves));
+        self.joint(slices.start..slices.end.min(slices.start + 2), BENT, 3.0);
+        self.joint(slices, LINEAR, 3.0);
+    }
+
+    /// Tests for a candidate whose effect on the mean depends on the selected variables.
+    fn add_mean_products(&mut self, channel: &Channel, variables: &[&Variable], share: f64) {
+        let Channel { residuals, slopes } = channel;
+        let scores = || variables.iter().map(|variable| &variable.scores);
+        let with_scores = self.products(residuals, scores());
+        self.each(with_scores.clone(), LINEAR, 12.0 * share);
+        self.each(with_scores, EVEN, 2.0 * share);
+
+        let with_slopes = self.products(residuals, slopes);
+        self.each(with_slopes.clone(), LINEAR, 8.0 * share);
+        self.each(with_slopes, EVEN, 2.0 * share);
+
+        let sizes = scores().map(|scores| {
+            let mut sizes = Shape::Size.of(scores);
+            centre(&mut sizes);
+            sizes
+        });
+        let with_sizes = self.products(residuals, sizes);
+        self.each(with_sizes, LINEAR, 1.0 * share);
+
+        let sides = scores()
+            .flat_map(|z| [1.0, -1.0].map(|side| map(z, |z| (0.5 + side * z).clamp(0.0, 1.0))));
+        let with_sides = self.products(residuals, sides);
+        self.each(with_sides, LINEAR, 5.0 * share);
+
+        let pairs = (0..variables.len()).flat_map(|b| {
+            (b.saturating_sub(PAIR_REACH)..b)
+                .map(move |a| product(&variables[a].scores, &variables[b].scores))
+        });
+        let with_pairs = self.products(residuals, pairs);
+        self.each(with_pairs, LINEAR, 3.0 * share);
+
+        if !variables.is_empty() {
+            let latest =
+                scores().rev().take(JOINT_PARTNERS).map(|scores| product(residuals, scores));
+            let joint = self.block(std::iter::once(residuals.clone()).chain(latest));
+            self.joint(joint.clone(), LINEAR, 6.0 * share);
+            self.joint(joint, BENT, 2.0 * share);
+        }
+    }
+
+    fn products(
+        &mut self,
+        residuals: &[f32],
+        multipliers: impl IntoIterator<Item = impl AsRef<[f32]>>,
+    ) -> Range<usize> {
+        self.singles(multipliers.into_iter().map(|other| product(residuals, other.as_ref())))
+    }
+
+    /// Adds probes to be tested one at a time.
+    fn singles(&mut self, probes: impl IntoIterator<Item = Vec<f32>>) -> Range<usize> {
+        let start = self.probes.len();
+        self.probes.extend(probes.into_iter().filter_map(|probe| self.given.remainder(probe)));
+        start..self.probes.len()
+    }
+
+    /// Adds an orthonormal basis of probes to be tested together.
+    fn block(&mut self, probes: impl IntoIterator<Item = Vec<f32>>) -> Range<usize> {
+        let mut span = Basis::default();
+        for probe in probes.into_iter().filter_map(|probe| self.given.remainder(probe)) {
+            span.extend(probe);
+        }
+        let start = self.probes.len();
+        self.probes.extend(span.vectors);
+        start..self.probes.len()
+    }
+
+    fn each(&mut self, probes: Range<usize>, shapes: Range<usize>, weight: f64) {
+        let weight = weight / probes.len() as f64;
+        probes.for_each(|probe| self.joint(probe..probe + 1, shapes.clone(), weight));
+    }
+
+    fn joint(&mut self, probes: Range<usize>, shapes: Range<usize>, weight: f64) {
+        if !probes.is_empty() {
+            self.tests.push(Test { probes, shapes, weight });
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! A quick version of the tests, for every column at once.
+
+use std::array::from_fn;
+use std::collections::BTreeMap;
+
+use siri_math::distribution::chi_square_upper_quantile;
+use siri_math::simd::vectorized;
+
+use super::{Battery, CANDIDATE_SHAPES, LEAST_NEW_SHAPE};
+use crate::numeric::basis::SPANNED;
+use crate::numeric::panels::{Tiles, column_dots};
+use crate::numeric::vector::{LANES, Lanes};
+use crate::problem::Problem;
+
+/// The shapes of all columns are kept, at 20 bytes a cell, up to this many cells.
+const KEPT_CELLS: usize = 8_000_000;
+/// Tests are compared by how far they pass their critical value at this level.
+const NOMINAL_LEVEL: f64 = 1e-4;
+
+/// A score for every column, which is −∞ if the selected variables explain it or it is constant.
+pub struct Screen {
+    /// Orders the columns nearly as their evidence would.
+    pub strength: Vec<f64>,
+    /// How much a column looks like one factor of a product that has yet to be found.
+    pub promise: Vec<f64>,
+}
+
+type Shapes = Vec<Vec<Lanes>>;
+
+pub struct Screener<'a> {
+    problem: &'a Problem<'a>,
+    kept: Vec<Shapes>,
+}
+
+impl<'a> Screener<'a> {
+    pub fn new(problem: &'a Problem<'a>) -> Self {
+        let kept = if problem.n * problem.p <= KEPT_CELLS { problem.panels.len() } else { 0 };
+        Self { problem, kept: problem.map(kept, |panel| shapes(&problem.panels[panel])) }
+    }
+
+    pub fn screen(&self, battery: &Battery) -> Screen {
+        let plan = Plan::new(battery, self.problem.n);
+        let panels =
+            self.problem.map(self.problem.panels.len(), |panel| match self.kept.get(panel) {
+                Some(shapes) => plan.score(shapes),
+                None => plan.score(&shapes(&self.problem.panels[panel])),
+            });
+        let joined = |part: usize| {
+            let scores = panels.iter().flat_map(|panel| panel[part]);
+            scores.take(self.problem.p).map(f64::from).collect()
+        };
+        Screen { strength: joined(0), promise: joined(1) }
+    }
+}
+
+/// The orthonormal shapes of a panel's columns, with zeros where a column has no such shape.
+fn shapes(panel: &[Lanes]) -> Shapes {
+    let constant = vec![[(panel.len() as f32).sqrt().recip(); LANES]; panel.len()];
+    let mut shapes: Shapes = Vec::new();
+    for shape in CANDIDATE_SHAPES {
+        let mut values = panel.to_vec();
+        shape.apply(values.as_flattened_mut());
+        vectorized(
+            #[inline(always)]
+            || {
+                let before = column_dots(&values, &values);
+                for earlier in std::iter::once(&constant).chain(&shapes) {
+                    let overlap = column_dots(&values, earlier);
+                    for (row, earlier) in values.iter_mut().zip(earlier) {
+                        *row = from_fn(|lane| row[lane] - overlap[lane] * earlier[lane]);
+                    }
+                }
+                let left = column_dots(&values, &values);
+                let is_new = |lane: usize| left[lane] > LEAST_NEW_SHAPE * before[lane];
+                let scale: Lanes =
+                    from_fn(|lane| if is_new(lane) { left[lane].sqrt().recip() } else { 0.0 });
+                for row in &mut values {
+                    *row = from_fn(|lane| row[lane] * scale[lane]);
+                }
+            },
+        );
+        shapes.push(values);
+    }
+    shapes
+}
+
+/// A battery laid out for matrix products.
+struct Plan<'a> {
+    battery: &'a Battery,
+    /// For each shape, the probes that some test pairs with it. The first shape has all probes,
+    /// and then the selected variables.
+    tiles: Vec<Tiles>,
+    /// For each shape and probe, its place in those tiles.
+    places: Vec<Vec<usize>>,
+    /// The root of each test's critical χ².
+    critical: Vec<f32>,
+    dimension: f32,
+}
+
+impl<'a> Plan<'a> {
+    fn new(battery: &'a Battery, rows: usize) -> Self {
+        let (mut tiles, mut places) = (Vec::new(), Vec::new());
+        for shape in 0..CANDIDATE_SHAPES.len() {
+            let mut used = vec![shape == 0; battery.probes.len()];
+            for test in battery.tests.iter().filter(|test| test.shapes.contains(&shape)) {
+                used[test.probes.clone()].fill(true);
+            }
+            let mut vectors = Vec::new();
+            let place = |(probe, used): (&'a Vec<f32>, bool)| {
+                vectors.extend(used.then_some(probe));
+                vectors.len().saturating_sub(1)
+            };
+            places.push(battery.probes.iter().zip(used).map(place).collect());
+            vectors.extend(battery.given.vectors[1..].iter().filter(|_| shape == 0));
+            tiles.push(Tiles::new(&vectors));
+        }
+        let mut known = BTreeMap::new();
+        let critical = battery.tests.iter().map(|test| {
+            let freedom = test.probes.len() * test.shapes.len();
+            *known.entry((freedom, test.weight.to_bits())).or_insert_with(|| {
+                chi_square_upper_quantile(NOMINAL_LEVEL * test.weight, freedom as f64).sqrt() as f32
+            })
+        });
+        let dimension = (rows - battery.given.vectors.len()) as f32;
+        Self { battery, tiles, places, critical: critical.collect(), dimension }
+    }
+
+    /// The strength and the promise of a panel's columns.
+    fn score(&self, shapes: &Shapes) -> [Lanes; 2] {
+        let battery = self.battery;
+        let products: Vec<Vec<Lanes>> =
+            self.tiles.iter().zip(shapes).map(|(tiles, shape)| tiles.products(shape)).collect();
+        vectorized(
+            #[inline(always)]
+            || {
+                let given = &products[0][battery.probes.len()..];
+                let explained = column_dots(given, given);
+                let left: Lanes = from_fn(|lane| 1.0 - explained[lane]);
+                let linear_scale: Lanes = from_fn(|lane| self.dimension / left[lane].max(SPANNED));
+                let add = |sum: &mut Lanes, shape: usize, probe: usize| {
+                    let r = products[shape][self.places[shape][probe]];
+                    let scale = if shape == 0 { linear_scale } else { [self.dimension; LANES] };
+                    *sum = from_fn(|lane| sum[lane] + scale[lane] * r[lane] * r[lane]);
+                };
+
+                let mut strength = [f32::MIN; LANES];
+                for (test, critical) in battery.tests.iter().zip(&self.critical) {
+                    let mut statistic = [0.0; LANES];
+                    for shape in test.shapes.clone() {
+                        test.probes.clone().for_each(|probe| add(&mut statistic, shape, probe));
+                    }
+                    strength =
+                        from_fn(|lane| strength[lane].max(statistic[lane].sqrt() - critical));
+                }
+
+                // A factor of a product is large where the residual is, and may have a main effect.
+                let mut promise = [0.0; LANES];
+                battery.means.clone().for_each(|probe| add(&mut promise, 0, probe));
+                battery.means.clone().for_each(|probe| add(&mut promise, 1, probe));
+                for probe in battery.spread.clone() {
+                    let r = products[1][self.places[1][probe]];
+                    promise = from_fn(|lane| 0.2 * promise[lane] + self.dimension.sqrt() * r[lane]);
+                }
+                let usable = |lane: usize| {
+                    left[lane] > SPANNED && shapes[0].iter().any(|row| row[lane] != 0.0)
+                };
+                [strength, promise].map(|scores| {
+                    from_fn(|lane| if usable(lane) { scores[lane] } else { f32::NEG_INFINITY })
+                })
+            },
+        )
+    }
+}

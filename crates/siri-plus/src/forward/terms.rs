@@ -1,0 +1,202 @@
+//! Forward selection of products of up to three factors.
+
+use super::{Shape, Variable};
+use crate::numeric::basis::Basis;
+use crate::numeric::vector::{add_scaled, centre, dot, mean_of, product, update};
+
+/// What a term may be multiplied by once it is in.
+const PARTNERS: [Shape; 3] = [Shape::Value, Shape::Step(0.0), Shape::Size];
+const MOST_PARENTS: usize = 8;
+/// Pairs are offered unprompted if they entered at most this far apart; triples, a third of it.
+const PAIR_REACH: usize = 12;
+/// A candidate with less of its sum of squares left outside the model is not worth its noise.
+const LEAST_NEW: f32 = 2e-3;
+/// A fit that leaves less than this share of the variance is exact, to single precision.
+pub const EXACT: f32 = 1e-10;
+
+/// A product of factors, each a variable's place and the factor's place in it.
+pub type Term = Vec<(usize, usize)>;
+
+/// The terms chosen for one target.
+#[derive(Default)]
+pub struct Expansion {
+    pub terms: Vec<Term>,
+    /// The sum of the penalties that the terms overcame, in units of χ².
+    pub penalty: f32,
+}
+
+impl Expansion {
+    /// Adds the term with the best penalised gain in likelihood, while that is positive. The first
+    /// `columns` variables are columns and the rest are indices. They may be longer than `target`.
+    pub fn select(variables: &[&Variable], columns: usize, target: &[f32]) -> Self {
+        let rows = target.len();
+        let mut residuals = target.to_vec();
+        centre(&mut residuals);
+        let total = dot(&residuals, &residuals);
+        let mut pool =
+            Pool { variables, residuals, span: Basis::default(), candidates: Vec::new() };
+        pool.seed(columns);
+
+        let mut expansion = Self::default();
+        while expansion.terms.len() < (rows / 5).max(columns).min(20 + 2 * columns) {
+            let left = dot(&pool.residuals, &pool.residuals);
+            let freedom = rows.saturating_sub(expansion.terms.len() + 2) as f32;
+            let Some(best) = pool.best(left, freedom).filter(|_| left > EXACT * total) else {
+                break;
+            };
+            let Candidate { term, penalty, values, .. } = pool.candidates.remove(best);
+            pool.enter(values);
+            if term.len() < 3 && expansion.terms.len() < MOST_PARENTS {
+                pool.offer_products(&term, columns);
+            }
+            expansion.terms.push(term);
+            expansion.penalty += penalty;
+        }
+        expansion
+    }
+
+    /// The constant, then each term.
+    pub fn design(&self, variables: &[&Variable], rows: usize) -> Vec<Vec<f32>> {
+        let terms = self.terms.iter().map(|term| evaluate(variables, term, rows));
+        std::iter::once(vec![1.0; rows]).chain(terms).collect()
+    }
+
+    /// The fit's slope along each variable in which it is not linear. `coefficients` go with
+    /// [`Self::design`].
+    pub fn slopes(&self, variables: &[&Variable], coefficients: &[f32]) -> Vec<Vec<f32>> {
+        let is_linear =
+            |term: &Term| matches!(term[..], [(v, f)] if variables[v].factors[f].shape.is_linear());
+        let slope = |place: usize| {
+            let rows = variables[place].scores.len();
+            let holds = |term: &Term| term.iter().position(|&(variable, _)| variable == place);
+            self.terms.iter().find(|term| holds(term).is_some() && !is_linear(term))?;
+            let mut slope = vec![0.0; rows];
+            for (term, &coefficient) in self.terms.iter().zip(&coefficients[1..]) {
+                if let Some(own) = holds(term) {
+                    let mut others = term.clone();
+                    let own = variables[place].slope(others.remove(own).1);
+                    add_scaled(
+                        &mut slope,
+                        coefficient,
+                        &product(&own, &evaluate(variables, &others, rows)),
+                    );
+                }
+            }
+            Some(slope)
+        };
+        (0..variables.len()).filter_map(slope).collect()
+    }
+}
+
+fn evaluate(variables: &[&Variable], term: &[(usize, usize)], rows: usize) -> Vec<f32> {
+    let mut factors = term.iter().map(|&(v, factor)| &variables[v].factors[factor].values[..rows]);
+    let mut values = factors.next().map_or_else(|| vec![1.0; rows], <[f32]>::to_vec);
+    factors.for_each(|factor| update(&mut values, factor, |a, b| a * b));
+    values
+}
+
+struct Candidate {
+    term: Term,
+    penalty: f32,
+    values: Vec<f32>,
+    squares: f32,
+    /// The sum of squares outside the model's span.
+    new_squares: f32,
+    with_residuals: f32,
+}
+
+struct Pool<'a> {
+    variables: &'a [&'a Variable],
+    residuals: Vec<f32>,
+    span: Basis,
+    candidates: Vec<Candidate>,
+}
+
+impl Pool<'_> {
+    /// Penalties grow as twice the logarithm of the number of terms of a kind.
+    fn seed(&mut self, columns: usize) {
+        let choice = 2.0 * (columns as f32).ln();
+        let variables = self.variables;
+        for (place, variable) in variables.iter().enumerate() {
+            let fitted_weights = if place < columns { 0.0 } else { 1.5 * columns as f32 };
+            for (factor, shape) in variable.factors.iter().map(|f| f.shape).enumerate() {
+                let penalty = if shape.is_linear() { 3.0 } else { 7.0 + choice };
+                self.offer(vec![(place, factor)], penalty + fitted_weights);
+            }
+        }
+        let bounded = |place: usize| (place, variables[place].place(Shape::Wave(1)).unwrap_or(0));
+        for c in 0..columns {
+            for b in c.saturating_sub(PAIR_REACH)..c {
+                self.offer(vec![(b, 0), (c, 0)], 5.0 + 2.0 * choice);
+                self.offer(vec![bounded(b), bounded(c)], 6.0 + 2.0 * choice);
+                for a in c.saturating_sub(PAIR_REACH / 3)..b {
+                    self.offer(vec![(a, 0), (b, 0), (c, 0)], 6.0 + 3.0 * choice);
+                }
+            }
+        }
+    }
+
+    fn offer_products(&mut self, parent: &Term, columns: usize) {
+        let penalty = 9.0 + 4.0 * (columns as f32).ln();
+        for place in (0..columns).filter(|&place| parent.iter().all(|&(v, _)| v != place)) {
+            let variable = self.variables[place];
+            for factor in PARTNERS.iter().filter_map(|&shape| variable.place(shape)) {
+                self.offer([&parent[..], &[(place, factor)]].concat(), penalty);
+            }
+        }
+    }
+
+    fn offer(&mut self, term: Term, penalty: f32) {
+        let rows = self.residuals.len();
+        let mut values = evaluate(self.variables, &term, rows);
+        centre(&mut values);
+        let squares = dot(&values, &values);
+        // A term that one or two rows dominate would fit those rows and nothing else.
+        let is_value = matches!(term[..], [(_, 0)]);
+        let lopsided =
+            || rows as f32 * mean_of(&values, |v| v * v * v * v) > 0.4 * squares * squares;
+        if squares < 1e-6 * rows as f32 || !is_value && lopsided() {
+            return;
+        }
+        let inside: f32 = self.span.vectors.iter().map(|unit| dot(unit, &values).powi(2)).sum();
+        let with_residuals = dot(&values, &self.residuals);
+        let new_squares = squares - inside;
+        self.candidates.push(Candidate {
+            term,
+            penalty,
+            values,
+            squares,
+            new_squares,
+            with_residuals,
+        });
+    }
+
+    fn best(&self, left: f32, freedom: f32) -> Option<usize> {
+        let mut best = (0.0, None);
+        for (place, candidate) in self.candidates.iter().enumerate() {
+            let share = candidate.with_residuals.powi(2) / (candidate.new_squares * left);
+            // −ln(1 − s) is at most s / (1 − s), which spares most logarithms.
+            let may_lead = freedom * share > (candidate.penalty + best.0) * (1.0 - share);
+            if may_lead && candidate.new_squares > LEAST_NEW * candidate.squares {
+                let gain = -freedom * (1.0 - share).max(1e-5).ln() - candidate.penalty;
+                // The margin sends ties to the earlier, simpler term, whatever the rounding.
+                if gain > 1.001 * best.0 {
+                    best = (gain, Some(place));
+                }
+            }
+        }
+        best.1
+    }
+
+    fn enter(&mut self, values: Vec<f32>) {
+        let Some(unit) = self.span.remainder(values) else { return };
+        let explained = dot(&unit, &self.residuals);
+        add_scaled(&mut self.residuals, -explained, &unit);
+        for candidate in &mut self.candidates {
+            let overlap = dot(&unit, &candidate.values);
+            candidate.new_squares -= overlap * overlap;
+            candidate.with_residuals -= overlap * explained;
+        }
+        self.span.vectors.push(unit);
+    }
+}

@@ -1,0 +1,185 @@
+//! What the selected variables leave unexplained in the response's mean and spread.
+
+use super::index::indices;
+use super::terms::EXACT;
+use super::{Expansion, Variable};
+use crate::numeric::regression::{least_squares, logistic, probabilities};
+use crate::numeric::scores::Scores;
+use crate::numeric::vector::{
+    apply, centre, combine, difference, dot, map, mean_of, mean_square, product, standardize, zip,
+};
+use crate::problem::{Class, Problem, Target};
+
+/// Terms are chosen on at most this many rows. Their coefficients use all.
+const CHOOSING_ROWS: usize = 2000;
+/// Residuals are clipped at this many standard deviations.
+const CLIP: f32 = 2.5;
+/// Only so many classes, of at least so many rows, get a model of their own.
+const MODELLED_CLASSES: usize = 8;
+const MODELLED_ROWS: usize = 5;
+
+/// One aspect of the response, and how its model varies.
+pub struct Channel {
+    pub residuals: Vec<f32>,
+    /// The fit's slope along each variable in which it is not linear, and the fit itself.
+    pub slopes: Vec<Vec<f32>>,
+}
+
+#[derive(Default)]
+pub struct WorkingModel {
+    /// One channel for a number or two classes, one a class for more, and none after an exact fit.
+    pub means: Vec<Channel>,
+    /// Residuals that take part only in the plainest tests.
+    pub extras: Vec<Vec<f32>>,
+    /// The size of the standardised residuals of a numeric response.
+    pub spread: Option<Channel>,
+}
+
+impl WorkingModel {
+    pub fn new(problem: &Problem, given: &[&Variable]) -> Self {
+        let given = if problem.options.forward_model { given } else { &[] };
+        match &problem.target {
+            Target::Numeric { standard, scores } => Self::numeric(problem, given, standard, scores),
+            Target::Classes(classes) => {
+                let classes = if classes.len() == 2 { &classes[..1] } else { classes };
+                let large = classes.iter().take_while(|class| class.size >= MODELLED_ROWS).count();
+                let (large, small) = classes.split_at(large.clamp(1, MODELLED_CLASSES));
+                Self {
+                    means: large.iter().map(|class| class_channel(problem, given, class)).collect(),
+                    extras: small.iter().map(|class| class.indicator.clone()).collect(),
+                    spread: None,
+                }
+            }
+        }
+    }
+
+    fn numeric(problem: &Problem, given: &[&Variable], standard: &[f32], scores: &Scores) -> Self {
+        let mut mean = Regression::new(problem, given, &scores.values, |v| &v.scores);
+        if !given.is_empty() {
+            let plain = Regression::new(problem, given, standard, Variable::values);
+            if plain.disorder(problem, scores) < mean.disorder(problem, scores) {
+                mean = plain;
+            }
+        }
+        let residuals = mean.residuals();
+        if mean_square(&residuals) < 10.0 * EXACT {
+            return Self::default();
+        }
+        // Ranks would blow up the tiny differences between the residuals of equal responses.
+        let is_tied = scores.ties.are_heavy(problem.n);
+        let tamed = |residuals: Vec<f32>| {
+            clipped(if is_tied { residuals } else { problem.scorer.scores(&residuals).values })
+        };
+        let residuals = tamed(residuals);
+        if !problem.options.spread {
+            return Self { means: vec![mean.channel(residuals)], ..Self::default() };
+        }
+
+        let mut sizes = map(&residuals, f32::abs);
+        centre(&mut sizes);
+        let spread = Regression::new(problem, given, &sizes, |v| &v.scores);
+        // Where many responses are equal, a small spread marks a floor, not a precise row.
+        if spread.expansion.terms.is_empty() || is_tied {
+            let spread = Some(spread.channel(spread.residuals()));
+            return Self { means: vec![mean.channel(residuals)], extras: Vec::new(), spread };
+        }
+        let precisions = precisions(&residuals, spread.fitted());
+        let weights = product(&precisions, &precisions);
+        mean.coefficients = least_squares(&mean.design, mean.target, Some(&weights));
+        let even = tamed(product(&mean.residuals(), &precisions));
+        let mut even_sizes = map(&even, f32::abs);
+        centre(&mut even_sizes);
+        Self {
+            means: vec![mean.channel(product(&even, &precisions))],
+            extras: vec![residuals],
+            spread: Some(spread.channel(even_sizes)),
+        }
+    }
+}
+
+fn class_channel(problem: &Problem, given: &[&Variable], class: &Class) -> Channel {
+    let mut centred = class.indicator.clone();
+    let share = centre(&mut centred);
+    let mut model = Regression::new(problem, given, &centred, |v| &v.scores);
+    model.coefficients.fill(0.0);
+    model.coefficients[0] = (share / (1.0 - share)).ln();
+    logistic(&model.design, &class.indicator, &[], &mut model.coefficients);
+    model.channel(difference(&class.indicator, &probabilities(&model.fitted())))
+}
+
+/// Pulls in outliers, twice, since they inflate the first standard deviation.
+fn clipped(mut residuals: Vec<f32>) -> Vec<f32> {
+    for _ in 0..2 {
+        standardize(&mut residuals);
+        apply(&mut residuals, |value| value.clamp(-CLIP, CLIP));
+    }
+    residuals
+}
+
+/// 1 / σ for each row, up to a factor, with ln σ linear in the spread model's fit.
+fn precisions(residuals: &[f32], mut fitted: Vec<f32>) -> Vec<f32> {
+    standardize(&mut fitted);
+    let floor = 0.2 * mean_of(residuals, f32::abs);
+    let logs = map(residuals, |r| siri_math::elementary::ln(f64::from(r.abs() + floor)) as f32);
+    let slope = dot(&logs, &fitted) / fitted.len() as f32;
+    map(&fitted, |f| siri_math::elementary::exp(f64::from(-slope * f.clamp(-1.5, 3.0))) as f32)
+}
+
+/// A least-squares fit on chosen terms of the given variables and their indices.
+struct Regression<'a> {
+    given: &'a [&'a Variable],
+    indices: Vec<Variable>,
+    target: &'a [f32],
+    expansion: Expansion,
+    design: Vec<Vec<f32>>,
+    coefficients: Vec<f32>,
+}
+
+impl<'a> Regression<'a> {
+    fn new(
+        problem: &Problem,
+        given: &'a [&'a Variable],
+        target: &'a [f32],
+        input: fn(&Variable) -> &[f32],
+    ) -> Self {
+        let leading = &target[..problem.n.min(CHOOSING_ROWS)];
+        let inputs: Vec<&[f32]> = given.iter().map(|variable| input(variable)).collect();
+        let indices = if problem.options.indices { indices(&inputs, leading) } else { Vec::new() };
+        let variables: Vec<&Variable> = given.iter().copied().chain(&indices).collect();
+        let expansion = Expansion::select(&variables, given.len(), leading);
+        let design = expansion.design(&variables, problem.n);
+        let coefficients = least_squares(&design, target, None);
+        Self { given, indices, target, expansion, design, coefficients }
+    }
+
+    fn fitted(&self) -> Vec<f32> {
+        combine(&self.design, &self.coefficients, self.target.len())
+    }
+
+    fn residuals(&self) -> Vec<f32> {
+        difference(self.target, &self.fitted())
+    }
+
+    /// A penalised measure of how badly the fit orders the response. It depends on ranks alone, so
+    /// it compares fits on different scales.
+    fn disorder(&self, problem: &Problem, response: &Scores) -> f32 {
+        if mean_square(&self.residuals()) < 10.0 * EXACT {
+            return f32::NEG_INFINITY;
+        }
+        let fitted = problem.scorer.scores(&self.fitted()).values;
+        let gap = 0.5 * mean_square(&zip(&fitted, &response.values, |a, b| a - b));
+        let unexplained = if self.expansion.terms.is_empty() { 1.0 } else { gap * (2.0 - gap) };
+        problem.n as f32 * unexplained.max(1e-6).ln() + self.expansion.penalty
+    }
+
+    fn channel(&self, residuals: Vec<f32>) -> Channel {
+        let variables: Vec<&Variable> = self.given.iter().copied().chain(&self.indices).collect();
+        let mut slopes = self.expansion.slopes(&variables, &self.coefficients);
+        if self.expansion.terms.len() > 1 {
+            let mut fitted = self.fitted();
+            centre(&mut fitted);
+            slopes.push(fitted);
+        }
+        Channel { residuals, slopes }
+    }
+}

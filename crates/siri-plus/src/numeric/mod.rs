@@ -1,0 +1,8 @@
+//! Single-precision numerics. Ranks and standardising come first, in double precision, so every
+//! vector here is of order one.
+
+pub mod basis;
+pub mod panels;
+pub mod regression;
+pub mod scores;
+pub mod vector;

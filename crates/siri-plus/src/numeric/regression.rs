@@ -1,0 +1,76 @@
+//! Weighted least squares and logistic regression on a few columns.
+
+use siri_math::cholesky;
+
+use super::vector::{combine, dot, map, product, update, zip};
+
+/// Pivots below this share of their diagonal are rounding error in single precision.
+const COLLINEAR: f64 = 1e-5;
+/// The prior precision of each logistic coefficient, which keeps separable classes finite.
+const LOGISTIC_RIDGE: f64 = 0.1;
+const NEWTON_STEPS: usize = 12;
+
+/// The factor of XᵀWX + ridge·I, over the first `rows` rows.
+fn gram(
+    columns: &[impl AsRef<[f32]>],
+    rows: usize,
+    weights: Option<&[f32]>,
+    ridge: f64,
+) -> Vec<f64> {
+    let d = columns.len();
+    let mut gram = vec![0.0; d * d];
+    for (k, column) in columns.iter().enumerate() {
+        let column = &column.as_ref()[..rows];
+        let weighted = weights.map(|weights| product(column, weights));
+        for (l, other) in columns[..=k].iter().enumerate() {
+            gram[k * d + l] = f64::from(dot(weighted.as_deref().unwrap_or(column), other.as_ref()));
+        }
+        gram[k * d + k] += ridge;
+    }
+    cholesky::factor(&mut gram, d, COLLINEAR);
+    gram
+}
+
+/// The coefficients that best fit `target`. Columns may be longer than it.
+pub fn least_squares(
+    columns: &[impl AsRef<[f32]>],
+    target: &[f32],
+    weights: Option<&[f32]>,
+) -> Vec<f32> {
+    let factor = gram(columns, target.len(), weights, 0.0);
+    let weighted = weights.map(|weights| product(target, weights));
+    let target = weighted.as_deref().unwrap_or(target);
+    let mut solution: Vec<f64> = columns.iter().map(|c| dot(c.as_ref(), target).into()).collect();
+    cholesky::solve(&factor, columns.len(), &mut solution);
+    solution.into_iter().map(|value| value as f32).collect()
+}
+
+pub fn probabilities(log_odds: &[f32]) -> Vec<f32> {
+    map(log_odds, |value| {
+        (1.0 + siri_math::elementary::exp(f64::from(-value.max(-30.0)))).recip() as f32
+    })
+}
+
+/// Improves the coefficients of a ridge logistic regression of 0/1 `outcomes`, whose log odds are
+/// `offset` plus the columns' combination. The first column is the constant, and is not penalised.
+pub fn logistic(columns: &[Vec<f32>], outcomes: &[f32], offset: &[f32], coefficients: &mut [f32]) {
+    let (n, d) = (outcomes.len(), columns.len());
+    for _ in 0..NEWTON_STEPS {
+        let mut log_odds = combine(columns, coefficients, n);
+        update(&mut log_odds, offset, |a, b| a + b);
+        let fitted = probabilities(&log_odds);
+        let errors = zip(outcomes, &fitted, |outcome, fitted| outcome - fitted);
+        // Raising the weight of badly fitted rows damps the step where Newton's would overshoot.
+        let weights = zip(&fitted, &errors, |p, error| (p * (1.0 - p)).max(0.25 * error * error));
+        let penalty =
+            |k: usize| if k == 0 { 0.0 } else { LOGISTIC_RIDGE * f64::from(coefficients[k]) };
+        let gradient: Vec<f64> =
+            (0..d).map(|k| f64::from(dot(&columns[k], &errors)) - penalty(k)).collect();
+        let mut step = gradient.clone();
+        cholesky::solve(&gram(columns, n, Some(&weights), LOGISTIC_RIDGE), d, &mut step);
+        coefficients.iter_mut().zip(&step).for_each(|(value, step)| *value += *step as f32);
+        if siri_math::vector::dot(&gradient, &step) < 0.05 {
+            break;
+        }
+    }
+}

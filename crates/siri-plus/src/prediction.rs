@@ -1,0 +1,230 @@
+//! The model that predicts the response from the selected variables.
+
+use siri_core::Response;
+use siri_core::model::{self, Factor, Forward, Groups, Model};
+use siri_math::order::ascending;
+
+use crate::forward::{Expansion, Shape, Term, Variable};
+use crate::numeric::regression::{least_squares, logistic};
+use crate::numeric::vector::{combine, difference, mean_square, standardize, standardized, update};
+use crate::problem::{Class, Problem, Target};
+
+/// Terms are chosen on at most this many rows.
+const CHOOSING_ROWS: usize = 10_000;
+/// A curved factor is saved as a broken line of at most this many pieces.
+const PIECES: usize = 64;
+/// The slices that carry a fit of the normal scores back to the response's scale.
+const SLICES: usize = 30;
+/// Terms are chosen for at most this many classes, the largest.
+const CHOOSING_CLASSES: usize = 20;
+/// Passes over three or more classes, each fitted against the rest.
+const SWEEPS: usize = 6;
+
+pub fn model(problem: &Problem, response: &Response, selected: &[usize]) -> Model {
+    let variables: Vec<Variable> =
+        selected.iter().map(|&column| problem.variable(column)).collect();
+    let builder = Builder { problem, selected, variables: variables.iter().collect() };
+    match &problem.target {
+        Target::Classes(classes) => {
+            let labels = classes.iter().map(|class| class.label);
+            let mut order = ascending(&labels.collect::<Vec<_>>());
+            let classes: Vec<&Class> = order.drain(..).map(|place| &classes[place]).collect();
+            let labels = classes.iter().map(|class| class.label);
+            let groups = match response {
+                Response::Numeric(_) => Groups::Slices { means: labels.collect() },
+                Response::Classes(codes) => {
+                    let code = |label| codes.iter().copied().find(|&code| code as f64 == label);
+                    Groups::Classes { codes: labels.filter_map(code).collect() }
+                }
+            };
+            Model::Softmax { scores: builder.multinomial(&classes), groups }
+        }
+        Target::Numeric { standard, scores } => {
+            let direct = builder.direct(standard);
+            let linked = builder.linked(&scores.values);
+            if linked.1 < direct.1 { linked.0 } else { direct.0 }
+        }
+    }
+}
+
+struct Builder<'a> {
+    problem: &'a Problem<'a>,
+    selected: &'a [usize],
+    variables: Vec<&'a Variable>,
+}
+
+/// Terms as they are saved, and their values: the constant, then each term standardised.
+struct Design {
+    factors: Vec<Vec<Factor>>,
+    columns: Vec<Vec<f32>>,
+    /// The mean and standard deviation of each term.
+    moments: Vec<(f32, f32)>,
+}
+
+impl Design {
+    /// The model with these coefficients of the columns for each score.
+    fn forward(&self, scores: &[Vec<f64>]) -> Forward {
+        let mut intercepts: Vec<f64> = scores.iter().map(|score| score[0]).collect();
+        let mut terms = Vec::new();
+        for (place, (factors, &(mean, deviation))) in
+            self.factors.iter().zip(&self.moments).enumerate()
+        {
+            let per_unit = if deviation > 0.0 { f64::from(deviation).recip() } else { 0.0 };
+            let weights: Vec<f64> =
+                scores.iter().map(|score| score[place + 1] * per_unit).collect();
+            siri_math::vector::add_scaled(&mut intercepts, -f64::from(mean), &weights);
+            terms.push(model::Term { factors: factors.clone(), weights });
+        }
+        Forward { intercepts, terms }
+    }
+}
+
+/// slope · coefficients, with `shift` added to the constant's.
+fn affine(coefficients: &[f32], slope: f64, shift: f64) -> Vec<f64> {
+    let mut scaled: Vec<f64> = coefficients.iter().map(|&value| slope * f64::from(value)).collect();
+    scaled[0] += shift;
+    scaled
+}
+
+impl Builder<'_> {
+    /// Least squares on the response itself, and its penalised error.
+    fn direct(&self, standard: &[f32]) -> (Model, f64) {
+        let design = self.design(&self.choose(standard));
+        let coefficients = least_squares(&design.columns, standard, None);
+        let (_, mean, deviation) = standardized(&self.problem.y);
+        let fitted = combine(&design.columns, &coefficients, self.problem.n);
+        let error = self.error(&design, fitted.iter().map(|&f| mean + deviation * f64::from(f)));
+        (
+            Model::Regression { score: design.forward(&[affine(&coefficients, deviation, mean)]) },
+            error,
+        )
+    }
+
+    /// Least squares on the normal scores, then a linear discriminant of narrow slices on that
+    /// fit, and its penalised error. It follows any rising link, and outliers cannot bend it.
+    fn linked(&self, scores: &[f32]) -> (Model, f64) {
+        let Problem { n, y, .. } = self.problem;
+        let design = self.design(&self.choose(scores));
+        let coefficients = least_squares(&design.columns, scores, None);
+        let fitted = combine(&design.columns, &coefficients, *n);
+        // Under joint normality, the fit given a score s has mean R²·s and variance R²(1 − R²).
+        let unexplained = f64::from(mean_square(&difference(scores, &fitted))).clamp(2e-3, 1.0);
+        let order = ascending(y);
+        let slices = order.chunks(n.div_ceil(SLICES)).map(|rows| {
+            let size = rows.len() as f64;
+            let score = rows.iter().map(|&row| f64::from(scores[row])).sum::<f64>() / size;
+            let shift = size.ln() - 0.5 * (1.0 - unexplained) * score * score / unexplained;
+            ((score / unexplained, shift), rows.iter().map(|&row| y[row]).sum::<f64>() / size)
+        });
+        let (lines, means): (Vec<(f64, f64)>, Vec<f64>) = slices.unzip();
+        let predict = |&fit: &f32| {
+            let logs = || lines.iter().map(|(slope, shift)| slope * f64::from(fit) + shift);
+            let largest = logs().fold(f64::MIN, f64::max);
+            let weights = logs().map(|log| siri_math::elementary::exp(log - largest)).zip(&means);
+            let (total, sum) = weights.fold((0.0, 0.0), |(t, s), (w, mean)| (t + w, s + w * mean));
+            sum / total
+        };
+        let error = self.error(&design, fitted.iter().map(predict));
+        let scores: Vec<_> =
+            lines.iter().map(|&(slope, shift)| affine(&coefficients, slope, shift)).collect();
+        (
+            Model::Softmax { scores: design.forward(&scores), groups: Groups::Slices { means } },
+            error,
+        )
+    }
+
+    /// The absolute error, inflated as generalised cross-validation does at two parameters a term.
+    fn error(&self, design: &Design, predicted: impl Iterator<Item = f64>) -> f64 {
+        let total: f64 = predicted.zip(&self.problem.y).map(|(a, b)| (a - b).abs()).sum();
+        total / (1.0 - 2.0 * design.factors.len() as f64 / self.problem.n as f64).max(0.05)
+    }
+
+    /// Ridge multinomial regression on the terms that the classes choose, and each variable.
+    fn multinomial(&self, classes: &[&Class]) -> Forward {
+        let n = self.problem.n;
+        let free = if classes.len() == 2 { 1 } else { classes.len() };
+        let mut choosers = classes[..free].to_vec();
+        choosers.sort_by_key(|class| std::cmp::Reverse(class.size));
+        let mut terms: Vec<Term> = Vec::new();
+        for class in choosers.iter().take(CHOOSING_CLASSES) {
+            terms.extend(self.choose(&class.indicator));
+        }
+        let score =
+            |place: usize| vec![(place, self.variables[place].place(Shape::Score).unwrap_or(0))];
+        terms.extend((0..self.variables.len()).map(score));
+        terms.sort_unstable();
+        terms.dedup();
+        let design = self.design(&terms);
+
+        let start = |class: &&Class| {
+            let mut coefficients = vec![0.0; design.columns.len()];
+            coefficients[0] = (class.size as f32).ln();
+            coefficients
+        };
+        let mut coefficients: Vec<Vec<f32>> = classes.iter().map(start).collect();
+        let mut scores: Vec<Vec<f32>> = coefficients.iter().map(|c| vec![c[0]; n]).collect();
+        for class in (0..free).cycle().take(free * if free == 1 { 1 } else { SWEEPS }) {
+            let against_rest = |row: usize| {
+                let rest = || (0..scores.len()).filter(|&k| k != class).map(|k| scores[k][row]);
+                let largest = rest().fold(f32::MIN, f32::max);
+                -largest - rest().map(|score| (score - largest).exp()).sum::<f32>().ln()
+            };
+            let offset: Vec<f32> = (0..n).map(against_rest).collect();
+            logistic(&design.columns, &classes[class].indicator, &offset, &mut coefficients[class]);
+            scores[class] = combine(&design.columns, &coefficients[class], n);
+        }
+        design.forward(&coefficients.iter().map(|c| affine(c, 1.0, 0.0)).collect::<Vec<_>>())
+    }
+
+    fn choose(&self, target: &[f32]) -> Vec<Term> {
+        let leading = &target[..target.len().min(CHOOSING_ROWS)];
+        Expansion::select(&self.variables, self.variables.len(), leading).terms
+    }
+
+    fn design(&self, terms: &[Term]) -> Design {
+        let ones = vec![1.0; self.problem.n];
+        let mut design =
+            Design { factors: Vec::new(), columns: vec![ones.clone()], moments: Vec::new() };
+        for term in terms {
+            let factors: Vec<Factor> =
+                term.iter().map(|&(v, factor)| self.saved(v, factor)).collect();
+            let mut values = ones.clone();
+            for factor in &factors {
+                let column = self.problem.values(factor.column());
+                let at: Vec<f32> = column.into_iter().map(|x| factor.at(x) as f32).collect();
+                update(&mut values, &at, |a, b| a * b);
+            }
+            design.moments.push(standardize(&mut values));
+            design.columns.push(values);
+            design.factors.push(factors);
+        }
+        design
+    }
+
+    /// A factor as a function of the column's own values.
+    fn saved(&self, place: usize, factor: usize) -> Factor {
+        let column = self.selected[place];
+        let factor = &self.variables[place].factors[factor];
+        let x = self.problem.values(column);
+        if factor.shape == Shape::Value {
+            let (_, centre, scale) = standardized(&x);
+            return Factor::Linear { column, centre, scale };
+        }
+        let mut rows = ascending(&x);
+        rows.dedup_by_key(|row| x[*row]);
+        // Knots crowd toward the ends, where the values are far apart.
+        let last = (rows.len() - 1) as f64;
+        let position =
+            |k: usize| 0.5 - 0.5 * (std::f64::consts::PI * k as f64 / PIECES as f64).cos();
+        if rows.len() > PIECES {
+            rows = (0..=PIECES).map(|k| rows[(last * position(k)).round() as usize]).collect();
+            rows.dedup();
+        }
+        let piece = |ends: &[usize]| {
+            let [from, to] = [ends[0], ends[1]].map(|row| f64::from(factor.values[row]));
+            vec![from, to - from]
+        };
+        let knots = rows.iter().map(|&row| x[row]).collect();
+        Factor::Spline { column, knots, pieces: rows.windows(2).map(piece).collect() }
+    }
+}

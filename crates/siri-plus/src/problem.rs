@@ -1,0 +1,128 @@
+//! The data as the search reads them: normal scores, in an order of rows that suits it.
+
+use ndarray::{ArrayBase, Ix2, ViewRepr};
+use rayon::prelude::*;
+use siri_core::{Data, Response};
+use siri_math::order::ascending;
+
+use crate::SiriPlus;
+use crate::forward::Variable;
+use crate::numeric::panels::interleave;
+use crate::numeric::scores::{Scorer, Scores, Ties};
+use crate::numeric::vector::{LANES, Lanes, standardized};
+
+/// Below this many cells, a pass is quicker than sharing it out.
+const PARALLEL_CELLS: usize = 200_000;
+
+pub enum Target {
+    /// The standardised response and its normal scores.
+    Numeric { standard: Vec<f32>, scores: Scores },
+    /// The 0/1 indicator of each class, largest class first. A response with two values is this.
+    Classes(Vec<Class>),
+}
+
+pub struct Class {
+    /// The class code, or the response's value.
+    pub label: f64,
+    pub size: usize,
+    pub indicator: Vec<f32>,
+}
+
+pub struct Problem<'a> {
+    pub options: &'a SiriPlus,
+    pub n: usize,
+    pub p: usize,
+    /// The response, in the order of `rows`.
+    pub y: Vec<f64>,
+    pub target: Target,
+    pub scorer: Scorer,
+    /// The normal scores of the columns.
+    pub panels: Vec<Vec<Lanes>>,
+    pub ties: Vec<Ties>,
+    /// An `ArrayView2`, spelt out because the alias is invariant in its lifetime.
+    x: ArrayBase<ViewRepr<&'a f64>, Ix2, f64>,
+    rows: Vec<usize>,
+    parallel: bool,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new<'x: 'a>(data: &Data<'x>, options: &'a SiriPlus, parallel: bool) -> Self {
+        let (n, p) = (data.n(), data.p());
+        let numbers = data.y().to_numbers();
+        let rows = stratified_order(&numbers);
+        let y: Vec<f64> = rows.iter().map(|&row| numbers[row]).collect();
+        let scorer = Scorer::new(n);
+        let scores = scorer.scores(&y);
+        let target = match data.y() {
+            Response::Numeric(_) if scores.ties.distinct > 2 => {
+                Target::Numeric { standard: standardized(&y).0, scores }
+            }
+            _ => Target::Classes(classes(&y)),
+        };
+        let parallel = parallel && n * p >= PARALLEL_CELLS;
+        let (x, panels, ties) = (data.x(), Vec::new(), Vec::new());
+        let mut problem =
+            Self { options, n, p, y, target, scorer, panels, ties, x, rows, parallel };
+        let scored = problem.map(p.div_ceil(LANES), |panel| {
+            let (scores, ties): (Vec<_>, Vec<_>) = (panel * LANES..p.min((panel + 1) * LANES))
+                .map(|column| problem.scorer.scores(&problem.values(column)))
+                .map(|scores| (scores.values, scores.ties))
+                .unzip();
+            (interleave(&scores), ties)
+        });
+        for (panel, ties) in scored {
+            problem.panels.push(panel);
+            problem.ties.extend(ties);
+        }
+        problem
+    }
+
+    /// `work(0)`, …, `work(count − 1)`, on several threads if the fit may use them.
+    pub fn map<T: Send>(&self, count: usize, work: impl Fn(usize) -> T + Send + Sync) -> Vec<T> {
+        if self.parallel {
+            (0..count).into_par_iter().map(work).collect()
+        } else {
+            (0..count).map(work).collect()
+        }
+    }
+
+    /// A column as it was given.
+    pub fn values(&self, column: usize) -> Vec<f64> {
+        let column = self.x.column(column);
+        self.rows.iter().map(|&row| column[row]).collect()
+    }
+
+    /// A column's normal scores.
+    pub fn scores(&self, column: usize) -> Vec<f32> {
+        self.panels[column / LANES].iter().map(|row| row[column % LANES]).collect()
+    }
+
+    pub fn variable(&self, column: usize) -> Variable {
+        Variable::column(standardized(&self.values(column)).0, self.scores(column))
+    }
+
+    pub fn is_constant(&self, column: usize) -> bool {
+        self.ties[column].distinct == 1
+    }
+}
+
+/// An order of the rows in which every leading stretch spans the response evenly, so that a model
+/// can choose its terms on the first rows of a long table.
+fn stratified_order(y: &[f64]) -> Vec<usize> {
+    let mut keyed: Vec<(u32, usize)> = (0..).map(u32::reverse_bits).zip(ascending(y)).collect();
+    keyed.sort_unstable();
+    keyed.into_iter().map(|(_, row)| row).collect()
+}
+
+fn classes(y: &[f64]) -> Vec<Class> {
+    let mut classes: Vec<Class> = ascending(y)
+        .chunk_by(|&a, &b| y[a] == y[b])
+        .map(|rows| {
+            let label = y[rows[0]];
+            let indicator = y.iter().map(|&value| f32::from(value == label)).collect();
+            Class { label, size: rows.len(), indicator }
+        })
+        .collect();
+    classes.sort_by_key(|class| std::cmp::Reverse(class.size));
+    classes
+}

@@ -1,0 +1,151 @@
+//! Evidence by set of selected variables, remembered.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use siri_core::default_screen_size;
+use siri_math::order::top;
+
+use crate::evidence::{Battery, Screen, Screener};
+use crate::forward::Variable;
+use crate::numeric::panels::Tiles;
+use crate::problem::Problem;
+
+/// The leaders of a screening that get the full test.
+const FINALISTS: usize = 8;
+/// A member is compared with at most this many columns, each at least this correlated with it.
+const NEIGHBOURS: usize = 4;
+const NEIGHBOURLY: f64 = 0.5;
+
+/// A column and its evidence.
+pub type Rated = (usize, f64);
+
+/// All columns, judged given one set.
+pub struct Scan {
+    /// Best first.
+    pub finalists: Vec<Rated>,
+    /// The finalists, then the other leaders of the screening.
+    pub ranking: Vec<usize>,
+}
+
+/// One member of a set, judged given the others.
+#[derive(Clone, Copy)]
+pub struct Review {
+    pub evidence: f64,
+    /// The best of the columns that resemble it, given the same others.
+    pub rival: Option<Rated>,
+}
+
+struct Member {
+    variable: Variable,
+    neighbours: Vec<usize>,
+}
+
+pub struct Judge<'a> {
+    problem: &'a Problem<'a>,
+    screener: Screener<'a>,
+    members: BTreeMap<usize, Member>,
+    scans: BTreeMap<Vec<usize>, Rc<Scan>>,
+    reviews: BTreeMap<(Vec<usize>, usize), Review>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(problem: &'a Problem<'a>) -> Self {
+        let (members, scans, reviews) = Default::default();
+        Self { problem, screener: Screener::new(problem), members, scans, reviews }
+    }
+
+    pub fn battery(&mut self, set: &[usize]) -> Battery {
+        self.admit(set);
+        battery(self.problem, &self.members, set)
+    }
+
+    pub fn screen(&self, battery: &Battery) -> Screen {
+        self.screener.screen(battery)
+    }
+
+    pub fn scan(&mut self, set: &[usize]) -> Rc<Scan> {
+        if let Some(scan) = self.scans.get(set) {
+            return scan.clone();
+        }
+        let (problem, battery) = (self.problem, self.battery(set));
+        let length = default_screen_size(problem.n, problem.p).max(4 * FINALISTS);
+        let leaders = top(&self.screen(&battery).strength, length);
+        let mut finalists: Vec<Rated> = Vec::new();
+        // The screening flatters columns with long tails, so go on while none lives up to it.
+        let chance = (problem.p as f64).ln() - 1.5;
+        for batch in leaders.chunks(FINALISTS).take(4) {
+            let evidence =
+                problem.map(batch.len(), |place| battery.evidence(problem, batch[place]));
+            finalists.extend(batch.iter().zip(evidence).filter_map(|(&j, e)| Some((j, e?))));
+            if finalists.iter().any(|finalist| finalist.1 > chance) {
+                break;
+            }
+        }
+        finalists.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let mut ranking: Vec<usize> = finalists.iter().map(|finalist| finalist.0).collect();
+        ranking
+            .extend(leaders.iter().filter(|&&j| finalists.iter().all(|finalist| finalist.0 != j)));
+        let scan = Rc::new(Scan { finalists, ranking });
+        self.scans.insert(set.to_vec(), scan.clone());
+        scan
+    }
+
+    /// Reviews each of `columns`, given the rest of `set`.
+    pub fn review(&mut self, set: &[usize], columns: &[usize]) -> Vec<Review> {
+        self.admit(set);
+        let key = |column: usize| {
+            (set.iter().copied().filter(|&j| j != column).collect::<Vec<_>>(), column)
+        };
+        let new: Vec<_> =
+            columns.iter().map(|&j| key(j)).filter(|key| !self.reviews.contains_key(key)).collect();
+        let (problem, members) = (self.problem, &self.members);
+        let reviews = problem.map(new.len(), |place| {
+            let (others, column) = &new[place];
+            let battery = battery(problem, members, others);
+            let rivals = members[column].neighbours.iter();
+            let rivals = rivals.filter_map(|&j| Some((j, battery.evidence(problem, j)?)));
+            Review {
+                evidence: battery.evidence(problem, *column).unwrap_or(0.0),
+                rival: rivals.max_by(|a, b| a.1.total_cmp(&b.1)),
+            }
+        });
+        self.reviews.extend(new.into_iter().zip(reviews));
+        columns.iter().map(|&column| self.reviews[&key(column)]).collect()
+    }
+
+    /// The evidence for a column outside `set`.
+    pub fn evidence(&mut self, set: &[usize], column: usize) -> f64 {
+        self.review(&[set, &[column]].concat(), &[column])[0].evidence
+    }
+
+    fn admit(&mut self, set: &[usize]) {
+        let problem = self.problem;
+        for &column in set {
+            self.members.entry(column).or_insert_with(|| Member {
+                variable: problem.variable(column),
+                neighbours: if problem.options.swaps {
+                    neighbours(problem, column)
+                } else {
+                    Vec::new()
+                },
+            });
+        }
+    }
+}
+
+fn battery(problem: &Problem, members: &BTreeMap<usize, Member>, set: &[usize]) -> Battery {
+    let variables: Vec<&Variable> = set.iter().map(|column| &members[column].variable).collect();
+    Battery::new(problem, &variables)
+}
+
+/// The columns whose scores are most correlated with this one's.
+fn neighbours(problem: &Problem, column: usize) -> Vec<usize> {
+    let tiles = Tiles::new(&[problem.scores(column)]);
+    let products =
+        problem.map(problem.panels.len(), |panel| tiles.products(&problem.panels[panel])[0]);
+    let correlation = |product: &f32| f64::from(product.abs()) / problem.n as f64;
+    let mut sizes: Vec<f64> = products.as_flattened().iter().map(correlation).collect();
+    sizes[column] = 0.0;
+    top(&sizes, NEIGHBOURS).into_iter().filter(|&j| sizes[j] >= NEIGHBOURLY).collect()
+}

@@ -1,0 +1,231 @@
+//! The stepwise search: add, overshoot, prune, swap and look ahead.
+
+mod judge;
+mod look_ahead;
+
+use std::collections::BTreeSet;
+use std::f64::consts::LN_10;
+
+use siri_core::{Action, Step, default_screen_size};
+
+use crate::problem::Problem;
+use judge::Judge;
+
+/// The share of the expected false selections that single columns get. Groups get the rest.
+const SINGLE_SHARE: f64 = 0.85;
+/// The share that each of the three kinds of group gets.
+const GROUP_SHARE: f64 = 0.05;
+/// An overshoot ends once its evidence falls this far short of its thresholds, in all.
+const PATIENCE: f64 = 9.0;
+/// Every move reaches a new set, so the search ends; this bounds how late.
+const MOST_MOVES: usize = 60;
+
+/// A selection, and the steps that led to it.
+#[derive(Clone, Default)]
+pub struct Path {
+    pub selected: Vec<usize>,
+    pub trace: Vec<Step>,
+}
+
+impl Path {
+    /// The trace gives evidence as −log₁₀ p.
+    fn step(
+        &mut self,
+        stage: &'static str,
+        action: Action,
+        column: usize,
+        evidence: f64,
+        threshold: f64,
+    ) {
+        match action {
+            Action::Add => self.selected.push(column),
+            Action::Delete => self.selected.retain(|&other| other != column),
+        }
+        self.trace.push(Step::new(
+            stage,
+            action,
+            column,
+            evidence / LN_10,
+            Some(threshold / LN_10),
+        ));
+    }
+}
+
+pub struct Outcome {
+    pub path: Path,
+    pub ranking: Vec<usize>,
+    /// Columns that vary, but that the selected ones explain exactly.
+    pub explained: Vec<usize>,
+    /// Whether a column that passed the threshold found no room.
+    pub is_full: bool,
+}
+
+pub fn run(problem: &Problem) -> Outcome {
+    let varying = (0..problem.p).filter(|&column| !problem.is_constant(column)).count();
+    let level = SINGLE_SHARE * problem.options.false_selections / varying.max(1) as f64;
+    let mut search = Search {
+        problem,
+        judge: Judge::new(problem),
+        threshold: -level.min(0.5).ln(),
+        room: problem.options.max_size.min(problem.n / 3),
+        visited: BTreeSet::from([BTreeSet::new()]),
+        near_misses: Vec::new(),
+        explained: None,
+    };
+    let mut path = Path::default();
+    for _ in 0..MOST_MOVES {
+        let moved = search.advance(&path).or_else(|| search.swap(&path));
+        match moved.or_else(|| search.look_ahead(&path)) {
+            Some(next) => path = next,
+            None => break,
+        }
+    }
+    search.finish(path)
+}
+
+struct Search<'a> {
+    problem: &'a Problem<'a>,
+    judge: Judge<'a>,
+    threshold: f64,
+    room: usize,
+    visited: BTreeSet<BTreeSet<usize>>,
+    /// The members of the groups that the last look-ahead turned down.
+    near_misses: Vec<usize>,
+    /// A set, and the columns that it explains.
+    explained: Option<(Vec<usize>, Vec<usize>)>,
+}
+
+impl Search<'_> {
+    /// Adds the best column again and again. A column short of the threshold stays only if those
+    /// after it make up the shortfall.
+    fn advance(&mut self, from: &Path) -> Option<Path> {
+        let (mut path, mut accepted, mut shortfall) = (from.clone(), None, 0.0);
+        let patience = if self.problem.options.overshoot { PATIENCE } else { 0.0 };
+        while path.selected.len() < self.room && shortfall <= patience {
+            let Some(&(column, evidence)) = self.judge.scan(&path.selected).finalists.first()
+            else {
+                break;
+            };
+            let stage = if evidence >= self.threshold { "forward" } else { "overshoot" };
+            path.step(stage, Action::Add, column, evidence, self.threshold);
+            shortfall = (shortfall + self.threshold - evidence).max(0.0);
+            if shortfall == 0.0 {
+                accepted = Some(path.clone());
+            }
+        }
+        self.settle(accepted?)
+    }
+
+    /// Replaces a member with a correlated column, if that one has more evidence given the member
+    /// than the member has given it.
+    fn swap(&mut self, from: &Path) -> Option<Path> {
+        let set = &from.selected;
+        for (&member, review) in set.iter().zip(self.judge.review(set, set)) {
+            let Some((rival, _)) = review.rival.filter(|rival| rival.1 > 0.9 * review.evidence)
+            else {
+                continue;
+            };
+            let both = self.judge.review(&[set, &[rival][..]].concat(), &[member, rival]);
+            if both[1].evidence > both[0].evidence {
+                let mut path = from.clone();
+                path.step("swap", Action::Add, rival, both[1].evidence, both[0].evidence);
+                path.step("swap", Action::Delete, member, both[0].evidence, both[1].evidence);
+                if let Some(path) = self.settle(path) {
+                    return Some(path);
+                }
+            }
+        }
+        None
+    }
+
+    /// Adds a pair or a triple, if its product passes a threshold set by the number of such
+    /// products, or if its members in turn pass theirs on average.
+    fn look_ahead(&mut self, from: &Path) -> Option<Path> {
+        let (problem, set) = (self.problem, &from.selected);
+        if problem.options.look_ahead == 0.0 {
+            return None;
+        }
+        let battery = self.judge.battery(set);
+        let promise = self.judge.screen(&battery).promise;
+        self.explained = Some((set.clone(), explained(problem, set, &promise)));
+        self.near_misses.clear();
+        for group in look_ahead::best_groups(problem, &battery, set, &promise) {
+            let size = group.columns.len();
+            let level = GROUP_SHARE * problem.options.false_selections / size as f64;
+            let threshold = group.log_choices - level.ln();
+            if set.len() + size > self.room {
+                continue;
+            }
+            let mut path = from.clone();
+            let mut passes = group.evidence >= threshold;
+            if passes {
+                for &column in &group.columns {
+                    path.step("look-ahead", Action::Add, column, group.evidence, threshold);
+                }
+            } else if group.evidence > group.log_choices - 1.0 {
+                let mut surplus = 0.0;
+                for &column in &group.columns {
+                    let evidence = self.judge.evidence(&path.selected, column);
+                    path.step("look-ahead", Action::Add, column, evidence, self.threshold);
+                    surplus += evidence - self.threshold;
+                }
+                passes = surplus >= 0.0;
+                self.near_misses.extend(&group.columns);
+            }
+            if let Some(path) = passes.then(|| self.settle(path)).flatten() {
+                return Some(path);
+            }
+        }
+        None
+    }
+
+    /// Deletes the weakest member while any fails given the rest, and keeps the result if it is new.
+    fn settle(&mut self, mut path: Path) -> Option<Path> {
+        let mut suspects = path.selected.clone();
+        loop {
+            let reviews = self.judge.review(&path.selected, &suspects);
+            let rated = suspects.iter().zip(reviews).map(|(&j, review)| (j, review.evidence));
+            let mut failing: Vec<_> = rated.filter(|rated| rated.1 < self.threshold).collect();
+            failing.sort_by(|a, b| b.1.total_cmp(&a.1));
+            match failing.pop() {
+                Some((column, evidence)) => {
+                    path.step("prune", Action::Delete, column, evidence, self.threshold);
+                    suspects = failing.into_iter().map(|rated| rated.0).collect();
+                }
+                None if suspects.len() == path.selected.len() => break,
+                None => suspects = path.selected.clone(),
+            }
+        }
+        self.visited.insert(path.selected.iter().copied().collect()).then_some(path)
+    }
+
+    /// The ranking is the selection, the near misses, and then the rankings given the selection
+    /// and given nothing, in turn.
+    fn finish(mut self, path: Path) -> Outcome {
+        let set = &path.selected;
+        let (conditional, marginal) = (self.judge.scan(set), self.judge.scan(&[]));
+        let longest = conditional.ranking.len().max(marginal.ranking.len());
+        let in_turn =
+            (0..longest).flat_map(|k| [conditional.ranking.get(k), marginal.ranking.get(k)]);
+        let mut taken = BTreeSet::new();
+        let all = set.iter().chain(&self.near_misses).chain(in_turn.flatten()).copied();
+        let length = default_screen_size(self.problem.n, self.problem.p).max(set.len());
+        let ranking = all.filter(|&column| taken.insert(column)).take(length).collect();
+
+        let explained = match self.explained.take() {
+            Some((given, explained)) if given == *set => explained,
+            _ => {
+                let battery = self.judge.battery(set);
+                explained(self.problem, set, &self.judge.screen(&battery).promise)
+            }
+        };
+        let waiting = conditional.finalists.first().is_some_and(|best| best.1 >= self.threshold);
+        Outcome { ranking, explained, is_full: waiting && set.len() >= self.room, path }
+    }
+}
+
+fn explained(problem: &Problem, set: &[usize], scores: &[f64]) -> Vec<usize> {
+    let is_explained =
+        |&j: &usize| !scores[j].is_finite() && !problem.is_constant(j) && !set.contains(&j);
+    (0..problem.p).filter(is_explained).collect()
+}
