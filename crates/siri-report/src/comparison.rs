@@ -7,13 +7,17 @@ use crate::study::{extent, failures, shortfalls};
 use crate::words::{ABSENT, decimal, heading, significant, thousands};
 use crate::{Format, Style, Table, json, page};
 
+pub const EXPLANATION: &str = "A pair is a replicate on which both methods succeeded. A win is a pair in which the method beat the \
+    baseline; for size, the smaller wins. A finding is given where the interval leaves out zero, with no \
+    correction for multiplicity. A time ratio above 1 means that the method is the slower.";
+
 /// For each setting, method and metric: the mean difference from the baseline, its 95% interval,
 /// and the wins, ties and losses. Each method's time is given as a ratio.
 pub fn comparison(results: &Results, comparison: &Comparison, style: Style) -> String {
     match style.format {
         Format::Csv => csv(comparison).render(style),
         Format::Json => json::comparison(results, comparison),
-        Format::Html => page::comparison(results, comparison),
+        Format::Html => page::study::comparison(results, comparison),
         _ => document(results, comparison, usize::MAX).render(style),
     }
 }
@@ -83,12 +87,7 @@ pub fn document(results: &Results, comparison: &Comparison, most_cells: usize) -
     }
     tables.extend(failures(results));
     let mut closing = shortfalls(results);
-    closing.push(
-        "A pair is a replicate on which both methods succeeded. A win is a pair in which the method beat the \
-         baseline; for size, the smaller wins. A finding is given where the interval leaves out zero, with no \
-         correction for multiplicity. A time ratio above 1 means that the method is the slower."
-            .into(),
-    );
+    closing.push(EXPLANATION.into());
     Document {
         title: format!("Study {}: paired differences from {baseline}", results.study().name),
         opening: vec![extent(results)],

@@ -16,8 +16,18 @@ pub struct Grid<'a> {
     results: &'a Results,
     pub table: Table,
     pub shown: Vec<SummaryRow<'a>>,
+    pub look: Look,
+}
+
+/// How much a cell says.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Look {
+    /// The mean and its standard error, over the published value and the verdict.
+    Full,
     /// For many columns: standard errors go on their own line, and verdicts become signs.
-    pub narrow: bool,
+    Narrow,
+    /// A share alone, on a ground as dark as it is large.
+    Shaded,
 }
 
 /// "Scenario 2.3" for the paper's numbers, and a user's own name as it is.
@@ -39,20 +49,35 @@ fn number(metric: Metric, value: f64) -> String {
     if metric == Metric::Seconds { significant(value) } else { decimal(value) }
 }
 
-fn standard_error(row: &SummaryRow) -> Option<String> {
-    let decimals = number(row.metric, row.mean?).split_once('.').map_or(0, |parts| parts.1.len());
-    Some(format!("({:.decimals$})", row.se?))
+impl Cell {
+    /// Our mean, and its standard error to the same decimals.
+    pub fn of_mean(row: &SummaryRow) -> Self {
+        let text = row.mean.map_or(ABSENT.into(), |mean| number(row.metric, mean));
+        let decimals = text.split_once('.').map_or(0, |parts| parts.1.len());
+        let aside = row.se.map_or(String::new(), |se| format!("({se:.decimals$})"));
+        Self { aside, ..text.into() }
+    }
+
+    /// The paper's value, and the verdict on ours.
+    pub fn of_published(row: &SummaryRow) -> Option<Self> {
+        let aside = row.verdict.map_or(String::new(), |verdict| verdict.to_string());
+        Some(Self {
+            aside,
+            verdict: row.verdict,
+            ..number(row.metric, row.published?.value).into()
+        })
+    }
 }
 
 impl<'a> Grid<'a> {
-    pub fn new(results: &'a Results, table: Table) -> Self {
-        Self { results, table, shown: Vec::new(), narrow: false }
+    pub fn new(results: &'a Results, table: Table, look: Look) -> Self {
+        Self { results, table, shown: Vec::new(), look }
     }
 
     /// One group of columns a setting.
     pub fn by_setting(
         results: &'a Results,
-        title: &str,
+        (title, look): (&str, Look),
         settings: &[&'a Setting],
         methods: &[&'a Variant],
         metrics: impl Fn(&Setting) -> Vec<Metric>,
@@ -70,7 +95,7 @@ impl<'a> Grid<'a> {
             };
             columns.extend(metrics.into_iter().map(|metric| Some((setting, metric))));
         }
-        let mut grid = Self::new(results, table);
+        let mut grid = Self::new(results, table, look);
         methods.iter().for_each(|method| grid.add(method, &columns));
         grid
     }
@@ -87,31 +112,30 @@ impl<'a> Grid<'a> {
         if across.iter().all(Option::is_none) {
             return;
         }
-        let narrow = self.narrow;
-        let ours = |row: &Option<SummaryRow>| match row {
-            None => Cell::default(),
-            Some(row) => Cell {
-                text: row.mean.map_or(ABSENT.into(), |mean| number(row.metric, mean)),
-                aside: standard_error(row).filter(|_| !narrow).unwrap_or_default(),
-                verdict: None,
-            },
+        let look = self.look;
+        let ours = |row: &SummaryRow| match look {
+            Look::Full => Cell::of_mean(row),
+            Look::Narrow => Cell::of_mean(row).text.into(),
+            Look::Shaded => Cell { shade: row.mean, ..Cell::of_mean(row).text.into() },
         };
-        let label = Cell::from(&method.label);
-        self.table.main_row([label].into_iter().chain(across.iter().map(ours)).collect());
-        if narrow {
-            self.detail("s.e.", &across, |row| row.se.map(|se| decimal(se).into()));
+        let cells = across.iter().map(|row| row.as_ref().map(ours).unwrap_or_default());
+        self.table.main_row([Cell::from(&method.label)].into_iter().chain(cells).collect());
+        match look {
+            Look::Full => self.detail("paper", &across, Cell::of_published),
+            Look::Narrow => {
+                self.detail("s.e.", &across, |row| Some(decimal(row.se?).into()));
+                self.detail("paper", &across, |row| {
+                    Some(Cell {
+                        aside: row.verdict.map_or("", sign).into(),
+                        ..Cell::of_published(row)?
+                    })
+                });
+            }
+            Look::Shaded => {}
         }
-        self.detail("paper", &across, |row| {
-            let word =
-                |verdict: Verdict| if narrow { sign(verdict).into() } else { verdict.to_string() };
-            let text = number(row.metric, row.published?.value);
-            Some(Cell {
-                text,
-                aside: row.verdict.map(word).unwrap_or_default(),
-                verdict: row.verdict,
-            })
-        });
-        self.counts(&across);
+        if look != Look::Shaded {
+            self.counts(&across);
+        }
         self.shown.extend(across.into_iter().flatten());
     }
 

@@ -11,6 +11,7 @@
 //! assert!(markdown.contains("| siri-ce | 0/38 | 1/34 |"));
 //! ```
 
+mod chart;
 mod comparison;
 mod document;
 mod escape;
@@ -18,12 +19,16 @@ mod grid;
 mod json;
 mod page;
 mod paper;
+mod plot;
 mod study;
 mod style;
 mod table;
 mod words;
 
+pub use chart::{Chart, log_log_svg};
 pub use comparison::comparison;
+pub use page::analysis::analysis_page;
+pub use page::study::agreement_svg;
 pub use paper::paper_tables;
 pub use study::study;
 pub use style::{Format, Style};

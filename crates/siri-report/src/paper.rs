@@ -4,7 +4,7 @@ use siri_runner::paper::{NAME, Rows, SIMULATED};
 use siri_runner::{Metric, Registry, Results, Setting, Study, Variant};
 
 use crate::document::Document;
-use crate::grid::{ERRORS, Grid, Tally};
+use crate::grid::{ERRORS, Grid, Look, Tally};
 use crate::study::{VERDICT_RULE, csv, failures, shortfalls, times};
 use crate::words::count;
 use crate::{Format, Style, Table, json, page};
@@ -31,7 +31,7 @@ pub fn paper_tables(results: &Results, tables: &[(u8, Study)], style: Style) -> 
                 shown().partition(|row| row.metric == Metric::Seconds);
             json::study(results, &summary, &timing)
         }
-        Format::Html => page::study(results, Some(&tables)),
+        Format::Html => page::study::report(results, Some(&tables)),
         _ => document(results, &tables, style).render(style),
     }
 }
@@ -110,7 +110,7 @@ impl<'a> PaperTable<'a> {
         };
         let title =
             format!("Table {number}. False positives (FP) and false negatives (FN){subject}");
-        Grid::by_setting(results, &title, settings, methods, |_| ERRORS.into())
+        Grid::by_setting(results, (&title, Look::Full), settings, methods, |_| ERRORS.into())
     }
 
     /// Table 1: scenarios across, and a section for each p and ρ.
@@ -132,8 +132,7 @@ impl<'a> PaperTable<'a> {
                 variables.iter().map(|variable: &usize| format!("x{variable}")),
             )
         });
-        let mut grid = Grid::new(results, table);
-        grid.narrow = narrow;
+        let mut grid = Grid::new(results, table, if narrow { Look::Narrow } else { Look::Full });
         for (p, rho) in designs {
             grid.table.section(format!("p = {p}, ρ = {rho}"));
             let mut columns = Vec::new();

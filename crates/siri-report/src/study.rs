@@ -3,7 +3,7 @@
 use siri_runner::{Metric, Published, Results, Setting, SummaryRow, Variant, write_csv};
 
 use crate::document::Document;
-use crate::grid::{ERRORS, Grid, Tally};
+use crate::grid::{ERRORS, Grid, Look, Tally};
 use crate::words::{count, thousands};
 use crate::{Format, Style, Table, json, page, paper};
 
@@ -19,7 +19,7 @@ pub fn study(results: &Results, style: Style) -> String {
         Format::Csv => csv(&results.summary()),
         Format::Json => json::study(results, &results.summary(), &results.timing()),
         format => match (paper::covered(results), format) {
-            (tables, Format::Html) => page::study(results, tables.as_deref()),
+            (tables, Format::Html) => page::study::report(results, tables.as_deref()),
             (Some(tables), _) => paper::document(results, &tables, style).render(style),
             (None, _) => document(results).render(style),
         },
@@ -36,7 +36,7 @@ fn document(results: &Results) -> Document {
     let study = results.study();
     let (settings, methods): (Vec<_>, Vec<_>) =
         (study.settings.iter().collect(), study.methods.iter().collect());
-    let grids = grids(results, &settings, &methods);
+    let grids = grids(results, &settings, &methods, usize::MAX);
     let tally = Tally::of(grids.iter().flat_map(|grid| &grid.shown));
     let mut closing = shortfalls(results);
     if tally.total() > 0 {
@@ -63,14 +63,16 @@ pub fn grids<'a>(
     results: &'a Results,
     settings: &[&'a Setting],
     methods: &[&'a Variant],
+    most_variables: usize,
 ) -> Vec<Grid<'a>> {
     let grid = |title, metrics: &dyn Fn(&Setting) -> Vec<Metric>| {
-        Grid::by_setting(results, title, settings, methods, metrics)
+        Grid::by_setting(results, (title, Look::Full), settings, methods, metrics)
     };
     let has_screener =
         methods.iter().any(|method| method.id.as_deref().is_some_and(|id| SCREENERS.contains(&id)));
     let screened = |setting: &Setting| {
-        let metrics: Vec<_> = setting.relevant.iter().copied().map(Metric::Screened).collect();
+        let metrics: Vec<_> =
+            setting.relevant.iter().take(most_variables).copied().map(Metric::Screened).collect();
         let printed = |&metric: &Metric| !Published::all(setting, metric).is_empty();
         if has_screener || metrics.iter().any(printed) { metrics } else { Vec::new() }
     };
@@ -93,10 +95,12 @@ pub fn times<'a>(
     settings: &[&'a Setting],
     methods: &[&'a Variant],
 ) -> Grid<'a> {
-    let mut grid = Grid::by_setting(results, title, settings, methods, |_| vec![Metric::Seconds]);
+    let mut grid = Grid::by_setting(results, (title, Look::Full), settings, methods, |_| {
+        vec![Metric::Seconds]
+    });
     let processor = &results.manifest().machine.processor;
     grid.table.note(match grid.shown.iter().any(|row| row.published.is_some()) {
-        true => format!("The machines differ: ours is one thread of {processor}; the paper's times are from 2014."),
+        true => format!("The machines differ: ours is one thread of {processor}; the paper does not name its own."),
         false => format!("On one thread of {processor}."),
     });
     grid

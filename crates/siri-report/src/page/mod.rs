@@ -1,38 +1,129 @@
-//! Pages in one file.
+//! Pages in one file, with no script and nothing to fetch.
 
-use siri_runner::{Comparison, Results};
+pub mod analysis;
+pub mod study;
 
 use crate::escape::html;
-use crate::paper::PaperTable;
+use crate::plot::Figure;
 use crate::{Format, Style, Table};
 
 const HTML: Style = Style { format: Format::Html, colour: false };
 
-pub struct Page;
+/// A page being written from top to bottom. Every text is escaped here.
+pub struct Page {
+    title: String,
+    /// What stands above the list of sections.
+    header: String,
+    sections: Vec<(String, String)>,
+}
 
 impl Page {
-    fn of_tables<'a>(title: &str, tables: impl IntoIterator<Item = &'a Table>) -> String {
-        let body: String = tables.into_iter().map(|table| table.fragment(HTML)).collect();
-        format!("<!DOCTYPE html>\n<meta charset=\"utf-8\"><title>{}</title>\n{body}", html(title))
+    fn new(title: &str) -> Self {
+        Self { title: html(title), header: String::new(), sections: Vec::new() }
     }
 
     pub fn of_table(table: &Table) -> String {
-        Self::of_tables(table.title(), [table])
+        let mut page = Self::new(if table.title().is_empty() { "Table" } else { table.title() });
+        page.table(&table.clone().untitled());
+        page.finish()
+    }
+
+    fn push(&mut self, markup: &str) {
+        self.sections
+            .last_mut()
+            .map_or(&mut self.header, |section| &mut section.1)
+            .push_str(markup);
+    }
+
+    fn section(&mut self, heading: &str, explanation: &str) {
+        self.sections.push((html(heading), String::new()));
+        self.paragraph(explanation);
+    }
+
+    /// A section for a figure, unless it has no panel.
+    fn illustrate(&mut self, heading: &str, explanation: &str, figure: &Figure) {
+        if !figure.panels.is_empty() {
+            self.section(heading, explanation);
+            self.figure(figure);
+        }
+    }
+
+    fn figure(&mut self, figure: &Figure) {
+        self.push(&figure.html());
+    }
+
+    fn subheading(&mut self, text: &str) {
+        self.push(&format!("<h3>{}</h3>\n", html(text)));
+    }
+
+    fn paragraph(&mut self, text: &str) {
+        if !text.is_empty() {
+            self.push(&format!("<p>{}</p>\n", html(text)));
+        }
+    }
+
+    fn warning(&mut self, text: &str) {
+        self.push(&format!("<p class=\"warning\">{}</p>\n", html(text)));
+    }
+
+    /// Says so if only the first `shown` of `all` things are there.
+    fn note_cut(&mut self, shown: usize, all: usize, things: &str) {
+        if all > shown {
+            let all = crate::words::thousands(all as u64);
+            self.push(&format!(
+                "<p class=\"note\">Shown: the first {shown} of {all} {}.</p>\n",
+                html(things)
+            ));
+        }
+    }
+
+    fn table(&mut self, table: &Table) {
+        self.push(&table.fragment(HTML));
+    }
+
+    /// Headline numbers, each with what it counts.
+    fn facts(&mut self, facts: &[(String, &str)]) {
+        let fact = |(value, name): &(String, &str)| {
+            format!("<div><b>{}</b>{}</div>", html(value), html(name))
+        };
+        self.push(&format!(
+            "<div class=\"facts\">{}</div>\n",
+            facts.iter().map(fact).collect::<String>()
+        ));
+    }
+
+    /// Terms with their values, less the empty ones.
+    fn definitions(&mut self, terms: &[(&str, String)]) {
+        let term = |(term, value): &(&str, String)| {
+            format!("<dt>{}</dt><dd>{}</dd>\n", html(term), html(value))
+        };
+        let terms: String = terms.iter().filter(|term| !term.1.is_empty()).map(term).collect();
+        self.push(&format!("<dl>{terms}</dl>\n"));
+    }
+
+    fn finish(self) -> String {
+        let Self { title, header, sections } = self;
+        let (mut links, mut body) = (String::new(), String::new());
+        for (number, (heading, content)) in (1..).zip(&sections) {
+            links += &format!("<a href=\"#section-{number}\">{heading}</a>");
+            body += &format!(
+                "<section id=\"section-{number}\"><h2>{heading}</h2>\n{content}</section>\n"
+            );
+        }
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"/>\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"/>\n\
+             <title>{title}</title>\n<style>\n{}</style></head>\n\
+             <body><header><h1>{title}</h1>\n{header}<nav>{links}</nav></header>\n\
+             <main>{body}</main></body></html>\n",
+            include_str!("style.css")
+        )
     }
 }
 
-pub fn study(results: &Results, tables: Option<&[PaperTable]>) -> String {
-    let study = results.study();
-    let (settings, methods): (Vec<_>, Vec<_>) =
-        (study.settings.iter().collect(), study.methods.iter().collect());
-    let grids = match tables {
-        Some(tables) => crate::paper::grids(results, tables, HTML),
-        None => crate::study::grids(results, &settings, &methods),
-    };
-    Page::of_tables(&study.name, grids.iter().map(|grid| &grid.table))
-}
-
-pub fn comparison(results: &Results, comparison: &Comparison) -> String {
-    let document = crate::comparison::document(results, comparison, usize::MAX);
-    Page::of_tables(&document.title, &document.tables)
+/// `key = value, …`
+fn assignments(parameters: &siri_runner::Parameters) -> String {
+    let each =
+        parameters.iter().map(|(key, value)| format!("{key} = {}", siri_runner::show_value(value)));
+    each.collect::<Vec<_>>().join(", ")
 }

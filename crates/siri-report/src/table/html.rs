@@ -7,7 +7,7 @@ use crate::escape::html;
 /// What a printed page holds.
 const LINE: usize = 130;
 
-fn header(table: &Table, block: &Block) -> String {
+fn header(table: &Table, layout: &Layout, block: &Block) -> String {
     let mut output = String::from("<thead>");
     if block.has_titles() {
         output += "<tr>";
@@ -21,9 +21,13 @@ fn header(table: &Table, block: &Block) -> String {
         output += "</tr>";
     }
     output += "<tr>";
-    for column in block.columns().map(|column| &table.columns[column]) {
-        let class = if column.prose { " class=\"prose\"" } else { "" };
-        output += &format!("<th scope=\"col\"{class}>{}</th>", html(&column.heading));
+    for at in block.columns() {
+        let class = match layout.asides[at] {
+            _ if table.columns[at].prose => " class=\"prose\"",
+            0 => "",
+            _ => " class=\"paired\"",
+        };
+        output += &format!("<th scope=\"col\"{class}>{}</th>", html(&table.columns[at].heading));
     }
     output + "</tr></thead>\n"
 }
@@ -33,6 +37,12 @@ fn cell(table: &Table, layout: &Layout, cell: &Cell, column: usize) -> String {
     if table.columns[column].prose {
         let wraps = if layout.wraps[column] || layout.widths[column] > 24 { " wraps" } else { "" };
         return format!("<td class=\"prose{wraps}\">{text}</td>");
+    }
+    if let Some(shade) = cell.shade {
+        return format!(
+            "<td style=\"background:rgba(86,180,233,{:.2})\">{text}</td>",
+            0.85 * shade
+        );
     }
     if layout.asides[column] == 0 {
         return format!("<td>{text}</td>");
@@ -50,7 +60,7 @@ pub fn render(table: &Table) -> String {
     for block in &layout.blocks {
         output += "<div class=\"scroll\" tabindex=\"0\"><table>";
         if block.columns().any(|column| !table.columns[column].heading.is_empty()) {
-            output += &header(table, block);
+            output += &header(table, &layout, block);
         }
         output += "<tbody>";
         for row in layout.rows(block) {

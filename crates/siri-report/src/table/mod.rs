@@ -54,6 +54,8 @@ pub(crate) struct Cell {
     pub text: String,
     pub aside: String,
     pub verdict: Option<Verdict>,
+    /// From 0 to 1: how dark its ground is on a page.
+    pub shade: Option<f64>,
 }
 
 impl<T: Into<String>> From<T> for Cell {
@@ -157,6 +159,10 @@ impl Table {
 
     pub(crate) fn title(&self) -> &str {
         &self.title
+    }
+
+    pub(crate) fn untitled(self) -> Self {
+        Self { title: String::new(), ..self }
     }
 
     pub(crate) fn main_row(&mut self, mut cells: Vec<Cell>) {

@@ -1,0 +1,117 @@
+//! The page of a selection on a user's table.
+
+mod search;
+mod shapes;
+mod tuning;
+
+use siri_analysis::{Analysis, Loss};
+
+use super::{Page, assignments};
+use crate::Table;
+use crate::words::{count, decimal, significant, thousands};
+
+const MOST_LISTED: usize = 100;
+
+/// A selection as a page in one file: what was selected and on what evidence, and how each
+/// variable bears on the response. The plots show the values of single rows.
+pub fn analysis_page(analysis: &Analysis) -> String {
+    let mut page = Page::new(&format!("Variables selected for {}", analysis.response));
+    opening(&mut page, analysis);
+    selected(&mut page, analysis);
+    search::path(&mut page, analysis);
+    search::screening(&mut page, analysis);
+    shapes::by_slice(&mut page, analysis);
+    shapes::by_signs(&mut page, analysis);
+    shapes::directions(&mut page, analysis);
+    analysis.tuning.iter().for_each(|grid| tuning::section(&mut page, grid));
+    search::stability(&mut page, analysis);
+    page.section("How this was made", "");
+    page.definitions(&[
+        ("Method", analysis.method.clone()),
+        ("Parameters", assignments(&analysis.parameters)),
+        ("Seed", analysis.seed.to_string()),
+        ("Program", format!("siri {}", env!("CARGO_PKG_VERSION"))),
+    ]);
+    analysis
+        .notices
+        .iter()
+        .take(MOST_LISTED)
+        .for_each(|notice| page.paragraph(&format!("Note: {notice}")));
+    page.note_cut(MOST_LISTED, analysis.notices.len(), "notes");
+    page.finish()
+}
+
+fn opening(page: &mut Page, analysis: &Analysis) {
+    let Analysis { method, n, p, selected, .. } = analysis;
+    page.paragraph(&format!(
+        "{method} selected {} of {}.",
+        thousands(selected.len() as u64),
+        count(*p, "predictor")
+    ));
+    let whole = |number: &usize| thousands(*number as u64);
+    let mut facts =
+        vec![(whole(&selected.len()), "selected"), (whole(p), "predictors"), (whole(n), "rows")];
+    if let Some(performance) = &analysis.performance {
+        let classes = performance.loss == Loss::WrongClasses;
+        let error = |error: f64, rows: &usize| {
+            if classes { format!("{error} of {}", whole(rows)) } else { significant(error) }
+        };
+        let (training, test) = match classes {
+            true => ("wrong in training (optimistic)", "wrong on the test rows"),
+            false => (
+                "mean absolute error in training (optimistic)",
+                "mean absolute error on the test rows",
+            ),
+        };
+        facts.push((error(performance.train_error, n), training));
+        facts.extend(
+            performance
+                .test_error
+                .zip(performance.test_rows)
+                .map(|(value, rows)| (error(value, &rows), test)),
+        );
+    }
+    page.facts(&facts);
+    analysis
+        .warnings
+        .iter()
+        .take(MOST_LISTED)
+        .for_each(|warning| page.warning(&format!("Warning: {warning}")));
+    page.note_cut(MOST_LISTED, analysis.warnings.len(), "warnings");
+}
+
+fn selected(page: &mut Page, analysis: &Analysis) {
+    if analysis.selected.is_empty() {
+        return page.section("Selected variables", "No variable was selected.");
+    }
+    let mut explanation = String::from("In order of entry.");
+    let mut table = Table::new("").left("Variable");
+    if analysis.first_order.is_some() {
+        explanation += " A first-order variable shifts its mean between slices of the response. A second-order \
+            one changes in any way given the others, such as in its spread, which is how interactions show.";
+        table = table.left("Set");
+    }
+    if analysis.screening.is_some() {
+        table = table.right("Marginal rank");
+    }
+    if analysis.stability.is_some() {
+        table = table.right("Share of subsamples");
+    }
+    for name in analysis.selected.iter().take(MOST_LISTED) {
+        let set = analysis
+            .first_order
+            .as_ref()
+            .map(|first| if first.contains(name) { "first order" } else { "second order" });
+        let rank = analysis.screening.as_ref().map(|screening| {
+            let place = screening.ranking.iter().position(|ranked| ranked.name == *name);
+            place.map_or(format!("over {}", screening.ranking.len()), |place| {
+                (place + 1).to_string()
+            })
+        });
+        let share = analysis.stability.as_ref().map(|stability| decimal(stability.share(name)));
+        table.row([Some(name.clone()), set.map(String::from), rank, share].into_iter().flatten());
+    }
+    page.section("Selected variables", &explanation);
+    page.table(&table);
+    page.note_cut(MOST_LISTED, analysis.selected.len(), "selected variables");
+}

@@ -1,0 +1,74 @@
+//! What a reader needs in order to run a study again.
+
+use serde_json::json;
+use siri_runner::{Results, show_value};
+
+use crate::Table;
+use crate::page::{Page, assignments};
+use crate::words::{count, shorten, thousands};
+
+const LONGEST_TEXT: usize = 600;
+
+/// A command as it can be pasted into a shell.
+fn command_line(arguments: &[String]) -> String {
+    let quoted = |argument: &String| {
+        let bare = |c: char| c.is_ascii_alphanumeric() || "-_./=,:+@%".contains(c);
+        match !argument.is_empty() && argument.chars().all(bare) {
+            true => argument.clone(),
+            false => format!("'{}'", argument.replace('\'', r"'\''")),
+        }
+    };
+    arguments.iter().map(quoted).collect::<Vec<_>>().join(" ")
+}
+
+pub fn section(page: &mut Page, results: &Results) {
+    let (manifest, study) = (results.manifest(), results.study());
+    let (program, machine) = (&manifest.program, &manifest.machine);
+    page.section("How this was made", "");
+    let cores = count(machine.cores, "core");
+    page.definitions(&[
+        ("Command", command_line(&manifest.command)),
+        ("Seed", study.seed.to_string()),
+        ("Program", format!("siri {}, build {}", program.version, program.build)),
+        (
+            "Machine",
+            format!("{}, {cores}, {}, {}", machine.processor, machine.instructions, machine.system),
+        ),
+    ]);
+    let mut settings = Table::new("Settings")
+        .left("Setting")
+        .left("Formula")
+        .right("n")
+        .right("p")
+        .right("ρ")
+        .left("Predictors");
+    for setting in &study.settings {
+        let definition = &setting.definition;
+        settings.row([
+            setting.label.clone(),
+            shorten(&definition.formula, LONGEST_TEXT),
+            thousands(definition.n as u64),
+            thousands(definition.p as u64),
+            definition.rho.to_string(),
+            match &definition.predictors {
+                Some(table) => {
+                    table.path.file_name().unwrap_or_default().to_string_lossy().into_owned()
+                }
+                None => [json!(definition.design), json!(definition.correlation)]
+                    .map(|name| show_value(&name))
+                    .join(", "),
+            },
+        ]);
+    }
+    page.table(&settings);
+    let mut methods = Table::new("Methods").left("Method").left("Runs").left("Parameters");
+    for method in &study.methods {
+        let program = method.command.as_ref().map(|command| command_line(&command.arguments));
+        let runs = method.id.clone().or(program).unwrap_or_default();
+        methods.row(
+            [&method.label, &runs, &assignments(&method.parameters)]
+                .map(|text| shorten(text, LONGEST_TEXT)),
+        );
+    }
+    page.table(&methods);
+}
