@@ -1,6 +1,7 @@
 //! The methods that a study can name. A new method is one line here.
 
 use siri_core::{Configurable, Criterion, Siri, SisStar, TunedSiri};
+use siri_plus::SiriPlus;
 use siri_rivals::{Cop, DcSis, HierNet, Isis, Lasso, SSoda, ShrunkenCentroids, SisScadLd, Spam};
 
 use crate::error::unknown;
@@ -18,6 +19,7 @@ impl Registry {
         all.add("siri", "SIRI at fixed thresholds", Siri::default());
         all.add("siri-ae", "SIRI tuned by absolute error", TunedSiri::new(Criterion::Ae));
         all.add("siri-ce", "SIRI tuned by classification error", TunedSiri::new(Criterion::Ce));
+        all.add("siri-plus", "this project's extension of SIRI, with nothing to tune", SiriPlus::default());
         all.add("sis-star", "screening by the second-order statistic", SisStar::default());
         all.add("lasso", "the lasso, tuned by the one-standard-error rule", Lasso::default());
         all.add("isis", "iterated sure independence screening", Isis::screener());
