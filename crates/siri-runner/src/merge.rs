@@ -58,13 +58,8 @@ pub fn merge(inputs: &[PathBuf], out: &Path) -> Result<Merged, Error> {
     parts.iter().try_for_each(|part| store.absorb(part, Shard::WHOLE))?;
 
     let results = store.results();
-    let mut missing = BTreeSet::new();
-    for (setting, method) in results.study().cells() {
-        let absent = (1..=results.study().planned(setting, method))
-            .filter(|&number| results.record(setting, method, number).is_none());
-        missing.extend(absent.map(|number| finest.holder(setting, number)));
-    }
-    Ok(Merged { store, missing: missing.into_iter().collect(), empty })
+    let missing = results.shards_where(finest, |setting, method, number| results.record(setting, method, number).is_none());
+    Ok(Merged { store, missing, empty })
 }
 
 /// How `other` differs from `first`: in what a resume would refuse, or in its plan.

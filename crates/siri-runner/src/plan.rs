@@ -36,20 +36,9 @@ impl Shard {
         )))
     }
 
-    /// Every part of `count`.
-    pub fn all(count: u64) -> Result<Vec<Self>, Error> {
-        Self::new(1, count)?;
-        Ok((1..=count).map(|index| Self { index, count }).collect())
-    }
-
     /// I, from 1.
     pub fn index(self) -> u64 {
         self.index
-    }
-
-    /// N.
-    pub fn count(self) -> u64 {
-        self.count
     }
 
     /// The part of as many as this that holds a replicate. Each setting deals its replicates out

@@ -1,6 +1,6 @@
 //! The records of a study, in memory.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -144,6 +144,20 @@ impl Results {
     /// The fits of a shard that a run would do: those missing and those failed.
     pub fn pending(&self, shard: Shard) -> u64 {
         self.study().cells().map(|(setting, method)| self.pending_in(setting, method, shard)).sum()
+    }
+
+    /// The shards, of as many as `like`, that have missing or failed fits.
+    pub fn unfinished(&self, like: Shard) -> Vec<Shard> {
+        self.shards_where(like, |setting, method, number| self.lacks(setting, method, number))
+    }
+
+    pub(crate) fn shards_where(&self, like: Shard, wanted: impl Fn(&Setting, &Variant, u64) -> bool) -> Vec<Shard> {
+        let mut shards = BTreeSet::new();
+        for (setting, method) in self.study().cells() {
+            let numbers = (1..=self.study().planned(setting, method)).filter(|&number| wanted(setting, method, number));
+            shards.extend(numbers.map(|number| like.holder(setting, number)));
+        }
+        shards.into_iter().collect()
     }
 
     /// The planned fits that have no record, not even of a failure.

@@ -65,7 +65,15 @@ impl Study {
 
     /// The names of the studies that the program carries.
     pub fn shipped_names() -> impl Iterator<Item = &'static str> {
-        siri_scenarios::STUDIES.iter().map(|study| study.0)
+        Self::shipped_subjects().map(|(name, _)| name)
+    }
+
+    /// Each shipped study's name, and the first sentence of its opening comment.
+    pub fn shipped_subjects() -> impl Iterator<Item = (&'static str, String)> {
+        siri_scenarios::STUDIES.iter().map(|&(name, text)| {
+            let comment: String = text.lines().map_while(|line| line.strip_prefix('#')).collect();
+            (name, comment.split(". ").next().unwrap_or_default().trim().trim_end_matches('.').into())
+        })
     }
 
     /// One of the studies that the program carries.

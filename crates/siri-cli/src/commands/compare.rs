@@ -1,0 +1,31 @@
+use std::path::PathBuf;
+
+use crate::console::{self, FormatOption};
+use crate::execution::load_results;
+use crate::{Outcome, Status};
+
+/// Show paired differences of every other method from one
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  siri compare runs/readings --baseline siri-ae
+  siri compare runs/slices --baseline 'siri-ae slices=5' --format csv")]
+pub struct Compare {
+    /// A results folder
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// The label of the method to subtract
+    #[arg(long, value_name = "METHOD")]
+    baseline: String,
+    #[command(flatten)]
+    format: FormatOption,
+}
+
+impl Compare {
+    pub fn run(self) -> Outcome {
+        let results = load_results(&self.folder)?;
+        let comparison = results.compare(&self.baseline)?;
+        console::print(siri_report::comparison(&results, &comparison, self.format.style()))?;
+        Ok(Status::Success)
+    }
+}

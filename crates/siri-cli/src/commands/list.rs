@@ -1,0 +1,67 @@
+use siri_report::{Format, Table};
+use siri_runner::{MethodKind, Registry, Setting, Study, built_in_scenarios, show_value};
+
+use crate::{Outcome, Status, console};
+
+/// List the built-in methods, with their parameters and defaults
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  siri methods
+  siri methods siri-ae")]
+pub struct Methods {
+    /// Show only these
+    #[arg(value_name = "METHOD")]
+    ids: Vec<String>,
+}
+
+impl Methods {
+    pub fn run(self) -> Outcome {
+        let registry = Registry::built_in();
+        let kinds: Vec<&MethodKind> = match self.ids.is_empty() {
+            true => registry.kinds().iter().collect(),
+            false => self.ids.iter().map(|id| registry.kind(id)).collect::<Result<_, _>>()?,
+        };
+        let describe = |kind: &MethodKind| {
+            let mut table = Table::new(format!("{}: {}", kind.id(), kind.summary()), ["Parameter", "Default", "Meaning"]);
+            for (name, default, meaning) in kind.parameters() {
+                table.push([name.into(), show_value(&default), meaning.into()]);
+            }
+            table.render(console::style(Format::Text))
+        };
+        console::print(kinds.into_iter().map(describe).collect::<Vec<_>>().join("\n"))?;
+        Ok(Status::Success)
+    }
+}
+
+/// List the built-in scenarios and the shipped studies
+#[derive(clap::Args)]
+#[command(after_help = "\
+Example:
+  siri scenarios")]
+pub struct Scenarios {}
+
+impl Scenarios {
+    pub fn run(self) -> Outcome {
+        let mut studies = Table::new("Shipped studies, for `siri run NAME`", ["Name", "Subject"]);
+        Study::shipped_subjects().for_each(|(name, subject)| studies.push([name, subject]));
+        let scenarios = settings_table("Built-in scenarios, for `id` in a study and for `siri generate`", built_in_scenarios());
+        console::print(format!("{scenarios}\n{}", studies.render(console::style(Format::Text))))?;
+        Ok(Status::Success)
+    }
+}
+
+pub fn settings_table(title: &str, settings: &[Setting]) -> String {
+    let mut table = Table::new(title, ["Setting", "n", "p", "rho", "Response", "True variables"]);
+    for Setting { label, definition, relevant, .. } in settings {
+        let [n, p, rho] = [definition.n as f64, definition.p as f64, definition.rho].map(|value| value.to_string());
+        table.push([label.clone(), n, p, rho, definition.formula.clone(), names(relevant.iter())]);
+    }
+    table.render(console::style(Format::Text))
+}
+
+/// Variables that count from 1, by name.
+pub fn names<'a>(variables: impl Iterator<Item = &'a usize>) -> String {
+    let names: Vec<String> = variables.map(|variable| format!("x{variable}")).collect();
+    if names.is_empty() { "none".into() } else { names.join(" ") }
+}

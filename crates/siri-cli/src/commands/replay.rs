@@ -1,0 +1,96 @@
+use std::fmt::Write;
+use std::fs::File;
+use std::path::PathBuf;
+
+use siri_core::{Action, Fit};
+use siri_report::{Format, Table};
+use siri_runner::{Error, Plan, Program, Record, Registry, Setting};
+
+use super::list::names;
+use crate::console;
+use crate::execution::load_results;
+use crate::{Outcome, Status};
+
+/// Rerun one replicate of a stored study, step by step
+#[derive(clap::Args)]
+#[command(after_help = "\
+Example:
+  siri replay runs/reproduce --setting 2.3 --method siri-ae --replicate 7 --data replicate.csv")]
+pub struct Replay {
+    /// A results folder
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// The setting's label, as in summary.csv
+    #[arg(long, value_name = "S")]
+    setting: String,
+    /// The method's label
+    #[arg(long, value_name = "M")]
+    method: String,
+    /// The replicate, counting from 1
+    #[arg(long, value_name = "K")]
+    replicate: u64,
+    /// Also write the replicate's data as CSV
+    #[arg(long, value_name = "FILE")]
+    data: Option<PathBuf>,
+}
+
+impl Replay {
+    pub fn run(self) -> Outcome {
+        let results = load_results(&self.folder)?;
+        let mut study = results.study().clone();
+        let (setting, method) = (results.study().setting(&self.setting)?, results.study().method(&self.method)?);
+        siri_core::Error::check_range("--replicate", self.replicate, 1..=study.replicates)?;
+        if results.manifest().program != Program::current()? {
+            console::warn("another build of the program made these results, so the replay may differ");
+        }
+        (study.settings, study.methods) = (vec![setting.clone()], vec![method.clone()]);
+        let plan = Plan::new(study, &Registry::built_in())?;
+        let (replicate, outcome) = plan.replay(&self.setting, &self.method, self.replicate)?;
+        if let Some(path) = &self.data {
+            let write = |file| siri_runner::write_data(replicate.sample.x.view(), &replicate.sample.y, file);
+            File::create(path).and_then(write).map_err(Error::io("write", path))?;
+        }
+
+        let mut text = format!("Setting {}, method {}, replicate {}\n\n", setting.label, method.label, self.replicate);
+        let record = Record::new(setting, &outcome);
+        match &outcome {
+            Ok(fit) => text += &describe(setting, fit, &record)?,
+            Err(error) => writeln!(text, "Failed: {error}")?,
+        }
+        let stored = match results.record(setting, method, self.replicate) {
+            None => "nothing yet".into(),
+            Some(stored) if (&stored.selected, &stored.error) == (&record.selected, &record.error) => "the same".into(),
+            Some(stored) => format!("DIFFERENT: {}", stored.error.clone().unwrap_or_else(|| names(stored.selected.iter()))),
+        };
+        console::print(format!("{text}Stored:          {stored}\n"))?;
+        Ok(if outcome.is_ok() { Status::Success } else { Status::Failure })
+    }
+}
+
+fn describe(setting: &Setting, fit: &Fit, record: &Record) -> Outcome<String> {
+    let mut text = String::new();
+    if !fit.trace.is_empty() {
+        let mut table = Table::new("Trace", ["Stage", "Step", "Variable", "True", "Statistic", "Threshold"]);
+        for step in &fit.trace {
+            table.push([
+                step.stage.to_string(),
+                if step.action == Action::Add { "add" } else { "delete" }.into(),
+                format!("x{}", step.column + 1),
+                if setting.relevant.contains(&(step.column + 1)) { "yes" } else { "no" }.into(),
+                format!("{:.2}", step.statistic),
+                step.threshold.map_or(String::new(), |threshold| format!("{threshold:.2}")),
+            ]);
+        }
+        writeln!(text, "{}", table.render(console::style(Format::Text)))?;
+    }
+    if let Some((tuning, winner)) = fit.tuning.as_ref().and_then(|tuning| Some((tuning, tuning.cells.get(tuning.winner?)?))) {
+        let values: Vec<_> = tuning.parameters.iter().zip(&winner.values).map(|(name, value)| format!("{name} = {value}")).collect();
+        writeln!(text, "Tuning:          {}, by {}", values.join(", "), tuning.criterion)?;
+    }
+    let (selected, relevant) = (&record.selected, &setting.relevant);
+    writeln!(text, "Selected:        {}", names(selected.iter()))?;
+    writeln!(text, "False positives: {}", names(selected.iter().filter(|variable| !relevant.contains(variable))))?;
+    writeln!(text, "Missed:          {}", names(relevant.iter().filter(|variable| !selected.contains(variable))))?;
+    fit.warnings.iter().for_each(console::warn);
+    Ok(text)
+}

@@ -1,0 +1,64 @@
+//! Results to standard output; progress and warnings to standard error.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use siri_report::{Format, Style};
+
+use crate::Outcome;
+
+/// The `--format` option.
+#[derive(clap::Args)]
+pub struct FormatOption {
+    /// text, markdown, csv, json, latex or html
+    #[arg(long, default_value = "text", value_name = "F")]
+    format: Format,
+}
+
+impl FormatOption {
+    pub fn style(&self) -> Style {
+        style(self.format)
+    }
+}
+
+/// Colour only on a terminal, and never under `NO_COLOR`.
+pub fn style(format: Format) -> Style {
+    let wanted = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    Style { format, colour: wanted && io::stdout().is_terminal() }
+}
+
+/// Writes results. A reader that has gone, as `head` does, is no error.
+pub fn write(results: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome<()> {
+    let mut output = io::stdout().lock();
+    match results(&mut output).and_then(|()| output.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!("cannot write the output: {error}").into()),
+        _ => Ok(()),
+    }
+}
+
+/// Writes text that ends with its own newline.
+pub fn print(text: impl Display) -> Outcome<()> {
+    write(|output| write!(output, "{text}"))
+}
+
+/// A line on standard error. There is nowhere to report a failure to write it.
+pub fn note(text: impl Display) {
+    let _ = writeln!(io::stderr(), "{text}");
+}
+
+pub fn warn(text: impl Display) {
+    note(format_args!("warning: {text}"));
+}
+
+/// A bar that counts `things`, with the time left. It shows only on a terminal.
+pub fn progress_bar(total: u64, things: &'static str) -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} {msg}, {eta} left ");
+    ProgressBar::new(total).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar())).with_message(things)
+}
+
+/// "1 fit", "2 fits".
+pub fn count(number: impl Display, noun: &str) -> String {
+    let number = number.to_string();
+    format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
+}

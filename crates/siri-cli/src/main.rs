@@ -1,0 +1,61 @@
+//! The `siri` command: arguments in, calls out.
+
+mod commands;
+mod console;
+mod execution;
+mod slurm;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use commands::Command;
+
+const MAX_THREADS: i64 = 4096;
+
+/// How a command that could run came out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Success = 0,
+    /// A failed gate, or failed or missing replicates.
+    Failure = 1,
+    Interrupted = 130,
+}
+
+/// An error is bad input or usage, and exits with 2.
+type Outcome<T = Status> = Result<T, Box<dyn std::error::Error>>;
+
+/// Variable selection by sliced inverse regression, and simulation studies of it
+#[derive(Parser)]
+#[command(name = "siri", version, max_term_width = 100, after_help = "\
+Examples:
+  siri reproduce                       the SIRI rows of the paper's Tables 1 to 6
+  siri select data.csv --response y    select variables in your own table
+  siri init mine.toml                  start a study of your own
+
+Exit status: 0 for success, 1 for a failed gate or failed replicates, 2 for bad input.")]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Threads to compute on [default: every core]
+    #[arg(long, global = true, value_name = "N", display_order = 900, value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS))]
+    threads: Option<u16>,
+}
+
+fn main() -> ExitCode {
+    match run(Arguments::parse()) {
+        Ok(status) => ExitCode::from(status as u8),
+        Err(error) => {
+            console::note(format!("error: {error}"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+fn run(arguments: Arguments) -> Outcome {
+    if let Some(threads) = arguments.threads {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+        pool.map_err(|error| format!("cannot start {threads} threads ({error}); lower --threads"))?;
+    }
+    arguments.command.run()
+}
