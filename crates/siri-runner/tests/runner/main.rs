@@ -1,0 +1,8 @@
+//! Studies, stores, comparisons and the gate, through the library.
+
+mod comparing;
+mod conformance;
+mod gate;
+mod storing;
+mod studies;
+mod support;
