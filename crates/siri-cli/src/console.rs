@@ -32,7 +32,9 @@ pub fn style(format: Format) -> Style {
 pub fn write(results: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome<()> {
     let mut output = io::stdout().lock();
     match results(&mut output).and_then(|()| output.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!("cannot write the output: {error}").into()),
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(format!("cannot write the output: {error}").into())
+        }
         _ => Ok(()),
     }
 }
@@ -53,8 +55,11 @@ pub fn warn(text: impl Display) {
 
 /// A bar that counts `things`, with the time left. It shows only on a terminal.
 pub fn progress_bar(total: u64, things: &'static str) -> ProgressBar {
-    let style = ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} {msg}, {eta} left ");
-    ProgressBar::new(total).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar())).with_message(things)
+    let style =
+        ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} {msg}, {eta} left ");
+    ProgressBar::new(total)
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+        .with_message(things)
 }
 
 /// "1 fit", "2 fits".

@@ -71,14 +71,21 @@ fn warn_of_damage(results: &Results, folder: &Path) {
 /// The manifest of this run of a shard.
 pub fn manifest(plan: &Plan, shard: Shard) -> Outcome<Manifest> {
     let mut manifest = Manifest::new(plan.study().clone())?;
-    let arguments = std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned());
+    let arguments =
+        std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned());
     manifest.command = std::iter::once("siri".into()).chain(arguments).collect();
     manifest.shards.extend((shard != Shard::WHOLE).then_some(shard));
     Ok(manifest)
 }
 
 /// Runs or resumes a shard in a folder, and prints what `render` makes of the results.
-pub fn execute(plan: &Plan, folder: &Path, shard: Shard, fresh: bool, render: impl FnOnce(&Results) -> String) -> Outcome {
+pub fn execute(
+    plan: &Plan,
+    folder: &Path,
+    shard: Shard,
+    fresh: bool,
+    render: impl FnOnce(&Results) -> String,
+) -> Outcome {
     let start = Instant::now();
     let stop = plan.stop_flag();
     let interrupted = plan.stop_flag();
@@ -98,9 +105,12 @@ pub fn execute(plan: &Plan, folder: &Path, shard: Shard, fresh: bool, render: im
     outcome?;
 
     let status = conclude(&mut store)?;
-    let done = format!("{} in {:.1} s", count(bar.position(), "new fit"), start.elapsed().as_secs_f64());
+    let done =
+        format!("{} in {:.1} s", count(bar.position(), "new fit"), start.elapsed().as_secs_f64());
     if interrupted.load(Ordering::Relaxed) {
-        console::note(format!("Stopped after {done}. Run the same command, without --fresh, to resume."));
+        console::note(format!(
+            "Stopped after {done}. Run the same command, without --fresh, to resume."
+        ));
         return Ok(Status::Interrupted);
     }
     console::print(render(store.results()))?;
@@ -112,7 +122,10 @@ pub fn execute(plan: &Plan, folder: &Path, shard: Shard, fresh: bool, render: im
 pub fn conclude(store: &mut Store) -> Outcome {
     const SHOWN: usize = 5;
     store.write_summaries()?;
-    store.write_report(&siri_report::study(store.results(), Style { format: Format::Html, colour: false }))?;
+    store.write_report(&siri_report::study(
+        store.results(),
+        Style { format: Format::Html, colour: false },
+    ))?;
     let failures = store.results().failures();
     for failure in failures.iter().take(SHOWN) {
         console::warn(format!(

@@ -27,13 +27,18 @@ type Outcome<T = Status> = Result<T, Box<dyn std::error::Error>>;
 
 /// Variable selection by sliced inverse regression, and simulation studies of it
 #[derive(Parser)]
-#[command(name = "siri", version, max_term_width = 100, after_help = "\
+#[command(
+    name = "siri",
+    version,
+    max_term_width = 100,
+    after_help = "\
 Examples:
   siri reproduce                       the SIRI rows of the paper's Tables 1 to 6
   siri select data.csv --response y    select variables in your own table
   siri init mine.toml                  start a study of your own
 
-Exit status: 0 for success, 1 for a failed gate or failed replicates, 2 for bad input.")]
+Exit status: 0 for success, 1 for a failed gate or failed replicates, 2 for bad input."
+)]
 struct Arguments {
     #[command(subcommand)]
     command: Command,

@@ -9,7 +9,9 @@ use crate::Outcome;
 /// A word that the shell will take literally.
 pub fn quote(word: impl AsRef<OsStr>) -> Outcome<String> {
     let word = word.as_ref();
-    let text = word.to_str().ok_or_else(|| format!("the path {} is not UTF-8; rename it", word.display()))?;
+    let text = word
+        .to_str()
+        .ok_or_else(|| format!("the path {} is not UTF-8; rename it", word.display()))?;
     Ok(shlex::try_quote(text)?.into_owned())
 }
 
@@ -25,20 +27,23 @@ pub struct Jobs<'a> {
 
 impl<'a> Jobs<'a> {
     pub fn new(folder: &'a Path, extra: &'a [OsString]) -> Self {
-        let name = format!("siri-{:08x}", siri_math::seed::derive(0, &folder.to_string_lossy()) >> 32);
+        let name =
+            format!("siri-{:08x}", siri_math::seed::derive(0, &folder.to_string_lossy()) >> 32);
         Self { folder, name, extra }
     }
 
     /// The ids of this folder's jobs that are waiting or running.
     pub fn queued(&self) -> Outcome<Vec<String>> {
-        let listing = call(Command::new("squeue").args(["--noheader", "--format=%i", "--name", &self.name]))?;
+        let listing =
+            call(Command::new("squeue").args(["--noheader", "--format=%i", "--name", &self.name]))?;
         Ok(listing.split_whitespace().map(String::from).collect())
     }
 
     /// Saves a script as `<stem>.sh` and submits it. Returns the job's id.
     pub fn submit(&self, stem: &str, body: &str, options: &[String]) -> Outcome<String> {
         let script = self.folder.join(format!("{stem}.sh"));
-        std::fs::write(&script, format!("#!/bin/sh\n{body}\n")).map_err(siri_runner::Error::io("write", &script))?;
+        std::fs::write(&script, format!("#!/bin/sh\n{body}\n"))
+            .map_err(siri_runner::Error::io("write", &script))?;
         let mut sbatch = Command::new("sbatch");
         // Ours come last, so they win. The log's name is relative, so no `%` in a path is expanded.
         sbatch.args(self.extra).args(["--parsable", "--job-name", &self.name]).args(options);
@@ -75,7 +80,11 @@ fn call(command: &mut Command) -> Outcome<String> {
         format!("cannot run {program} ({error}); submit from a machine with Slurm, or use `siri run --shard I/N`")
     })?;
     if !output.status.success() {
-        return Err(format!("{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim()).into());
+        return Err(format!(
+            "{program} failed: {}",
+            String::from_utf8_lossy(&output.stderr).trim()
+        )
+        .into());
     }
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }

@@ -58,7 +58,9 @@ pub fn merge(inputs: &[PathBuf], out: &Path) -> Result<Merged, Error> {
     parts.iter().try_for_each(|part| store.absorb(part, Shard::WHOLE))?;
 
     let results = store.results();
-    let missing = results.shards_where(finest, |setting, method, number| results.record(setting, method, number).is_none());
+    let missing = results.shards_where(finest, |setting, method, number| {
+        results.record(setting, method, number).is_none()
+    });
     Ok(Merged { store, missing, empty })
 }
 

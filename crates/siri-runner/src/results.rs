@@ -151,10 +151,15 @@ impl Results {
         self.shards_where(like, |setting, method, number| self.lacks(setting, method, number))
     }
 
-    pub(crate) fn shards_where(&self, like: Shard, wanted: impl Fn(&Setting, &Variant, u64) -> bool) -> Vec<Shard> {
+    pub(crate) fn shards_where(
+        &self,
+        like: Shard,
+        wanted: impl Fn(&Setting, &Variant, u64) -> bool,
+    ) -> Vec<Shard> {
         let mut shards = BTreeSet::new();
         for (setting, method) in self.study().cells() {
-            let numbers = (1..=self.study().planned(setting, method)).filter(|&number| wanted(setting, method, number));
+            let numbers = (1..=self.study().planned(setting, method))
+                .filter(|&number| wanted(setting, method, number));
             shards.extend(numbers.map(|number| like.holder(setting, number)));
         }
         shards.into_iter().collect()

@@ -25,9 +25,12 @@ pub struct Check {
 impl Check {
     pub fn run(self) -> Outcome {
         let (current, baseline) = (load_results(&self.folder)?, load_results(&self.against)?);
-        let report = siri_runner::check(&current, &baseline).map_err(|error| format!("{}: {error}", self.against.display()))?;
+        let report = siri_runner::check(&current, &baseline)
+            .map_err(|error| format!("{}: {error}", self.against.display()))?;
         if report.underpowered {
-            console::warn("some cells have too few replicates for any result to fail; run 100 or more");
+            console::warn(
+                "some cells have too few replicates for any result to fail; run 100 or more",
+            );
         }
         let scope = format!(
             "{} compared, {}; {} varied",
@@ -40,7 +43,10 @@ impl Check {
             return Ok(Status::Success);
         }
         let lines: String = report.faults.iter().map(|fault| format!("  {fault}\n")).collect();
-        console::print(format!("FAIL: {} ({scope}).\n{lines}", count(report.faults.len(), "fault")))?;
+        console::print(format!(
+            "FAIL: {} ({scope}).\n{lines}",
+            count(report.faults.len(), "fault")
+        ))?;
         Ok(Status::Failure)
     }
 }

@@ -25,8 +25,11 @@ pub struct Generate {
 
 impl Generate {
     pub fn run(self) -> Outcome {
-        let changes: Parameters = self.set.iter().map(|text| parse_assignment(text)).collect::<Result<_, _>>()?;
-        let sample = Setting::built_in(&self.scenario, &changes)?.generator()?.draw(self.seed, self.replicate)?;
+        let changes: Parameters =
+            self.set.iter().map(|text| parse_assignment(text)).collect::<Result<_, _>>()?;
+        let sample = Setting::built_in(&self.scenario, &changes)?
+            .generator()?
+            .draw(self.seed, self.replicate)?;
         console::write(|output| write_data(sample.x.view(), &sample.y, output))?;
         Ok(Status::Success)
     }

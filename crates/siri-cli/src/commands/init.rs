@@ -22,7 +22,9 @@ impl Init {
     pub fn run(self) -> Outcome {
         let name = self.file.display();
         match File::create_new(&self.file).and_then(|mut file| file.write_all(STARTER.as_bytes())) {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => Err(format!("{name} exists already; choose another name"))?,
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                Err(format!("{name} exists already; choose another name"))?
+            }
             written => written.map_err(siri_runner::Error::io("write", &self.file))?,
         }
         console::note(format!("Wrote {name}. Edit it, then: siri run {name}"));

@@ -23,9 +23,12 @@ impl Methods {
             false => self.ids.iter().map(|id| registry.kind(id)).collect::<Result<_, _>>()?,
         };
         let describe = |kind: &MethodKind| {
-            let mut table = Table::new(format!("{}: {}", kind.id(), kind.summary()), ["Parameter", "Default", "Meaning"]);
+            let mut table = Table::new(format!("{}: {}", kind.id(), kind.summary()))
+                .left("Parameter")
+                .left("Default")
+                .left("Meaning");
             for (name, default, meaning) in kind.parameters() {
-                table.push([name.into(), show_value(&default), meaning.into()]);
+                table.row([name.to_owned(), show_value(&default), meaning.into()]);
             }
             table.render(console::style(Format::Text))
         };
@@ -43,19 +46,31 @@ pub struct Scenarios {}
 
 impl Scenarios {
     pub fn run(self) -> Outcome {
-        let mut studies = Table::new("Shipped studies, for `siri run NAME`", ["Name", "Subject"]);
-        Study::shipped_subjects().for_each(|(name, subject)| studies.push([name, subject]));
-        let scenarios = settings_table("Built-in scenarios, for `id` in a study and for `siri generate`", built_in_scenarios());
+        let mut studies =
+            Table::new("Shipped studies, for `siri run NAME`").left("Name").left("Subject");
+        Study::shipped_subjects()
+            .for_each(|(name, subject)| studies.row([name.to_owned(), subject]));
+        let scenarios = settings_table(
+            "Built-in scenarios, for `id` in a study and for `siri generate`",
+            built_in_scenarios(),
+        );
         console::print(format!("{scenarios}\n{}", studies.render(console::style(Format::Text))))?;
         Ok(Status::Success)
     }
 }
 
 pub fn settings_table(title: &str, settings: &[Setting]) -> String {
-    let mut table = Table::new(title, ["Setting", "n", "p", "rho", "Response", "True variables"]);
+    let mut table = Table::new(title)
+        .left("Setting")
+        .right("n")
+        .right("p")
+        .right("rho")
+        .left("Response")
+        .left("True variables");
     for Setting { label, definition, relevant, .. } in settings {
-        let [n, p, rho] = [definition.n as f64, definition.p as f64, definition.rho].map(|value| value.to_string());
-        table.push([label.clone(), n, p, rho, definition.formula.clone(), names(relevant.iter())]);
+        let [n, p, rho] = [definition.n as f64, definition.p as f64, definition.rho]
+            .map(|value| value.to_string());
+        table.row([label.clone(), n, p, rho, definition.formula.clone(), names(relevant.iter())]);
     }
     table.render(console::style(Format::Text))
 }

@@ -27,8 +27,11 @@ pub struct Merge {
 
 impl Merge {
     pub fn run(self) -> Outcome {
-        let Merged { mut store, missing, empty, .. } = siri_runner::merge(&self.folders, &self.out)?;
-        empty.iter().for_each(|folder| console::warn(format!("{} holds no results", folder.display())));
+        let Merged { mut store, missing, empty, .. } =
+            siri_runner::merge(&self.folders, &self.out)?;
+        empty
+            .iter()
+            .for_each(|folder| console::warn(format!("{} holds no results", folder.display())));
         let status = conclude(&mut store)?;
         console::print(siri_report::study(store.results(), self.format.style()))?;
         if missing.is_empty() {

@@ -38,20 +38,28 @@ impl Replay {
     pub fn run(self) -> Outcome {
         let results = load_results(&self.folder)?;
         let mut study = results.study().clone();
-        let (setting, method) = (results.study().setting(&self.setting)?, results.study().method(&self.method)?);
+        let (setting, method) =
+            (results.study().setting(&self.setting)?, results.study().method(&self.method)?);
         siri_core::Error::check_range("--replicate", self.replicate, 1..=study.replicates)?;
         if results.manifest().program != Program::current()? {
-            console::warn("another build of the program made these results, so the replay may differ");
+            console::warn(
+                "another build of the program made these results, so the replay may differ",
+            );
         }
         (study.settings, study.methods) = (vec![setting.clone()], vec![method.clone()]);
         let plan = Plan::new(study, &Registry::built_in())?;
         let (replicate, outcome) = plan.replay(&self.setting, &self.method, self.replicate)?;
         if let Some(path) = &self.data {
-            let write = |file| siri_runner::write_data(replicate.sample.x.view(), &replicate.sample.y, file);
+            let write = |file| {
+                siri_runner::write_data(replicate.sample.x.view(), &replicate.sample.y, file)
+            };
             File::create(path).and_then(write).map_err(Error::io("write", path))?;
         }
 
-        let mut text = format!("Setting {}, method {}, replicate {}\n\n", setting.label, method.label, self.replicate);
+        let mut text = format!(
+            "Setting {}, method {}, replicate {}\n\n",
+            setting.label, method.label, self.replicate
+        );
         let record = Record::new(setting, &outcome);
         match &outcome {
             Ok(fit) => text += &describe(setting, fit, &record)?,
@@ -59,8 +67,15 @@ impl Replay {
         }
         let stored = match results.record(setting, method, self.replicate) {
             None => "nothing yet".into(),
-            Some(stored) if (&stored.selected, &stored.error) == (&record.selected, &record.error) => "the same".into(),
-            Some(stored) => format!("DIFFERENT: {}", stored.error.clone().unwrap_or_else(|| names(stored.selected.iter()))),
+            Some(stored)
+                if (&stored.selected, &stored.error) == (&record.selected, &record.error) =>
+            {
+                "the same".into()
+            }
+            Some(stored) => format!(
+                "DIFFERENT: {}",
+                stored.error.clone().unwrap_or_else(|| names(stored.selected.iter()))
+            ),
         };
         console::print(format!("{text}Stored:          {stored}\n"))?;
         Ok(if outcome.is_ok() { Status::Success } else { Status::Failure })
@@ -70,9 +85,15 @@ impl Replay {
 fn describe(setting: &Setting, fit: &Fit, record: &Record) -> Outcome<String> {
     let mut text = String::new();
     if !fit.trace.is_empty() {
-        let mut table = Table::new("Trace", ["Stage", "Step", "Variable", "True", "Statistic", "Threshold"]);
+        let mut table = Table::new("Trace")
+            .left("Stage")
+            .left("Step")
+            .left("Variable")
+            .left("True")
+            .right("Statistic")
+            .right("Threshold");
         for step in &fit.trace {
-            table.push([
+            table.row([
                 step.stage.to_string(),
                 if step.action == Action::Add { "add" } else { "delete" }.into(),
                 format!("x{}", step.column + 1),
@@ -83,14 +104,29 @@ fn describe(setting: &Setting, fit: &Fit, record: &Record) -> Outcome<String> {
         }
         writeln!(text, "{}", table.render(console::style(Format::Text)))?;
     }
-    if let Some((tuning, winner)) = fit.tuning.as_ref().and_then(|tuning| Some((tuning, tuning.cells.get(tuning.winner?)?))) {
-        let values: Vec<_> = tuning.parameters.iter().zip(&winner.values).map(|(name, value)| format!("{name} = {value}")).collect();
+    if let Some((tuning, winner)) =
+        fit.tuning.as_ref().and_then(|tuning| Some((tuning, tuning.cells.get(tuning.winner?)?)))
+    {
+        let values: Vec<_> = tuning
+            .parameters
+            .iter()
+            .zip(&winner.values)
+            .map(|(name, value)| format!("{name} = {value}"))
+            .collect();
         writeln!(text, "Tuning:          {}, by {}", values.join(", "), tuning.criterion)?;
     }
     let (selected, relevant) = (&record.selected, &setting.relevant);
     writeln!(text, "Selected:        {}", names(selected.iter()))?;
-    writeln!(text, "False positives: {}", names(selected.iter().filter(|variable| !relevant.contains(variable))))?;
-    writeln!(text, "Missed:          {}", names(relevant.iter().filter(|variable| !selected.contains(variable))))?;
+    writeln!(
+        text,
+        "False positives: {}",
+        names(selected.iter().filter(|variable| !relevant.contains(variable)))
+    )?;
+    writeln!(
+        text,
+        "Missed:          {}",
+        names(relevant.iter().filter(|variable| !selected.contains(variable)))
+    )?;
     fit.warnings.iter().for_each(console::warn);
     Ok(text)
 }

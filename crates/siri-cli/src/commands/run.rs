@@ -39,25 +39,49 @@ impl Run {
             console::print(self.describe(&plan, &folder, shard, &registry)?)?;
             return Ok(Status::Success);
         }
-        execute(&plan, &folder, shard, self.options.fresh, |results| siri_report::study(results, self.format.style()))
+        execute(&plan, &folder, shard, self.options.fresh, |results| {
+            siri_report::study(results, self.format.style())
+        })
     }
 
-    fn describe(&self, plan: &Plan, folder: &Path, shard: Shard, registry: &Registry) -> Outcome<String> {
+    fn describe(
+        &self,
+        plan: &Plan,
+        folder: &Path,
+        shard: Shard,
+        registry: &Registry,
+    ) -> Outcome<String> {
         let (study, manifest) = (plan.study(), manifest(plan, shard)?);
-        let known = if self.options.fresh { Results::new(manifest) } else { Results::resumable(folder, manifest)? };
+        let known = if self.options.fresh {
+            Results::new(manifest)
+        } else {
+            Results::resumable(folder, manifest)?
+        };
         let estimate = plan.estimate(&known, shard, registry)?;
 
-        let mut text = format!("Study {}: seed {}, {}\n\n", study.name, study.seed, count(study.replicates, "replicate"));
-        text += &super::list::settings_table(&count(study.settings.len(), "setting"), &study.settings);
+        let mut text = format!(
+            "Study {}: seed {}, {}\n\n",
+            study.name,
+            study.seed,
+            count(study.replicates, "replicate")
+        );
+        text +=
+            &super::list::settings_table(&count(study.settings.len(), "setting"), &study.settings);
         writeln!(text, "\n{}", count(study.methods.len(), "method"))?;
         study.methods.iter().try_for_each(|method| writeln!(text, "  {}", method.label))?;
         writeln!(text, "\nFits:    {} to run, of {}", estimate.fits, study.fits())?;
-        let time = HumanDuration(std::time::Duration::from_secs_f64(estimate.seconds.clamp(1.0, 1e12)));
+        let time =
+            HumanDuration(std::time::Duration::from_secs_f64(estimate.seconds.clamp(1.0, 1e12)));
         write!(text, "Time:    roughly {time} on {}", count(estimate.threads, "thread"))?;
         if !estimate.untimed.is_empty() {
             write!(text, ", not counting {}", estimate.untimed.join(", "))?;
         }
-        writeln!(text, "\nMemory:  roughly {}\nFolder:  {}", DecimalBytes(estimate.bytes), folder.display())?;
+        writeln!(
+            text,
+            "\nMemory:  roughly {}\nFolder:  {}",
+            DecimalBytes(estimate.bytes),
+            folder.display()
+        )?;
         Ok(text)
     }
 }

@@ -48,7 +48,11 @@ impl Submit {
         let work = folder.join(SHARDS);
         let jobs = Jobs::new(&work, &self.sbatch_arguments);
         if let [id, ..] = &jobs.queued()?[..] {
-            return Err(format!("job {id} is still working on {}; wait for it, or scancel it", folder.display()).into());
+            return Err(format!(
+                "job {id} is still working on {}; wait for it, or scancel it",
+                folder.display()
+            )
+            .into());
         }
 
         let unfinished = self.prepare(&plan, &folder, first)?;
@@ -75,7 +79,10 @@ impl Submit {
         match results.pending(Shard::WHOLE) {
             0 => Ok(Status::Success),
             fits => {
-                console::warn(format!("{} failed or missing; see the logs, then submit again", count(fits, "fit")));
+                console::warn(format!(
+                    "{} failed or missing; see the logs, then submit again",
+                    count(fits, "fit")
+                ));
                 Ok(Status::Failure)
             }
         }
@@ -89,14 +96,16 @@ impl Submit {
         for entry in std::fs::read_dir(&work).map_err(Error::io("read", &work))? {
             let earlier = entry.map_err(Error::io("read", &work))?.path();
             if Results::exist_in(&earlier) {
-                let part = Store::open(&earlier, manifest(plan, Shard::WHOLE)?, self.options.fresh)?;
+                let part =
+                    Store::open(&earlier, manifest(plan, Shard::WHOLE)?, self.options.fresh)?;
                 whole.absorb(part.results(), Shard::WHOLE)?;
             }
         }
         conclude(&mut whole)?;
         let mut unfinished = Vec::new();
         for shard in whole.results().unfinished(first) {
-            let mut part = Store::open(&work.join(shard.index().to_string()), manifest(plan, shard)?, false)?;
+            let mut part =
+                Store::open(&work.join(shard.index().to_string()), manifest(plan, shard)?, false)?;
             part.absorb(whole.results(), shard)?;
             unfinished.push(shard.index());
         }
@@ -105,7 +114,8 @@ impl Submit {
 
     fn shard_script(&self, plan: &Plan) -> Outcome<String> {
         let study = if self.study.is_file() { absolute(&self.study)? } else { self.study.clone() };
-        let replicates = self.options.replicates.map_or(String::new(), |count| format!(" --replicates {count}"));
+        let replicates =
+            self.options.replicates.map_or(String::new(), |count| format!(" --replicates {count}"));
         Ok(format!(
             "exec {} run {} --seed {}{replicates} \\\n  --shard \"$SLURM_ARRAY_TASK_ID/{}\" --out \"$SLURM_ARRAY_TASK_ID\" --threads \"${{SLURM_CPUS_PER_TASK:-1}}\"",
             quote(std::env::current_exe()?)?,

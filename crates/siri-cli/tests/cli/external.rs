@@ -6,14 +6,20 @@ use crate::support::Sandbox;
 /// A study whose one method is this shell script, in a folder with an awkward name.
 fn scripted(script: &str, keys: &str) -> (Sandbox, &'static str) {
     let sandbox = Sandbox::new();
-    let method = format!("[[method]]\nname = 'mine'\ncommand = ['sh', 'fit it.sh', '$HOME; x']\n{keys}");
-    sandbox.write("a b/study.toml", format!("replicates = 2\nscenario = [{{ id = 2.3, p = 5, n = 30 }}]\n{method}"));
+    let method =
+        format!("[[method]]\nname = 'mine'\ncommand = ['sh', 'fit it.sh', '$HOME; x']\n{keys}");
+    sandbox.write(
+        "a b/study.toml",
+        format!("replicates = 2\nscenario = [{{ id = 2.3, p = 5, n = 30 }}]\n{method}"),
+    );
     sandbox.write("a b/fit it.sh", script);
     (sandbox, "run 'a b/study.toml'")
 }
 
 fn mean(sandbox: &Sandbox, file: &str, metric: &str) -> String {
-    sandbox.rows(&format!("runs/study/{file}")).iter().find(|row| row["metric"] == metric).unwrap()["mean"].clone()
+    sandbox.rows(&format!("runs/study/{file}")).iter().find(|row| row["metric"] == metric).unwrap()
+        ["mean"]
+        .clone()
 }
 
 #[test]
@@ -30,7 +36,10 @@ fn a_program_gets_the_data_its_arguments_and_its_parameters_without_a_shell() {
     "#;
     let (sandbox, run) = scripted(script, "vary = { pick = ['x5'] }");
     sandbox.expect(0, run);
-    assert_eq!(["fp", "fn", "screened:x2"].map(|metric| mean(&sandbox, "summary.csv", metric)), ["1", "2", "1"]);
+    assert_eq!(
+        ["fp", "fn", "screened:x2"].map(|metric| mean(&sandbox, "summary.csv", metric)),
+        ["1", "2", "1"]
+    );
     assert_eq!(mean(&sandbox, "timing.csv", "seconds"), "2.5");
 
     sandbox.write("a b/fit it.sh", format!("{script}\n# edited"));
@@ -82,7 +91,9 @@ fn the_shipped_r_and_python_methods_find_a_strong_signal() {
     let rows = sandbox.rows("runs/external/summary.csv");
     for method in ["glmnet alpha=1", "forest"] {
         let mean = |metric| {
-            let row = rows.iter().find(|row| row["setting"] == "1.1" && row["method"] == method && row["metric"] == metric);
+            let row = rows.iter().find(|row| {
+                row["setting"] == "1.1" && row["method"] == method && row["metric"] == metric
+            });
             row.unwrap()["mean"].parse::<f64>().unwrap()
         };
         assert!(mean("fn") <= 2.0 && mean("fp") < 15.0, "{method}");

@@ -9,13 +9,19 @@ const STUDY: &str = "replicates = 1500\nscenario = [{ id = 2.3, vary = { p = [50
 const JOURNAL: &str = "runs/study/replicates.jsonl";
 
 fn stored(sandbox: &Sandbox) -> usize {
-    std::fs::read(sandbox.path(JOURNAL)).map_or(0, |bytes| bytes.iter().filter(|&&byte| byte == b'\n').count())
+    std::fs::read(sandbox.path(JOURNAL))
+        .map_or(0, |bytes| bytes.iter().filter(|&&byte| byte == b'\n').count())
 }
 
 /// Starts the study, and returns once it has stored something new.
 fn start(sandbox: &Sandbox) -> Child {
     let before = stored(sandbox);
-    let mut child = sandbox.command("run study.toml --threads 1").stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let mut child = sandbox
+        .command("run study.toml --threads 1")
+        .stdout(Stdio::null())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     while stored(sandbox) < before + 20 {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::sleep(Duration::from_millis(1));
@@ -24,7 +30,13 @@ fn start(sandbox: &Sandbox) -> Child {
 }
 
 pub fn signal(child: &Child, name: &str) {
-    assert!(Command::new("sh").args(["-c", &format!("kill -s {name} {}", child.id())]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -s {name} {}", child.id())])
+            .status()
+            .unwrap()
+            .success()
+    );
 }
 
 fn assert_resumes_to_an_unbroken_run(sandbox: &Sandbox) {
@@ -52,7 +64,10 @@ fn a_run_resumes_after_kills_and_ctrl_c() {
     assert_eq!(child.wait().unwrap().code(), Some(130));
 
     let partial = sandbox.rows("runs/study/summary.csv");
-    let counts = partial.iter().filter(|row| row["metric"] == "fp").map(|row| row["replicates"].parse::<usize>().unwrap());
+    let counts = partial
+        .iter()
+        .filter(|row| row["metric"] == "fp")
+        .map(|row| row["replicates"].parse::<usize>().unwrap());
     assert_eq!(counts.sum::<usize>(), stored(&sandbox));
     assert_resumes_to_an_unbroken_run(&sandbox);
 }
@@ -62,7 +77,11 @@ fn a_run_resumes_after_running_out_of_space() {
     let sandbox = Sandbox::with_study(STUDY);
     // A limit on file size fails a write halfway, as a full disk does.
     let limited = "trap '' XFSZ; ulimit -f 40; exec \"$0\" run study.toml";
-    let ended = Command::new("sh").args(["-c", limited, env!("CARGO_BIN_EXE_siri")]).current_dir(sandbox.path("")).output().unwrap();
+    let ended = Command::new("sh")
+        .args(["-c", limited, env!("CARGO_BIN_EXE_siri")])
+        .current_dir(sandbox.path(""))
+        .output()
+        .unwrap();
     assert_eq!(ended.status.code(), Some(2));
     assert!(String::from_utf8(ended.stderr).unwrap().contains("free some space"));
     assert_resumes_to_an_unbroken_run(&sandbox);

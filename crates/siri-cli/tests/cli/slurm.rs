@@ -15,20 +15,31 @@ fn a_job_array_gives_a_single_runs_summary_and_a_second_one_runs_only_what_is_mi
     let summary = || sandbox.read(&format!("{out}/summary.csv"));
     sandbox.expect(0, &format!("run {quoted_study} --seed 3 --out single"));
 
-    assert!(sandbox.expect(0, &submit("--shards 3 --wait -- --time=5")).stderr.contains("3 shards (1-3)"));
+    assert!(
+        sandbox
+            .expect(0, &submit("--shards 3 --wait -- --time=5"))
+            .stderr
+            .contains("3 shards (1-3)")
+    );
     assert_eq!(summary(), sandbox.read("single/summary.csv"));
     assert!(sandbox.read(&format!("{out}/shards/shard-2.log")).contains("20 new fits"));
     assert!(sandbox.expect(0, &submit("--shards 4")).stderr.contains("Nothing is missing"));
 
     // As if shard 2 had died halfway, and the merge had never run.
     let journal = format!("{out}/shards/2/replicates.jsonl");
-    sandbox.write(&journal, sandbox.read(&journal).split_inclusive('\n').take(15).collect::<String>());
+    sandbox
+        .write(&journal, sandbox.read(&journal).split_inclusive('\n').take(15).collect::<String>());
     sandbox.write(&format!("{out}/replicates.jsonl"), "");
     assert!(sandbox.expect(0, &submit("--shards 3 --wait")).stderr.contains("1 shard (2)"));
     assert!(sandbox.read(&format!("{out}/shards/shard-2.log")).contains("5 new fits"));
     assert_eq!(summary(), sandbox.read("single/summary.csv"));
 
-    assert!(sandbox.expect(2, &submit("--shards 1 --fresh -- --partition=absent")).stderr.contains("sbatch failed"));
+    assert!(
+        sandbox
+            .expect(2, &submit("--shards 1 --fresh -- --partition=absent"))
+            .stderr
+            .contains("sbatch failed")
+    );
     sandbox.expect(0, &submit("--shards 1 -- --hold"));
     assert!(sandbox.expect(2, &submit("--shards 1")).stderr.contains("still working"));
 }
@@ -36,7 +47,11 @@ fn a_job_array_gives_a_single_runs_summary_and_a_second_one_runs_only_what_is_mi
 #[test]
 fn without_slurm_the_message_points_to_shards() {
     let sandbox = Sandbox::with_study(STUDY);
-    let ended = sandbox.command("submit study.toml --shards 2").env("PATH", sandbox.path("nothing")).output().unwrap();
+    let ended = sandbox
+        .command("submit study.toml --shards 2")
+        .env("PATH", sandbox.path("nothing"))
+        .output()
+        .unwrap();
     assert_eq!(ended.status.code(), Some(2));
     assert!(String::from_utf8(ended.stderr).unwrap().contains("--shard I/N"));
 }

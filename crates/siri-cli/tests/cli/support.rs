@@ -55,7 +55,8 @@ impl Sandbox {
     #[track_caller]
     pub fn expect(&self, status: i32, arguments: &str) -> Output {
         let ended = self.command(arguments).output().unwrap();
-        let [stdout, stderr] = [ended.stdout, ended.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        let [stdout, stderr] =
+            [ended.stdout, ended.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert_eq!(ended.status.code(), Some(status), "siri {arguments}\n{stdout}\n{stderr}");
         Output { stdout, stderr }
     }

@@ -72,7 +72,10 @@ impl Study {
     pub fn shipped_subjects() -> impl Iterator<Item = (&'static str, String)> {
         siri_scenarios::STUDIES.iter().map(|&(name, text)| {
             let comment: String = text.lines().map_while(|line| line.strip_prefix('#')).collect();
-            (name, comment.split(". ").next().unwrap_or_default().trim().trim_end_matches('.').into())
+            (
+                name,
+                comment.split(". ").next().unwrap_or_default().trim().trim_end_matches('.').into(),
+            )
         })
     }
 

@@ -36,10 +36,16 @@ fn regression(seed: u64, change: Option<(&str, serde_json::Value)>) -> Results {
 fn the_gate_catches_one_round_and_a_lax_level_paired_or_not() {
     let baseline = regression(1, None);
     for seed in [1, 2] {
-        for (key, value, metric) in [("rounds", 1.into(), Metric::FalseNegatives), ("levels", 20.into(), Metric::FalsePositives)] {
+        for (key, value, metric) in [
+            ("rounds", 1.into(), Metric::FalseNegatives),
+            ("levels", 20.into(), Metric::FalsePositives),
+        ] {
             let report = check(&regression(seed, Some((key, value))), &baseline).unwrap();
             assert_eq!(report.paired, seed == 1);
-            assert!(report.faults.iter().any(|fault| fault.metric == Some(metric)), "{key}: {report:?}");
+            assert!(
+                report.faults.iter().any(|fault| fault.metric == Some(metric)),
+                "{key}: {report:?}"
+            );
         }
     }
 }
@@ -63,11 +69,17 @@ fn the_false_alarm_rate_of_a_whole_table_is_at_most_one_percent() {
             let mut manifests = [manifest.clone(), manifest.clone()];
             manifests[1].study.seed += u64::from(!paired);
             let mut sides = manifests.map(Results::new);
-            for (setting, number) in study.settings.iter().flat_map(|setting| (1..=100).map(move |number| (setting, number))) {
+            for (setting, number) in study
+                .settings
+                .iter()
+                .flat_map(|setting| (1..=100).map(move |number| (setting, number)))
+            {
                 let shared = rng.random_range(1..=400);
                 for side in &mut sides {
                     let source = if paired { shared } else { rng.random_range(1..=400) };
-                    let record = pool.record(setting, &pool.study().methods[rng.random_range(0..2)], source).unwrap();
+                    let record = pool
+                        .record(setting, &pool.study().methods[rng.random_range(0..2)], source)
+                        .unwrap();
                     side.insert(&setting.label, &study.methods[0].label, number, record.clone());
                 }
             }

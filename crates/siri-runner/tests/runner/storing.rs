@@ -16,7 +16,7 @@ fn run_shard(text: &str, folder: &Path, shard: Shard, fresh: bool) -> Result<u64
     manifest.shards.push(shard);
     let mut store = Store::open(folder, manifest, fresh)?;
     let fits = AtomicU64::new(0);
-    plan.run(&mut store, shard, &|| drop(fits.fetch_add(1, Ordering::Relaxed)))?;
+    plan.run(&mut store, shard, &|| _ = fits.fetch_add(1, Ordering::Relaxed))?;
     store.write_summaries()?;
     Ok(fits.into_inner())
 }
@@ -34,7 +34,8 @@ fn only_what_is_new_is_computed_and_nothing_is_forgotten() {
     let folder = tempdir().unwrap();
     let other = STUDY.replace("'siri-ce'", "'siri'");
     let both = STUDY.replace("'siri-ce' }", "'siri-ce' }, { id = 'siri' }");
-    let fits = [STUDY, STUDY, &STUDY.replace("12", "15"), &other, &both, STUDY].map(|text| run_in(text, folder.path()).unwrap());
+    let fits = [STUDY, STUDY, &STUDY.replace("12", "15"), &other, &both, STUDY]
+        .map(|text| run_in(text, folder.path()).unwrap());
     assert_eq!(fits, [24, 0, 6, 24, 0, 0]);
     let clean = tempdir().unwrap();
     run_in(STUDY, clean.path()).unwrap();
@@ -45,9 +46,15 @@ fn only_what_is_new_is_computed_and_nothing_is_forgotten() {
 fn a_journal_cut_or_damaged_anywhere_resumes_to_the_same_summary() {
     let folder = tempdir().unwrap();
     run_in(STUDY, folder.path()).unwrap();
-    let (journal, summary) = (read(folder.path(), "replicates.jsonl"), read(folder.path(), "summary.csv"));
-    let mut broken: Vec<String> = (0..journal.len()).step_by(131).map(|end| journal[..end].into()).collect();
-    broken.extend([journal.trim_end().into(), journal.replacen("\"method\"", "\0\0\0", 2), journal.repeat(2)]);
+    let (journal, summary) =
+        (read(folder.path(), "replicates.jsonl"), read(folder.path(), "summary.csv"));
+    let mut broken: Vec<String> =
+        (0..journal.len()).step_by(131).map(|end| journal[..end].into()).collect();
+    broken.extend([
+        journal.trim_end().into(),
+        journal.replacen("\"method\"", "\0\0\0", 2),
+        journal.repeat(2),
+    ]);
     for text in broken {
         fs::write(folder.path().join("replicates.jsonl"), text).unwrap();
         run_in(STUDY, folder.path()).unwrap();
@@ -65,7 +72,10 @@ fn changed_results_are_never_mixed_and_the_refusal_says_what_differs() {
     let journal = read(folder.path(), "replicates.jsonl");
     for (text, words) in [
         (format!("seed = 2\n{STUDY}"), "the seed was 1, and is now 2"),
-        (STUDY.replace("'siri-ce'", "'siri-ce', rounds = 1"), "method siri-ce: `rounds` was 2, and is now 1"),
+        (
+            STUDY.replace("'siri-ce'", "'siri-ce', rounds = 1"),
+            "method siri-ce: `rounds` was 2, and is now 1",
+        ),
         (STUDY.replace("2.3", "2.3, n = 99"), "setting 2.3 p=20: `n` was 200, and is now 99"),
         (STUDY.replace("2.3", "2.3, relevant = ['x1']"), "`relevant`"),
     ] {
@@ -74,7 +84,12 @@ fn changed_results_are_never_mixed_and_the_refusal_says_what_differs() {
     }
     let mut rebuilt = Manifest::new(parse(STUDY).unwrap()).unwrap();
     rebuilt.program.build = "other".into();
-    assert!(Results::resumable(folder.path(), rebuilt).unwrap_err().to_string().contains("build of the program"));
+    assert!(
+        Results::resumable(folder.path(), rebuilt)
+            .unwrap_err()
+            .to_string()
+            .contains("build of the program")
+    );
     assert_eq!(read(folder.path(), "replicates.jsonl"), journal);
 }
 
@@ -83,12 +98,20 @@ fn fresh_removes_only_our_own_files() {
     let folder = tempdir().unwrap();
     run_in(STUDY, folder.path()).unwrap();
     fs::write(folder.path().join("notes.txt"), "mine").unwrap();
-    assert_eq!(run_shard(&format!("seed = 2\n{STUDY}"), folder.path(), Shard::WHOLE, true).unwrap(), 24);
+    assert_eq!(
+        run_shard(&format!("seed = 2\n{STUDY}"), folder.path(), Shard::WHOLE, true).unwrap(),
+        24
+    );
     assert_eq!(read(folder.path(), "notes.txt"), "mine");
     for name in ["summary.csv", "manifest.json"] {
         let foreign = tempdir().unwrap();
         fs::write(foreign.path().join(name), "{}").unwrap();
-        assert!(run_shard(STUDY, foreign.path(), Shard::WHOLE, true).unwrap_err().to_string().contains(name));
+        assert!(
+            run_shard(STUDY, foreign.path(), Shard::WHOLE, true)
+                .unwrap_err()
+                .to_string()
+                .contains(name)
+        );
         assert_eq!(read(foreign.path(), name), "{}");
     }
 }
@@ -96,8 +119,14 @@ fn fresh_removes_only_our_own_files() {
 #[test]
 fn two_runs_cannot_write_one_folder() {
     let folder = tempdir().unwrap();
-    let held = Store::open(folder.path(), Manifest::new(parse(STUDY).unwrap()).unwrap(), false).unwrap();
-    assert!(run_shard(STUDY, folder.path(), Shard::WHOLE, true).unwrap_err().to_string().contains("another run"));
+    let held =
+        Store::open(folder.path(), Manifest::new(parse(STUDY).unwrap()).unwrap(), false).unwrap();
+    assert!(
+        run_shard(STUDY, folder.path(), Shard::WHOLE, true)
+            .unwrap_err()
+            .to_string()
+            .contains("another run")
+    );
     drop(held);
     assert_eq!(run_in(STUDY, folder.path()).unwrap(), 24);
 }
@@ -107,7 +136,8 @@ fn a_panic_is_counted_and_retried_on_the_same_data() {
     let folder = tempdir().unwrap();
     let text = STUDY.replace("'siri-ce'", "'scripted', panics = true");
     run_in(&text, folder.path()).unwrap();
-    let (results, summary) = (Results::load(folder.path()).unwrap(), read(folder.path(), "summary.csv"));
+    let (results, summary) =
+        (Results::load(folder.path()).unwrap(), read(folder.path(), "summary.csv"));
     let failed: usize = results.failures().iter().map(|failure| failure.replicates.len()).sum();
     assert!((1..24).contains(&failed) && results.failures()[0].message.contains("scripted panic"));
     assert!(results.summary().iter().all(|row| row.replicates + row.failed == 12));
@@ -135,18 +165,35 @@ fn shards_merge_to_a_single_runs_summary_and_the_missing_or_foreign_are_named() 
     let folder = |name: &str| root.path().join(name);
     let parts: Vec<PathBuf> = ["1", "2", "3"].map(folder).into();
     let shard = |index| Shard::new(index, 3).unwrap();
-    let fits: Vec<u64> = (1..).zip(&parts).map(|(index, part)| run_shard(STUDY, part, shard(index), false).unwrap()).collect();
+    let fits: Vec<u64> = (1..)
+        .zip(&parts)
+        .map(|(index, part)| run_shard(STUDY, part, shard(index), false).unwrap())
+        .collect();
     assert_eq!(fits, [8, 8, 8]);
 
     let partial = merge(&[folder("1"), folder("3"), folder("absent")], &folder("all")).unwrap();
-    assert_eq!((partial.missing.clone(), partial.empty.clone()), (vec![shard(2)], vec![folder("absent")]));
-    assert!(partial.store.results().summary().iter().all(|row| (row.replicates, row.planned) == (8, 12)));
+    assert_eq!(
+        (partial.missing.clone(), partial.empty.clone()),
+        (vec![shard(2)], vec![folder("absent")])
+    );
+    assert!(
+        partial
+            .store
+            .results()
+            .summary()
+            .iter()
+            .all(|row| (row.replicates, row.planned) == (8, 12))
+    );
     drop(partial);
 
     for text in [format!("seed = 2\n{STUDY}"), STUDY.replace("'siri-ce'", "'siri'")] {
         run_shard(&text, &folder("odd"), shard(2), true).unwrap();
-        let refusal = merge(&[folder("1"), folder("odd")], &folder("none")).err().unwrap().to_string();
-        assert!(refusal.contains("foreign") && refusal.contains("odd") && !folder("none").exists(), "{refusal}");
+        let refusal =
+            merge(&[folder("1"), folder("odd")], &folder("none")).err().unwrap().to_string();
+        assert!(
+            refusal.contains("foreign") && refusal.contains("odd") && !folder("none").exists(),
+            "{refusal}"
+        );
     }
 
     merge(&parts, &folder("all")).unwrap().store.write_summaries().unwrap();
@@ -159,15 +206,29 @@ fn shards_merge_to_a_single_runs_summary_and_the_missing_or_foreign_are_named() 
 fn a_format_1_folder_and_its_study_file_open_whole() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1");
     let results = Results::load(&folder).unwrap();
-    assert_eq!((results.missing(), results.damaged_lines().len(), results.failures().len()), (0, 0, 3));
+    assert_eq!(
+        (results.missing(), results.damaged_lines().len(), results.failures().len()),
+        (0, 0, 3)
+    );
     let mut summary = Vec::new();
     siri_runner::write_csv(&results.summary(), &mut summary).unwrap();
     assert_eq!(String::from_utf8(summary).unwrap(), read(&folder, "summary.csv"));
-    assert!(results.timing().iter().any(|row| row.metric == Metric::Seconds && row.mean > Some(0.0)));
+    assert!(
+        results.timing().iter().any(|row| row.metric == Metric::Seconds && row.mean > Some(0.0))
+    );
 
     let study = parse(&read(&folder, "study.toml")).unwrap();
-    assert_eq!((&study.settings, study.fits()), (&results.study().settings, results.study().fits()));
+    assert_eq!(
+        (&study.settings, study.fits()),
+        (&results.study().settings, results.study().fits())
+    );
 
-    let newer = read(&folder, "manifest.json").replace("\"format_version\": 1", "\"format_version\": 99");
-    assert!(Results::from_bytes(newer.as_bytes(), b"").unwrap_err().to_string().contains("upgrade siri"));
+    let newer =
+        read(&folder, "manifest.json").replace("\"format_version\": 1", "\"format_version\": 99");
+    assert!(
+        Results::from_bytes(newer.as_bytes(), b"")
+            .unwrap_err()
+            .to_string()
+            .contains("upgrade siri")
+    );
 }

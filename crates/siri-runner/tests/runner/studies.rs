@@ -27,7 +27,8 @@ fn grids_expand_to_labelled_settings_and_methods() {
         "#,
     )
     .unwrap();
-    let settings: Vec<_> = study.settings.iter().map(|s| (s.label.as_str(), s.relevant.as_slice())).collect();
+    let settings: Vec<_> =
+        study.settings.iter().map(|s| (s.label.as_str(), s.relevant.as_slice())).collect();
     assert_eq!(settings[1], ("2.4 n=200 design=t3", &[1, 2, 3][..]));
     assert_eq!(settings[2].0, "2.4 n=500 design=normal");
     assert_eq!(settings[4..], [("0.1", &[2, 100][..]), ("2.10", &[])]);
@@ -61,11 +62,22 @@ fn a_fault_gives_its_line_and_its_cure() {
         ("", "", "cv = \"nestd\"", 7, "did you mean `nested`?"),
         ("", "", "seed = 2", 7, "above the first"),
         ("", "", "[[method]]\nid = \"lassso\"", 8, "did you mean `lasso`?"),
-        ("", "", "[[method]]\nname = \"r\"\ncommand = [\"R\"]\ntimout = 1", 10, "did you mean `timeout`?"),
+        (
+            "",
+            "",
+            "[[method]]\nname = \"r\"\ncommand = [\"R\"]\ntimout = 1",
+            10,
+            "did you mean `timeout`?",
+        ),
     ] {
-        let text = format!("{top}\n[[scenario]]\nid = \"2.3\"\n{scenario}\n[[method]]\nid = \"siri-ae\"\n{method}");
+        let text = format!(
+            "{top}\n[[scenario]]\nid = \"2.3\"\n{scenario}\n[[method]]\nid = \"siri-ae\"\n{method}"
+        );
         let message = parse(&text).unwrap_err().to_string();
-        assert!(message.starts_with(&format!("test.toml, line {line}:")) && message.contains(cure), "{message}");
+        assert!(
+            message.starts_with(&format!("test.toml, line {line}:")) && message.contains(cure),
+            "{message}"
+        );
     }
 }
 
@@ -89,8 +101,15 @@ fn a_file_reads_the_same_however_it_was_saved() {
 #[test]
 fn a_name_cannot_lead_out_of_the_runs_folder() {
     for name in ["..", "../x", "/tmp/x"] {
-        let study = parse(&format!("name = '{name}'\nscenario = [{{ id = 2.3 }}]\nmethod = [{{ id = 'siri' }}]")).unwrap();
-        let parts: Vec<_> = study.default_folder().components().map(|part| matches!(part, std::path::Component::Normal(_))).collect();
+        let study = parse(&format!(
+            "name = '{name}'\nscenario = [{{ id = 2.3 }}]\nmethod = [{{ id = 'siri' }}]"
+        ))
+        .unwrap();
+        let parts: Vec<_> = study
+            .default_folder()
+            .components()
+            .map(|part| matches!(part, std::path::Component::Normal(_)))
+            .collect();
         assert_eq!(parts, [true, true]);
     }
 }
@@ -98,8 +117,13 @@ fn a_name_cannot_lead_out_of_the_runs_folder() {
 #[test]
 fn every_study_in_the_folder_ships_and_resolves() {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../scenarios");
-    let files = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
-    for name in files.filter(|name| name != "Cargo.toml").filter_map(|name| Some(name.strip_suffix(".toml")?.to_owned())) {
+    let files = std::fs::read_dir(folder)
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    for name in files
+        .filter(|name| name != "Cargo.toml")
+        .filter_map(|name| Some(name.strip_suffix(".toml")?.to_owned()))
+    {
         assert_eq!(Study::shipped(&name, &Registry::built_in()).unwrap().name, name);
     }
 }
@@ -112,27 +136,41 @@ fn the_tables_hold_every_published_cell_once() {
         let metrics = Metric::of_summary(setting).chain([Metric::Seconds]);
         metrics.filter(|&metric| Published::find(setting, method, metric).is_some()).count()
     };
-    assert_eq!(study.cells().map(printed).sum::<usize>(), siri_scenarios::PUBLISHED.lines().count() - 1);
+    assert_eq!(
+        study.cells().map(printed).sum::<usize>(),
+        siri_scenarios::PUBLISHED.lines().count() - 1
+    );
 }
 
 #[test]
 fn verdicts_turn_at_three_joint_standard_errors() {
     let study = parse("scenario = [{ id = 1.2 }]\nmethod = [{ id = 'siri-ce' }]").unwrap();
-    let printed = Published::find(&study.settings[0], &study.methods[0], Metric::FalsePositives).unwrap();
+    let printed =
+        Published::find(&study.settings[0], &study.methods[0], Metric::FalsePositives).unwrap();
     assert_eq!((printed.value, printed.se), (0.55, Some(0.08)));
     // With s = 0.6 the joint error is 0.1, so the edge is 0.305 away.
-    let verdicts = [0.24, 0.25, 0.85, 0.86].map(|mean| printed.verdict(Metric::FalsePositives, mean, 0.6, 100).unwrap());
+    let verdicts = [0.24, 0.25, 0.85, 0.86]
+        .map(|mean| printed.verdict(Metric::FalsePositives, mean, 0.6, 100).unwrap());
     assert_eq!(verdicts, [Verdict::Better, Verdict::Agrees, Verdict::Agrees, Verdict::Worse]);
 }
 
 #[test]
 fn adding_or_reordering_methods_and_scenarios_changes_no_other_number() {
     let means = |scenarios: &str, methods: &str| {
-        let results = run(&format!("replicates = 20\nscenario = [{scenarios}]\nmethod = [{methods}]"));
-        let rows = results.summary().into_iter().filter(|row| row.setting.definition.p == 80 && row.method.id.as_deref() == Some("siri-ce"));
+        let results =
+            run(&format!("replicates = 20\nscenario = [{scenarios}]\nmethod = [{methods}]"));
+        let rows = results.summary().into_iter().filter(|row| {
+            row.setting.definition.p == 80 && row.method.id.as_deref() == Some("siri-ce")
+        });
         rows.map(|row| (row.metric, row.mean, row.se)).collect::<Vec<_>>()
     };
     let alone = means("{ id = 2.3, p = 80 }", "{ id = 'siri-ce' }");
     assert_eq!(alone.len(), 12);
-    assert_eq!(alone, means("{ id = 2.1, p = 9 }, { id = 2.3, p = 80, name = 'b' }", "{ id = 'siri' }, { id = 'siri-ce', name = 'c' }"));
+    assert_eq!(
+        alone,
+        means(
+            "{ id = 2.1, p = 9 }, { id = 2.3, p = 80, name = 'b' }",
+            "{ id = 'siri' }, { id = 'siri-ce', name = 'c' }"
+        )
+    );
 }

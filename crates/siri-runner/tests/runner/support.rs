@@ -19,7 +19,9 @@ impl Method for Scripted {
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
         assert!(!self.panics || data.x()[[0, 0]] > 0.0, "scripted panic");
         match self.folds_seed {
-            Some(seed) => TunedSiri::new(Criterion::Ce).fit(data, &Context::new(context.seed ^ seed)),
+            Some(seed) => {
+                TunedSiri::new(Criterion::Ce).fit(data, &Context::new(context.seed ^ seed))
+            }
             None => Ok(Fit::new(self.select.clone())),
         }
     }
