@@ -94,9 +94,16 @@ impl Default for Isis {
 }
 
 impl Isis {
-    /// ISIS as a screener, which selects ⌊n / ln n⌋ columns.
+    /// ISIS as a screener, which selects ⌊n / ln n⌋ columns. Its BIC is milder, because a variable
+    /// that is not kept cannot reveal the ones that matter only beside it.
     pub fn screener() -> Self {
-        Self { screening: Screening::Plain, closing_fit: false, fill: true, ..Self::default() }
+        Self {
+            screening: Screening::Plain,
+            gamma: 0.5,
+            closing_fit: false,
+            fill: true,
+            ..Self::default()
+        }
     }
 
     /// ISIS-SCAD-k: ISIS-SCAD on all products of up to `degree` columns.
