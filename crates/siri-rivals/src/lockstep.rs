@@ -25,7 +25,7 @@ pub(crate) trait Solver: Send {
     fn strengths(&self) -> Vec<f64>;
 
     /// How near each column is to entering: −∞ if it never can.
-    fn pulls(&self) -> Vec<f64>;
+    fn pulls(&mut self) -> Vec<f64>;
 }
 
 /// The parameters that choose a penalty.
@@ -50,7 +50,7 @@ struct Snapshot {
 }
 
 impl Snapshot {
-    fn of(solver: &impl Solver, ranked: usize) -> Self {
+    fn of(solver: &mut impl Solver, ranked: usize) -> Self {
         let strengths = solver.strengths();
         let size = strengths.iter().filter(|&&strength| strength > 0.0).count();
         let mut pulls = solver.pulls();
@@ -136,7 +136,7 @@ impl Plan {
         let mut path = Vec::new();
         for &lambda in &grid {
             converged &= whole.solve(lambda);
-            path.push(Snapshot::of(&whole, default_screen_size(data.n(), data.p())));
+            path.push(Snapshot::of(&mut whole, default_screen_size(data.n(), data.p())));
         }
         let lambdas: Vec<f64> = grid.iter().map(|lambda| lambda * unit).collect();
         let chosen = curve.as_ref().map_or(path.len() - 1, |curve| curve.choose(self.rule));

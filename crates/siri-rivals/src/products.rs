@@ -50,6 +50,10 @@ fn tile<const ROWS: usize>(
             let chunks = left[0].len() / LANES;
             let left = left.map(|vector| &vector.as_chunks::<LANES>().0[..chunks]);
             let right = right.map(|vector| &vector.as_chunks::<LANES>().0[..chunks]);
+            // Stated here, this frees the loop of bounds checks.
+            assert!(
+                left.iter().all(|v| v.len() == chunks) && right.iter().all(|v| v.len() == chunks)
+            );
             let mut sums = [[[0.0; LANES]; TILE]; ROWS];
             for chunk in 0..chunks {
                 for row in 0..ROWS {

@@ -21,9 +21,12 @@ const SHORTLIST: (usize, f64) = (160, 0.95);
 const BATCH: usize = 8;
 const MOST_ROUNDS: usize = 1000;
 
+/// Two columns, and at least the size of their product's inner product with the residual.
+type Bounded = (usize, usize, f64);
+
 /// What the last scan of all pairs found.
 struct Watch {
-    pairs: Vec<(usize, usize)>,
+    pairs: Vec<Bounded>,
     /// No other pair had a price above this.
     ceiling: f64,
     residual: Vec<f64>,
@@ -42,7 +45,10 @@ pub(super) struct Hierarchy {
     active: ActiveSet,
     watch: Watch,
     watched: usize,
-    /// Each column's inner product with the residual, as of the last pricing.
+    squares: Vec<Bounded>,
+    /// The residual at the last pricing, to which the bounds and `mains` refer.
+    priced_residual: Vec<f64>,
+    /// Each column's inner product with it.
     mains: Vec<f64>,
 }
 
@@ -61,42 +67,50 @@ impl Hierarchy {
             longest_product,
             active: ActiveSet::new(y),
             watch: Watch { pairs: Vec::new(), ceiling: 0.0, residual, mains: mains.clone() },
+            squares: (0..p).filter(|&j| !design.is_constant(j)).map(|j| (j, j, 0.0)).collect(),
+            priced_residual: vec![0.0; n],
             watched: WATCHED_PER_COLUMN * p,
             mains,
             design,
         }
     }
 
-    /// The columns' inner products with the residual, and the price of each column alone, of its
-    /// square and of each watched pair.
-    fn prices(&self) -> (Vec<f64>, Vec<Priced>) {
-        let Self { design, unit, .. } = self;
-        let mut mains = vec![0.0; design.p()];
-        let mut prices = Vec::with_capacity(2 * design.p() + self.watch.pairs.len());
-        let mut weighted = vec![0.0; design.n()];
-        let mut products = Vec::with_capacity(design.p() + self.watch.pairs.len());
-        let mut pairs = self.watch.pairs.iter().peekable();
+    /// The atoms priced above `floor`, among each column alone, its square and the watched pairs.
+    /// A product is worked out only if its bound leaves that in doubt.
+    fn prices(&mut self, floor: f64) -> Vec<Priced> {
+        let Self { design, unit, mains, watch, .. } = self;
+        let residual = &self.active.residual;
+        let (multiple, remainder) = split(residual, &self.priced_residual);
+        let drift = self.longest_product * remainder;
+        self.priced_residual.clone_from(residual);
+        *mains = design.products(residual);
+        mains.iter_mut().for_each(|main| *main *= *unit);
+        let varying = (0..design.p()).filter(|&j| !design.is_constant(j));
+        let mut prices: Vec<Priced> = varying.map(|j| Atom::alone(j, mains[j])).collect();
+        prices.retain(|priced| priced.0 > floor);
+        let (mut weighted, mut weighted_column) = (vec![0.0; design.n()], None);
         vectorized(
             #[inline(always)]
             || {
-                for j in (0..design.p()).filter(|&j| !design.is_constant(j)) {
-                    let factors = design.column(j).iter().zip(&self.active.residual);
-                    for (weighted, (value, residual)) in weighted.iter_mut().zip(factors) {
-                        *weighted = value * residual;
+                for (j, k, bound) in self.squares.iter_mut().chain(&mut watch.pairs) {
+                    *bound = multiple * *bound + drift;
+                    if Atom::with_product(*j, *k, mains, *bound).0 <= floor {
+                        continue;
                     }
-                    mains[j] = unit * vector::sum(&weighted);
-                    prices.push(Atom::alone(j, mains[j]));
-                    products.push((j, j, vector::dot(&weighted, design.column(j))));
-                    while let Some(&(_, k)) = pairs.next_if(|pair| pair.0 == j) {
-                        products.push((j, k, vector::dot(&weighted, design.column(k))));
+                    if weighted_column.replace(*j) != Some(*j) {
+                        let factors = design.column(*j).iter().zip(residual);
+                        for (weighted, (value, residual)) in weighted.iter_mut().zip(factors) {
+                            *weighted = value * residual;
+                        }
                     }
+                    let product = *unit * *unit * vector::dot(&weighted, design.column(*k));
+                    *bound = product.abs();
+                    let priced = Atom::with_product(*j, *k, mains, product);
+                    prices.extend((priced.0 > floor).then_some(priced));
                 }
             },
         );
-        let priced =
-            |(j, k, product): (_, _, f64)| Atom::with_product(j, k, &mains, unit * unit * product);
-        prices.extend(products.into_iter().map(priced));
-        (mains, prices)
+        prices
     }
 
     /// Scans all pairs, and watches the dearest of those above `floor`.
@@ -110,9 +124,13 @@ impl Hierarchy {
         let rounding = f64::from(f32::EPSILON)
             * (0.5 * (residual.len() + 5) as f64 * largest_sum + 2.0 * f64::from(leaders.bar));
         let varies = |j| !self.design.is_constant(j);
-        let pairs = leaders.pairs.iter().map(|&(_, j, k)| (j as usize, k as usize));
+        let pairs = leaders.pairs.iter().map(|&(price, j, k)| {
+            let (j, k) = (j as usize, k as usize);
+            let head = 2.0 * self.mains[j].abs().max(self.mains[k].abs());
+            (j, k, 3.0 * (f64::from(price) * (1.0 + 1e-6) + rounding) - head)
+        });
         self.watch = Watch {
-            pairs: pairs.filter(|&(j, k)| varies(j) && varies(k)).collect(),
+            pairs: pairs.filter(|&(j, k, _)| varies(j) && varies(k)).collect(),
             ceiling: f64::from(leaders.bar) + rounding,
             residual,
             mains: self.mains.clone(),
@@ -122,12 +140,10 @@ impl Hierarchy {
     /// A bound on the price of every unwatched pair. The residual is a multiple of the scanned
     /// one, for which prices are known, plus a remainder.
     fn unwatched_bound(&self) -> f64 {
-        let (now, then) = (&self.active.residual, &self.watch.residual);
-        let multiple = vector::dot(now, then) / vector::dot(then, then).max(f64::MIN_POSITIVE);
-        let remainder = vector::sum_pairs(now, then, |a, b| (a - multiple * b).powi(2)).sqrt();
+        let (multiple, remainder) = split(&self.active.residual, &self.watch.residual);
         let drifts = self.mains.iter().zip(&self.watch.mains).map(|(a, b)| a - multiple * b);
         let drift = drifts.map(f64::abs).fold(0.0, f64::max);
-        multiple.abs() * self.watch.ceiling + (2.0 * drift + self.longest_product * remainder) / 3.0
+        multiple * self.watch.ceiling + (2.0 * drift + self.longest_product * remainder) / 3.0
     }
 
     /// Optimises over the active set and these atoms.
@@ -159,17 +175,23 @@ impl Hierarchy {
     }
 }
 
+/// `now` as a non-negative multiple of `then`, and the length of what that leaves.
+fn split(now: &[f64], then: &[f64]) -> (f64, f64) {
+    let multiple = vector::dot(now, then).max(0.0) / vector::dot(then, then).max(1e-100);
+    (multiple, vector::sum_pairs(now, then, |a, b| (a - multiple * b).powi(2)).sqrt())
+}
+
 impl Solver for Hierarchy {
     fn largest_penalty(&mut self) -> f64 {
         let negligible = 1e-8 * self.design.n() as f64;
-        (self.mains, _) = self.prices();
+        self.prices(f64::INFINITY);
         let largest_main = self.mains.iter().fold(0.0, |most: f64, main| most.max(main.abs()));
         if largest_main > negligible {
             return largest_main;
         }
         // In a balanced design every main effect can vanish, and a product be all that matters.
         self.scan(0.0);
-        let largest = self.prices().1.iter().fold(0.0, |most: f64, priced| most.max(priced.0));
+        let largest = self.prices(0.0).iter().fold(0.0, |most: f64, priced| most.max(priced.0));
         if largest > negligible { largest } else { 0.0 }
     }
 
@@ -178,9 +200,7 @@ impl Solver for Hierarchy {
         self.active.settle(lambda);
         let mut just_scanned = false;
         for _ in 0..MOST_ROUNDS {
-            let mut prices;
-            (self.mains, prices) = self.prices();
-            prices.retain(|priced| priced.0 > SHORTLIST.1 * lambda);
+            let mut prices = self.prices(SHORTLIST.1 * lambda);
             if prices.iter().any(|priced| priced.0 > limit) {
                 prices.sort_by(|a, b| b.0.total_cmp(&a.0));
                 let outside = |atom: &Atom| self.active.members.iter().all(|m| m.atom != *atom);
@@ -242,9 +262,9 @@ impl Solver for Hierarchy {
         strengths.iter().zip(mains).map(|(products, main)| products + main.abs()).collect()
     }
 
-    fn pulls(&self) -> Vec<f64> {
+    fn pulls(&mut self) -> Vec<f64> {
         let mut pulls = vec![f64::NEG_INFINITY; self.design.p()];
-        for (price, atom) in self.prices().1 {
+        for (price, atom) in self.prices(-1.0) {
             for j in [atom.owner, atom.partner] {
                 pulls[j] = pulls[j].max(price);
             }

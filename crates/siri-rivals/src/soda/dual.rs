@@ -9,12 +9,12 @@ use siri_math::{elementary, vector};
 use super::logistic::{Logistic, Point};
 
 /// How often a Q with negative entries is pulled back and made feasible again.
-const REPAIRS: usize = 3;
+const REPAIRS: usize = 10;
 /// A probability this far below zero is zero, as happens where slices are separated.
 const ROUNDING: f64 = 1e-9;
 /// A repair raises an entry q to at least `LEAST_SHARE`·p − `REBOUND`·q.
 const LEAST_SHARE: f64 = 0.3;
-const REBOUND: f64 = 0.5;
+const REBOUND: f64 = 2.0;
 
 /// A deviance that no coefficients of these terms can beat, or zero if none is found. `step` is
 /// Newton's from `point`, and `solve` applies the inverse of the information there.

@@ -27,8 +27,6 @@ use terms::{Monomial, Terms};
 const MOST_SLICES: usize = 20;
 /// The largest n·p·H²: a forward step costs some tens of times as many multiplications.
 const MOST_WORK: f64 = 2e10;
-/// Below this deviance, the model puts every row in its own slice.
-const SEPARATED: f64 = 1e-3;
 
 /// Searches by the extended BIC in three stages: linear terms enter; columns enter with their
 /// squares and products; single terms leave. A column is selected if a remaining term uses it.
@@ -96,7 +94,8 @@ impl SSoda {
         }
         let mut quadratic = Vec::new();
         let promise = loop {
-            let forced = quadratic.len() < self.forced_steps;
+            // Once slices are separated every candidate fits perfectly, and a forced one is arbitrary.
+            let forced = quadratic.len() < self.forced_steps && !walk.model.is_separated();
             let bar = if forced { f64::INFINITY } else { walk.model.ebic };
             let found = search.enlarge(&walk.model, bar, |terms, j| match quadratic.contains(&j) {
                 true => Vec::new(),
@@ -146,7 +145,7 @@ impl Method for SSoda {
         if search.stalled {
             fit.warnings.push(Warning::NotConverged("a logistic fit of s-soda".into()));
         }
-        if model.point.deviance < SEPARATED {
+        if model.is_separated() {
             let text = "the selected terms separate the slices or classes perfectly, so other \
                         columns might do as well, and the predicted probabilities are too sure";
             fit.warnings.push(Warning::Other(text.into()));

@@ -14,6 +14,8 @@ use crate::path::map_each;
 
 /// Values of the EBIC nearer than this are tied, and the likelier candidate keeps its place.
 const TIED: f64 = 1e-6;
+/// Below this deviance, a model puts every row in its own slice.
+const SEPARATED: f64 = 1e-3;
 /// The candidates previewed together.
 const BATCH: usize = 8;
 
@@ -24,6 +26,12 @@ pub(super) struct Fitted {
     /// The intercept comes before the terms.
     pub point: Point,
     pub ebic: f64,
+}
+
+impl Fitted {
+    pub fn is_separated(&self) -> bool {
+        self.point.deviance < SEPARATED
+    }
 }
 
 pub(super) struct Search<'a> {
@@ -152,9 +160,12 @@ impl Search<'_> {
         let cost = self.cost(model.terms.len().checked_sub(1)?);
         let known: Vec<f64> = model.terms.iter().map(|t| *floors.get(t).unwrap_or(&0.0)).collect();
         let (mut best, mut bar) = (None, model.ebic - TIED);
-        for place in order::ascending(&known) {
+        // Removals that keep slices separated are tied. Of those, the latest term should go.
+        let mut places: Vec<usize> = (0..known.len()).rev().collect();
+        places.sort_by(|&a, &b| known[a].max(SEPARATED).total_cmp(&known[b].max(SEPARATED)));
+        for place in places {
             if known[place] + cost >= bar {
-                break;
+                continue;
             }
             let (mut terms, mut values) = (model.terms.clone(), borrowed(&all));
             let mut coefficients = model.point.coefficients.clone();

@@ -199,6 +199,8 @@ impl<'a> Additive<'a> {
         // Where many columns stand in for one another, the first few relieve the rest.
         let mut recruits = siri_math::order::top(&self.bounds, 24 + self.working.columns.len() / 2);
         recruits.retain(|&j| self.bounds[j] > limit);
+        // Of copies of a column, the first is enough; they would only share its part.
+        recruits.dedup_by(|copy, first| self.bounds[*copy] == self.bounds[*first]);
         if recruits.is_empty() {
             return false;
         }
@@ -248,7 +250,7 @@ impl Solver for Additive<'_> {
         strengths
     }
 
-    fn pulls(&self) -> Vec<f64> {
+    fn pulls(&mut self) -> Vec<f64> {
         let pull = |j: usize| match self.bases[j].is_empty() {
             true => f64::NEG_INFINITY,
             false => self.projection(j),

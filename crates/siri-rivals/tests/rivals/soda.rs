@@ -160,3 +160,13 @@ fn separated_slices_give_the_true_columns_and_a_warning() {
     assert_eq!(sorted(&fit.selected), [5, 9]);
     assert!(matches!(&fit.warnings[..], [Warning::Other(text)] if text.contains("separate")));
 }
+
+#[test]
+fn rounding_does_not_choose_among_models_that_separate() {
+    for seed in 0..20 {
+        let (x, y) = simulate((15 + seed, 6), 0.0, seed as u64, |x, _| 2.0 * x[0]);
+        let moved = x.select(Axis(1), &[5, 4, 3, 2, 1, 0]) + 1e9;
+        assert_eq!(fit(&SSoda::default(), &x, &y).selected, [0]);
+        assert_eq!(fit(&SSoda::default(), &moved, &y).selected, [5]);
+    }
+}

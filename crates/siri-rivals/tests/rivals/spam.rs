@@ -132,3 +132,12 @@ fn noise_gives_an_empty_model_only_if_allowed_and_otherwise_a_warning() {
     let empty = fit(&method, &x, &y);
     assert!(empty.selected.is_empty() && empty.warnings.is_empty());
 }
+
+#[test]
+fn only_the_first_copy_of_a_column_is_selected() {
+    for seed in 0..10 {
+        let (x, y) = simulate((40, 4), 0.5, seed, |x, noise| x[0] + x[1] * x[1] + 0.3 * noise);
+        let selected = fit(&Spam::default(), &x.select(Axis(1), &[0, 1, 2, 3, 0, 1]), &y).selected;
+        assert!(!selected.is_empty() && selected.iter().all(|&j| j < 4), "{selected:?}");
+    }
+}
