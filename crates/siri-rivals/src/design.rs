@@ -124,11 +124,11 @@ impl Design {
 
     /// `WIDTH` columns from `first`, row by row. Lanes past the last column are zero.
     pub fn panel<const WIDTH: usize>(&self, first: usize) -> Vec<Lanes<WIDTH>> {
-        let zeros = vec![0.0; self.n];
-        let column =
-            |lane| if first + lane < self.p() { self.column(first + lane) } else { &zeros };
-        let columns: [&[f64]; WIDTH] = std::array::from_fn(column);
-        (0..self.n).map(|row| Lanes(std::array::from_fn(|lane| columns[lane][row]))).collect()
+        let mut panel = vec![Lanes([0.0; WIDTH]); self.n];
+        for (lane, j) in (first..self.p()).take(WIDTH).enumerate() {
+            panel.iter_mut().zip(self.column(j)).for_each(|(row, &x)| row[lane] = x);
+        }
+        panel
     }
 
     /// A warning about the constant columns, if there are any.
