@@ -33,3 +33,4 @@ pub use paper::paper_tables;
 pub use study::study;
 pub use style::{Format, Style};
 pub use table::Table;
+pub use words::significant;

@@ -2,6 +2,7 @@
 
 mod document;
 mod grid;
+mod predictors;
 mod setting;
 mod variant;
 
@@ -213,7 +214,7 @@ fn settings(document: &Document, file: &Path) -> Result<Vec<Setting>, Error> {
         &document.scenarios,
         file,
         (MAX_SETTINGS, "settings"),
-        Setting::resolve,
+        |point| Setting::resolve(point, file),
         |setting| &setting.label,
     )
 }

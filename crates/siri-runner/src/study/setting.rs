@@ -8,11 +8,12 @@ use siri_datagen::{Definition, Scenario};
 
 use super::document::{Document, Section};
 use super::grid::Point;
+use super::predictors::{self, RealPredictors};
 use crate::error::unknown;
 use crate::parameters::KeyFault;
 use crate::{Error, Parameters};
 
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 12] = [
     "id",
     "name",
     "vary",
@@ -24,6 +25,7 @@ const KEYS: [&str; 11] = [
     "correlation",
     "response",
     "relevant",
+    "predictors",
 ];
 
 /// One scenario at one combination of its varied values.
@@ -71,7 +73,7 @@ impl Setting {
         }
     }
 
-    pub(super) fn resolve(mut point: Point) -> Result<Self, KeyFault> {
+    pub(super) fn resolve(mut point: Point, file: &Path) -> Result<Self, KeyFault> {
         if let Some(key) = point.values.keys().find(|key| !KEYS.contains(&key.as_str())) {
             return Err(KeyFault::new(
                 key,
@@ -92,20 +94,31 @@ impl Setting {
                 format!("scenario `{scenario}` needs `{key}`, or the `id` of a built-in scenario"),
             )
         };
+        let path =
+            point.take::<String>("predictors")?.map(|path| super::folder_of(file).join(path));
+        if path.is_some() {
+            predictors::check_keys(&point.values)?;
+        }
+        let table = path.as_deref().map(RealPredictors::read).transpose()?;
+        let size = table.as_ref().map(|table| table.x.dim()).or(base.map(|base| (base.n, base.p)));
         let mut definition = Definition::new(
             point
                 .take("formula")?
                 .or(base.map(|base| base.formula.clone()))
                 .ok_or_else(|| missing("formula"))?,
-            point.take("n")?.or(base.map(|base| base.n)).ok_or_else(|| missing("n"))?,
-            point.take("p")?.or(base.map(|base| base.p)).ok_or_else(|| missing("p"))?,
+            point.take("n")?.or(size.map(|size| size.0)).ok_or_else(|| missing("n"))?,
+            point.take("p")?.or(size.map(|size| size.1)).ok_or_else(|| missing("p"))?,
         );
         definition.rho = point.take("rho")?.or(base.map(|base| base.rho)).unwrap_or_default();
         definition.design = point.take("design")?.unwrap_or_default();
         definition.correlation = point.take("correlation")?.unwrap_or_default();
         definition.response = point.take("response")?.unwrap_or_default();
         definition.relevant = point.take("relevant")?;
-        let checked = Scenario::new(definition).map_err(|error| match &error {
+        let checked = match table {
+            Some(table) => table.scenario(definition),
+            None => Scenario::new(definition),
+        };
+        let checked = checked.map_err(|error| match &error {
             siri_datagen::Error::Key { key, .. } => KeyFault::new(key, error.to_string()),
             _ => KeyFault::new("", error.to_string()),
         })?;
@@ -121,8 +134,20 @@ impl Setting {
 
     /// The generator of this setting's data.
     pub fn generator(&self) -> Result<Scenario, Error> {
-        Scenario::new(self.definition.clone())
-            .map_err(|error| Error::Request(format!("setting `{}`: {error}", self.label)))
+        let fault =
+            |problem: String| Error::Request(format!("setting `{}`: {problem}", self.label));
+        let Some(source) = &self.definition.predictors else {
+            return Scenario::new(self.definition.clone())
+                .map_err(|error| fault(error.to_string()));
+        };
+        let table = RealPredictors::read(&source.path).map_err(|error| fault(error.problem))?;
+        let same = |scenario: &Scenario| scenario.identity() == self.identity;
+        table.scenario(self.definition.clone()).ok().filter(same).ok_or_else(|| {
+            fault(format!(
+                "{} has changed since these results were made; restore it, or run the study afresh",
+                source.path.display()
+            ))
+        })
     }
 
     /// Whether both draw the same data and score it the same way.
