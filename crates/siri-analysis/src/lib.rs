@@ -12,6 +12,7 @@ mod saved;
 mod screening;
 mod select;
 mod shape;
+mod slice_odds;
 mod stability;
 
 pub use analysis::{Analysis, Direction, Directions, Loss, PathStep, Performance, Slice, Variable};

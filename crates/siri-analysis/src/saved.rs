@@ -5,10 +5,11 @@ use std::collections::HashSet;
 use ndarray::{Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use siri_core::Response;
 use siri_core::model::{Groups, Model};
+use siri_core::{Response, Slicing};
 use siri_table::{Options, Pick, ResponseColumn, Table, Values, decode_text, find_name, median};
 
+use crate::slice_odds::SliceOdds;
 use crate::{Dataset, Error};
 
 const FORMAT: &str = "siri-model";
@@ -29,6 +30,8 @@ struct Content {
     /// The columns of `model`, in order.
     predictors: Vec<Predictor>,
     model: Model,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    slice_odds: Option<SliceOdds>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -69,7 +72,16 @@ impl SavedModel {
             classes: dataset.classes.clone(),
             predictors: columns.iter().map(predictor).collect(),
             model,
+            slice_odds: None,
         }))
+    }
+
+    /// Gives slice probabilities to a model that has none, from its predictions in training.
+    pub(crate) fn add_slices(&mut self, fitted: &Response, slicing: &Slicing) -> Result<(), Error> {
+        if let (Response::Numeric(fitted), None) = (fitted, self.0.model.groups()) {
+            self.0.slice_odds = Some(SliceOdds::new(fitted, slicing)?);
+        }
+        Ok(())
     }
 
     /// Reads and checks a saved model.
@@ -135,13 +147,15 @@ impl SavedModel {
             Response::Numeric(values) => Values::Numeric(values),
             Response::Classes(codes) => Values::Classes { labels: classes.clone(), codes },
         };
+        let probabilities = match (prediction.probabilities, &self.0.slice_odds, &values) {
+            (None, Some(odds), Values::Numeric(values)) => odds.probabilities(values)?,
+            (own, ..) => own,
+        };
+        let probabilities = probabilities.unwrap_or_else(|| Array2::zeros((x.nrows(), 0)));
         let groups = match model.groups() {
             Some(Groups::Classes { codes }) => codes.iter().map(|&c| classes[c].clone()).collect(),
-            Some(slices) => (1..=slices.count()).map(|h| format!("slice{h}")).collect(),
-            None => Vec::new(),
+            _ => (1..=probabilities.ncols()).map(|h| format!("slice{h}")).collect(),
         };
-        let probabilities =
-            prediction.probabilities.unwrap_or_else(|| Array2::zeros((x.nrows(), 0)));
         Ok(Predictions { values, groups, probabilities })
     }
 
@@ -187,6 +201,9 @@ pub(crate) fn prediction_error(predicted: &Response, actual: &Response) -> f64 {
 impl Content {
     fn check(&self) -> Result<(), String> {
         self.model.check(self.predictors.len()).map_err(|error| error.to_string())?;
+        if self.slice_odds.as_ref().is_some_and(|odds| !odds.is_sound()) {
+            return Err("its slice probabilities do not fit together".into());
+        }
         if self.predictors.iter().map(|p| &p.name).collect::<HashSet<_>>().len()
             < self.predictors.len()
         {

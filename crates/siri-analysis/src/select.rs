@@ -3,7 +3,7 @@
 use ndarray::{Array2, Axis};
 use serde::Deserialize;
 use serde_json::{Map, Value};
-use siri_core::{Context, Data, Fit, Method, Scanner, Slicing, Transform};
+use siri_core::{Context, Data, Fit, Method, Scanner, Slicing, Transform, Warning};
 use siri_math::vector::{add_scaled, dot, standardize};
 use siri_table::{Table, list_names};
 
@@ -50,6 +50,7 @@ pub fn analyse(dataset: &Dataset, selector: &Selector, seed: u64) -> Result<Anal
 
     let mut warnings: Vec<_> = fit.warnings.iter().map(|warning| warning.describe(name)).collect();
     warnings.extend(shape::warnings(dataset, &fit.selected, transform));
+    warnings.extend(shape::coded_response(dataset));
     let step = |step: &siri_core::Step| PathStep {
         name: name(step.column),
         stage: step.stage.to_string(),
@@ -91,8 +92,9 @@ pub fn analyse(dataset: &Dataset, selector: &Selector, seed: u64) -> Result<Anal
     };
     // A method that does not slice may run on a response that cannot be sliced.
     let slices = selector.parameter("slices").unwrap_or(ScreenOptions::default().slices);
-    if let Ok(slicing) = Slicing::new(&dataset.y, slices) {
-        analysis.describe_slices(dataset, x, &slicing, &fit)?;
+    let slicing = Slicing::new(&dataset.y, slices).ok();
+    if let Some(slicing) = &slicing {
+        analysis.describe_slices(dataset, x, slicing, &fit)?;
     }
     if let Some(model) = fit.model {
         let predicted = model.predict(dataset.x.view())?.response;
@@ -102,7 +104,11 @@ pub fn analyse(dataset: &Dataset, selector: &Selector, seed: u64) -> Result<Anal
             test_error: None,
             test_rows: None,
         });
-        analysis.model = Some(SavedModel::new(model, dataset, &selector.id)?);
+        let mut saved = SavedModel::new(model, dataset, &selector.id)?;
+        if let Some(slicing) = &slicing {
+            saved.add_slices(&predicted, slicing)?;
+        }
+        analysis.model = Some(saved);
     }
     Ok(analysis)
 }
@@ -162,6 +168,13 @@ impl Analysis {
             }
         }
         self.pairs = pairs::pairs(&self.variables, &members);
+        let warned = fit.warnings.iter().any(|warning| matches!(warning, Warning::SmallSlice(_)));
+        if let Some(Warning::SmallSlice(rows)) = slicing.warning().filter(|_| !warned) {
+            self.warnings.push(format!(
+                "the smallest slice or class has only {rows} of the 10 or so rows that its \
+                 summaries and probabilities need; read them, and the selection, with caution"
+            ));
+        }
 
         let first_order = fit.sets.as_ref().map(|sets| &sets.first_order).filter(|f| !f.is_empty());
         let columns = first_order.unwrap_or(&fit.selected);

@@ -1,6 +1,6 @@
-//! Warnings about predictors that are far from the normal law which the tests assume.
+//! Warnings about variables that are far from what the methods assume.
 
-use siri_core::Transform;
+use siri_core::{Response, Transform};
 use siri_math::vector::standardize;
 use siri_table::list_names;
 
@@ -87,4 +87,24 @@ pub(crate) fn warnings(dataset: &Dataset, leading: &[usize], transform: Transfor
         )
     });
     heavy.into_iter().chain(discrete).collect()
+}
+
+/// Warns of a numeric response that may be the codes of classes.
+pub(crate) fn coded_response(dataset: &Dataset) -> Option<String> {
+    const MOST_CODES: usize = 10;
+    let Response::Numeric(values) = &dataset.y else { return None };
+    let mut codes = Vec::new();
+    for &value in values {
+        if !codes.contains(&value) {
+            codes.push(value);
+        }
+        if value.fract() != 0.0 || codes.len() > MOST_CODES.min(values.len() / 3) {
+            return None;
+        }
+    }
+    Some(format!(
+        "the response has only {} values, and is treated as a number; if they stand for classes, \
+         pass --categorical",
+        codes.len()
+    ))
 }

@@ -62,6 +62,16 @@ pub fn progress_bar(total: u64, things: &'static str) -> ProgressBar {
         .with_message(things)
 }
 
+/// Shows the time spent on work of unknown length. It shows only on a terminal.
+pub fn spinner(work: &'static str) -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {msg}, {elapsed} ");
+    let spinner = ProgressBar::new_spinner()
+        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
+        .with_message(work);
+    spinner.enable_steady_tick(std::time::Duration::from_millis(200));
+    spinner
+}
+
 /// "1 fit", "2 fits".
 pub fn count(number: impl Display, noun: &str) -> String {
     let number = number.to_string();

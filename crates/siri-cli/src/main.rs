@@ -3,6 +3,9 @@
 mod commands;
 mod console;
 mod execution;
+mod input;
+mod real_tables;
+mod selection;
 mod slurm;
 
 use std::process::ExitCode;

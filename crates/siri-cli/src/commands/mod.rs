@@ -7,17 +7,25 @@ mod generate;
 mod init;
 mod list;
 mod merge;
+mod predict;
 mod replay;
 mod report;
 mod reproduce;
 mod run;
+mod screen;
+mod select;
 mod submit;
+
+pub use select::selector;
 
 use crate::Outcome;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
     Reproduce(reproduce::Reproduce),
+    Select(select::Select),
+    Screen(screen::Screen),
+    Predict(predict::Predict),
     Init(init::Init),
     Run(run::Run),
     Report(report::Report),
@@ -36,6 +44,9 @@ impl Command {
     pub fn run(self) -> Outcome {
         match self {
             Self::Reproduce(command) => command.run(),
+            Self::Select(command) => command.run(),
+            Self::Screen(command) => command.run(),
+            Self::Predict(command) => command.run(),
             Self::Init(command) => command.run(),
             Self::Run(command) => command.run(),
             Self::Report(command) => command.run(),

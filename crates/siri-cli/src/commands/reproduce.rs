@@ -1,9 +1,12 @@
+use std::path::{Path, PathBuf};
+
+use siri_report::Format;
 use siri_runner::paper::{self, Rows};
 use siri_runner::{Registry, Shard};
 
-use crate::Outcome;
-use crate::console::FormatOption;
+use crate::console::{self, FormatOption};
 use crate::execution::{StudyOptions, execute};
+use crate::{Outcome, Status, real_tables};
 
 /// Run the paper's tables, with our value, the published one and a verdict in each cell
 #[derive(clap::Args)]
@@ -11,17 +14,21 @@ use crate::execution::{StudyOptions, execute};
 Examples:
   siri reproduce
   siri reproduce 2 3 --methods siri-ae,lasso --replicates 1000
-  siri reproduce --all-methods --format latex > tables.tex")]
+  siri reproduce --all-methods --format latex > tables.tex
+  siri reproduce 7 8 --data-dir data")]
 pub struct Reproduce {
-    /// The tables to run [default: 1 to 6]
-    #[arg(value_name = "TABLE", value_parser = clap::value_parser!(u8).range(1..=6))]
+    /// The tables to run; 7 and 8 need real data [default: 1 to 6]
+    #[arg(value_name = "TABLE", value_parser = clap::value_parser!(u8).range(1..=8))]
     tables: Vec<u8>,
-    /// The rows to run [default: SIRI's]
+    /// The rows to run [default: SIRI's; in Tables 7 and 8, all]
     #[arg(long, value_name = "a,b", value_delimiter = ',')]
     methods: Option<Vec<String>>,
     /// Run every published row
     #[arg(long, conflicts_with = "methods")]
     all_methods: bool,
+    /// The folder with the real data of Tables 7 and 8
+    #[arg(long, value_name = "DIR", env = "SIRI_DATA_DIR")]
+    data_dir: Option<PathBuf>,
     #[command(flatten)]
     options: StudyOptions,
     #[command(flatten)]
@@ -36,8 +43,13 @@ impl Reproduce {
         }
         self.tables.sort_unstable();
         self.tables.dedup();
+        self.methods.iter_mut().flatten().for_each(|id| *id = id.trim().into());
+        self.run_real_tables()?;
+        if self.tables.is_empty() {
+            return Ok(Status::Success);
+        }
         let rows = match self.methods {
-            Some(ids) => Rows::Listed(ids.iter().map(|id| id.trim().into()).collect()),
+            Some(ids) => Rows::Listed(ids),
             None if self.all_methods => Rows::All,
             None => Rows::Siri,
         };
@@ -46,5 +58,22 @@ impl Reproduce {
         execute(&plan, &folder, Shard::WHOLE, self.options.fresh, |results| {
             siri_report::paper_tables(results, &tables, self.format.style())
         })
+    }
+
+    /// Prints Tables 7 and 8, if they were asked for, and leaves the simulated ones.
+    fn run_real_tables(&mut self) -> Outcome<()> {
+        let style = self.format.style();
+        let several = self.tables.len() > 1;
+        let folder =
+            self.options.out.clone().unwrap_or_else(|| Path::new("runs").join(paper::NAME));
+        for number in self.tables.extract_if(.., |number| !paper::SIMULATED.contains(number)) {
+            if several && matches!(style.format, Format::Csv | Format::Json | Format::Html) {
+                return Err(format!("in this format, Table {number} must be run on its own").into());
+            }
+            let (methods, data) = (self.methods.as_deref(), self.data_dir.as_deref());
+            let table = real_tables::run(number, methods, data, &self.options, &folder)?;
+            console::print(table.render(style) + if several { "\n" } else { "" })?;
+        }
+        Ok(())
     }
 }

@@ -3,8 +3,11 @@
 mod commands;
 #[cfg(unix)]
 mod external;
+mod hard_data;
 #[cfg(unix)]
 mod interruption;
+mod own_data;
+mod real_data;
 mod reproduce;
 mod slurm;
 mod support;

@@ -1,0 +1,134 @@
+//! The options that say how to read a user's table.
+
+use std::path::{Path, PathBuf};
+
+use siri_analysis::Dataset;
+use siri_table::{Decimal, Header, Missing, Options, ResponseColumn, Source, Table};
+
+use crate::{Outcome, console};
+
+/// Smaller files are read before a bar could be seen.
+const BAR_FROM_BYTES: u64 = 20_000_000;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum MissingChoice {
+    Error,
+    Drop,
+    Median,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum DecimalChoice {
+    Point,
+    Comma,
+}
+
+/// How the file is laid out.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading the table")]
+pub struct FileOptions {
+    /// Each row is a variable and each column a sample, as in an expression matrix
+    #[arg(long, alias = "transpose")]
+    variables_in_rows: bool,
+    /// On missing values: stop, drop their rows, or impute each predictor's training median
+    #[arg(long, value_name = "RULE", default_value = "error")]
+    missing: MissingChoice,
+    /// The row of the file that holds the names [default: detected]
+    #[arg(long, value_name = "ROW", value_parser = clap::value_parser!(u32).range(1..))]
+    header_row: Option<u32>,
+    /// The file has no names; call its columns x1, x2, ...
+    #[arg(long, conflicts_with = "header_row")]
+    no_header: bool,
+    /// The decimal mark [default: detected]
+    #[arg(long, value_name = "MARK")]
+    decimal: Option<DecimalChoice>,
+    /// The worksheet of an xlsx file [default: the first that holds a table]
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+}
+
+/// The layout, and which columns are the response and the predictors.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading the table")]
+pub struct DataOptions {
+    /// The response, by name or by number from 1 [default: the last column]
+    #[arg(long, value_name = "COL")]
+    response: Option<String>,
+    /// Take the response from a second table, matched by sample name
+    #[arg(long, value_name = "FILE")]
+    pub response_file: Option<PathBuf>,
+    /// Treat a response of numbers as classes
+    #[arg(long)]
+    categorical: bool,
+    /// Columns to leave out, by name or by number from 1
+    #[arg(long, value_name = "a,b", value_delimiter = ',')]
+    drop: Vec<String>,
+    #[command(flatten)]
+    file: FileOptions,
+}
+
+impl FileOptions {
+    pub fn options(&self) -> Options<'static> {
+        let mut options = Options::default();
+        options.variables_in_rows = self.variables_in_rows;
+        options.missing = match self.missing {
+            MissingChoice::Error => Missing::Refuse,
+            MissingChoice::Drop => Missing::DropRows,
+            MissingChoice::Median => Missing::Median,
+        };
+        options.header = match self.header_row {
+            Some(row) => Header::Row(row as usize),
+            None if self.no_header => Header::Absent,
+            None => Header::Detect,
+        };
+        options.decimal = self.decimal.map(|mark| match mark {
+            DecimalChoice::Point => Decimal::Point,
+            DecimalChoice::Comma => Decimal::Comma,
+        });
+        options.sheet.clone_from(&self.sheet);
+        options
+    }
+}
+
+impl DataOptions {
+    pub fn options(&self) -> Options<'_> {
+        let mut options = self.file.options();
+        options.response =
+            self.response.clone().map_or(ResponseColumn::Last, ResponseColumn::Named);
+        options.response_file = self.response_file.as_deref().map(Source::path);
+        options.categorical = self.categorical;
+        options.drop.clone_from(&self.drop);
+        options
+    }
+
+    pub fn read(&self, path: &Path) -> Outcome<Dataset> {
+        Ok(Dataset::new(read(path, self.options())?)?)
+    }
+}
+
+/// Reads a table, with a progress bar if it is large, and reports what was left out or assumed.
+pub fn read(path: &Path, options: Options) -> Outcome<Table> {
+    let bar = console::progress_bar(0, "MB read");
+    let progress = |done: u64, total: Option<u64>| {
+        let total = total.unwrap_or(done);
+        if total >= BAR_FROM_BYTES {
+            bar.set_length(total / 1_000_000);
+            bar.set_position(done / 1_000_000);
+        }
+    };
+    let mut options = options;
+    options.progress = Some(&progress);
+    let source = Source::path(path);
+    let table = siri_table::read(source, &options);
+    bar.finish_and_clear();
+    let table = table?;
+    for notice in &table.notices {
+        console::note(format_args!("note: {}: {notice}", source.name()));
+    }
+    Ok(table)
+}
+
+/// Names the file in an error about its data.
+pub fn in_file<E: std::fmt::Display>(path: &Path) -> impl Fn(E) -> String {
+    move |error| format!("{}: {error}", Source::path(path).name())
+}
