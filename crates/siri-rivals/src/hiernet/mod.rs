@@ -46,7 +46,7 @@ pub struct HierNet {
 impl Default for HierNet {
     fn default() -> Self {
         let rule = Rule::OneStandardError;
-        Self { lambda: None, steps: 20, min_ratio: 0.01, folds: 10, rule, patience: 4 }
+        Self { lambda: None, steps: 20, min_ratio: 0.01, folds: 10, rule, patience: 3 }
     }
 }
 

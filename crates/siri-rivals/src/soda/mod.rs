@@ -85,15 +85,15 @@ impl Walk {
 }
 
 impl SSoda {
-    /// The three stages. Also gives each column's promise at the last forward step.
-    fn walk(&self, search: &mut Search, slicing: &Slicing) -> (Walk, Vec<f64>) {
+    /// The three stages.
+    fn walk(&self, search: &mut Search, slicing: &Slicing) -> Walk {
         let mut walk = Walk::new(search.empty(slicing.sizes()));
         let linear = |_: &Terms, j| vec![Monomial::Linear(j)];
-        while let Some((_, next)) = search.enlarge(&walk.model, walk.model.ebic, linear).best {
+        while let Some((_, next)) = search.enlarge(&walk.model, walk.model.ebic, linear) {
             walk.take("main", next, false);
         }
         let mut quadratic = Vec::new();
-        let promise = loop {
+        loop {
             // Once slices are separated every candidate fits perfectly, and a forced one is arbitrary.
             let forced = quadratic.len() < self.forced_steps && !walk.model.is_separated();
             let bar = if forced { f64::INFINITY } else { walk.model.ebic };
@@ -101,15 +101,15 @@ impl SSoda {
                 true => Vec::new(),
                 false => terms.quadratic(j, &quadratic),
             });
-            let Some((j, next)) = found.best else { break found.promise };
+            let Some((j, next)) = found else { break };
             quadratic.push(j);
             walk.take("quadratic", next, forced);
-        };
+        }
         let mut floors = HashMap::new();
         while let Some(next) = search.reduce(&walk.model, &mut floors) {
             walk.take("backward", next, false);
         }
-        (walk, promise)
+        walk
     }
 }
 
@@ -126,12 +126,13 @@ impl Method for SSoda {
             penalty: (count - 1.0) * (n.ln() + 2.0 * self.gamma * p.ln()),
             context,
             stalled: false,
+            promise: Vec::new(),
         };
-        let (Walk { model, mut fit, cells }, promise) = self.walk(&mut search, &slicing);
+        let Walk { model, mut fit, cells } = self.walk(&mut search, &slicing);
 
         // Columns that entered and left again rank ahead of those that never entered.
         let entered = fit.trace.iter().map(|step| step.column);
-        let waiting = order::top(&promise, default_screen_size(data.n(), data.p()));
+        let waiting = order::top(&search.promise, default_screen_size(data.n(), data.p()));
         for j in fit.selected.iter().copied().chain(entered).chain(waiting) {
             if !fit.ranking.contains(&j) {
                 fit.ranking.push(j);

@@ -42,11 +42,7 @@ pub(super) struct Search<'a> {
     pub context: &'a Context,
     /// Whether some fit that might have won stopped short.
     pub stalled: bool,
-}
-
-/// The best enlargement, and how promising each column looked.
-pub(super) struct Enlargement {
-    pub best: Option<(usize, Fitted)>,
+    /// Each column's score statistic less its penalty, at the last step that previewed them all.
     pub promise: Vec<f64>,
 }
 
@@ -99,13 +95,19 @@ impl Search<'_> {
         model: &Fitted,
         mut bar: f64,
         offer: impl Fn(&Terms, usize) -> Vec<Monomial>,
-    ) -> Enlargement {
+    ) -> Option<(usize, Fitted)> {
         let design = self.terms.design;
         let mut candidates = Vec::new();
         for j in (0..design.p()).filter(|&j| !design.is_constant(j)) {
             let mut new = offer(&self.terms, j);
             new.retain(|term| !model.terms.contains(term));
             candidates.extend((!new.is_empty()).then_some((j, new)));
+        }
+        let offered = candidates.len();
+        bar -= TIED;
+        // Even a perfect fit may not pay for its terms. The first step ranks all columns anyway.
+        if !model.terms.is_empty() {
+            candidates.retain(|(_, new)| self.cost(model.terms.len() + new.len()) < bar);
         }
         let old = self.values(&model.terms);
         let old = borrowed(&old);
@@ -120,11 +122,14 @@ impl Search<'_> {
             .map(|(preview, (_, new))| preview.gain - self.penalty * new.len() as f64)
             .collect();
 
-        let mut found = Enlargement { best: None, promise: vec![f64::NEG_INFINITY; design.p()] };
-        bar -= TIED;
+        if candidates.len() == offered {
+            self.promise = vec![f64::NEG_INFINITY; design.p()];
+            candidates.iter().zip(&gains).for_each(|((j, _), &gain)| self.promise[*j] = gain);
+        }
+
+        let mut best = None;
         for place in order::top(&gains, gains.len()) {
             let ((j, new), preview) = (&candidates[place], &previews[place]);
-            found.promise[*j] = gains[place];
             if preview.bound + self.cost(model.terms.len() + new.len()) >= bar {
                 continue;
             }
@@ -141,10 +146,10 @@ impl Search<'_> {
                 && fitted.ebic < bar
             {
                 bar = fitted.ebic - TIED;
-                found.best = Some((*j, fitted));
+                best = Some((*j, fitted));
             }
         }
-        found
+        best
     }
 
     /// The model without the term whose removal lowers the EBIC most, if any does.

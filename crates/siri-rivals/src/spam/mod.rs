@@ -49,7 +49,7 @@ impl Default for Spam {
             folds: 10,
             rule: Rule::OneStandardError,
             allow_empty: false,
-            patience: 4,
+            patience: 3,
             tolerance: 1e-4,
         }
     }
