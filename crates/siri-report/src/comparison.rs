@@ -1,15 +1,17 @@
 //! The report on paired differences from a baseline.
 
-use siri_runner::{Comparison, Difference, Results, TimeRatio};
+use siri_runner::{Comparison, Difference, Metric, Results, TimeRatio};
 
 use crate::document::Document;
+use crate::grid::setting_title;
 use crate::study::{extent, failures, shortfalls};
-use crate::words::{ABSENT, decimal, heading, significant, thousands};
+use crate::words::{ABSENT, count, decimal, heading, significant, thousands};
 use crate::{Format, Style, Table, json, page};
 
 pub const EXPLANATION: &str = "A pair is a replicate on which both methods succeeded. A win is a pair in which the method beat the \
     baseline; for size, the smaller wins. A finding is given where the interval leaves out zero, with no \
-    correction for multiplicity. A time ratio above 1 means that the method is the slower.";
+    correction for multiplicity. A time ratio above 1 means that the method is the slower. \
+    A single variable has a row only where some pair differs.";
 
 /// For each setting, method and metric: the mean difference from the baseline, its 95% interval,
 /// and the wins, ties and losses. Each method's time is given as a ratio.
@@ -34,15 +36,23 @@ pub fn cells<'a>(
 
 /// "better" or "worse" where the interval leaves out zero. A size is neither.
 pub fn finding(difference: &Difference) -> &'static str {
+    // Equal differences give an interval of no width, but a sign test needs six of them.
+    const FEWEST_EQUAL: usize = 6;
     match difference.interval {
+        Some((low, high)) if low == high && difference.pairs < FEWEST_EQUAL => "",
         Some((low, high)) if low > 0.0 || high < 0.0 => match (difference.metric, low > 0.0) {
-            (siri_runner::Metric::Size, true) => "larger",
-            (siri_runner::Metric::Size, false) => "smaller",
+            (Metric::Size, true) => "larger",
+            (Metric::Size, false) => "smaller",
             (metric, rose) if rose == metric.higher_is_better() => "better",
             _ => "worse",
         },
         _ => "",
     }
+}
+
+fn is_worth_a_row(difference: &&Difference) -> bool {
+    difference.ties < difference.pairs
+        || !matches!(difference.metric, Metric::Found(_) | Metric::Screened(_))
 }
 
 fn row(difference: &Difference) -> [String; 7] {
@@ -76,12 +86,13 @@ pub fn document(results: &Results, comparison: &Comparison, most_cells: usize) -
         }
         for (differences, time) in own {
             let ratio = time.ratio.map_or(ABSENT.into(), significant);
-            let (setting, pairs) = (
-                crate::grid::setting_title(time.setting),
-                crate::words::count(differences[0].pairs, "pair"),
-            );
+            let (setting, pairs) =
+                (setting_title(time.setting), count(differences[0].pairs, "pair"));
             table.section(format!("{setting}: {pairs}, time ratio {ratio}"));
-            differences.iter().for_each(|difference| table.row(row(difference)));
+            differences
+                .iter()
+                .filter(is_worth_a_row)
+                .for_each(|difference| table.row(row(difference)));
         }
         tables.push(table);
     }

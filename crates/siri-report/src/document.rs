@@ -1,6 +1,6 @@
 //! Tables with a few lines above and below them, in the formats that are read from top to bottom.
 
-use crate::table::paragraph;
+use crate::table::{flushed, paragraph};
 use crate::{Format, Style, Table, escape};
 
 /// A report without its plots.
@@ -36,6 +36,7 @@ impl Document {
         parts.extend(self.tables.iter().map(|table| table.fragment(style)));
         parts.push(prose(&self.closing));
         parts.retain(|part| !part.is_empty());
-        parts.join("\n")
+        let whole = parts.join("\n");
+        if style.format == Format::Latex { flushed(&whole) } else { whole }
     }
 }

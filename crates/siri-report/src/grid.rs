@@ -30,11 +30,15 @@ pub enum Look {
     Shaded,
 }
 
-/// "Scenario 2.3" for the paper's numbers, and a user's own name as it is.
+/// "Scenario 2.3" for the paper's numbers. A user's own name, or a long label, stays as it is.
 pub fn setting_title(setting: &Setting) -> String {
     let numbered =
         siri_runner::built_in_scenarios().iter().any(|known| known.label == setting.scenario);
-    if numbered { format!("Scenario {}", setting.label) } else { setting.label.clone() }
+    if numbered && setting.varied.len() < 2 {
+        format!("Scenario {}", setting.label)
+    } else {
+        setting.label.clone()
+    }
 }
 
 fn sign(verdict: Verdict) -> &'static str {
@@ -45,28 +49,22 @@ fn sign(verdict: Verdict) -> &'static str {
     }
 }
 
-fn number(metric: Metric, value: f64) -> String {
-    if metric == Metric::Seconds { significant(value) } else { decimal(value) }
+/// Our mean and its standard error. A time's error says little, since the machine's load varies.
+fn ours(row: &SummaryRow) -> Cell {
+    let Some(mean) = row.mean else { return ABSENT.into() };
+    if row.metric == Metric::Seconds {
+        return significant(mean).into();
+    }
+    Cell {
+        aside: row.se.map_or(String::new(), |se| format!("({})", decimal(se))),
+        ..decimal(mean).into()
+    }
 }
 
-impl Cell {
-    /// Our mean, and its standard error to the same decimals.
-    pub fn of_mean(row: &SummaryRow) -> Self {
-        let text = row.mean.map_or(ABSENT.into(), |mean| number(row.metric, mean));
-        let decimals = text.split_once('.').map_or(0, |parts| parts.1.len());
-        let aside = row.se.map_or(String::new(), |se| format!("({se:.decimals$})"));
-        Self { aside, ..text.into() }
-    }
-
-    /// The paper's value, and the verdict on ours.
-    pub fn of_published(row: &SummaryRow) -> Option<Self> {
-        let aside = row.verdict.map_or(String::new(), |verdict| verdict.to_string());
-        Some(Self {
-            aside,
-            verdict: row.verdict,
-            ..number(row.metric, row.published?.value).into()
-        })
-    }
+/// The paper's value, and the verdict on ours.
+fn published(row: &SummaryRow) -> Option<Cell> {
+    let aside = row.verdict.map_or(String::new(), |verdict| verdict.to_string());
+    Some(Cell { aside, verdict: row.verdict, ..decimal(row.published?.value).into() })
 }
 
 impl<'a> Grid<'a> {
@@ -113,22 +111,19 @@ impl<'a> Grid<'a> {
             return;
         }
         let look = self.look;
-        let ours = |row: &SummaryRow| match look {
-            Look::Full => Cell::of_mean(row),
-            Look::Narrow => Cell::of_mean(row).text.into(),
-            Look::Shaded => Cell { shade: row.mean, ..Cell::of_mean(row).text.into() },
+        let cell = |row: &SummaryRow| match look {
+            Look::Full => ours(row),
+            Look::Narrow => ours(row).text.into(),
+            Look::Shaded => Cell { shade: row.mean, ..ours(row).text.into() },
         };
-        let cells = across.iter().map(|row| row.as_ref().map(ours).unwrap_or_default());
+        let cells = across.iter().map(|row| row.as_ref().map(cell).unwrap_or_default());
         self.table.main_row([Cell::from(&method.label)].into_iter().chain(cells).collect());
         match look {
-            Look::Full => self.detail("paper", &across, Cell::of_published),
+            Look::Full => self.detail("paper", &across, published),
             Look::Narrow => {
                 self.detail("s.e.", &across, |row| Some(decimal(row.se?).into()));
                 self.detail("paper", &across, |row| {
-                    Some(Cell {
-                        aside: row.verdict.map_or("", sign).into(),
-                        ..Cell::of_published(row)?
-                    })
+                    Some(Cell { aside: row.verdict.map_or("", sign).into(), ..published(row)? })
                 });
             }
             Look::Shaded => {}

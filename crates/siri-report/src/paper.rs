@@ -74,7 +74,7 @@ pub fn document(results: &Results, tables: &[PaperTable], style: Style) -> Docum
     Document {
         title: TITLE.into(),
         opening: vec![format!(
-            "Our mean (standard error) of {replicates}, seed {seed}; below it, the paper's and our verdict."
+            "Our mean (standard error) of {replicates}, seed {seed}; below, the paper's and how ours compares."
         )],
         tables: grids.into_iter().map(|grid| grid.table).chain(failures(results)).collect(),
         closing,

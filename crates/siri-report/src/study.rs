@@ -4,10 +4,10 @@ use siri_runner::{Metric, Published, Results, Setting, SummaryRow, Variant, writ
 
 use crate::document::Document;
 use crate::grid::{ERRORS, Grid, Look, Tally};
-use crate::words::{count, thousands};
+use crate::words::{count, shorten, thousands};
 use crate::{Format, Style, Table, json, page, paper};
 
-pub const VERDICT_RULE: &str = "Ours agrees with the paper if it is within three joint standard errors; beyond that it is better or worse.";
+pub const VERDICT_RULE: &str = "Ours agrees within three joint standard errors of the paper's; beyond them it is better or worse.";
 /// The methods whose product is the ranking itself.
 const SCREENERS: [&str; 3] = ["dc-sis", "isis", "sis-star"];
 const FAILURES_LISTED: usize = 50;
@@ -123,7 +123,7 @@ pub fn failures(results: &Results) -> Option<Table> {
             failure.method.label.clone(),
             thousands(failure.replicates.len() as u64),
             numbers.join(", "),
-            crate::words::shorten(failure.message, 300),
+            shorten(failure.message, 300),
         ]);
     }
     if failures.len() > FAILURES_LISTED {

@@ -40,10 +40,18 @@ pub fn extremes(values: impl IntoIterator<Item = f64>) -> Option<(f64, f64)> {
 
 /// A round number as briefly as it can be written.
 pub fn brief(value: f64) -> String {
-    let rounded: f64 = format!("{value:.12e}").parse().unwrap_or(value);
+    rounded(value, 13)
+}
+
+/// With at most so many significant digits.
+pub fn rounded(value: f64, digits: usize) -> String {
+    let rounded: f64 = format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value);
     match rounded.abs() {
         0.0 => "0".into(),
-        size if !(1e-4..1e7).contains(&size) => format!("{rounded:e}"),
+        size if !(1e-4..1e7).contains(&size) => {
+            let forms = [format!("{rounded:e}"), rounded.to_string()];
+            forms.into_iter().min_by_key(String::len).unwrap_or_default()
+        }
         _ if rounded >= 1e4 && rounded.fract() == 0.0 => thousands(rounded as u64),
         _ => rounded.to_string(),
     }
@@ -60,7 +68,7 @@ fn linear_ticks(low: f64, high: f64) -> Vec<f64> {
 
 /// Powers of ten, and then the round numbers between them if there are few.
 fn log_ticks(low: f64, high: f64) -> Vec<f64> {
-    let factors: &[f64] = if high / low > 1500.0 { &[1.0] } else { &[1.0, 5.0, 2.0] };
+    let factors: &[f64] = if high / low > 150.0 { &[1.0] } else { &[1.0, 5.0, 2.0] };
     let powers = || {
         (low.log10().floor().max(-308.0) as i32..=high.log10().min(308.0) as i32)
             .map(|k| 10_f64.powi(k))
@@ -91,7 +99,13 @@ impl Axis {
             Scale::Linear => linear_ticks(low, high),
             Scale::Log => log_ticks(10_f64.powf(low), 10_f64.powf(high)),
             Scale::Root => {
-                [0.0].into_iter().chain(log_ticks(high * high / 100.0, high * high)).collect()
+                let top = high * high;
+                [
+                    vec![0.0],
+                    log_ticks(top / 140.0, top),
+                    Vec::from_iter(linear_ticks(0.0, top).pop()),
+                ]
+                .concat()
             }
         };
         let axis = Self {

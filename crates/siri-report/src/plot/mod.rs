@@ -4,7 +4,7 @@ mod axis;
 mod mark;
 mod panel;
 
-pub use axis::{Axis, Scale, brief, extremes};
+pub use axis::{Axis, Scale, brief, extremes, rounded};
 pub use mark::{BLUE, GREEN, GREY, INK, Mark, Shape, VERMILION};
 pub use panel::Panel;
 use panel::{FONT, WIDTH, text, text_width};

@@ -73,6 +73,7 @@ pub struct Panel {
     /// Lines go under the symbols, whatever the order of drawing.
     lines: String,
     symbols: String,
+    taken: Vec<Point>,
 }
 
 impl Panel {
@@ -87,6 +88,7 @@ impl Panel {
             left,
             lines: String::new(),
             symbols: String::new(),
+            taken: Vec::new(),
         }
     }
 
@@ -124,6 +126,26 @@ impl Panel {
     /// A symbol that says what it is when pointed at.
     pub fn point(&mut self, at: Point, mark: Mark, about: &str) {
         self.symbols.extend(self.place(at).map(|at| mark.draw(at, &tooltip(about))));
+    }
+
+    /// As [`Self::point`], but a symbol that would hide another moves aside.
+    pub fn point_apart(&mut self, at: Point, mark: Mark, about: &str) {
+        const ASIDE: [Point; 7] = [
+            (0.0, 0.0),
+            (7.0, 0.0),
+            (-7.0, 0.0),
+            (3.5, -6.0),
+            (-3.5, -6.0),
+            (3.5, 6.0),
+            (-3.5, 6.0),
+        ];
+        let Some((x, y)) = self.place(at) else { return };
+        let free =
+            |(x, y): &Point| self.taken.iter().all(|other| (x - other.0).hypot(y - other.1) > 3.0);
+        let at =
+            ASIDE.into_iter().map(|shift| (x + shift.0, y + shift.1)).find(free).unwrap_or((x, y));
+        self.taken.push(at);
+        self.symbols += &mark.draw(at, &tooltip(about));
     }
 
     pub fn line(&mut self, points: impl IntoIterator<Item = Point>, colour: &str) {

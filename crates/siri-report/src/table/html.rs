@@ -39,9 +39,10 @@ fn cell(table: &Table, layout: &Layout, cell: &Cell, column: usize) -> String {
         return format!("<td class=\"prose{wraps}\">{text}</td>");
     }
     if let Some(shade) = cell.shade {
+        let starts = table.groups.iter().any(|group| group.columns.start == column);
+        let (class, opacity) = (if starts { " class=\"apart\"" } else { "" }, 0.7 * shade);
         return format!(
-            "<td style=\"background:rgba(86,180,233,{:.2})\">{text}</td>",
-            0.85 * shade
+            "<td{class} style=\"background:rgba(86,180,233,{opacity:.2})\">{text}</td>"
         );
     }
     if layout.asides[column] == 0 {

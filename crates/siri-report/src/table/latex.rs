@@ -5,14 +5,16 @@ use siri_runner::Verdict;
 use super::layout::{Block, Layout};
 use super::{Cell, Row, Table};
 use crate::escape::{latex, latex_lacks};
+use crate::words::shorten;
 
 /// What the article class's text width holds in the size used here.
-const LINE: usize = 98;
+const LINE: usize = 96;
 const POINTS_A_CHARACTER: f64 = 3.4;
 /// What its text height holds.
 const LINES_A_FLOAT: usize = 46;
 /// LaTeX can hold only so many floats back.
 const FLOATS_BETWEEN_FLUSHES: usize = 12;
+const LONGEST_CAPTION: usize = 200;
 
 /// In the narrow characters of a number: letters are wider, and a code is `[U+0000]`.
 fn width(text: &str) -> usize {
@@ -30,7 +32,7 @@ fn breakable(text: &str) -> String {
         ..=14 => latex(word),
         _ => {
             let letters = word.chars().map(|c| latex(c.encode_utf8(&mut [0; 4])));
-            letters.collect::<Vec<_>>().join(r"\allowbreak{}")
+            letters.collect::<Vec<_>>().join(r"\hspace{0pt plus 1pt}")
         }
     };
     text.split(' ').map(word).collect::<Vec<_>>().join(" ")
@@ -122,7 +124,11 @@ fn tabulars(table: &Table) -> Vec<(String, usize)> {
     let layout = Layout::new(table, LINE, width);
     let mut tabulars = Vec::new();
     for block in &layout.blocks {
-        let fresh = (header(table, &layout, block), HEADER_LINES);
+        let titles = block.0.iter().map(|span| width(span.title) / layout.span(&span.columns));
+        let headings =
+            block.columns().map(|at| width(&table.columns[at].heading) / layout.widths[at]);
+        let wrapped = titles.max().unwrap_or(0) + headings.max().unwrap_or(0);
+        let fresh = (header(table, &layout, block), HEADER_LINES + wrapped);
         let mut current = fresh.clone();
         for entry in layout.rows(block) {
             let (line, height) = row(&layout, block, entry);
@@ -131,10 +137,7 @@ fn tabulars(table: &Table) -> Vec<(String, usize)> {
                 Row::Main(_) => 2,
                 Row::Detail(_) => 0,
             };
-            if reserve > 0
-                && current.1 > HEADER_LINES
-                && current.1 + height + reserve > LINES_A_FLOAT
-            {
+            if reserve > 0 && current.1 > fresh.1 && current.1 + height + reserve > LINES_A_FLOAT {
                 tabulars.push(std::mem::replace(&mut current, fresh.clone()));
             }
             current = (current.0 + &line, current.1 + height);
@@ -142,6 +145,21 @@ fn tabulars(table: &Table) -> Vec<(String, usize)> {
         tabulars.push(current);
     }
     tabulars
+}
+
+/// With no text between them, floats wait for a page break that never comes. This adds some.
+pub fn flushed(source: &str) -> String {
+    let (mut output, mut floats) = (String::new(), 0);
+    for line in source.split_inclusive('\n') {
+        if line.starts_with(r"\begin{table}") {
+            if floats > 0 && floats % FLOATS_BETWEEN_FLUSHES == 0 {
+                output += "\\clearpage\n";
+            }
+            floats += 1;
+        }
+        output += line;
+    }
+    output
 }
 
 pub fn render(table: &Table) -> String {
@@ -160,13 +178,14 @@ pub fn render(table: &Table) -> String {
     };
     let mut output = String::new();
     for (number, (body, _)) in floats.iter().enumerate() {
-        if number > 0 && number % FLOATS_BETWEEN_FLUSHES == 0 {
-            output += "\\clearpage\n";
-        }
         output += "\\begin{table}[htbp]\n";
         if !title.is_empty() {
-            let again = if number > 0 { ", continued" } else { "" };
-            output += &format!("\\caption{{{}{again}}}\\smallskip\n", latex(&title));
+            let (same_number, again) =
+                if number > 0 { (r"\addtocounter{table}{-1}", ", continued") } else { ("", "") };
+            output += &format!(
+                "{same_number}\\caption{{{}{again}}}\\smallskip\n",
+                breakable(&shorten(&title, LONGEST_CAPTION))
+            );
         }
         output += &format!("\\centering\\footnotesize\\setlength{{\\tabcolsep}}{{3pt}}\n{body}");
         if number + 1 == floats.len() {

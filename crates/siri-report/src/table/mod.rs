@@ -9,6 +9,7 @@ mod text;
 
 use std::ops::Range;
 
+pub(crate) use latex::flushed;
 use siri_runner::Verdict;
 pub(crate) use text::paragraph;
 
@@ -141,11 +142,12 @@ impl Table {
     pub fn render(&self, style: Style) -> String {
         match style.format {
             Format::Html => page::Page::of_table(self),
+            Format::Latex => flushed(&self.fragment(style)),
             _ => self.fragment(style),
         }
     }
 
-    /// As [`Self::render`], but HTML is a part of a page.
+    /// As [`Self::render`], but as one part of a longer report.
     pub(crate) fn fragment(&self, style: Style) -> String {
         match style.format {
             Format::Text => text::render(self, style.colour),

@@ -4,13 +4,17 @@ use siri_analysis::{Analysis, Direction, Pair, Variable};
 
 use crate::Table;
 use crate::page::Page;
-use crate::plot::{Axis, BLUE, Figure, GREY, INK, Mark, Panel, Scale, Shape, VERMILION};
+use crate::plot::{
+    Axis, BLUE, Figure, GREY, INK, Mark, Panel, Scale, Shape, VERMILION, extremes, rounded,
+};
 use crate::words::{count, decimal, shorten, significant, thousands};
 
 const MOST_VARIABLES: usize = 24;
 const MOST_SLICES: usize = 20;
 const MOST_PAIRS: usize = 6;
 const MOST_DIRECTIONS: usize = 3;
+/// After the first direction, a lower profile R² shows only noise.
+const WEAKEST_SHOWN: f64 = 0.05;
 const MOST_POINTS: usize = 500;
 
 /// Spreads whole numbers evenly over [0, 1) in no visible order, with no randomness.
@@ -42,11 +46,10 @@ fn strips(analysis: &Analysis, title: &str, label: &str, values: &[f64], reach: 
         Scale::Linear,
         rows.clone().map(|row| values[row]).chain(reach.iter().copied()),
     );
-    let kind = if analysis.classes.is_empty() { "Slice" } else { "Class" };
-    let y = Axis::categories(
-        format!("{kind} of {}", analysis.response),
-        slices.map(|slice| &slice.label),
-    );
+    let response = &analysis.response;
+    let name =
+        if analysis.classes.is_empty() { format!("Slice of {response}") } else { response.clone() };
+    let y = Axis::categories(name, slices.map(|slice| &slice.label));
     let mut panel = Panel::new(title, x, y);
     panel.height = (50.0 + 19.0 * analysis.slices.len().min(MOST_SLICES) as f64).max(220.0);
     let place = |(k, row): (usize, usize)| {
@@ -90,7 +93,7 @@ pub fn by_slice(page: &mut Page, analysis: &Analysis) {
     };
     let bounds =
         analysis.slices.iter().filter_map(|slice| slice.range).flat_map(|range| [range.0, range.1]);
-    let (low, high) = crate::plot::extremes(bounds).unwrap_or_default();
+    let (low, high) = extremes(bounds).unwrap_or_default();
     for slice in analysis.slices.iter().take(MOST_SLICES) {
         let ends = slice
             .range
@@ -105,8 +108,7 @@ pub fn by_slice(page: &mut Page, analysis: &Analysis) {
 
 /// A value with the digits that matter across a range so wide, whatever its offset.
 fn within(value: f64, range: f64) -> String {
-    let digits = ((value.abs() / range).log10().ceil() + 2.0).clamp(2.0, 12.0) as usize;
-    crate::plot::brief(format!("{value:.digits$e}").parse().unwrap_or(value))
+    rounded(value, ((value.abs() / range).log10().ceil() + 3.0).clamp(3.0, 13.0) as usize)
 }
 
 /// The rows by the signs of two centred variables: − −, − +, + −, + +.
@@ -234,8 +236,14 @@ pub fn directions(page: &mut Page, analysis: &Analysis) {
         }
         (fit, weights)
     };
+    let strong = sir
+        .directions
+        .iter()
+        .skip(1)
+        .take_while(|direction| direction.profile_r_squared >= WEAKEST_SHOWN);
+    let shown = MOST_DIRECTIONS.min(1 + strong.count());
     let (fits, weights): (Vec<_>, Vec<_>) =
-        (1..).zip(&sir.directions).take(MOST_DIRECTIONS).map(panels).unzip();
+        (1..).zip(&sir.directions).take(shown).map(panels).unzip();
     if fits.is_empty() {
         return;
     }
@@ -244,8 +252,7 @@ pub fn directions(page: &mut Page, analysis: &Analysis) {
          share of a projection's variance that lies between slices; selection on the same rows inflates it.",
         count(sir.variables.len(), "standardised variable")
     );
-    page.illustrate("SIR directions", &explanation, &Figure::of(fits));
-    page.figure(&Figure::of(weights));
-    page.note_cut(MOST_DIRECTIONS, sir.directions.len(), "directions");
+    page.illustrate("SIR directions", &explanation, &Figure::of(fits.into_iter().chain(weights)));
+    page.note_cut(shown, sir.directions.len(), "directions");
     note_points(page, analysis);
 }

@@ -3,7 +3,7 @@
 use siri_core::{Cell, Tuning};
 
 use crate::page::Page;
-use crate::plot::{Axis, Figure, INK, Mark, Panel, Scale, Shape, place_of};
+use crate::plot::{Axis, Figure, INK, Mark, Panel, Scale, Shape, place_of, rounded};
 use crate::words::{count, significant};
 
 /// A grid with more rows than this is a path, and is drawn over its first parameter.
@@ -11,12 +11,8 @@ const MOST_CURVES: usize = 7;
 /// More points than this on a curve would hide it.
 const MOST_SYMBOLS: usize = 25;
 
-/// A value as briefly as four digits allow, counted from 1 if it is a level just below that.
 fn value(value: f64) -> String {
-    let digits =
-        if (0.5..1.0).contains(&value) { 1 - (1.0 - value).log10().floor() as i32 } else { 0 };
-    let digits = digits.clamp(3, 12) as usize;
-    crate::plot::brief(format!("{value:.digits$e}").parse().unwrap_or(value))
+    rounded(value, 4)
 }
 
 pub fn section(page: &mut Page, tuning: &Tuning) {
@@ -30,7 +26,7 @@ pub fn section(page: &mut Page, tuning: &Tuning) {
     let across = usize::from(is_grid);
     let Some(&parameter) = tuning.parameters.get(across) else { return };
 
-    // A grid's levels crowd near 1, so they are spaced evenly.
+    // A grid's few levels are spaced evenly.
     let mut levels: Vec<f64> = cells.iter().map(|cell| cell.values[across]).collect();
     levels.sort_by(f64::total_cmp);
     levels.dedup();

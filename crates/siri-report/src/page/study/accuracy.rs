@@ -9,6 +9,8 @@ use crate::page::Page;
 use crate::plot::{Axis, BLUE, Figure, GREEN, GREY, Mark, Panel, Scale, Shape, VERMILION};
 use crate::words::{decimal, heading, significant};
 
+const CORNER: &str = "The lower left corner is best. Each panel has its own range, and symbols that would coincide are set side by side.";
+
 /// One point a method, with intervals.
 fn scatter(view: &View, [across, up]: [Metric; 2]) -> Figure {
     let axis = |metric: Metric, means: Vec<Mean>| match metric {
@@ -36,7 +38,7 @@ fn scatter(view: &View, [across, up]: [Metric; 2]) -> Figure {
                 panel.interval((x.low, y.value), (x.high, y.value), mark.colour);
             }
             panel.interval((x.value, y.low), (x.value, y.high), mark.colour);
-            panel.point((x.value, y.value), *mark, about);
+            panel.point_apart((x.value, y.value), *mark, about);
         }
         (!points.is_empty()).then_some(panel)
     };
@@ -69,9 +71,7 @@ fn by_setting(view: &View, method: &Variant) -> Figure {
 pub fn trade_off(page: &mut Page, view: &View) {
     let (figure, reading) = match view.methods[..] {
         [(only, _)] => (by_setting(view, only), "Left is best."),
-        _ => {
-            (scatter(view, ERRORS), "The lower left corner is best. Each panel has its own range.")
-        }
+        _ => (scatter(view, ERRORS), CORNER),
     };
     let explanation = format!(
         "The mean numbers of irrelevant variables selected (FP) and of true ones missed (FN), with 95% intervals. {reading}"
@@ -81,7 +81,9 @@ pub fn trade_off(page: &mut Page, view: &View) {
 
 pub fn against_time(page: &mut Page, view: &View) {
     if view.methods.len() > 1 {
-        let explanation = "Mean errors, with 95% intervals, against the mean time of one fit on one thread. The lower left corner is best.";
+        let explanation = &format!(
+            "Mean errors, with 95% intervals, against the mean time of one fit on one thread. {CORNER}"
+        );
         page.illustrate(
             "Accuracy against time",
             explanation,

@@ -3,12 +3,10 @@
 use siri_runner::{Metric, Results, SummaryRow, Verdict};
 
 use super::Mean;
-use crate::Table;
 use crate::grid::Tally;
 use crate::page::Page;
 use crate::plot::{Axis, BLUE, Figure, GREEN, GREY, Mark, Panel, Scale, Shape, VERMILION};
 use crate::study::VERDICT_RULE;
-use crate::table::Cell;
 use crate::words::{decimal, heading};
 
 const NORMAL_QUANTILE: f64 = 1.96;
@@ -94,20 +92,4 @@ pub fn section(page: &mut Page, rows: &[&SummaryRow]) {
         "One point for each published cell, with 95% intervals for both means. {VERDICT_RULE}"
     );
     page.illustrate("Ours against published", &explanation, &figure(rows));
-    let differs =
-        |row: &&&SummaryRow| matches!(row.verdict, Some(Verdict::Better | Verdict::Worse));
-    let mut table = Table::new("Cells that differ")
-        .left("Method")
-        .left("Setting")
-        .left("Metric")
-        .right("Ours")
-        .right("Paper");
-    for row in rows.iter().filter(differs) {
-        let names = [row.method.label.clone(), row.setting.label.clone(), heading(row.metric)];
-        let values = [Cell::of_mean(row), Cell::of_published(row).unwrap_or_default()];
-        table.main_row(names.into_iter().map(Cell::from).chain(values).collect());
-    }
-    if rows.iter().any(|row| differs(&row)) {
-        page.table(&table);
-    }
 }

@@ -35,6 +35,7 @@ fn points<'a>(view: &View<'a>, key: &str, of_setting: bool) -> Vec<Point<'a>> {
             let Some(errors) = view.mean(setting, method, Metric::Errors) else { continue };
             let (panel, curve) = if of_setting {
                 let mut rest = setting.clone();
+                rest.varied.remove(key);
                 rest.label = label_without(&setting.scenario, varied, key);
                 (setting_title(&rest), (method.label.clone(), Some(mark)))
             } else {

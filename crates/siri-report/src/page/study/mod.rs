@@ -129,8 +129,10 @@ pub fn report(all: &Results, tables: Option<&[PaperTable]>) -> String {
     opening(&mut page, all, Tally::of(shown.iter().copied()));
     left_out(all, &results).iter().for_each(|line| page.warning(line));
     agreement::section(&mut page, &shown);
-    page.section("Tables", "Means, with standard errors in brackets. Below them stand the paper's value, if it has one, and any count of replicates that falls short.");
-    grids.iter().for_each(|grid| page.table(&grid.table));
+    // The paper's tables are the point of its reproduction. A study's own may be long.
+    if tables.is_some() {
+        tabulate(&mut page, &grids);
+    }
 
     // Table 1 is about rankings, so the selections in its settings are not plotted.
     let selects = |setting: &&Setting| {
@@ -144,6 +146,9 @@ pub fn report(all: &Results, tables: Option<&[PaperTable]>) -> String {
     accuracy::against_baseline(&mut page, &view);
     variables(&mut page, &view);
     accuracy::against_time(&mut page, &view);
+    if tables.is_none() {
+        tabulate(&mut page, &grids);
+    }
     page.section("Failures", "");
     match failures(all) {
         Some(table) => page.table(&table),
@@ -151,6 +156,15 @@ pub fn report(all: &Results, tables: Option<&[PaperTable]>) -> String {
     }
     provenance::section(&mut page, &results);
     page.finish()
+}
+
+fn tabulate(page: &mut Page, grids: &[Grid]) {
+    page.section(
+        "Tables",
+        "Means, with standard errors in brackets. Below them stand the paper's value, if it has one, \
+         with how ours compares, and any count of replicates that falls short.",
+    );
+    grids.iter().for_each(|grid| page.table(&grid.table));
 }
 
 fn opening(page: &mut Page, results: &Results, tally: Tally) {
@@ -182,7 +196,7 @@ fn variables(page: &mut Page, view: &View) {
         page.section("True variables found", "The share of replicates in which each true variable was selected. Darker is more often.");
         page.table(&grid.table);
         let most = view.settings.iter().map(|setting| setting.relevant.len()).max().unwrap_or(0);
-        page.note_cut(MOST_VARIABLES, most, "true variables, here and in the tables above");
+        page.note_cut(MOST_VARIABLES, most, "true variables, here and in the tables");
     }
 }
 
