@@ -20,8 +20,8 @@ pub struct SiriPlus {
     pub false_selections: f64,
     /// The most variables to select. No more than n / 3 are, in any case.
     pub max_size: usize,
-    /// The budget of each search for pairs, in millions of multiplications; triples get a fifth as
-    /// much again. All pairs are tried while n·p² / 2 fits. Zero turns the look-ahead off.
+    /// The budget of each search for pairs, in millions of multiplications; other groups get a
+    /// quarter as much again. All pairs are tried while n·p² / 2 fits. Zero turns the look-ahead off.
     pub look_ahead: f64,
     /// Whether candidates are tested against a forward model's residuals, or the response itself.
     pub forward_model: bool,
@@ -31,6 +31,8 @@ pub struct SiriPlus {
     pub spread: bool,
     /// Whether to test for effects that depend on the selected variables.
     pub interactions: bool,
+    /// Whether to test along the slopes of SIRI's Gaussian model of the slices.
+    pub inverse_model: bool,
     /// Whether to go on past the threshold, in case later variables make up for it.
     pub overshoot: bool,
     /// Whether a selected variable may give way to a correlated one.
@@ -49,6 +51,7 @@ impl Default for SiriPlus {
             indices: true,
             spread: true,
             interactions: true,
+            inverse_model: true,
             overshoot: true,
             swaps: true,
             tail_correction: true,
@@ -66,6 +69,7 @@ impl Configurable for SiriPlus {
             ("indices", "give that model terms along fitted directions"),
             ("spread", "test for effects on the spread, and weigh rows by their precision"),
             ("interactions", "test for effects that depend on the selected variables"),
+            ("inverse_model", "test along the slopes of a Gaussian model of each slice"),
             ("overshoot", "go on past the threshold, then prune"),
             ("swaps", "let a selected variable give way to a correlated one"),
             ("tail_correction", "allow for a candidate's long tails and uneven variance"),

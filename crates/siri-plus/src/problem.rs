@@ -3,16 +3,19 @@
 use ndarray::{ArrayBase, Ix2, ViewRepr};
 use rayon::prelude::*;
 use siri_core::{Data, Response};
+use siri_math::distribution::normal_quantile;
 use siri_math::order::ascending;
 
 use crate::SiriPlus;
 use crate::forward::Variable;
 use crate::numeric::panels::interleave;
 use crate::numeric::scores::{Scorer, Scores, Ties};
-use crate::numeric::vector::{LANES, Lanes, standardized};
+use crate::numeric::vector::{LANES, Lanes, combine, map, standardized};
 
 /// Below this many cells, a pass is quicker than sharing it out.
 const PARALLEL_CELLS: usize = 200_000;
+const SLICE_ROWS: usize = 30;
+const MOST_SLICES: usize = 8;
 
 pub enum Target {
     /// The standardised response and its normal scores.
@@ -35,6 +38,8 @@ pub struct Problem<'a> {
     /// The response, in the order of `rows`.
     pub y: Vec<f64>,
     pub target: Target,
+    /// The 0/1 indicator of each slice of the response.
+    pub slices: Vec<Vec<f32>>,
     pub scorer: Scorer,
     /// The normal scores of the columns.
     pub panels: Vec<Vec<Lanes>>,
@@ -59,10 +64,11 @@ impl<'a> Problem<'a> {
             }
             _ => Target::Classes(classes(&y)),
         };
+        let slices = slices(&target);
         let parallel = parallel && n * p >= PARALLEL_CELLS;
         let (x, panels, ties) = (data.x(), Vec::new(), Vec::new());
         let mut problem =
-            Self { options, n, p, y, target, scorer, panels, ties, x, rows, parallel };
+            Self { options, n, p, y, target, slices, scorer, panels, ties, x, rows, parallel };
         let scored = problem.map(p.div_ceil(LANES), |panel| {
             let (scores, ties): (Vec<_>, Vec<_>) = (panel * LANES..p.min((panel + 1) * LANES))
                 .map(|column| problem.scorer.scores(&problem.values(column)))
@@ -112,6 +118,28 @@ fn stratified_order(y: &[f64]) -> Vec<usize> {
     let mut keyed: Vec<(u32, usize)> = (0..).map(u32::reverse_bits).zip(ascending(y)).collect();
     keyed.sort_unstable();
     keyed.into_iter().map(|(_, row)| row).collect()
+}
+
+/// The largest classes and the rest, or the response cut into equal parts as far as ties allow.
+fn slices(target: &Target) -> Vec<Vec<f32>> {
+    let mut slices: Vec<Vec<f32>> = match target {
+        Target::Classes(classes) => {
+            classes.iter().take(MOST_SLICES - 1).map(|class| class.indicator.clone()).collect()
+        }
+        Target::Numeric { scores: Scores { values, .. }, .. } => {
+            let count = (values.len() / SLICE_ROWS).clamp(3, MOST_SLICES);
+            let cut = |k: usize| normal_quantile(k as f64 / count as f64) as f32;
+            let slice = |k: usize| {
+                let (low, high) = (cut(k), cut(k + 1));
+                map(values, |z| f32::from(low < z && z <= high))
+            };
+            (0..count - 1).map(slice).collect()
+        }
+    };
+    let taken = combine(&slices, &[1.0; MOST_SLICES], slices[0].len());
+    slices.push(map(&taken, |taken| 1.0 - taken));
+    slices.retain(|slice| slice.contains(&1.0));
+    slices
 }
 
 fn classes(y: &[f64]) -> Vec<Class> {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::CANDIDATE_SHAPES;
+use super::{CANDIDATE_SHAPES, inverse};
 use crate::forward::{Channel, Shape, Variable, WorkingModel};
 use crate::numeric::basis::Basis;
 use crate::numeric::vector::{centre, map, product, standardize};
@@ -68,16 +68,31 @@ impl Battery {
                 battery.each(with_scores, LINEAR, 3.0);
                 let with_slopes = battery.products(residuals, slopes);
                 battery.each(with_slopes, LINEAR, 4.0);
+                battery.add_slice_products(&model.means[0].residuals, variables);
             }
+        }
+        if problem.options.inverse_model && !variables.is_empty() && !model.means.is_empty() {
+            let latest = variables.iter().rev().take(JOINT_PARTNERS);
+            let scores: Vec<&[f32]> = latest.map(|variable| &variable.scores[..]).collect();
+            let slopes = inverse::slopes(&scores, &problem.slices);
+            let singles = battery.singles(slopes.iter().cloned());
+            battery.each(singles, LINEAR, 8.0);
+            let joint = battery.block(slopes);
+            battery.joint(joint, LINEAR, 4.0);
         }
         let total: f64 = battery.tests.iter().map(|test| test.weight).sum();
         battery.tests.iter_mut().for_each(|test| test.weight /= total);
         battery
     }
 
-    /// The residuals of the mean, which a look-ahead multiplies pairs and triples with.
-    pub fn leads(&self) -> &[Vec<f32>] {
+    /// The residuals of the mean, as probes.
+    pub fn mean_probes(&self) -> &[Vec<f32>] {
         &self.probes[self.means.clone()]
+    }
+
+    /// The residuals of the spread, as a probe.
+    pub fn spread_probe(&self) -> Option<&Vec<f32>> {
+        self.probes[self.spread.clone()].first()
     }
 
     /// Tests for a candidate that acts alone.
@@ -119,6 +134,10 @@ impl Battery {
         let with_slopes = self.products(residuals, slopes);
         self.each(with_slopes.clone(), LINEAR, 8.0 * share);
         self.each(with_slopes, EVEN, 2.0 * share);
+        if (2..=JOINT_PARTNERS).contains(&slopes.len()) {
+            let joint = self.block(slopes.iter().map(|slope| product(residuals, slope)));
+            self.joint(joint, LINEAR, 3.0 * share);
+        }
 
         let sizes = scores().map(|scores| {
             let mut sizes = Shape::Size.of(scores);
@@ -146,6 +165,21 @@ impl Battery {
             let joint = self.block(std::iter::once(residuals.clone()).chain(latest));
             self.joint(joint.clone(), LINEAR, 6.0 * share);
             self.joint(joint, BENT, 2.0 * share);
+        }
+    }
+
+    /// Tests for a candidate whose regression on one selected variable differs between slices of
+    /// the residuals, in any smooth way.
+    fn add_slice_products(&mut self, residuals: &[f32], variables: &[&Variable]) {
+        let mut standard = residuals.to_vec();
+        standardize(&mut standard);
+        let mut waves = [1, 2, 3, 4].map(|degree| Shape::Wave(degree).of(&standard));
+        waves.iter_mut().for_each(|wave| _ = centre(wave));
+        let latest = &variables[variables.len().saturating_sub(PAIR_REACH)..];
+        for variable in latest {
+            let bounded = Shape::Wave(1).of(&variable.scores);
+            let joint = self.block(waves.iter().map(|wave| product(wave, &bounded)));
+            self.joint(joint, LINEAR, 4.0 / latest.len() as f64);
         }
     }
 

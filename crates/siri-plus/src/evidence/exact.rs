@@ -36,7 +36,8 @@ impl Battery {
             .iter()
             .filter_map(|test| {
                 let shapes = test.shapes.start..test.shapes.end.min(candidate.shapes.len());
-                let association = Association::new(self, test.probes.clone(), &candidate, shapes)?;
+                let association =
+                    Association::new(self, &self.probes[test.probes.clone()], &candidate, shapes)?;
                 let log_weight = test.weight.ln();
                 Some((log_weight + association.plain_evidence(), log_weight, association))
             })
@@ -51,11 +52,11 @@ impl Battery {
         Some(total.max(0.0))
     }
 
-    /// −ln p for the hypothesis that a product of columns is unrelated to one of the leads.
+    /// −ln p for the hypothesis that a product of columns is unrelated to one of the probes.
     pub fn product_evidence(
         &self,
         problem: &Problem,
-        lead: usize,
+        probe: &Vec<f32>,
         columns: &[usize],
         anchor: Option<usize>,
     ) -> f64 {
@@ -67,8 +68,8 @@ impl Battery {
             }
             let shapes = vec![self.given.remainder(values)?];
             let candidate = Candidate { shapes, trend: None, is_normal: false };
-            let probe = self.means.start + lead;
-            let association = Association::new(self, probe..probe + 1, &candidate, 0..1)?;
+            let association =
+                Association::new(self, std::slice::from_ref(probe), &candidate, 0..1)?;
             let corrected = problem.options.tail_correction;
             Some(if corrected {
                 association.corrected_evidence()
@@ -145,12 +146,12 @@ struct Association<'a> {
 impl<'a> Association<'a> {
     fn new(
         battery: &'a Battery,
-        probes: Range<usize>,
+        probes: &'a [Vec<f32>],
         candidate: &'a Candidate,
         shapes: Range<usize>,
     ) -> Option<Self> {
         let is_normal = candidate.is_normal && shapes.end == 1;
-        let (probes, shapes) = (&battery.probes[probes], candidate.shapes.get(shapes)?);
+        let shapes = candidate.shapes.get(shapes)?;
         let dimension = shapes.first()?.len() - battery.given.vectors.len();
         if dimension <= probes.len() + shapes.len() {
             return None;

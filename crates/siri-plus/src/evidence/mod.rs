@@ -6,6 +6,7 @@
 
 mod battery;
 mod exact;
+mod inverse;
 mod screen;
 mod tail;
 

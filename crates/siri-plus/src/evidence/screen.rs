@@ -2,13 +2,13 @@
 
 use std::array::from_fn;
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use siri_math::distribution::chi_square_upper_quantile;
-use siri_math::simd::vectorized;
 
 use super::{Battery, CANDIDATE_SHAPES, LEAST_NEW_SHAPE};
 use crate::numeric::basis::SPANNED;
-use crate::numeric::panels::{Tiles, column_dots};
+use crate::numeric::panels::{Tiles, blend_columns, column_dots};
 use crate::numeric::vector::{LANES, Lanes};
 use crate::problem::Problem;
 
@@ -60,25 +60,15 @@ fn shapes(panel: &[Lanes]) -> Shapes {
     for shape in CANDIDATE_SHAPES {
         let mut values = panel.to_vec();
         shape.apply(values.as_flattened_mut());
-        vectorized(
-            #[inline(always)]
-            || {
-                let before = column_dots(&values, &values);
-                for earlier in std::iter::once(&constant).chain(&shapes) {
-                    let overlap = column_dots(&values, earlier);
-                    for (row, earlier) in values.iter_mut().zip(earlier) {
-                        *row = from_fn(|lane| row[lane] - overlap[lane] * earlier[lane]);
-                    }
-                }
-                let left = column_dots(&values, &values);
-                let is_new = |lane: usize| left[lane] > LEAST_NEW_SHAPE * before[lane];
-                let scale: Lanes =
-                    from_fn(|lane| if is_new(lane) { left[lane].sqrt().recip() } else { 0.0 });
-                for row in &mut values {
-                    *row = from_fn(|lane| row[lane] * scale[lane]);
-                }
-            },
-        );
+        let before = column_dots(&values, &values);
+        for earlier in std::iter::once(&constant).chain(&shapes) {
+            let overlap = column_dots(&values, earlier);
+            blend_columns(&mut values, [1.0; LANES], earlier, overlap.map(|value| -value));
+        }
+        let left = column_dots(&values, &values);
+        let is_new = |lane: usize| left[lane] > LEAST_NEW_SHAPE * before[lane];
+        let scale = from_fn(|lane| if is_new(lane) { left[lane].sqrt().recip() } else { 0.0 });
+        blend_columns(&mut values, scale, &constant, [0.0; LANES]);
         shapes.push(values);
     }
     shapes
@@ -128,46 +118,37 @@ impl<'a> Plan<'a> {
     /// The strength and the promise of a panel's columns.
     fn score(&self, shapes: &Shapes) -> [Lanes; 2] {
         let battery = self.battery;
-        let products: Vec<Vec<Lanes>> =
+        let mut products: Vec<Vec<Lanes>> =
             self.tiles.iter().zip(shapes).map(|(tiles, shape)| tiles.products(shape)).collect();
-        vectorized(
-            #[inline(always)]
-            || {
-                let given = &products[0][battery.probes.len()..];
-                let explained = column_dots(given, given);
-                let left: Lanes = from_fn(|lane| 1.0 - explained[lane]);
-                let linear_scale: Lanes = from_fn(|lane| self.dimension / left[lane].max(SPANNED));
-                let add = |sum: &mut Lanes, shape: usize, probe: usize| {
-                    let r = products[shape][self.places[shape][probe]];
-                    let scale = if shape == 0 { linear_scale } else { [self.dimension; LANES] };
-                    *sum = from_fn(|lane| sum[lane] + scale[lane] * r[lane] * r[lane]);
-                };
+        let given = &products[0][battery.probes.len()..];
+        let left = column_dots(given, given).map(|explained| 1.0 - explained);
+        let varies = column_dots(&shapes[0], &shapes[0]).map(|squares| squares > 0.0);
+        let scale = left.map(|left| left.max(SPANNED).sqrt().recip());
+        blend_columns(&mut products[0], scale, &vec![[0.0; LANES]; battery.probes.len()], scale);
+        let squares = |probes: &Range<usize>, shapes: Range<usize>| -> Lanes {
+            let mut sum = [0.0; LANES];
+            for shape in shapes.filter(|_| !probes.is_empty()) {
+                let block = &products[shape][self.places[shape][probes.start]..][..probes.len()];
+                let squares = column_dots(block, block);
+                sum = from_fn(|lane| sum[lane] + self.dimension * squares[lane]);
+            }
+            sum
+        };
 
-                let mut strength = [f32::MIN; LANES];
-                for (test, critical) in battery.tests.iter().zip(&self.critical) {
-                    let mut statistic = [0.0; LANES];
-                    for shape in test.shapes.clone() {
-                        test.probes.clone().for_each(|probe| add(&mut statistic, shape, probe));
-                    }
-                    strength =
-                        from_fn(|lane| strength[lane].max(statistic[lane].sqrt() - critical));
-                }
-
-                // A factor of a product is large where the residual is, and may have a main effect.
-                let mut promise = [0.0; LANES];
-                battery.means.clone().for_each(|probe| add(&mut promise, 0, probe));
-                battery.means.clone().for_each(|probe| add(&mut promise, 1, probe));
-                for probe in battery.spread.clone() {
-                    let r = products[1][self.places[1][probe]];
-                    promise = from_fn(|lane| 0.2 * promise[lane] + self.dimension.sqrt() * r[lane]);
-                }
-                let usable = |lane: usize| {
-                    left[lane] > SPANNED && shapes[0].iter().any(|row| row[lane] != 0.0)
-                };
-                [strength, promise].map(|scores| {
-                    from_fn(|lane| if usable(lane) { scores[lane] } else { f32::NEG_INFINITY })
-                })
-            },
-        )
+        let mut strength = [f32::MIN; LANES];
+        for (test, critical) in battery.tests.iter().zip(&self.critical) {
+            let margin = squares(&test.probes, test.shapes.clone()).map(|s| s.sqrt() - critical);
+            strength = from_fn(|k| if margin[k] > strength[k] { margin[k] } else { strength[k] });
+        }
+        // A factor of a product is large where the residual is, and may have a main effect.
+        let mut promise = squares(&battery.means, 0..2);
+        for probe in battery.spread.clone() {
+            let r = products[1][self.places[1][probe]];
+            promise = from_fn(|lane| 0.2 * promise[lane] + self.dimension.sqrt() * r[lane]);
+        }
+        let usable = |lane: usize| varies[lane] && left[lane] > SPANNED;
+        [strength, promise].map(|scores| {
+            from_fn(|lane| if usable(lane) { scores[lane] } else { f32::NEG_INFINITY })
+        })
     }
 }

@@ -1,6 +1,7 @@
 //! Matrix products: many columns, sixteen to a panel, against a few vectors, eight to a tile.
 
 use std::array::from_fn;
+use std::hint::black_box;
 
 use siri_math::simd::vectorized;
 
@@ -27,7 +28,8 @@ impl Tiles {
 
     /// For each vector, its inner products with the panel's columns.
     pub fn products(&self, panel: &[Lanes]) -> Vec<Lanes> {
-        self.0.iter().flat_map(|tile| tile_products(tile, panel)).collect()
+        let products: Vec<_> = self.0.iter().map(|tile| tile_products(tile, panel)).collect();
+        products.into_flattened()
     }
 }
 
@@ -53,13 +55,34 @@ pub fn tile_products(tile: &[[f32; TILE]], panel: &[Lanes]) -> [Lanes; TILE] {
 }
 
 /// The inner product of each column of one panel with the same column of another.
-#[inline(always)]
+#[inline(never)]
 pub fn column_dots(a: &[Lanes], b: &[Lanes]) -> Lanes {
-    let mut sums = [0.0; LANES];
-    for (a, b) in a.iter().zip(b) {
-        (0..LANES).for_each(|lane| sums[lane] += a[lane] * b[lane]);
-    }
-    sums
+    vectorized(
+        #[inline(always)]
+        || {
+            let mut sums = [0.0; LANES];
+            for (a, b) in a.iter().zip(b) {
+                (0..LANES).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+            }
+            sums
+        },
+    )
+}
+
+/// target ← keep · target + add · source, with factors for each column.
+#[inline(never)]
+pub fn blend_columns(target: &mut [Lanes], keep: Lanes, source: &[Lanes], add: Lanes) {
+    vectorized(
+        #[inline(always)]
+        || {
+            for (target, &source) in target.iter_mut().zip(source) {
+                let row = *target;
+                *target = from_fn(|lane| keep[lane] * row[lane] + add[lane] * source[lane]);
+                // Without a barrier the compiler vectorises down the rows, with slow gathers.
+                black_box(());
+            }
+        },
+    );
 }
 
 #[cfg(test)]

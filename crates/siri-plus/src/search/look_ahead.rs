@@ -4,15 +4,17 @@ use siri_math::order::top;
 
 use crate::evidence::Battery;
 use crate::numeric::panels::{TILE, Tiles, interleave, tile_products};
-use crate::numeric::vector::{LANES, Lanes, product};
+use crate::numeric::vector::{LANES, Lanes, product, update};
 use crate::problem::Problem;
 
 /// The largest products of each search that get the full test.
 const FINALISTS: usize = 6;
 /// Classes beyond these are left out: the budget is shared between them.
-const MOST_LEADS: usize = 3;
+const MOST_CLASSES: usize = 3;
 /// The share of the budget for triples of new columns, and again for those with a selected one.
-const TRIPLE_SHARE: f64 = 0.1;
+const TRIPLE_SHARE: f64 = 0.05;
+/// The share of the budget for pairs that act on the spread.
+const SPREAD_SHARE: f64 = 0.15;
 
 /// New columns whose product is related to the residuals.
 pub struct Group {
@@ -24,109 +26,126 @@ pub struct Group {
 
 /// The size of an inner product, and the two places that gave it.
 type Found = (f32, usize, usize);
+/// New columns, and the selected one that they multiply, if any.
+type Product = (Vec<usize>, Option<usize>);
 
-/// The best pair, the best pair times a selected variable, and the best triple, most significant
-/// first. `promise` says which columns to try when the budget does not reach all.
+/// The best group of each kind, most significant first: a pair, a pair times a selected variable
+/// and a triple for the mean, and a pair for the spread. `promise` says which columns to try when
+/// the budget does not reach all.
 pub fn best_groups(
     problem: &Problem,
     battery: &Battery,
     set: &[usize],
     promise: &[f64],
 ) -> Vec<Group> {
-    let leads = &battery.leads()[..battery.leads().len().min(MOST_LEADS)];
-    let products = problem.options.look_ahead * 1e6 / (problem.n * leads.len().max(1)) as f64;
+    let means = &battery.mean_probes()[..battery.mean_probes().len().min(MOST_CLASSES)];
+    let products = problem.options.look_ahead * 1e6 / (problem.n * means.len().max(1)) as f64;
+    let triple_count = (6.0 * TRIPLE_SHARE * products).cbrt() as usize;
+    let anchored_count = (2.0 * TRIPLE_SHARE * products / set.len().max(1) as f64).sqrt() as usize;
+    let count = pair_leaders(problem, products).max(triple_count).max(anchored_count);
+    let leaders = Leaders::new(problem, top(promise, count));
+
     let p = problem.p as f64;
-    let pair_leaders = if 0.5 * p * p <= products { problem.p } else { (products / p) as usize };
-    let triple_leaders = (6.0 * TRIPLE_SHARE * products).cbrt() as usize;
-    let anchored_leaders =
-        (2.0 * TRIPLE_SHARE * products / set.len().max(1) as f64).sqrt() as usize;
-    let leaders = top(promise, pair_leaders.max(triple_leaders).max(anchored_leaders));
-    let leading =
-        |count: usize| Columns::new(problem, leaders[..count.min(leaders.len())].to_vec());
-    let usable = |column: usize| promise.get(column).is_some_and(|promise| promise.is_finite());
-
-    let (for_triples, for_anchors) = (leading(triple_leaders), leading(anchored_leaders));
-    let for_pairs = leading(pair_leaders);
+    let pairs = 0.5 * p * p;
     let mut groups = Vec::new();
-    for (lead, residuals) in leads.iter().enumerate() {
-        let mut consider = |log_choices: f64, found: Vec<(Vec<usize>, Option<usize>)>| {
-            let tested = found.into_iter().map(|(columns, anchor)| Group {
-                evidence: battery.product_evidence(problem, lead, &columns, anchor),
-                log_choices: log_choices + (leads.len() as f64).ln(),
-                columns,
-            });
-            groups.extend(tested.max_by(|a, b| a.evidence.total_cmp(&b.evidence)));
-        };
-
-        let pairs = if pair_leaders >= problem.p {
-            for_pairs.pairs(problem, residuals, problem.p)
-        } else {
-            let tiles = for_pairs.weighted(residuals, pair_leaders);
-            let allowed =
-                |a: usize, b: usize| for_pairs.columns.get(a).is_some_and(|&a| a != b) && usable(b);
-            let found = largest(problem, &tiles, &problem.panels, false, allowed);
-            found.into_iter().map(|(size, a, b)| (size, for_pairs.columns[a], b)).collect()
-        };
-        consider(
-            (0.5 * p * p).ln(),
-            pairs.into_iter().map(|(_, a, b)| (vec![a, b], None)).collect(),
-        );
-
-        let anchored = set.iter().flat_map(|&anchor| {
-            let pairs =
-                for_anchors.pairs(problem, &product(residuals, &problem.scores(anchor)), problem.p);
-            pairs.into_iter().take(2).map(move |(_, a, b)| (vec![a, b], Some(anchor)))
+    let mut keep_best = |probe: &Vec<f32>, choices: f64, found: Vec<Product>| {
+        let tested = found.into_iter().map(|(columns, anchor)| Group {
+            evidence: battery.product_evidence(problem, probe, &columns, anchor),
+            log_choices: (choices * means.len() as f64).ln(),
+            columns,
         });
-        consider((0.5 * p * p * set.len() as f64).ln(), anchored.collect());
-
-        let mut triples = Vec::new();
-        for (place, &third) in for_triples.columns.iter().enumerate().skip(2) {
-            let pairs =
-                for_triples.pairs(problem, &product(residuals, &for_triples.scores[place]), place);
-            triples.extend(pairs.into_iter().map(|(size, a, b)| (size, vec![a, b, third])));
-        }
-        triples.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let triples = triples.into_iter().take(FINALISTS).map(|(_, columns)| (columns, None));
-        consider((p * p * p / 6.0).ln(), triples.collect());
+        groups.extend(tested.max_by(|a, b| a.evidence.total_cmp(&b.evidence)));
+    };
+    for probe in means {
+        keep_best(probe, pairs, leaders.pairs_with_any(probe, products, promise));
+        keep_best(probe, pairs * set.len() as f64, leaders.anchored(probe, set, anchored_count));
+        keep_best(probe, pairs * p / 3.0, leaders.triples(probe, triple_count));
     }
-    groups
-        .iter_mut()
-        .for_each(|group| group.columns.sort_by(|&a, &b| promise[b].total_cmp(&promise[a])));
+    if let Some(probe) = battery.spread_probe() {
+        keep_best(probe, pairs, leaders.pairs_with_any(probe, SPREAD_SHARE * products, promise));
+    }
+    for group in &mut groups {
+        group.columns.sort_by(|&a, &b| promise[b].total_cmp(&promise[a]));
+    }
     groups.sort_by(|a, b| (b.evidence - b.log_choices).total_cmp(&(a.evidence - a.log_choices)));
     groups
 }
 
-/// Some columns, laid out for both sides of a product.
-struct Columns {
+/// How many columns can be paired with every other, in so many inner products.
+fn pair_leaders(problem: &Problem, products: f64) -> usize {
+    let p = problem.p as f64;
+    if 0.5 * p * p <= products { problem.p } else { (products / p) as usize }
+}
+
+/// The most promising columns, laid out for both sides of a matrix product.
+struct Leaders<'a> {
+    problem: &'a Problem<'a>,
     columns: Vec<usize>,
-    scores: Vec<Vec<f32>>,
     panels: Vec<Vec<Lanes>>,
     tiles: Tiles,
 }
 
-impl Columns {
-    fn new(problem: &Problem, columns: Vec<usize>) -> Self {
+impl<'a> Leaders<'a> {
+    fn new(problem: &'a Problem<'a>, columns: Vec<usize>) -> Self {
         let scores: Vec<Vec<f32>> = columns.iter().map(|&column| problem.scores(column)).collect();
         let panels = scores.chunks(LANES).map(interleave).collect();
-        Self { columns, panels, tiles: Tiles::new(&scores), scores }
+        Self { problem, columns, panels, tiles: Tiles::new(&scores) }
     }
 
-    /// The first `count` columns, each times the weights.
-    fn weighted(&self, weights: &[f32], count: usize) -> Tiles {
-        let weigh = |tile: &Vec<[f32; TILE]>| {
-            tile.iter().zip(weights).map(|(row, weight)| row.map(|value| value * weight)).collect()
+    /// The best pairs of a leader and any column, in so many inner products.
+    fn pairs_with_any(&self, probe: &[f32], products: f64, promise: &[f64]) -> Vec<Product> {
+        let count = pair_leaders(self.problem, products);
+        let found = if count == self.problem.p {
+            self.pairs(probe, count)
+        } else {
+            let allowed = |a: usize, b: usize| {
+                let is_candidate = promise.get(b).is_some_and(|promise| promise.is_finite());
+                is_candidate && a < count && self.columns.get(a).is_some_and(|&a| a != b)
+            };
+            let tiles = self.weighted(probe, count);
+            let found = largest(self.problem, &tiles, &self.problem.panels, false, allowed);
+            found.into_iter().map(|(size, a, b)| (size, self.columns[a], b)).collect()
         };
-        Tiles(self.tiles.0.iter().take(count.div_ceil(TILE)).map(weigh).collect())
+        found.into_iter().map(|(_, a, b)| (vec![a, b], None)).collect()
     }
 
-    /// The pairs among the first `count` columns with the largest Σ weight · a · b.
-    fn pairs(&self, problem: &Problem, weights: &[f32], count: usize) -> Vec<Found> {
+    /// For each selected variable, the best two pairs of the first `count` leaders to multiply it.
+    fn anchored(&self, probe: &[f32], set: &[usize], count: usize) -> Vec<Product> {
+        let best = |&anchor: &usize| {
+            let pairs = self.pairs(&product(probe, &self.problem.scores(anchor)), count);
+            pairs.into_iter().take(2).map(move |(_, a, b)| (vec![a, b], Some(anchor)))
+        };
+        set.iter().flat_map(best).collect()
+    }
+
+    /// The best triples of the first `count` leaders.
+    fn triples(&self, probe: &[f32], count: usize) -> Vec<Product> {
+        let mut triples = Vec::new();
+        for (place, &third) in self.columns.iter().enumerate().take(count).skip(2) {
+            let pairs = self.pairs(&product(probe, &self.problem.scores(third)), place);
+            triples.extend(pairs.into_iter().map(|(size, a, b)| (size, vec![a, b, third])));
+        }
+        triples.sort_by(|a, b| b.0.total_cmp(&a.0));
+        triples.into_iter().take(FINALISTS).map(|(_, columns)| (columns, None)).collect()
+    }
+
+    /// The pairs of the first `count` leaders with the largest Σ weight · a · b.
+    fn pairs(&self, weights: &[f32], count: usize) -> Vec<Found> {
         let count = count.min(self.columns.len());
-        let panels = &self.panels[..count.div_ceil(LANES)];
-        let found = largest(problem, &self.weighted(weights, count), panels, true, |a, b| {
-            a < b && b < count
-        });
+        let (tiles, panels) =
+            (self.weighted(weights, count), &self.panels[..count.div_ceil(LANES)]);
+        let found = largest(self.problem, &tiles, panels, true, |a, b| a < b && b < count);
         found.into_iter().map(|(size, a, b)| (size, self.columns[a], self.columns[b])).collect()
+    }
+
+    /// The first `count` leaders, each times the weights.
+    fn weighted(&self, weights: &[f32], count: usize) -> Tiles {
+        let repeated: Vec<[f32; TILE]> = weights.iter().map(|&weight| [weight; TILE]).collect();
+        let mut tiles: Vec<_> = self.tiles.0.iter().take(count.div_ceil(TILE)).cloned().collect();
+        for tile in &mut tiles {
+            update(tile.as_flattened_mut(), repeated.as_flattened(), |a, b| a * b);
+        }
+        Tiles(tiles)
     }
 }
 

@@ -12,11 +12,11 @@ use crate::problem::Problem;
 use judge::Judge;
 
 /// The share of the expected false selections that single columns get. Groups get the rest.
-const SINGLE_SHARE: f64 = 0.85;
-/// The share that each of the three kinds of group gets.
+const SINGLE_SHARE: f64 = 0.8;
+/// The share that each of the four kinds of group gets.
 const GROUP_SHARE: f64 = 0.05;
 /// An overshoot ends once its evidence falls this far short of its thresholds, in all.
-const PATIENCE: f64 = 9.0;
+const PATIENCE: f64 = 15.0;
 /// Every move reaches a new set, so the search ends; this bounds how late.
 const MOST_MOVES: usize = 60;
 
