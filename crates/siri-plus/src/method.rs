@@ -44,8 +44,8 @@ pub struct SiriPlus {
 impl Default for SiriPlus {
     fn default() -> Self {
         Self {
-            false_selections: 0.05,
-            max_size: 40,
+            false_selections: 0.02,
+            max_size: 50,
             look_ahead: 1000.0,
             forward_model: true,
             indices: true,

@@ -1,7 +1,8 @@
 //! The model that predicts the response from the selected variables.
 
-use siri_core::Response;
+use ndarray::{Array2, ShapeBuilder};
 use siri_core::model::{self, Factor, Forward, Groups, Model};
+use siri_core::{Response, Scanner, Sets, Slicing};
 use siri_math::order::ascending;
 
 use crate::forward::{Expansion, Shape, Term, Variable};
@@ -40,12 +41,15 @@ pub fn model(problem: &Problem, response: &Response, selected: &[usize]) -> Mode
             Model::Softmax { scores: builder.multinomial(&classes), groups }
         }
         Target::Numeric { standard, scores } => {
-            let direct = builder.direct(standard);
-            let linked = builder.linked(&scores.values);
-            if linked.1 < direct.1 { linked.0 } else { direct.0 }
+            let others = [Some(builder.linked(&scores.values)), builder.inverse()];
+            let better = |best: Rated, other: Rated| if other.1 < best.1 { other } else { best };
+            others.into_iter().flatten().fold(builder.direct(standard), better).0
         }
     }
 }
+
+/// A model and its penalised error.
+type Rated = (Model, f64);
 
 struct Builder<'a> {
     problem: &'a Problem<'a>,
@@ -88,12 +92,15 @@ fn affine(coefficients: &[f32], slope: f64, shift: f64) -> Vec<f64> {
 
 impl Builder<'_> {
     /// Least squares on the response itself, and its penalised error.
-    fn direct(&self, standard: &[f32]) -> (Model, f64) {
+    fn direct(&self, standard: &[f32]) -> Rated {
         let design = self.design(&self.choose(standard));
         let coefficients = least_squares(&design.columns, standard, None);
         let (_, mean, deviation) = standardized(&self.problem.y);
         let fitted = combine(&design.columns, &coefficients, self.problem.n);
-        let error = self.error(&design, fitted.iter().map(|&f| mean + deviation * f64::from(f)));
+        let error = self.error(
+            2 * design.factors.len(),
+            fitted.iter().map(|&f| mean + deviation * f64::from(f)),
+        );
         (
             Model::Regression { score: design.forward(&[affine(&coefficients, deviation, mean)]) },
             error,
@@ -102,7 +109,7 @@ impl Builder<'_> {
 
     /// Least squares on the normal scores, then a linear discriminant of narrow slices on that
     /// fit, and its penalised error. It follows any rising link, and outliers cannot bend it.
-    fn linked(&self, scores: &[f32]) -> (Model, f64) {
+    fn linked(&self, scores: &[f32]) -> Rated {
         let Problem { n, y, .. } = self.problem;
         let design = self.design(&self.choose(scores));
         let coefficients = least_squares(&design.columns, scores, None);
@@ -124,7 +131,7 @@ impl Builder<'_> {
             let (total, sum) = weights.fold((0.0, 0.0), |(t, s), (w, mean)| (t + w, s + w * mean));
             sum / total
         };
-        let error = self.error(&design, fitted.iter().map(predict));
+        let error = self.error(2 * design.factors.len(), fitted.iter().map(predict));
         let scores: Vec<_> =
             lines.iter().map(|&(slope, shift)| affine(&coefficients, slope, shift)).collect();
         (
@@ -133,10 +140,29 @@ impl Builder<'_> {
         )
     }
 
-    /// The absolute error, inflated as generalised cross-validation does at two parameters a term.
-    fn error(&self, design: &Design, predicted: impl Iterator<Item = f64>) -> f64 {
+    /// SIRI's own model, which follows ratios better than products do, and its penalised error.
+    fn inverse(&self) -> Option<Rated> {
+        let (n, d) = (self.problem.n, self.selected.len());
+        let slicing =
+            Slicing::new(&Response::Numeric(self.problem.y.clone()), self.problem.slices.len())
+                .ok()?;
+        if d == 0 || slicing.sizes().iter().any(|&size| size < 5 * d) {
+            return None;
+        }
+        let values = self.selected.iter().flat_map(|&column| self.problem.values(column));
+        let x = Array2::from_shape_vec((n, d).f(), values.collect()).ok()?;
+        let sets = Sets::new(Vec::new(), (0..d).collect(), 0);
+        let mut model = Model::inverse(&Scanner::new(x.view(), &slicing).ok()?, &sets).ok()?;
+        let predicted = model.predict(x.view()).ok()?.response.to_numbers();
+        model.renumber(|place| self.selected[place]);
+        Some((model, self.error(slicing.count() * (d + 1), predicted.into_iter())))
+    }
+
+    /// The absolute error, inflated as generalised cross-validation does. A chosen term counts as
+    /// two parameters.
+    fn error(&self, parameters: usize, predicted: impl Iterator<Item = f64>) -> f64 {
         let total: f64 = predicted.zip(&self.problem.y).map(|(a, b)| (a - b).abs()).sum();
-        total / (1.0 - 2.0 * design.factors.len() as f64 / self.problem.n as f64).max(0.05)
+        total / (1.0 - parameters as f64 / self.problem.n as f64).max(0.05)
     }
 
     /// Ridge multinomial regression on the terms that the classes choose, and each variable.

@@ -6,12 +6,12 @@ use super::{CANDIDATE_SHAPES, inverse};
 use crate::forward::{Channel, Shape, Variable, WorkingModel};
 use crate::numeric::basis::Basis;
 use crate::numeric::vector::{centre, map, product, standardize};
-use crate::problem::Problem;
+use crate::problem::{Problem, Target};
 
 /// Two selected variables multiply a probe together if they entered at most this far apart.
 const PAIR_REACH: usize = 4;
-/// A joint test spans the products with at most this many variables, the latest to enter.
-const JOINT_PARTNERS: usize = 12;
+/// The costlier families of probes use at most this many of the selected variables.
+const MOST_PARTNERS: usize = 12;
 
 const LINEAR: Range<usize> = 0..1;
 const EVEN: Range<usize> = 1..2;
@@ -63,22 +63,25 @@ impl Battery {
             for channel in &model.means {
                 battery.add_mean_products(channel, variables, 1.0 / model.means.len() as f64);
             }
-            if let Some(Channel { residuals, slopes }) = &model.spread {
+            if let Some(Channel { residuals, slopes, fit }) = &model.spread {
                 let with_scores = battery.products(residuals, variables.iter().map(|v| &v.scores));
                 battery.each(with_scores, LINEAR, 3.0);
-                let with_slopes = battery.products(residuals, slopes);
+                let with_slopes = battery.products(residuals, slopes.iter().chain(fit));
                 battery.each(with_slopes, LINEAR, 4.0);
                 battery.add_slice_products(&model.means[0].residuals, variables);
             }
         }
         if problem.options.inverse_model && !variables.is_empty() && !model.means.is_empty() {
-            let latest = variables.iter().rev().take(JOINT_PARTNERS);
+            let latest = variables.iter().rev().take(MOST_PARTNERS);
             let scores: Vec<&[f32]> = latest.map(|variable| &variable.scores[..]).collect();
             let slopes = inverse::slopes(&scores, &problem.slices);
             let singles = battery.singles(slopes.iter().cloned());
             battery.each(singles, LINEAR, 8.0);
             let joint = battery.block(slopes);
             battery.joint(joint, LINEAR, 4.0);
+            if let Target::Numeric { scores, .. } = &problem.target {
+                battery.add_response_slices(&scores.values, &model.means[0]);
+            }
         }
         let total: f64 = battery.tests.iter().map(|test| test.weight).sum();
         battery.tests.iter_mut().for_each(|test| test.weight /= total);
@@ -125,21 +128,26 @@ impl Battery {
 
     /// Tests for a candidate whose effect on the mean depends on the selected variables.
     fn add_mean_products(&mut self, channel: &Channel, variables: &[&Variable], share: f64) {
-        let Channel { residuals, slopes } = channel;
+        let Channel { residuals, slopes, fit } = channel;
         let scores = || variables.iter().map(|variable| &variable.scores);
         let with_scores = self.products(residuals, scores());
         self.each(with_scores.clone(), LINEAR, 12.0 * share);
         self.each(with_scores, EVEN, 2.0 * share);
 
-        let with_slopes = self.products(residuals, slopes);
+        let with_slopes = self.products(residuals, slopes.iter().chain(fit));
         self.each(with_slopes.clone(), LINEAR, 8.0 * share);
         self.each(with_slopes, EVEN, 2.0 * share);
-        if (2..=JOINT_PARTNERS).contains(&slopes.len()) {
+        if (2..=MOST_PARTNERS).contains(&slopes.len()) {
             let joint = self.block(slopes.iter().map(|slope| product(residuals, slope)));
             self.joint(joint, LINEAR, 3.0 * share);
         }
+        if let Some(fit) = fit {
+            let links = waves(fit, 3).into_iter().map(|wave| product(residuals, &wave));
+            let joint = self.block(std::iter::once(residuals.clone()).chain(links));
+            self.joint(joint, LINEAR, 8.0 * share);
+        }
 
-        let sizes = scores().map(|scores| {
+        let sizes = scores().take(MOST_PARTNERS).map(|scores| {
             let mut sizes = Shape::Size.of(scores);
             centre(&mut sizes);
             sizes
@@ -148,12 +156,14 @@ impl Battery {
         self.each(with_sizes, LINEAR, 1.0 * share);
 
         let sides = scores()
+            .take(MOST_PARTNERS)
             .flat_map(|z| [1.0, -1.0].map(|side| map(z, |z| (0.5 + side * z).clamp(0.0, 1.0))));
         let with_sides = self.products(residuals, sides);
         self.each(with_sides, LINEAR, 5.0 * share);
 
+        let reach = if variables.len() <= MOST_PARTNERS { PAIR_REACH } else { PAIR_REACH / 2 };
         let pairs = (0..variables.len()).flat_map(|b| {
-            (b.saturating_sub(PAIR_REACH)..b)
+            (b.saturating_sub(reach)..b)
                 .map(move |a| product(&variables[a].scores, &variables[b].scores))
         });
         let with_pairs = self.products(residuals, pairs);
@@ -161,7 +171,7 @@ impl Battery {
 
         if !variables.is_empty() {
             let latest =
-                scores().rev().take(JOINT_PARTNERS).map(|scores| product(residuals, scores));
+                scores().rev().take(MOST_PARTNERS).map(|scores| product(residuals, scores));
             let joint = self.block(std::iter::once(residuals.clone()).chain(latest));
             self.joint(joint.clone(), LINEAR, 6.0 * share);
             self.joint(joint, BENT, 2.0 * share);
@@ -173,13 +183,30 @@ impl Battery {
     fn add_slice_products(&mut self, residuals: &[f32], variables: &[&Variable]) {
         let mut standard = residuals.to_vec();
         standardize(&mut standard);
-        let mut waves = [1, 2, 3, 4].map(|degree| Shape::Wave(degree).of(&standard));
-        waves.iter_mut().for_each(|wave| _ = centre(wave));
+        let waves = waves(&standard, 4);
         let latest = &variables[variables.len().saturating_sub(PAIR_REACH)..];
         for variable in latest {
             let bounded = Shape::Wave(1).of(&variable.scores);
             let joint = self.block(waves.iter().map(|wave| product(wave, &bounded)));
             self.joint(joint, LINEAR, 4.0 / latest.len() as f64);
+        }
+    }
+
+    /// SIR's test, of smooth contrasts between slices of the response itself, less what the
+    /// selected variables plainly predict of them. Then the same along with the fit's slopes.
+    fn add_response_slices(&mut self, response: &[f32], mean: &Channel) {
+        let mut predictable = self.bends.clone();
+        for wave in mean.fit.iter().flat_map(|fit| waves(fit, 3)) {
+            self.given.remainder(wave).map(|wave| predictable.extend(wave));
+        }
+        let mut contrasts = waves(response, 3);
+        contrasts.iter_mut().for_each(|contrast| predictable.project_out(contrast));
+        let joint = self.block(contrasts.iter().cloned());
+        self.joint(joint, LINEAR, 8.0);
+        if (1..=MOST_PARTNERS).contains(&mean.slopes.len()) {
+            let slopes = mean.slopes.iter().map(|slope| product(&mean.residuals, slope));
+            let joint = self.block(contrasts.into_iter().chain(slopes));
+            self.joint(joint, LINEAR, 6.0);
         }
     }
 
@@ -219,4 +246,14 @@ impl Battery {
             self.tests.push(Test { probes, shapes, weight });
         }
     }
+}
+
+/// The first `count` waves of a standardised vector, centred.
+fn waves(values: &[f32], count: u8) -> Vec<Vec<f32>> {
+    let wave = |degree| {
+        let mut wave = Shape::Wave(degree).of(values);
+        centre(&mut wave);
+        wave
+    };
+    (1..=count).map(wave).collect()
 }

@@ -5,7 +5,7 @@ use crate::numeric::basis::Basis;
 use crate::numeric::vector::{add_scaled, centre, dot, mean_of, product, update};
 
 /// What a term may be multiplied by once it is in.
-const PARTNERS: [Shape; 3] = [Shape::Value, Shape::Step(0.0), Shape::Size];
+const PARTNERS: [Shape; 4] = [Shape::Value, Shape::Step(0.0), Shape::Size, Shape::Square];
 const MOST_PARENTS: usize = 8;
 /// Pairs are offered unprompted if they entered at most this far apart; triples, a third of it.
 const PAIR_REACH: usize = 12;

@@ -21,8 +21,10 @@ const MODELLED_ROWS: usize = 5;
 /// One aspect of the response, and how its model varies.
 pub struct Channel {
     pub residuals: Vec<f32>,
-    /// The fit's slope along each variable in which it is not linear, and the fit itself.
+    /// The fit's slope along each variable in which it is not linear.
     pub slopes: Vec<Vec<f32>>,
+    /// The fit, standardised, unless it has fewer than two terms.
+    pub fit: Option<Vec<f32>>,
 }
 
 #[derive(Default)]
@@ -174,12 +176,9 @@ impl<'a> Regression<'a> {
 
     fn channel(&self, residuals: Vec<f32>) -> Channel {
         let variables: Vec<&Variable> = self.given.iter().copied().chain(&self.indices).collect();
-        let mut slopes = self.expansion.slopes(&variables, &self.coefficients);
-        if self.expansion.terms.len() > 1 {
-            let mut fitted = self.fitted();
-            centre(&mut fitted);
-            slopes.push(fitted);
-        }
-        Channel { residuals, slopes }
+        let slopes = self.expansion.slopes(&variables, &self.coefficients);
+        let mut fit = self.fitted();
+        standardize(&mut fit);
+        Channel { residuals, slopes, fit: (self.expansion.terms.len() > 1).then_some(fit) }
     }
 }

@@ -1,6 +1,5 @@
 //! Matrix products: many columns, sixteen to a panel, against a few vectors, eight to a tile.
 
-use std::array::from_fn;
 use std::hint::black_box;
 
 use siri_math::simd::vectorized;
@@ -33,14 +32,20 @@ impl Tiles {
     }
 }
 
+/// sum + weight · row.
+#[inline(always)]
+fn add(mut sum: Lanes, weight: f32, row: &Lanes) -> Lanes {
+    for lane in 0..LANES {
+        sum[lane] += weight * row[lane];
+    }
+    sum
+}
+
 #[inline(never)]
 pub fn tile_products(tile: &[[f32; TILE]], panel: &[Lanes]) -> [Lanes; TILE] {
     vectorized(
         #[inline(always)]
         || {
-            let add = |sum: Lanes, weight: f32, row: &Lanes| -> Lanes {
-                from_fn(|lane| sum[lane] + weight * row[lane])
-            };
             // Named sums stay in registers, where an array of them is spilled.
             let [mut a, mut b, mut c, mut d, mut e, mut f, mut g, mut h] = [[0.0; LANES]; TILE];
             for (w, row) in tile.iter().zip(panel) {
@@ -62,7 +67,9 @@ pub fn column_dots(a: &[Lanes], b: &[Lanes]) -> Lanes {
         || {
             let mut sums = [0.0; LANES];
             for (a, b) in a.iter().zip(b) {
-                (0..LANES).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+                for lane in 0..LANES {
+                    sums[lane] += a[lane] * b[lane];
+                }
             }
             sums
         },
@@ -76,8 +83,11 @@ pub fn blend_columns(target: &mut [Lanes], keep: Lanes, source: &[Lanes], add: L
         #[inline(always)]
         || {
             for (target, &source) in target.iter_mut().zip(source) {
-                let row = *target;
-                *target = from_fn(|lane| keep[lane] * row[lane] + add[lane] * source[lane]);
+                let mut row = *target;
+                for lane in 0..LANES {
+                    row[lane] = keep[lane] * row[lane] + add[lane] * source[lane];
+                }
+                *target = row;
                 // Without a barrier the compiler vectorises down the rows, with slow gathers.
                 black_box(());
             }

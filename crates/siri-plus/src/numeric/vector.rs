@@ -1,6 +1,5 @@
 //! Vector arithmetic. Sums run in a fixed order, so every instruction set gives the same bits.
 
-use std::array::from_fn;
 use std::hint::black_box;
 
 use siri_math::simd::vectorized;
@@ -19,13 +18,20 @@ fn sum_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
         || {
             let mut sums = [0.0; LANES];
             for (a, b) in a_chunks.iter().zip(b_chunks) {
-                (0..LANES).for_each(|lane| sums[lane] += term(a[lane], b[lane]));
+                for lane in 0..LANES {
+                    sums[lane] += term(a[lane], b[lane]);
+                }
             }
             // Hidden from the compiler, which would otherwise narrow the loop to fit the fold.
             let sums = black_box(sums);
-            let fours: [f32; 4] =
-                from_fn(|k| (sums[k] + sums[k + 4]) + (sums[k + 8] + sums[k + 12]));
-            let tail: f32 = a_tail.iter().zip(b_tail).map(|(&a, &b)| term(a, b)).sum();
+            let mut fours = [0.0; 4];
+            for k in 0..4 {
+                fours[k] = (sums[k] + sums[k + 4]) + (sums[k + 8] + sums[k + 12]);
+            }
+            let mut tail = 0.0;
+            for (&a, &b) in a_tail.iter().zip(b_tail) {
+                tail += term(a, b);
+            }
             (fours[0] + fours[2]) + (fours[1] + fours[3]) + tail
         },
     )
@@ -50,7 +56,11 @@ pub fn mean_square(a: &[f32]) -> f32 {
 pub fn update(target: &mut [f32], source: &[f32], f: impl Fn(f32, f32) -> f32) {
     vectorized(
         #[inline(always)]
-        || target.iter_mut().zip(source).for_each(|(target, &source)| *target = f(*target, source)),
+        || {
+            for (target, &source) in target.iter_mut().zip(source) {
+                *target = f(*target, source);
+            }
+        },
     );
 }
 
@@ -59,7 +69,11 @@ pub fn update(target: &mut [f32], source: &[f32], f: impl Fn(f32, f32) -> f32) {
 pub fn apply(a: &mut [f32], f: impl Fn(f32) -> f32) {
     vectorized(
         #[inline(always)]
-        || a.iter_mut().for_each(|value| *value = f(*value)),
+        || {
+            for value in a {
+                *value = f(*value);
+            }
+        },
     );
 }
 

@@ -8,15 +8,20 @@ use std::f64::consts::LN_10;
 
 use siri_core::{Action, Step, default_screen_size};
 
+use crate::numeric::vector::dot;
 use crate::problem::Problem;
-use judge::Judge;
+use judge::{Judge, Rated};
 
 /// The share of the expected false selections that single columns get. Groups get the rest.
 const SINGLE_SHARE: f64 = 0.8;
 /// The share that each of the four kinds of group gets.
 const GROUP_SHARE: f64 = 0.05;
-/// An overshoot ends once its evidence falls this far short of its thresholds, in all.
+/// An overshoot ends once its evidence, in all, is `PATIENCE` behind `PACE` a step above chance.
+const PACE: f64 = 3.0;
 const PATIENCE: f64 = 15.0;
+/// From this size on, a scan may admit several columns, each less correlated than `UNRELATED`.
+const LARGE: usize = 12;
+const UNRELATED: f32 = 0.2;
 /// Every move reaches a new set, so the search ends; this bounds how late.
 const MOST_MOVES: usize = 60;
 
@@ -67,6 +72,7 @@ pub fn run(problem: &Problem) -> Outcome {
         problem,
         judge: Judge::new(problem),
         threshold: -level.min(0.5).ln(),
+        chance: (varying.max(1) as f64).ln(),
         room: problem.options.max_size.min(problem.n / 3),
         visited: BTreeSet::from([BTreeSet::new()]),
         near_misses: Vec::new(),
@@ -87,6 +93,8 @@ struct Search<'a> {
     problem: &'a Problem<'a>,
     judge: Judge<'a>,
     threshold: f64,
+    /// The evidence that the best irrelevant column typically has.
+    chance: f64,
     room: usize,
     visited: BTreeSet<BTreeSet<usize>>,
     /// The members of the groups that the last look-ahead turned down.
@@ -100,20 +108,39 @@ impl Search<'_> {
     /// after it make up the shortfall.
     fn advance(&mut self, from: &Path) -> Option<Path> {
         let (mut path, mut accepted, mut shortfall) = (from.clone(), None, 0.0);
-        let patience = if self.problem.options.overshoot { PATIENCE } else { 0.0 };
-        while path.selected.len() < self.room && shortfall <= patience {
-            let Some(&(column, evidence)) = self.judge.scan(&path.selected).finalists.first()
-            else {
-                break;
-            };
+        let mut lag = 0.0;
+        while path.selected.len() < self.room && lag <= PATIENCE {
+            let scan = self.judge.scan(&path.selected);
+            let Some(&(column, evidence)) = scan.finalists.first() else { break };
             let stage = if evidence >= self.threshold { "forward" } else { "overshoot" };
             path.step(stage, Action::Add, column, evidence, self.threshold);
             shortfall = (shortfall + self.threshold - evidence).max(0.0);
             if shortfall == 0.0 {
-                accepted = Some(path.clone());
+                self.add_runners_up(&mut path, &scan.finalists[1..]);
+                (accepted, lag) = (Some(path.clone()), 0.0);
+            } else if self.problem.options.overshoot {
+                lag = (lag + self.chance + PACE - evidence).max(0.0);
+            } else {
+                break;
             }
         }
         self.settle(accepted?)
+    }
+
+    /// Once a selection is large, a scan is costly, so it also admits the other finalists that
+    /// pass, unless they resemble one just admitted.
+    fn add_runners_up(&self, path: &mut Path, finalists: &[Rated]) {
+        let first = path.selected.len() - 1;
+        for &(column, evidence) in finalists {
+            let is_new = |&other: &usize| {
+                let product = dot(&self.problem.scores(column), &self.problem.scores(other));
+                product.abs() < UNRELATED * self.problem.n as f32
+            };
+            let has_room = first >= LARGE && path.selected.len() < self.room;
+            if has_room && evidence >= self.threshold && path.selected[first..].iter().all(is_new) {
+                path.step("forward", Action::Add, column, evidence, self.threshold);
+            }
+        }
     }
 
     /// Replaces a member with a correlated column, if that one has more evidence given the member
