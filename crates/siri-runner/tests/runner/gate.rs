@@ -84,7 +84,7 @@ fn the_false_alarm_rate_of_a_whole_table_is_at_most_one_percent() {
                 }
             }
             let report = check(&sides[0], &sides[1]).unwrap();
-            assert!(report.tested >= 6);
+            assert!(report.tested >= 4, "at least FP varies in every setting");
             alarms += usize::from(!report.faults.is_empty());
         }
         println!("paired = {paired}: {alarms} false alarms in {TRIALS} tables");

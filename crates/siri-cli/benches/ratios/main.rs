@@ -1,0 +1,44 @@
+//! Times each piece of work beside its yardstick, in one run, and prints Markdown.
+//!
+//! Arguments name the sections to run; none means all. `scripts/bench.sh` calls this.
+
+mod fits;
+mod measure;
+mod programs;
+mod scaling;
+mod scans;
+
+use measure::Sheet;
+
+type Section = (&'static str, fn(&mut Sheet));
+
+const SECTIONS: [Section; 8] = [
+    ("fit", fits::tuned_fit),
+    ("r", programs::r_packages),
+    ("screen", scans::marginal_screen),
+    ("kernels", scans::kernels),
+    ("scaling", scaling::growth),
+    ("large", fits::large_fit),
+    ("study", programs::studies),
+    ("csv", programs::csv),
+];
+
+fn main() {
+    let arguments: Vec<String> =
+        std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["peak-of-fit", n, p] => fits::print_peak(n.parse().unwrap(), p.parse().unwrap()),
+        ["peak-of-read", file] => programs::print_peak(file.as_ref()),
+        ["plot"] => println!("{}", scaling::plot()),
+        chosen => {
+            let known = SECTIONS.map(|section| section.0);
+            assert!(chosen.iter().all(|name| known.contains(name)), "the sections are {known:?}");
+            let mut sheet = Sheet::start();
+            for (name, section) in SECTIONS {
+                if chosen.is_empty() || chosen.contains(&name) {
+                    section(&mut sheet);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! Whole programs: studies through the `siri` command, and yardsticks in R and Python.
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use siri_runner::{Metric, Plan, Registry, Results, Study};
+use siri_table::{Options, Source};
+
+use crate::measure::{
+    Amount, Sheet, Target, peak_memory, peak_of, pool, printed_by, replicate, seconds, side_by_side,
+};
+
+fn script(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../scripts").join(name)
+}
+
+/// The mean time of a fit in a one-setting study.
+fn mean_seconds(results: &Results, method: &str) -> f64 {
+    let study = results.study();
+    assert!(results.failures().is_empty(), "{}", results.failures()[0].message);
+    results
+        .summarize(&study.settings[0], study.method(method).unwrap(), Metric::Seconds)
+        .mean
+        .unwrap()
+}
+
+pub fn r_packages(sheet: &mut Sheet) {
+    let text = "replicates = 10
+        scenario = [{ id = '2.3' }]
+        method = [
+            { id = 'lasso' }, { id = 'siri-ae' }, { id = 'dc-sis' },
+            { name = 'cv.glmnet', command = ['Rscript', 'methods/glmnet.R'] },
+            { name = 'energy::dcor', command = ['Rscript', 'bench/dcor.R'] },
+        ]";
+    let registry = Registry::built_in();
+    let plan =
+        Plan::new(Study::parse(text, &script("r.toml"), &registry).unwrap(), &registry).unwrap();
+    let results = pool(1).install(|| plan.run_in_memory().unwrap());
+    for (ours, theirs, least) in [
+        ("siri-ae", "cv.glmnet", 400.0),
+        ("lasso", "cv.glmnet", 5.0),
+        ("dc-sis", "energy::dcor", 50.0),
+    ] {
+        let amount = Amount::Seconds(mean_seconds(&results, ours), mean_seconds(&results, theirs));
+        sheet.row(
+            &format!("A `{ours}` fit"),
+            &format!("R's `{theirs}`"),
+            amount,
+            Target::TimesAsFast(least),
+        );
+    }
+}
+
+/// The wall time and the peak memory of the `siri` command.
+fn run_siri(folder: &Path, arguments: &str) -> (f64, f64) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_siri"));
+    command
+        .args(arguments.split(' '))
+        .current_dir(folder)
+        .stdout(Stdio::null())
+        .stderr(Stdio::null());
+    let mut peak = 0.0;
+    let time = seconds(|| {
+        let mut child = command.spawn().unwrap();
+        while child.try_wait().unwrap().is_none() {
+            peak = peak_memory(&child.id().to_string()).unwrap_or(peak);
+            std::thread::sleep(std::time::Duration::from_millis(20));
+        }
+        assert!(child.wait().unwrap().success());
+    });
+    (time, peak)
+}
+
+pub fn studies(sheet: &mut Sheet) {
+    const REPLICATES: u64 = 100_000;
+    let folder = tempfile::tempdir().unwrap();
+    let (time, peak) = run_siri(folder.path(), "reproduce --threads 2");
+    sheet.row(
+        "`siri reproduce` on two threads",
+        "its budget",
+        Amount::Seconds(time, 20.0),
+        Target::AtMost(1.0),
+    );
+    sheet.row("Its peak memory", "its budget", Amount::Bytes(peak, 500e6), Target::AtMost(1.0));
+
+    let text = format!(
+        "replicates = {REPLICATES}\nscenario = [{{ id = '2.3', p = 100 }}]\nmethod = [{{ id = 'siri-ae' }}]"
+    );
+    std::fs::write(folder.path().join("many.toml"), text).unwrap();
+    let (one, _) = run_siri(folder.path(), "run many.toml --threads 1 --out one");
+    let (two, peak) = run_siri(folder.path(), "run many.toml --threads 2 --out two");
+    let results = Results::load(&folder.path().join("one")).unwrap();
+    let generator = results.study().settings[0].generator().unwrap();
+    let drawing = seconds(|| {
+        (1..=REPLICATES).for_each(|number| _ = std::hint::black_box(generator.draw(1, number)))
+    });
+    let harness = one - drawing - REPLICATES as f64 * mean_seconds(&results, "siri-ae");
+    sheet.row(
+        "100,000 replicates at p = 100, two threads",
+        "one thread",
+        Amount::Seconds(two, one),
+        Target::TimesAsFast(1.8),
+    );
+    sheet.row(
+        "Their time outside drawing and fitting",
+        "the whole",
+        Amount::Seconds(harness, one),
+        Target::AtMost(0.05),
+    );
+    sheet.row(
+        "Their peak memory",
+        "their data",
+        Amount::Bytes(peak, 8.0 * 200.0 * 100.0 * REPLICATES as f64),
+        Target::AtMost(0.01),
+    );
+}
+
+pub fn csv(sheet: &mut Sheet) {
+    let (n, p) = (10_500, 2000);
+    let file = tempfile::Builder::new().suffix(".csv").tempfile().unwrap();
+    let mut writer = BufWriter::new(File::create(file.path()).unwrap());
+    writeln!(writer, "{}", Vec::from_iter((1..=p).map(|j| format!("x{j}"))).join(",")).unwrap();
+    for row in replicate(n, p, 1).sample.x.rows() {
+        writeln!(
+            writer,
+            "{}",
+            Vec::from_iter(row.iter().map(|value| format!("{value:.6}"))).join(",")
+        )
+        .unwrap();
+    }
+    drop(writer);
+    let mut pandas = Vec::new();
+    let mut theirs = || {
+        pandas.push(printed_by(
+            Command::new("python3").arg(script("bench/read_csv.py")).arg(file.path()),
+        ))
+    };
+    let [ours, _] = pool(1).install(|| side_by_side(3, [&mut || read(file.path()), &mut theirs]));
+    pandas.sort_by(f64::total_cmp);
+    let work = format!(
+        "Reading a {} MB CSV, one thread",
+        file.path().metadata().unwrap().len().div_ceil(1_000_000)
+    );
+    sheet.row(
+        &work,
+        "pandas' `read_csv`",
+        Amount::Seconds(ours, pandas[1]),
+        Target::TimesAsFast(1.0),
+    );
+    let peak = peak_of(&["peak-of-read", file.path().to_str().unwrap()]);
+    sheet.row(
+        "Its peak memory",
+        "the matrix",
+        Amount::Bytes(peak, (8 * n * p) as f64),
+        Target::AtMost(2.0),
+    );
+}
+
+fn read(file: &Path) {
+    std::hint::black_box(siri_table::read(Source::path(file), &Options::default()).unwrap());
+}
+
+pub fn print_peak(file: &Path) {
+    read(file);
+    println!("{}", peak_memory("self").unwrap());
+}

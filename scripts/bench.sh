@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# Measures each piece of work beside its yardstick.
+#
+#   scripts/bench.sh              everything; rewrites the table and the plot of docs/performance.md
+#   scripts/bench.sh fit kernels  prints some sections: fit r screen kernels scaling large study csv
+#
+# Everything needs Linux, an idle machine with 6 GB free, R with glmnet and energy, and pandas.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+bench() { cargo bench --quiet --package siri-cli --bench ratios -- "$@"; }
+
+if (($#)); then
+    bench "$@"
+    exit
+fi
+
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+bench | tee "$scratch/table.md"
+bench plot >"$scratch/scaling.svg"
+cp "$scratch/scaling.svg" docs/scaling.svg
+sed -i -e "/<!-- bench -->/r $scratch/table.md" -e '/<!-- bench -->/,/<!-- end -->/{//!d}' docs/performance.md
