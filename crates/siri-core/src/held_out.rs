@@ -1,7 +1,8 @@
 //! The errors of the prediction model on the rows that one fold holds out.
 
+use pulp::{Simd, WithSimd};
 use siri_math::elementary;
-use siri_math::simd::vectorized;
+use siri_math::simd::Instructions;
 
 use crate::model::{BATCH, Batch, Groups, Inverse};
 use crate::search::{Selection, sorted};
@@ -49,37 +50,51 @@ impl HeldOut<'_> {
             .iter()
             .map(|&row| self.scanner.slicing.slice_of(self.response[row]))
             .collect();
-        let error = |sets| self.error(&Inverse::fit(&pool, sets), &slices);
+        let error = |sets| {
+            Instructions::detect().dispatch(Scoring {
+                fold: self,
+                model: &Inverse::fit(&pool, sets),
+                slices: &slices,
+            })
+        };
         let errors: Vec<f64> = models.distinct.iter().map(error).collect();
         models.of_cell.iter().map(|&model| errors[model]).collect()
     }
+}
 
-    fn error(&self, model: &Inverse, slices: &[Option<usize>]) -> f64 {
+/// One model's error on one fold.
+struct Scoring<'s, 'a> {
+    fold: &'s HeldOut<'a>,
+    model: &'s Inverse,
+    /// The true slice of each held-out row.
+    slices: &'s [Option<usize>],
+}
+
+impl WithSimd for Scoring<'_, '_> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> f64 {
+        let HeldOut { scanner, rows, response, method } = self.fold;
         let mut error = 0.0;
-        vectorized(
+        self.model.log_weights(
+            simd,
+            scanner.x,
+            rows,
             #[inline(always)]
-            || {
-                model.log_weights(
-                    self.scanner.x,
-                    &self.rows,
-                    #[inline(always)]
-                    |first, weights| {
-                        let (likeliest, largest) = maxima(weights);
-                        error += match (self.method.criterion, self.scanner.slicing.groups()) {
-                            (Criterion::Ae, Groups::Slices { means }) => {
-                                let predicted =
-                                    sharpened_means(weights, &largest, means, self.method.ae_power);
-                                let rows = self.rows[first..].iter().zip(predicted);
-                                rows.map(|(&row, predicted)| (self.response[row] - predicted).abs())
-                                    .sum()
-                            }
-                            _ => {
-                                let rows = slices[first..].iter().zip(likeliest);
-                                rows.filter(|&(&slice, guess)| slice != Some(guess)).count() as f64
-                            }
-                        };
-                    },
-                );
+            |first, weights| {
+                let (likeliest, largest) = maxima(weights);
+                error += match (method.criterion, scanner.slicing.groups()) {
+                    (Criterion::Ae, Groups::Slices { means }) => {
+                        let predicted = sharpened_means(weights, &largest, means, method.ae_power);
+                        let rows = rows[first..].iter().zip(predicted);
+                        rows.map(|(&row, predicted)| (response[row] - predicted).abs()).sum()
+                    }
+                    _ => {
+                        let rows = self.slices[first..].iter().zip(likeliest);
+                        rows.filter(|&(&slice, guess)| slice != Some(guess)).count() as f64
+                    }
+                };
             },
         );
         error

@@ -161,6 +161,9 @@ impl SortedResponse {
 
 /// Groups consecutive blocks of ties into at most `slices` slices.
 fn slice_sizes(ties: &[usize], slices: usize) -> Vec<usize> {
+    if ties.iter().all(|&size| size == 1) {
+        return (0..slices).map(|slice| (ties.len() + slice) / slices).collect();
+    }
     // A block larger than a slice stands alone, which makes the slices of the rest smaller.
     let mut even_size = f64::INFINITY;
     let (mut spare_rows, mut spare_slices) = (0, slices);

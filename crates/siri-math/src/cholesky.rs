@@ -27,7 +27,7 @@ pub fn factor(a: &mut [f64], d: usize, tolerance: f64) -> bool {
 }
 
 /// b ← L⁻¹·b, with zeros for dropped variables. A shorter `b` uses the leading block of L.
-#[inline]
+#[inline(always)]
 pub fn solve_lower(l: &[f64], d: usize, b: &mut [f64]) {
     for k in 0..b.len() {
         let row = &l[k * d..=k * d + k];

@@ -14,4 +14,5 @@ pub mod elementary;
 pub mod order;
 pub mod seed;
 pub mod simd;
+pub mod transpose;
 pub mod vector;

@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Arch, Simd, WithSimd};
 
 /// An instruction set that this processor supports.
@@ -41,6 +42,17 @@ impl Instructions {
         }
     }
 
+    /// Proof of AVX2, if this set includes it.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub(crate) fn avx2(self) -> Option<pulp::x86::V3> {
+        match self.0 {
+            Arch::V3(token) => Some(token),
+            Arch::V4(token) => Some(*token),
+            _ => None,
+        }
+    }
+
     /// Runs a kernel written against `pulp`'s vector types.
     #[inline(always)]
     pub fn dispatch<Kernel: WithSimd>(self, kernel: Kernel) -> Kernel::Output {
@@ -68,4 +80,47 @@ impl Instructions {
 #[inline(always)]
 pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     Instructions::detect().run(work)
+}
+
+/// sum + factor · term, for arrays of a multiple of eight values. Spelling the vectors out keeps
+/// the compiler from vectorising the loop around the call instead, with gathers.
+#[inline(always)]
+pub fn plus<S: Simd, const N: usize>(
+    simd: S,
+    mut sum: [f64; N],
+    factor: f64,
+    term: [f64; N],
+) -> [f64; N] {
+    let factor = simd.splat_f64s(factor);
+    for (sum, &term) in cast_slice_mut::<f64, S::f64s>(&mut sum).iter_mut().zip(cast_slice(&term)) {
+        *sum = simd.add_f64s(*sum, simd.mul_f64s(factor, term));
+    }
+    sum
+}
+
+/// sum + factor · term², in the same way.
+#[inline(always)]
+pub fn plus_square<S: Simd, const N: usize>(
+    simd: S,
+    sum: [f64; N],
+    factor: f64,
+    mut term: [f64; N],
+) -> [f64; N] {
+    for term in cast_slice_mut::<f64, S::f64s>(&mut term) {
+        *term = simd.mul_f64s(*term, *term);
+    }
+    plus(simd, sum, factor, term)
+}
+
+/// Hints that the cache line at `address` will be read soon. Any address will do.
+#[inline(always)]
+pub fn prefetch(address: *const f64) {
+    #[cfg(target_arch = "x86_64")]
+    #[allow(unsafe_code)]
+    // SAFETY: every x86-64 processor has the instruction, and it never faults.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
 }

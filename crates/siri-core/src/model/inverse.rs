@@ -1,7 +1,9 @@
 //! SIRI's prediction model: a Gaussian law for the selected variables within each slice.
 
 use ndarray::ArrayView2;
+use pulp::Simd;
 use serde::{Deserialize, Serialize};
+use siri_math::simd::{plus, plus_square};
 use siri_math::{cholesky, vector};
 
 use crate::Sets;
@@ -101,6 +103,7 @@ impl Inverse {
     #[inline(always)]
     pub(crate) fn log_weights(
         &self,
+        simd: impl Simd,
         x: ArrayView2<f64>,
         rows: &[usize],
         mut visit: impl FnMut(usize, &mut [Batch]),
@@ -123,10 +126,10 @@ impl Inverse {
                 let mut weight = [self.constants[h]; BATCH];
                 for row in self.residuals[h * per_slice..][..per_slice].chunks_exact(d + 1) {
                     let mut residual = [row[d]; BATCH];
-                    for (coefficient, values) in row.iter().zip(&values) {
-                        (0..BATCH).for_each(|i| residual[i] += coefficient * values[i]);
+                    for (&coefficient, &values) in row.iter().zip(&values) {
+                        residual = plus(simd, residual, coefficient, values);
                     }
-                    (0..BATCH).for_each(|i| weight[i] -= 0.5 * residual[i] * residual[i]);
+                    weight = plus_square(simd, weight, -0.5, residual);
                 }
                 *weights = weight;
             }

@@ -180,13 +180,18 @@ impl Model {
                 }
             }
             Self::Inverse { laws, .. } => {
-                laws.log_weights(x, &Vec::from_iter(0..x.nrows()), |first, weights| {
-                    for (h, weights) in weights.iter().enumerate() {
-                        (first..x.nrows())
-                            .zip(weights)
-                            .for_each(|(row, &weight)| scores[[row, h]] = weight);
-                    }
-                });
+                laws.log_weights(
+                    pulp::Scalar,
+                    x,
+                    &Vec::from_iter(0..x.nrows()),
+                    |first, weights| {
+                        for (h, weights) in weights.iter().enumerate() {
+                            (first..x.nrows())
+                                .zip(weights)
+                                .for_each(|(row, &weight)| scores[[row, h]] = weight);
+                        }
+                    },
+                );
             }
             Self::Transformed { margins, model } => {
                 let columns = self.columns();

@@ -1,6 +1,7 @@
 //! Statistics of many columns given one set: a triangular solve per slice, across columns.
 
-use siri_math::simd::Instructions;
+use pulp::{Simd, WithSimd};
+use siri_math::simd::{Instructions, plus, plus_square};
 use siri_math::{cholesky, elementary};
 
 use super::moments::{LANES, Plane};
@@ -70,35 +71,7 @@ impl<'a> Conditioning<'a> {
 
     /// n·D* of each candidate: −∞ if it is constant or explained, and NaN if it is not finite.
     pub fn second_order(&self, candidates: &Candidates, instructions: Instructions) -> Vec<f64> {
-        let n = self.sizes.iter().sum::<usize>() as f64;
-        self.score(
-            candidates,
-            instructions,
-            #[inline(always)]
-            |chunk, total, solved| {
-                let mut precision = [0.0; LANES];
-                (0..LANES).for_each(|lane| precision[lane] = n / total[lane]);
-                let (mut statistic, mut product, mut factors) = ([0.0; LANES], [1.0; LANES], 0);
-                for (h, &size) in self.sizes.iter().enumerate() {
-                    let within = self.residuals(candidates, h, chunk, solved);
-                    let inverse_size = 1.0 / size as f64;
-                    for lane in 0..LANES {
-                        let ratio = within[lane] * precision[lane] * inverse_size;
-                        product[lane] *=
-                            if ratio > VARIANCE_FLOOR { ratio } else { VARIANCE_FLOOR };
-                    }
-                    factors += 1;
-                    // Slices of one size share a logarithm.
-                    if self.sizes.get(h + 1) != Some(&size) || factors == RATIOS_PER_LOGARITHM {
-                        for lane in 0..LANES {
-                            statistic[lane] -= size as f64 * elementary::ln(product[lane]);
-                        }
-                        (product, factors) = ([1.0; LANES], 0);
-                    }
-                }
-                statistic
-            },
-        )
+        instructions.dispatch(Scoring { set: self, candidates, first_order: false })
     }
 
     /// An upper bound on each candidate's n·D, whatever the number of directions: its value with
@@ -108,79 +81,97 @@ impl<'a> Conditioning<'a> {
         candidates: &Candidates,
         instructions: Instructions,
     ) -> Vec<f64> {
-        let n = self.sizes.iter().sum::<usize>() as f64;
-        self.score(
-            candidates,
-            instructions,
-            #[inline(always)]
-            |chunk, total, solved| {
-                let mut bound = self.residuals(candidates, self.sizes.len() + 1, chunk, solved);
-                for lane in 0..LANES {
-                    let ratio = bound[lane] / total[lane];
-                    let with_slack = n * (1e-7 - elementary::ln(ratio));
-                    bound[lane] = if ratio > VARIANCE_FLOOR { with_slack } else { f64::INFINITY };
-                }
-                bound
-            },
-        )
+        instructions.dispatch(Scoring { set: self, candidates, first_order: true })
     }
+}
+
+struct Scoring<'a> {
+    set: &'a Conditioning<'a>,
+    candidates: &'a Candidates<'a>,
+    first_order: bool,
+}
+
+impl WithSimd for Scoring<'_> {
+    type Output = Vec<f64>;
 
     #[inline(always)]
-    fn score(
-        &self,
-        candidates: &Candidates,
-        instructions: Instructions,
-        statistic: impl Fn(usize, &Lanes, &mut [Lanes]) -> Lanes,
-    ) -> Vec<f64> {
-        let all_rows = self.sizes.len();
-        let mut scores = vec![0.0; candidates.count.next_multiple_of(LANES)];
-        let mut solved = vec![[0.0; LANES]; self.members];
-        instructions.run(
-            #[inline(always)]
-            || {
-                for (chunk, scores) in scores.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
-                    let squares = candidates.squares.lanes(all_rows, chunk);
-                    let total = self.residuals(candidates, all_rows, chunk, &mut solved);
-                    let found = statistic(chunk, &total, &mut solved);
-                    for lane in 0..LANES {
-                        let unusable = if squares[lane] < f64::INFINITY {
-                            f64::NEG_INFINITY
-                        } else {
-                            f64::NAN
-                        };
-                        let usable = total[lane] > EXPLAINED * squares[lane];
-                        scores[lane] = if usable { found[lane] } else { unusable };
+    fn with_simd<S: Simd>(self, simd: S) -> Vec<f64> {
+        let (sizes, width) = (self.set.sizes, self.candidates.count.next_multiple_of(LANES));
+        let n = sizes.iter().sum::<usize>() as f64;
+        let mut scores = vec![0.0; width];
+        let mut scratch = vec![0.0; 3 * width];
+        let (precisions, rest) = scratch.split_at_mut(width);
+        let (within, products) = rest.split_at_mut(width);
+        let mut solved = vec![[0.0; LANES]; self.set.members];
+
+        // An unusable column keeps its mark through all that is added to it.
+        self.residuals(simd, sizes.len(), &mut solved, precisions);
+        let squares = self.candidates.squares.group(sizes.len());
+        for ((score, total), &square) in scores.iter_mut().zip(&mut *precisions).zip(squares) {
+            let mark = if square < f64::INFINITY { f64::NEG_INFINITY } else { f64::NAN };
+            *score = if *total > EXPLAINED * square { 0.0 } else { mark };
+            *total = n / *total;
+        }
+        if self.first_order {
+            self.residuals(simd, sizes.len() + 1, &mut solved, within);
+            for ((score, within), precision) in scores.iter_mut().zip(&*within).zip(&*precisions) {
+                let ratio = within * precision / n;
+                let with_slack = n * (1e-7 - elementary::ln(ratio));
+                *score += if ratio > VARIANCE_FLOOR { with_slack } else { f64::MAX };
+            }
+        } else {
+            // Slices of one size share a logarithm.
+            let mut slice = 0;
+            for equal in
+                sizes.chunk_by(|a, b| a == b).flat_map(|run| run.chunks(RATIOS_PER_LOGARITHM))
+            {
+                let (size, inverse_size) = (equal[0] as f64, 1.0 / equal[0] as f64);
+                products.fill(1.0);
+                for h in slice..slice + equal.len() {
+                    self.residuals(simd, h, &mut solved, within);
+                    for ((product, within), precision) in
+                        products.iter_mut().zip(&*within).zip(&*precisions)
+                    {
+                        let ratio = within * precision * inverse_size;
+                        *product *= if ratio > VARIANCE_FLOOR { ratio } else { VARIANCE_FLOOR };
                     }
                 }
-            },
-        );
-        scores.truncate(candidates.count);
+                for (score, &product) in scores.iter_mut().zip(&*products) {
+                    *score -= size * elementary::ln(product);
+                }
+                slice += equal.len();
+            }
+        }
+        scores.truncate(self.candidates.count);
         scores
     }
+}
 
+impl Scoring<'_> {
     /// The residual sums of squares on the set, within one group.
     #[inline(always)]
-    fn residuals(
+    fn residuals<S: Simd>(
         &self,
-        candidates: &Candidates,
+        simd: S,
         group: usize,
-        chunk: usize,
         solved: &mut [Lanes],
-    ) -> Lanes {
-        let d = self.members;
-        let mut left = candidates.squares.lanes(group, chunk);
-        for k in 0..d {
-            let row = &self.factors[(group * d + k) * d..][..=k];
-            let mut part = candidates.products[k].lanes(group, chunk);
-            for (weight, earlier) in row[..k].iter().zip(&*solved) {
-                (0..LANES).for_each(|lane| part[lane] -= weight * earlier[lane]);
+        residuals: &mut [f64],
+    ) {
+        let d = self.set.members;
+        let factor = &self.set.factors[group * d * d..][..d * d];
+        for (chunk, residuals) in residuals.as_chunks_mut::<LANES>().0.iter_mut().enumerate() {
+            let mut left = self.candidates.squares.lanes(group, chunk);
+            for (k, plane) in self.candidates.products.iter().enumerate() {
+                let row = &factor[k * d..][..=k];
+                let mut part = plane.lanes(group, chunk);
+                for (&weight, &earlier) in row[..k].iter().zip(&*solved) {
+                    part = plus(simd, part, -weight, earlier);
+                }
+                part = plus(simd, [-0.0; LANES], row[k], part);
+                left = plus_square(simd, left, -1.0, part);
+                solved[k] = part;
             }
-            for lane in 0..LANES {
-                part[lane] *= row[k];
-                left[lane] -= part[lane] * part[lane];
-            }
-            solved[k] = part;
+            *residuals = left;
         }
-        left
     }
 }

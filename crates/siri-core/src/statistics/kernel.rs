@@ -3,40 +3,57 @@
 
 use pulp::Simd;
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
+use siri_math::simd::prefetch;
+use siri_math::transpose::TILE_WIDTH;
 
 use super::moments::{Moments, Plane};
+use super::plan::{Row, Run};
 
-/// Columns are read in groups of this many: the widest vector.
-pub const GROUP: usize = 8;
-/// So many running cross-products fit in the registers.
-pub const MOST_GIVEN: usize = 8;
-
-/// Some rows of one slice.
-pub struct Run<'a> {
-    pub slice: usize,
-    /// Where each row starts in the values.
+/// Where a run's rows are, and which columns of a block they add to.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub values: &'a [f64],
+    /// Where the first column of each of the run's rows is in `values`.
     pub starts: &'a [usize],
-    /// Row by row, each given variable less its mean in the slice.
-    pub given: &'a [f64],
+    /// The first column's place in the block.
+    pub first: usize,
+    /// A multiple of [`TILE_WIDTH`].
+    pub count: usize,
+    /// Memory that will be read soon, and where to prefetch in it with each row.
+    pub ahead: (*const f64, &'a [usize]),
 }
 
-/// Adds a run to the sums of columns `first .. first + count` of a block. `values[start]` is the
-/// first of those columns in a row, and `count` is a multiple of [`GROUP`].
+/// Adds a run to a block's sums. They are taken about `origins`, the first row of each slice, so
+/// that an offset costs no precision and a constant gives exact zeros.
 #[inline(always)]
 pub fn accumulate<S: Simd>(
     simd: S,
-    values: &[f64],
+    source: Source,
     run: &Run,
-    (first, count): (usize, usize),
-    origins: &Plane,
+    given: &[Vec<Row>],
+    origins: &mut Plane,
     moments: &mut Moments,
 ) {
-    let given = moments.products.len();
-    let mut done = 0;
-    loop {
-        let pass = Pass { simd, values, run, first, count, origins, done };
-        match given - done {
-            0 => pass.add::<0>(moments),
+    if let (true, Some(&start)) = (run.opens_slice, source.starts.first()) {
+        let first_row = source.values[start..][..source.count].as_chunks::<TILE_WIDTH>().0;
+        let origins = origins.group_mut(run.slice)[source.first..].as_chunks_mut::<TILE_WIDTH>().0;
+        origins.iter_mut().zip(first_row).for_each(|(origin, value)| *origin = *value);
+    }
+    let origins = origins.group(run.slice);
+    if given.is_empty() {
+        Pass { simd, source, slice: run.slice, origins, weights: &[], done: 0 }.add::<0>(moments);
+    }
+    // One row of given variables is as many running cross-products as fit in the registers.
+    for (done, weights) in (0..).step_by(TILE_WIDTH).zip(given) {
+        let pass = Pass {
+            simd,
+            source,
+            slice: run.slice,
+            origins,
+            weights: &weights[run.rows.clone()],
+            done,
+        };
+        match moments.products.len() - done {
             1 => pass.add::<1>(moments),
             2 => pass.add::<2>(moments),
             3 => pass.add::<3>(moments),
@@ -44,22 +61,17 @@ pub fn accumulate<S: Simd>(
             5 => pass.add::<5>(moments),
             6 => pass.add::<6>(moments),
             7 => pass.add::<7>(moments),
-            _ => pass.add::<MOST_GIVEN>(moments),
-        }
-        done += MOST_GIVEN;
-        if done >= given {
-            return;
+            _ => pass.add::<TILE_WIDTH>(moments),
         }
     }
 }
 
 struct Pass<'a, S> {
     simd: S,
-    values: &'a [f64],
-    run: &'a Run<'a>,
-    first: usize,
-    count: usize,
-    origins: &'a Plane,
+    source: Source<'a>,
+    slice: usize,
+    origins: &'a [f64],
+    weights: &'a [Row],
     /// The given variables that earlier passes have dealt with.
     done: usize,
 }
@@ -67,38 +79,43 @@ struct Pass<'a, S> {
 impl<S: Simd> Pass<'_, S> {
     #[inline(always)]
     fn add<const GIVEN: usize>(self, moments: &mut Moments) {
-        let Self { simd, values, run, first, count, origins, done } = self;
+        let Self {
+            simd,
+            source: Source { values, starts, first, count, ahead },
+            slice,
+            origins,
+            weights,
+            done,
+        } = self;
         let lanes = S::F64_LANES;
-        let stride = moments.products.len();
         let load =
             |values: &[f64], at: usize| cast_slice::<f64, S::f64s>(&values[at..at + lanes])[0];
         let store = |plane: &mut Plane, at: usize, value: S::f64s| {
-            cast_slice_mut::<f64, S::f64s>(&mut plane.group_mut(run.slice)[at..at + lanes])[0] =
-                value;
+            cast_slice_mut::<f64, S::f64s>(&mut plane.group_mut(slice)[at..at + lanes])[0] = value;
         };
         let planes = &mut moments.products[done..done + GIVEN];
+        let (ahead, ahead_starts) = (ahead.0, &ahead.1[..starts.len()]);
+        let weights = if GIVEN > 0 { &weights[..starts.len()] } else { weights };
         for offset in (0..count).step_by(lanes) {
             let at = first + offset;
-            let origin = load(origins.group(run.slice), at);
-            let mut sum = load(moments.means.group(run.slice), at);
-            let mut square = load(moments.squares.group(run.slice), at);
+            let origin = load(origins, at);
+            let mut sum = load(moments.means.group(slice), at);
+            let mut square = load(moments.squares.group(slice), at);
             let mut products = [origin; GIVEN];
             for v in 0..GIVEN {
-                products[v] = load(planes[v].group(run.slice), at);
+                products[v] = load(planes[v].group(slice), at);
             }
             let values = &values[offset..];
-            let mut weights_at = done;
-            for &start in run.starts {
-                let value = simd.sub_f64s(load(values, start), origin);
+            for row in 0..starts.len() {
+                if offset % TILE_WIDTH == 0 {
+                    prefetch(ahead.wrapping_add(offset + ahead_starts[row]));
+                }
+                let value = simd.sub_f64s(load(values, starts[row]), origin);
                 sum = simd.add_f64s(sum, value);
                 square = simd.add_f64s(square, simd.mul_f64s(value, value));
-                if GIVEN > 0 {
-                    let weights = &run.given[weights_at..weights_at + GIVEN];
-                    for v in 0..GIVEN {
-                        let product = simd.mul_f64s(value, simd.splat_f64s(weights[v]));
-                        products[v] = simd.add_f64s(products[v], product);
-                    }
-                    weights_at += stride;
+                for v in 0..GIVEN {
+                    let product = simd.mul_f64s(value, simd.splat_f64s(weights[row][v]));
+                    products[v] = simd.add_f64s(products[v], product);
                 }
             }
             if done == 0 {
@@ -109,17 +126,5 @@ impl<S: Simd> Pass<'_, S> {
                 store(&mut planes[v], at, products[v]);
             }
         }
-    }
-}
-
-/// Lays eight columns out row by row.
-#[inline(always)]
-pub fn interleave(columns: [&[f64]; GROUP], tile: &mut [[f64; GROUP]]) {
-    let rows = tile.len();
-    let [a, b, c, d, e, f, g, h] = columns;
-    let (a, b, c, d) = (&a[..rows], &b[..rows], &c[..rows], &d[..rows]);
-    let (e, f, g, h) = (&e[..rows], &f[..rows], &g[..rows], &h[..rows]);
-    for i in 0..rows {
-        tile[i] = [a[i], b[i], c[i], d[i], e[i], f[i], g[i], h[i]];
     }
 }

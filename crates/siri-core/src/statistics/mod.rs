@@ -7,6 +7,7 @@
 mod conditioning;
 mod kernel;
 mod moments;
+mod plan;
 mod pool;
 mod scanner;
 mod sir;
