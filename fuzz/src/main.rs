@@ -1,0 +1,79 @@
+//! Each reader must return a value or an error on any bytes, and what it accepts must be usable.
+//! `SIRI_FUZZ` names the reader; `scripts/fuzz.sh` runs them all.
+
+#![no_main]
+
+use std::sync::LazyLock;
+
+use siri_analysis::SavedModel;
+use siri_datagen::Formula;
+use siri_report::{Format, Style};
+use siri_runner::{Registry, Results, Study};
+use siri_table::{Missing, Options, Source};
+
+static READER: LazyLock<fn(&[u8])> =
+    LazyLock::new(|| match std::env::var("SIRI_FUZZ").as_deref() {
+        Ok("formula") => formula,
+        Ok("study") => study,
+        Ok("table") => table,
+        Ok("results") => results,
+        Ok("model") => model,
+        _ => panic!("set SIRI_FUZZ to formula, study, table, results or model"),
+    });
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| READER(bytes));
+
+fn formula(bytes: &[u8]) {
+    if let Ok(formula) = Formula::parse(&String::from_utf8_lossy(bytes)) {
+        formula.evaluate(|column| column as f64, 0.5, 0.5);
+        assert!(formula.columns(0.0).is_sorted());
+    }
+}
+
+/// Only parses: no study is run, so no `command` in one is either.
+fn study(bytes: &[u8]) {
+    static REGISTRY: LazyLock<Registry> = LazyLock::new(Registry::built_in);
+    let text = String::from_utf8_lossy(bytes);
+    // These keys make the parser open the files that they name.
+    if text.contains("predictors") || text.contains('/') {
+        return;
+    }
+    if let Ok(study) = Study::parse(&text, "fuzz.toml".as_ref(), &REGISTRY) {
+        assert!(study.fits() > 0);
+    }
+}
+
+/// The input's length picks the options.
+fn table(bytes: &[u8]) {
+    let mut options = Options::default();
+    options.variables_in_rows = bytes.len() % 4 == 3;
+    options.missing = [Missing::default(), Missing::Drop, Missing::Median][bytes.len() % 3];
+    if let Ok(table) = siri_table::read(Source::bytes("fuzz", bytes), &options) {
+        assert_eq!(table.names.len(), table.x.ncols());
+        assert!(table.x.iter().all(|value| value.is_finite()));
+    }
+}
+
+/// The manifest, a zero byte, then the records.
+fn results(bytes: &[u8]) {
+    let mut parts = bytes.splitn(2, |&byte| byte == 0);
+    let (manifest, records) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
+    let Ok(results) = Results::from_bytes(manifest, records) else { return };
+    let formats =
+        [Format::Text, Format::Markdown, Format::Csv, Format::Json, Format::Latex, Format::Html];
+    let style = Style { format: formats[bytes.len() % formats.len()], colour: false };
+    siri_report::study(&results, style);
+    if let Ok(comparison) = results.compare(&results.study().methods[0].label) {
+        siri_report::comparison(&results, &comparison, style);
+    }
+    let _ = siri_runner::check(&results, &results);
+}
+
+fn model(bytes: &[u8]) {
+    let Ok(model) = SavedModel::from_json(bytes) else { return };
+    let mut options = Options::default();
+    model.prepare(&mut options, false);
+    let width = options.pick.map_or(0, |columns| columns.len());
+    let _ = model
+        .predict(ndarray::Array2::from_shape_fn((3, width), |(i, j)| i as f64 - j as f64).view());
+}
