@@ -14,7 +14,7 @@ const DEFAULT_METHOD: &str = "siri-plus";
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  siri select data.csv --response y
+  siri select data.csv --response y --html selection.html
   siri select data.xlsx --drop age,site --set transform=normal-scores --stability 100
   siri select train.csv --method siri-ae --test test.csv --save model.json
   siri select genes.tsv.gz --variables-in-rows --response-file samples.csv --response status")]
@@ -39,6 +39,9 @@ pub struct Select {
     /// Save the fitted model, for `siri predict`
     #[arg(long, value_name = "MODEL")]
     save: Option<PathBuf>,
+    /// Write a page with plots of the selection
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -57,8 +60,11 @@ impl Select {
         let changes =
             self.set.iter().map(|text| parse_assignment(text)).collect::<Result<_, _>>()?;
         let selector = selector(&self.method, &changes)?;
-        if let Some(path) = &self.save {
+        for path in self.save.iter().chain(&self.html) {
             self.check_output(path)?;
+        }
+        if self.html.is_some() && self.html == self.save {
+            return Err("--html and --save name the same file; give each its own".into());
         }
         let dataset = self.input.read(&self.data)?;
         let analysis = self.analyse(&dataset, &selector)?;
@@ -66,6 +72,10 @@ impl Select {
         if let Some(path) = &self.save {
             write_file(path, &analysis.require_model()?.to_json())?;
             console::note(format!("Saved the model to {}.", path.display()));
+        }
+        if let Some(path) = &self.html {
+            write_file(path, &siri_report::analysis_page(&analysis))?;
+            console::note(format!("Wrote the page to {}.", path.display()));
         }
         match self.json {
             true => console::print(serde_json::to_string_pretty(&analysis)? + "\n")?,

@@ -130,6 +130,17 @@ fn labels_and_sample_names_stay_text_in_predictions() {
 }
 
 #[test]
+fn the_page_plots_each_selected_variable() {
+    let sandbox = interactions();
+    let found = run_json(&sandbox, "select train.csv --html page.html");
+    let (page, selected) = (sandbox.read("page.html"), found["selected"].as_array().unwrap());
+    assert!(!selected.is_empty());
+    for name in selected {
+        assert!(page.contains(&format!("<figcaption>{}<", name.as_str().unwrap())), "{name}");
+    }
+}
+
+#[test]
 fn mistakes_are_named_with_their_cure() {
     let sandbox = interactions();
     sandbox.expect(0, "select train.csv --save m.json");
@@ -144,6 +155,8 @@ fn mistakes_are_named_with_their_cure() {
         ("select train.csv --method siri-ea", "siri-ae"),
         ("select train.csv --method siri --set slcies=3", "slices"),
         ("select train.csv --save train.csv", "holds the data"),
+        ("select train.csv --html train.csv", "holds the data"),
+        ("select train.csv --html out --save out", "the same file"),
         ("select train.csv --save no/m.json", "there is no folder no"),
         ("select train.csv --method dc-sis --save other.json", "gives no model"),
         ("select train.csv --test other.csv", "other.csv: there is no column `y`"),

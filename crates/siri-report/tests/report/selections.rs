@@ -82,7 +82,7 @@ fn the_quadrants_do_not_depend_on_scale_or_offset() {
 #[test]
 fn other_methods_and_an_empty_selection_give_a_page() {
     let dataset = dataset(|x| x, |y| y.to_string());
-    for id in ["lasso", "dc-sis", "cop", "s-soda", "isis-scad"] {
+    for id in ["siri-plus", "lasso", "dc-sis", "cop", "s-soda", "isis-scad"] {
         let mut analysis = select(&dataset, id);
         assert!(
             texts(&checked(&analysis_page(&analysis)), "h2").contains(&"Selection path"),
