@@ -100,11 +100,10 @@ impl SavedModel {
         if json["format"] != FORMAT {
             return Err(foreign(&format!("it lacks \"format\": \"{FORMAT}\"")));
         }
-        if json["version"] != VERSION {
+        if let Some(version) = json["version"].as_u64().filter(|&version| version != VERSION) {
             return Err(Error::Model(format!(
-                "the model's version is {}, and this program reads version {VERSION}: update \
-                 siri, or save the model again",
-                json["version"]
+                "the model's version is {version}, and this program reads version {VERSION}: update \
+                 siri, or save the model again"
             )));
         }
         let damaged =

@@ -88,7 +88,7 @@ fn winner(tuning: &Tuning) -> Option<String> {
     };
     let settings: Vec<_> = tuning.parameters.iter().zip(&cell.values).map(setting).collect();
     Some(format!(
-        "{}, of {} tried by {}",
+        "{} (best of {} by {})",
         settings.join(", "),
         tuning.cells.len(),
         tuning.criterion
