@@ -8,7 +8,7 @@ use siri_math::order::ascending;
 
 use crate::SiriPlus;
 use crate::forward::Variable;
-use crate::numeric::panels::interleave;
+use crate::numeric::panels::{Tiles, interleave};
 use crate::numeric::scores::{Scorer, Scores, Ties};
 use crate::numeric::vector::{LANES, Lanes, combine, map, standardized};
 
@@ -101,6 +101,13 @@ impl<'a> Problem<'a> {
     /// A column's normal scores.
     pub fn scores(&self, column: usize) -> Vec<f32> {
         self.panels[column / LANES].iter().map(|row| row[column % LANES]).collect()
+    }
+
+    /// The inner product of every column's normal scores with a vector.
+    pub fn products(&self, vector: &[f32]) -> Vec<f32> {
+        let tiles = Tiles::new(&[vector]);
+        let panels = self.map(self.panels.len(), |panel| tiles.products(&self.panels[panel])[0]);
+        panels.as_flattened()[..self.p].to_vec()
     }
 
     pub fn variable(&self, column: usize) -> Variable {

@@ -29,7 +29,8 @@ pub struct Test {
 pub struct Battery {
     /// The constant and the selected variables' scores.
     pub(super) given: Basis,
-    /// Other functions of single selected variables, orthogonal to `given`.
+    /// Other functions of single selected variables, orthogonal to `given`. To save time they are
+    /// orthogonal to each other only within each dozen variables.
     pub(super) bends: Basis,
     /// Unit vectors, orthogonal to `given`.
     pub(super) probes: Vec<Vec<f32>>,
@@ -45,15 +46,8 @@ impl Battery {
         for variable in variables {
             given.extend(variable.scores.clone());
         }
-        let mut bends = given.clone();
-        for shape in [Shape::Size, Shape::Value, Shape::Square, Shape::Wave(3)] {
-            for variable in variables {
-                variable
-                    .place(shape)
-                    .map(|place| bends.extend(variable.factors[place].values.clone()));
-            }
-        }
-        bends.vectors.drain(..given.vectors.len());
+        let bends = variables.chunks(MOST_PARTNERS).flat_map(|some| bends(&given, some));
+        let bends = Basis { vectors: bends.collect() };
         let (probes, tests) = (Vec::new(), Vec::new());
         let mut battery = Self { given, bends, probes, tests, means: 0..0, spread: 0..0 };
 
@@ -88,9 +82,9 @@ impl Battery {
         battery
     }
 
-    /// The residuals of the mean, as probes.
+    /// The residuals of the mean, as probes: weighted and unweighted, or one for each class.
     pub fn mean_probes(&self) -> &[Vec<f32>] {
-        &self.probes[self.means.clone()]
+        &self.probes[..self.means.end.max(self.spread.start)]
     }
 
     /// The residuals of the spread, as a probe.
@@ -107,9 +101,9 @@ impl Battery {
         let joint =
             if several { self.block(means().chain(model.extras.iter().cloned())) } else { 0..0 };
         let share = if several { 0.5 } else { 1.0 };
-        for (shapes, weight) in [(LINEAR, 30.0), (EVEN, 6.0), (BENT, 6.0), (ANY, 8.0)] {
+        for (shapes, weight) in [(LINEAR, 40.0), (EVEN, 8.0), (BENT, 6.0), (ANY, 8.0)] {
             self.each(self.means.clone(), shapes.clone(), share * weight);
-            self.each(extras.clone(), shapes.clone(), 0.2 * weight);
+            self.each(extras.clone(), shapes.clone(), 0.3 * weight);
             self.joint(joint.clone(), shapes, share * weight);
         }
         let Some(spread) = &model.spread else { return };
@@ -256,4 +250,17 @@ fn waves(values: &[f32], count: u8) -> Vec<Vec<f32>> {
         wave
     };
     (1..=count).map(wave).collect()
+}
+
+/// An orthonormal basis of the variables' plainest curves, less their part in `given`.
+fn bends(given: &Basis, variables: &[&Variable]) -> Vec<Vec<f32>> {
+    let mut span = given.clone();
+    for shape in [Shape::Size, Shape::Value, Shape::Square, Shape::Wave(3)] {
+        for variable in variables {
+            if let Some(place) = variable.place(shape) {
+                span.extend(variable.factors[place].values.clone());
+            }
+        }
+    }
+    span.vectors.split_off(given.vectors.len())
 }

@@ -1,6 +1,10 @@
 //! Orthonormal bases, grown by Gram–Schmidt.
 
-use super::vector::{add_scaled, apply, dot};
+use std::hint::black_box;
+
+use siri_math::simd::vectorized;
+
+use super::vector::{LANES, add_products, add_scaled, apply, dot, total};
 
 /// A vector with less than this share of its sum of squares left is taken to lie in the span.
 pub const SPANNED: f32 = 1e-4;
@@ -18,7 +22,12 @@ impl Basis {
 
     /// Subtracts the part of `vector` that lies in the span.
     pub fn project_out(&self, vector: &mut [f32]) {
-        for unit in &self.vectors {
+        let (fours, rest) = self.vectors.as_chunks::<4>();
+        for four in fours {
+            let four = four.each_ref().map(|unit| &unit[..vector.len()]);
+            subtract_four(vector, four, four_dots(vector, four));
+        }
+        for unit in rest {
             add_scaled(vector, -dot(vector, unit), unit);
         }
     }
@@ -44,4 +53,36 @@ pub fn normalized(mut vector: Vec<f32>, floor: f32) -> Option<Vec<f32>> {
         apply(&mut vector, |value| value * factor);
         vector
     })
+}
+
+/// Four inner products in one pass, since long vectors are bound by memory.
+fn four_dots(vector: &[f32], others: [&[f32]; 4]) -> [f32; 4] {
+    let (chunks, tail) = vector.as_chunks::<LANES>();
+    let [a, b, c, d] = others.map(|other| &other.as_chunks::<LANES>().0[..chunks.len()]);
+    let sums = vectorized(
+        #[inline(always)]
+        || {
+            let [mut sa, mut sb, mut sc, mut sd] = [[0.0; LANES]; 4];
+            for ((((v, a), b), c), d) in chunks.iter().zip(a).zip(b).zip(c).zip(d) {
+                (sa, sb) = (add_products(sa, v, a), add_products(sb, v, b));
+                (sc, sd) = (add_products(sc, v, c), add_products(sd, v, d));
+            }
+            black_box([sa, sb, sc, sd])
+        },
+    );
+    std::array::from_fn(|k| {
+        let tail = tail.iter().zip(&others[k][chunks.len() * LANES..]).map(|(a, b)| a * b);
+        total(sums[k]) + tail.sum::<f32>()
+    })
+}
+
+fn subtract_four(vector: &mut [f32], [a, b, c, d]: [&[f32]; 4], weights: [f32; 4]) {
+    vectorized(
+        #[inline(always)]
+        move || {
+            for ((((v, a), b), c), d) in vector.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+                *v -= (weights[0] * a + weights[1] * b) + (weights[2] * c + weights[3] * d);
+            }
+        },
+    );
 }

@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use siri_math::simd::vectorized;
 
-use super::vector::{LANES, Lanes};
+use super::vector::{LANES, Lanes, add_products};
 
 pub const TILE: usize = 8;
 
@@ -67,9 +67,7 @@ pub fn column_dots(a: &[Lanes], b: &[Lanes]) -> Lanes {
         || {
             let mut sums = [0.0; LANES];
             for (a, b) in a.iter().zip(b) {
-                for lane in 0..LANES {
-                    sums[lane] += a[lane] * b[lane];
-                }
+                sums = add_products(sums, a, b);
             }
             sums
         },

@@ -8,6 +8,25 @@ pub const LANES: usize = 16;
 /// One value for each of [`LANES`] columns.
 pub type Lanes = [f32; LANES];
 
+/// sums + a · b, lane by lane.
+#[inline(always)]
+pub fn add_products(mut sums: Lanes, a: &Lanes, b: &Lanes) -> Lanes {
+    for lane in 0..LANES {
+        sums[lane] += a[lane] * b[lane];
+    }
+    sums
+}
+
+/// The sum of the lanes.
+#[inline(always)]
+pub fn total(sums: Lanes) -> f32 {
+    let mut fours = [0.0; 4];
+    for k in 0..4 {
+        fours[k] = (sums[k] + sums[k + 4]) + (sums[k + 8] + sums[k + 12]);
+    }
+    (fours[0] + fours[2]) + (fours[1] + fours[3])
+}
+
 #[inline(always)]
 fn sum_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
     let length = a.len().min(b.len());
@@ -23,16 +42,12 @@ fn sum_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
                 }
             }
             // Hidden from the compiler, which would otherwise narrow the loop to fit the fold.
-            let sums = black_box(sums);
-            let mut fours = [0.0; 4];
-            for k in 0..4 {
-                fours[k] = (sums[k] + sums[k + 4]) + (sums[k + 8] + sums[k + 12]);
-            }
+            let body = total(black_box(sums));
             let mut tail = 0.0;
             for (&a, &b) in a_tail.iter().zip(b_tail) {
                 tail += term(a, b);
             }
-            (fours[0] + fours[2]) + (fours[1] + fours[3]) + tail
+            body + tail
         },
     )
 }

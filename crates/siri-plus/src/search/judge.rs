@@ -8,7 +8,7 @@ use siri_math::order::top;
 
 use crate::evidence::{Battery, Screen, Screener};
 use crate::forward::Variable;
-use crate::numeric::panels::Tiles;
+use crate::numeric::vector::dot;
 use crate::problem::Problem;
 
 /// The leaders of a screening that get the full test.
@@ -16,6 +16,9 @@ const FINALISTS: usize = 8;
 /// A member is compared with at most this many columns, each at least this correlated with it.
 const NEIGHBOURS: usize = 4;
 const NEIGHBOURLY: f64 = 0.5;
+/// From this size on, the search takes short cuts with columns less correlated than `UNRELATED`.
+pub const LARGE: usize = 12;
+const UNRELATED: f32 = 0.2;
 
 /// A column and its evidence.
 pub type Rated = (usize, f64);
@@ -43,16 +46,28 @@ struct Member {
 
 pub struct Judge<'a> {
     problem: &'a Problem<'a>,
+    threshold: f64,
     screener: Screener<'a>,
     members: BTreeMap<usize, Member>,
     scans: BTreeMap<Vec<usize>, Rc<Scan>>,
-    reviews: BTreeMap<(Vec<usize>, usize), Review>,
+    /// For each column, the sets that it was reviewed given.
+    reviews: BTreeMap<usize, Vec<(Vec<usize>, Review)>>,
+    /// For each column, the last scan in which it was a finalist.
+    entries: BTreeMap<usize, (Vec<usize>, Review)>,
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(problem: &'a Problem<'a>) -> Self {
-        let (members, scans, reviews) = Default::default();
-        Self { problem, screener: Screener::new(problem), members, scans, reviews }
+    pub fn new(problem: &'a Problem<'a>, threshold: f64) -> Self {
+        let (members, scans, reviews, entries) = Default::default();
+        Self {
+            problem,
+            threshold,
+            screener: Screener::new(problem),
+            members,
+            scans,
+            reviews,
+            entries,
+        }
     }
 
     pub fn battery(&mut self, set: &[usize]) -> Battery {
@@ -83,6 +98,9 @@ impl<'a> Judge<'a> {
             }
         }
         finalists.sort_by(|a, b| b.1.total_cmp(&a.1));
+        for &(column, evidence) in &finalists {
+            self.entries.insert(column, (set.to_vec(), Review { evidence, rival: None }));
+        }
         let mut ranking: Vec<usize> = finalists.iter().map(|finalist| finalist.0).collect();
         ranking
             .extend(leaders.iter().filter(|&&j| finalists.iter().all(|finalist| finalist.0 != j)));
@@ -94,11 +112,9 @@ impl<'a> Judge<'a> {
     /// Reviews each of `columns`, given the rest of `set`.
     pub fn review(&mut self, set: &[usize], columns: &[usize]) -> Vec<Review> {
         self.admit(set);
-        let key = |column: usize| {
-            (set.iter().copied().filter(|&j| j != column).collect::<Vec<_>>(), column)
-        };
-        let new: Vec<_> =
-            columns.iter().map(|&j| key(j)).filter(|key| !self.reviews.contains_key(key)).collect();
+        let others = |column: usize| Vec::from_iter(set.iter().copied().filter(|&j| j != column));
+        let mut new: Vec<_> = columns.iter().map(|&column| (others(column), column)).collect();
+        new.retain(|(others, column)| self.recall(others, *column).is_none());
         let (problem, members) = (self.problem, &self.members);
         let reviews = problem.map(new.len(), |place| {
             let (others, column) = &new[place];
@@ -110,8 +126,31 @@ impl<'a> Judge<'a> {
                 rival: rivals.max_by(|a, b| a.1.total_cmp(&b.1)),
             }
         });
-        self.reviews.extend(new.into_iter().zip(reviews));
-        columns.iter().map(|&column| self.reviews[&key(column)]).collect()
+        for ((others, column), review) in new.into_iter().zip(reviews) {
+            self.reviews.entry(column).or_default().push((others, review));
+        }
+        columns.iter().filter_map(|&column| self.recall(&others(column), column)).collect()
+    }
+
+    /// An earlier review given these others. In a large set, one that the column passed easily
+    /// stands as long as only unrelated columns have come or gone.
+    fn recall(&self, others: &[usize], column: usize) -> Option<Review> {
+        let earlier = self.reviews.get(&column).map_or(&[][..], Vec::as_slice);
+        let still_stands = |(given, review): &&(Vec<usize>, Review)| {
+            let mut changed =
+                given.iter().chain(others).filter(|j| given.contains(j) != others.contains(j));
+            others.len() >= LARGE
+                && review.evidence >= 2.0 * self.threshold
+                && changed.all(|&other| self.are_unrelated(column, other))
+        };
+        let same = earlier.iter().find(|(given, _)| given == others);
+        same.or_else(|| earlier.last().or(self.entries.get(&column)).filter(still_stands))
+            .map(|&(_, review)| review)
+    }
+
+    pub fn are_unrelated(&self, a: usize, b: usize) -> bool {
+        let product = dot(&self.problem.scores(a), &self.problem.scores(b));
+        product.abs() < UNRELATED * self.problem.n as f32
     }
 
     /// The evidence for a column outside `set`.
@@ -141,11 +180,9 @@ fn battery(problem: &Problem, members: &BTreeMap<usize, Member>, set: &[usize]) 
 
 /// The columns whose scores are most correlated with this one's.
 fn neighbours(problem: &Problem, column: usize) -> Vec<usize> {
-    let tiles = Tiles::new(&[problem.scores(column)]);
-    let products =
-        problem.map(problem.panels.len(), |panel| tiles.products(&problem.panels[panel])[0]);
+    let products = problem.products(&problem.scores(column));
     let correlation = |product: &f32| f64::from(product.abs()) / problem.n as f64;
-    let mut sizes: Vec<f64> = products.as_flattened().iter().map(correlation).collect();
+    let mut sizes: Vec<f64> = products.iter().map(correlation).collect();
     sizes[column] = 0.0;
     top(&sizes, NEIGHBOURS).into_iter().filter(|&j| sizes[j] >= NEIGHBOURLY).collect()
 }

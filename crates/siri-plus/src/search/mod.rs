@@ -1,16 +1,16 @@
 //! The stepwise search: add, overshoot, prune, swap and look ahead.
 
+mod contrasts;
 mod judge;
-mod look_ahead;
+mod products;
 
 use std::collections::BTreeSet;
 use std::f64::consts::LN_10;
 
 use siri_core::{Action, Step, default_screen_size};
 
-use crate::numeric::vector::dot;
 use crate::problem::Problem;
-use judge::{Judge, Rated};
+use judge::{Judge, LARGE, Rated};
 
 /// The share of the expected false selections that single columns get. Groups get the rest.
 const SINGLE_SHARE: f64 = 0.8;
@@ -19,9 +19,6 @@ const GROUP_SHARE: f64 = 0.05;
 /// An overshoot ends once its evidence, in all, is `PATIENCE` behind `PACE` a step above chance.
 const PACE: f64 = 3.0;
 const PATIENCE: f64 = 15.0;
-/// From this size on, a scan may admit several columns, each less correlated than `UNRELATED`.
-const LARGE: usize = 12;
-const UNRELATED: f32 = 0.2;
 /// Every move reaches a new set, so the search ends; this bounds how late.
 const MOST_MOVES: usize = 60;
 
@@ -68,10 +65,11 @@ pub struct Outcome {
 pub fn run(problem: &Problem) -> Outcome {
     let varying = (0..problem.p).filter(|&column| !problem.is_constant(column)).count();
     let level = SINGLE_SHARE * problem.options.false_selections / varying.max(1) as f64;
+    let threshold = -level.min(0.5).ln();
     let mut search = Search {
         problem,
-        judge: Judge::new(problem),
-        threshold: -level.min(0.5).ln(),
+        judge: Judge::new(problem, threshold),
+        threshold,
         chance: (varying.max(1) as f64).ln(),
         room: problem.options.max_size.min(problem.n / 3),
         visited: BTreeSet::from([BTreeSet::new()]),
@@ -132,10 +130,7 @@ impl Search<'_> {
     fn add_runners_up(&self, path: &mut Path, finalists: &[Rated]) {
         let first = path.selected.len() - 1;
         for &(column, evidence) in finalists {
-            let is_new = |&other: &usize| {
-                let product = dot(&self.problem.scores(column), &self.problem.scores(other));
-                product.abs() < UNRELATED * self.problem.n as f32
-            };
+            let is_new = |&other: &usize| self.judge.are_unrelated(column, other);
             let has_room = first >= LARGE && path.selected.len() < self.room;
             if has_room && evidence >= self.threshold && path.selected[first..].iter().all(is_new) {
                 path.step("forward", Action::Add, column, evidence, self.threshold);
@@ -165,45 +160,51 @@ impl Search<'_> {
         None
     }
 
-    /// Adds a pair or a triple, if its product passes a threshold set by the number of such
-    /// products, or if its members in turn pass theirs on average.
+    /// Adds a pair or a triple whose product passes a threshold set by the number of such products.
+    /// A near miss, or a contrast of two correlated columns, gets in if its members in turn pass
+    /// their own thresholds on average.
     fn look_ahead(&mut self, from: &Path) -> Option<Path> {
         let (problem, set) = (self.problem, &from.selected);
-        if problem.options.look_ahead == 0.0 {
+        if problem.options.look_ahead == 0.0 || set.len() + 2 > self.room {
             return None;
         }
         let battery = self.judge.battery(set);
         let promise = self.judge.screen(&battery).promise;
         self.explained = Some((set.clone(), explained(problem, set, &promise)));
         self.near_misses.clear();
-        for group in look_ahead::best_groups(problem, &battery, set, &promise) {
+        let contrast = contrasts::best_contrast(problem, battery.mean_probes().first()?, &promise);
+        if let Some((columns, _)) = contrast.filter(|contrast| contrast.1 > 2.0 * self.threshold)
+            && let Some(path) = self.add_in_turn(from, &columns)
+        {
+            return Some(path);
+        }
+        products::best_groups(problem, &battery, set, &promise).into_iter().find_map(|group| {
             let size = group.columns.len();
             let level = GROUP_SHARE * problem.options.false_selections / size as f64;
             let threshold = group.log_choices - level.ln();
-            if set.len() + size > self.room {
-                continue;
+            if set.len() + size > self.room || group.evidence < group.log_choices - 1.0 {
+                return None;
+            }
+            if group.evidence < threshold {
+                return self.add_in_turn(from, &group.columns);
             }
             let mut path = from.clone();
-            let mut passes = group.evidence >= threshold;
-            if passes {
-                for &column in &group.columns {
-                    path.step("look-ahead", Action::Add, column, group.evidence, threshold);
-                }
-            } else if group.evidence > group.log_choices - 1.0 {
-                let mut surplus = 0.0;
-                for &column in &group.columns {
-                    let evidence = self.judge.evidence(&path.selected, column);
-                    path.step("look-ahead", Action::Add, column, evidence, self.threshold);
-                    surplus += evidence - self.threshold;
-                }
-                passes = surplus >= 0.0;
-                self.near_misses.extend(&group.columns);
+            for &column in &group.columns {
+                path.step("look-ahead", Action::Add, column, group.evidence, threshold);
             }
-            if let Some(path) = passes.then(|| self.settle(path)).flatten() {
-                return Some(path);
-            }
+            self.settle(path)
+        })
+    }
+
+    fn add_in_turn(&mut self, from: &Path, columns: &[usize]) -> Option<Path> {
+        let (mut path, mut surplus) = (from.clone(), 0.0);
+        for &column in columns {
+            let evidence = self.judge.evidence(&path.selected, column);
+            path.step("look-ahead", Action::Add, column, evidence, self.threshold);
+            surplus += evidence - self.threshold;
         }
-        None
+        self.near_misses.extend(columns);
+        if surplus >= 0.0 { self.settle(path) } else { None }
     }
 
     /// Deletes the weakest member while any fails given the rest, and keeps the result if it is new.

@@ -9,8 +9,8 @@ use crate::problem::Problem;
 
 /// The largest products of each search that get the full test.
 const FINALISTS: usize = 6;
-/// Classes beyond these are left out: the budget is shared between them.
-const MOST_CLASSES: usize = 3;
+/// The most residual vectors that share the budget. Smaller classes are left out.
+const MOST_PROBES: usize = 3;
 /// The share of the budget for triples of new columns, and again for those with a selected one.
 const TRIPLE_SHARE: f64 = 0.05;
 /// The share of the budget for pairs that act on the spread.
@@ -38,7 +38,7 @@ pub fn best_groups(
     set: &[usize],
     promise: &[f64],
 ) -> Vec<Group> {
-    let means = &battery.mean_probes()[..battery.mean_probes().len().min(MOST_CLASSES)];
+    let means = &battery.mean_probes()[..battery.mean_probes().len().min(MOST_PROBES)];
     let products = problem.options.look_ahead * 1e6 / (problem.n * means.len().max(1)) as f64;
     let triple_count = (6.0 * TRIPLE_SHARE * products).cbrt() as usize;
     let anchored_count = (2.0 * TRIPLE_SHARE * products / set.len().max(1) as f64).sqrt() as usize;

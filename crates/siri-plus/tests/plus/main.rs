@@ -1,0 +1,9 @@
+//! siri-plus on simulated data, whose truth the tests know and the method does not.
+
+mod awkward_data;
+mod invariance;
+mod level;
+mod parameters;
+mod prediction;
+mod recovery;
+mod support;

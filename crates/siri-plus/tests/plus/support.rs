@@ -1,0 +1,69 @@
+//! Simulated cases, and fits of them.
+
+use ndarray::Array2;
+use siri_core::{Context, Data, Fit, Method, Response};
+use siri_datagen::{Definition, Design, Scenario};
+use siri_plus::SiriPlus;
+
+#[derive(Clone)]
+pub struct Case {
+    pub x: Array2<f64>,
+    pub y: Response,
+    pub relevant: Vec<usize>,
+}
+
+pub fn define(formula: &str, n: usize, p: usize, rho: f64, design: Design) -> Definition {
+    let mut definition = Definition::new(formula, n, p);
+    (definition.rho, definition.design) = (rho, design);
+    definition
+}
+
+impl Case {
+    pub fn new(formula: &str, n: usize, p: usize) -> Self {
+        Self::draw(&Definition::new(formula, n, p), 0)
+    }
+
+    pub fn draw(definition: &Definition, replicate: u64) -> Self {
+        let scenario = Scenario::new(definition.clone()).unwrap();
+        let sample = scenario.draw(1, replicate).unwrap();
+        Self { x: sample.x, y: Response::Numeric(sample.y), relevant: scenario.relevant().to_vec() }
+    }
+
+    /// Reads the response as classes, whose codes have gaps.
+    pub fn into_classes(self) -> Self {
+        let codes = self.y.to_numbers().into_iter().map(|value| 3 * value as usize + 2).collect();
+        Self { y: Response::Classes(codes), ..self }
+    }
+
+    pub fn fit(&self) -> Fit {
+        self.fit_with(&SiriPlus::default())
+    }
+
+    pub fn fit_with(&self, method: &SiriPlus) -> Fit {
+        method.fit(&Data::new(self.x.view(), &self.y).unwrap(), &Context::new(1)).unwrap()
+    }
+
+    /// The false positives and the false negatives of a fit.
+    pub fn errors(&self, fit: &Fit) -> (usize, usize) {
+        let found = fit.selected.iter().filter(|column| self.relevant.contains(column)).count();
+        (fit.selected.len() - found, self.relevant.len() - found)
+    }
+
+    /// The mean absolute error of a fit's model on this case, or its share of wrong classes.
+    pub fn loss(&self, fit: &Fit) -> f64 {
+        let predicted = fit.model.as_ref().unwrap().predict(self.x.view()).unwrap().response;
+        let loss = |(a, b): (f64, f64)| match self.y {
+            Response::Numeric(_) => (a - b).abs(),
+            Response::Classes(_) => f64::from(a != b),
+        };
+        let pairs = predicted.to_numbers().into_iter().zip(self.y.to_numbers());
+        pairs.map(loss).sum::<f64>() / self.y.rows() as f64
+    }
+}
+
+/// The default method, changed.
+pub fn method(change: impl FnOnce(&mut SiriPlus)) -> SiriPlus {
+    let mut method = SiriPlus::default();
+    change(&mut method);
+    method
+}
