@@ -47,7 +47,7 @@ fn study(bytes: &[u8]) {
 fn table(bytes: &[u8]) {
     let mut options = Options::default();
     options.variables_in_rows = bytes.len() % 4 == 3;
-    options.missing = [Missing::default(), Missing::Drop, Missing::Median][bytes.len() % 3];
+    options.missing = [Missing::default(), Missing::DropRows, Missing::Median][bytes.len() % 3];
     if let Ok(table) = siri_table::read(Source::bytes("fuzz", bytes), &options) {
         assert_eq!(table.names.len(), table.x.ncols());
         assert!(table.x.iter().all(|value| value.is_finite()));
