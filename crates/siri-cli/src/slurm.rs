@@ -39,14 +39,25 @@ impl<'a> Jobs<'a> {
         Ok(listing.split_whitespace().map(String::from).collect())
     }
 
-    /// Saves a script as `<stem>.sh` and submits it. Returns the job's id.
-    pub fn submit(&self, stem: &str, body: &str, options: &[String]) -> Outcome<String> {
+    /// Saves a script as `<stem>.sh` and submits it. It logs to `<stem>.log` or, as task I of an
+    /// array, to `<stem>-I.log`. Returns the job's id.
+    pub fn submit(&self, stem: &str, body: &str, option: &str) -> Outcome<String> {
+        let (task, pattern) = match option.starts_with("--array") {
+            true => ("-$SLURM_ARRAY_TASK_ID", "-%a"),
+            false => ("", ""),
+        };
         let script = self.folder.join(format!("{stem}.sh"));
-        std::fs::write(&script, format!("#!/bin/sh\n{body}\n"))
+        std::fs::write(&script, format!("#!/bin/sh\nexec >>\"{stem}{task}.log\" 2>&1\n{body}\n"))
             .map_err(siri_runner::Error::io("write", &script))?;
+        // Slurm adds its own messages to the log, unless it would take the folder's name for a pattern.
+        let log = match self.folder.to_string_lossy().contains(['%', '\\']) {
+            true => "/dev/null".into(),
+            false => format!("{stem}{pattern}.log"),
+        };
         let mut sbatch = Command::new("sbatch");
-        // Ours come last, so they win. The log's name is relative, so no `%` in a path is expanded.
-        sbatch.args(self.extra).args(["--parsable", "--job-name", &self.name]).args(options);
+        // Ours come last, so they win.
+        sbatch.args(self.extra).args(["--parsable", "--job-name", &self.name, option]);
+        sbatch.args(["--open-mode=append", "--output", &log]);
         let reply = call(sbatch.arg("--chdir").arg(self.folder).arg(&script))?;
         let id = reply.lines().next_back().and_then(|line| line.trim().split(';').next());
         let id = id.filter(|id| id.parse::<u64>().is_ok());

@@ -60,10 +60,10 @@ impl Submit {
             console::note("Nothing is missing, so nothing was submitted.");
         } else {
             let indices = slurm::array_indices(&unfinished);
-            let options = [format!("--array={indices}"), "--output=shard-%a.log".into()];
-            let array = jobs.submit("shard", &self.shard_script(&plan)?, &options)?;
-            let options = [format!("--dependency=afterany:{array}"), "--output=merge.log".into()];
-            let merge = jobs.submit("merge", &merge_script(&unfinished)?, &options)?;
+            let option = format!("--array={indices}");
+            let array = jobs.submit("shard", &self.shard_script(&plan)?, &option)?;
+            let option = format!("--dependency=afterany:{array}");
+            let merge = jobs.submit("merge", &merge_script(&unfinished)?, &option)?;
             console::note(format!(
                 "Submitted {} ({indices}) as job {array}, and the merge as job {merge}. The logs are in {}.",
                 count(unfinished.len(), "shard"),
