@@ -65,7 +65,6 @@ pub fn stem_cells(
         let absent = || Error::Request(format!("esc_tfas.csv has no column `{name}`"));
         columns.push(find_name(name, &real.names).ok_or_else(absent)?);
     }
-    // The file's order, not the published one: COP starts from the first columns.
     let mut in_file = columns.clone();
     in_file.sort_unstable();
     let mut rng = seed::stream(seed, "decoys");

@@ -1,0 +1,51 @@
+#!/usr/bin/env bash
+# Rewrites results/ from the current code.
+#
+#   scripts/refresh-results.sh                 everything
+#   scripts/refresh-results.sh reproduce plus  some of its folders
+#
+# `real-data` needs SIRI_DATA_DIR (see docs/real-data.md), and is left as it is without it.
+set -euo pipefail
+cd "$(dirname "$0")/.."
+
+names=("$@")
+((${#names[@]})) || names=(reproduce reproduce-1000 real-data regression readings robustness slices
+    plus plus-null plus-held-out plus-development plus-screening plus-ablation)
+
+cargo build --quiet --release --package siri-cli --bin siri --package siri-report --example agreement
+built=${CARGO_TARGET_DIR:-target}/release
+siri=$built/siri
+
+# Runs a command of siri afresh, and keeps its tables and some files of its results folder.
+keep() {
+    local name=$1 files=$2
+    shift 2
+    "$siri" "$@" --out "runs/refresh/$name" --fresh --format markdown >"runs/refresh/$name.md"
+    mkdir -p "results/$name"
+    cp "runs/refresh/$name.md" "results/$name/README.md"
+    for file in $files; do
+        cp "runs/refresh/$name/$file" "results/$name/"
+    done
+}
+
+mkdir -p runs/refresh
+for name in "${names[@]}"; do
+    echo "== $name" >&2
+    case $name in
+    reproduce)
+        keep "$name" "summary.csv timing.csv" reproduce --all-methods
+        "$siri" reproduce --out runs/refresh/siri-rows --fresh >/dev/null
+        "$built/examples/agreement" runs/refresh/siri-rows >docs/agreement.svg
+        ;;
+    reproduce-1000) keep "$name" summary.csv reproduce 2 3 4 5 --replicates 1000 --seed 2 ;;
+    real-data)
+        if [[ -n ${SIRI_DATA_DIR:-} ]]; then
+            keep "$name" "" reproduce 7 8
+        else
+            echo "skipped: SIRI_DATA_DIR is not set" >&2
+        fi
+        ;;
+    regression) keep "$name" "manifest.json replicates.jsonl" run scenarios/regression.toml ;;
+    *) keep "$name" "summary.csv timing.csv" run "scenarios/$name.toml" ;;
+    esac
+done
