@@ -9,6 +9,12 @@ macro_rules! studies {
 /// Each shipped study's name and text.
 pub const STUDIES: &[(&str, &str)] = studies![
     "paper",
+    "plus",
+    "plus-ablation",
+    "plus-development",
+    "plus-held-out",
+    "plus-null",
+    "plus-screening",
     "readings",
     "regression",
     "robustness",

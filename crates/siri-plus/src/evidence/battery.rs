@@ -149,9 +149,9 @@ impl Battery {
         let with_sizes = self.products(residuals, sizes);
         self.each(with_sizes, LINEAR, 1.0 * share);
 
-        let sides = scores()
-            .take(MOST_PARTNERS)
-            .flat_map(|z| [1.0, -1.0].map(|side| map(z, |z| (0.5 + side * z).clamp(0.0, 1.0))));
+        let sides = scores().take(MOST_PARTNERS).flat_map(|z| {
+            [1.0, -1.0].map(|side| map(z, move |z| (0.5 + side * z).clamp(0.0, 1.0)))
+        });
         let with_sides = self.products(residuals, sides);
         self.each(with_sides, LINEAR, 5.0 * share);
 

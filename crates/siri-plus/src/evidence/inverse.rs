@@ -53,7 +53,7 @@ impl Law {
         let (d, size) = (scores.len(), dot(slice, slice));
         let about_mean = |z: &&[f32]| {
             let mean = dot(z, slice) / size;
-            map(z, |z| z - mean)
+            map(z, move |z| z - mean)
         };
         let centred: Vec<Vec<f32>> = scores.iter().map(about_mean).collect();
         let mut scatter = vec![0.0; d * d];
@@ -86,7 +86,7 @@ impl Law {
         };
         let slopes = (0..d).map(slope).collect();
         let constant = self.size.ln() - (0..d).map(|k| factor[k * d + k].ln()).sum::<f64>();
-        apply(&mut log_weights, |weight| weight + constant as f32);
+        apply(&mut log_weights, move |weight| weight + constant as f32);
         (log_weights, slopes)
     }
 }

@@ -68,9 +68,9 @@ impl Shape {
             Wave(3) => wave(values, |t, s| t * (5.0 * s - 3.0)),
             Wave(4) => wave(values, |_, s| s * (35.0 * s - 30.0) + 3.0),
             Wave(_) => wave(values, |t, s| t * (s * (63.0 * s - 70.0) + 15.0)),
-            Hinge(knot) if knot < 0.0 => apply(values, |z| (knot - z).max(0.0)),
-            Hinge(knot) => apply(values, |z| (z - knot).max(0.0)),
-            Step(knot) => apply(values, |z| (8.0 * (z - knot)).clamp(-1.0, 1.0)),
+            Hinge(knot) if knot < 0.0 => apply(values, move |z| (knot - z).max(0.0)),
+            Hinge(knot) => apply(values, move |z| (z - knot).max(0.0)),
+            Step(knot) => apply(values, move |z| (8.0 * (z - knot)).clamp(-1.0, 1.0)),
         }
     }
 
@@ -148,8 +148,10 @@ impl Variable {
     pub fn slope(&self, factor: usize) -> Vec<f32> {
         let Factor { shape, deviation, .. } = self.factors[factor];
         let arguments = if shape.reads_value() { self.values() } else { &self.scores };
-        let shifted = |shift: f32| shape.of(&map(arguments, |argument| argument + shift));
+        let shifted = |shift: f32| shape.of(&map(arguments, move |argument| argument + shift));
         let run = 2.0 * SLOPE_REACH * deviation;
-        zip(&shifted(SLOPE_REACH), &shifted(-SLOPE_REACH), |above, below| (above - below) / run)
+        zip(&shifted(SLOPE_REACH), &shifted(-SLOPE_REACH), move |above, below| {
+            (above - below) / run
+        })
     }
 }

@@ -122,9 +122,10 @@ fn clipped(mut residuals: Vec<f32>) -> Vec<f32> {
 fn precisions(residuals: &[f32], mut fitted: Vec<f32>) -> Vec<f32> {
     standardize(&mut fitted);
     let floor = 0.2 * mean_of(residuals, f32::abs);
-    let logs = map(residuals, |r| siri_math::elementary::ln(f64::from(r.abs() + floor)) as f32);
+    let logs =
+        map(residuals, move |r| siri_math::elementary::ln(f64::from(r.abs() + floor)) as f32);
     let slope = dot(&logs, &fitted) / fitted.len() as f32;
-    map(&fitted, |f| siri_math::elementary::exp(f64::from(-slope * f.clamp(-1.5, 3.0))) as f32)
+    map(&fitted, move |f| siri_math::elementary::exp(f64::from(-slope * f.clamp(-1.5, 3.0))) as f32)
 }
 
 /// A least-squares fit on chosen terms of the given variables and their indices.

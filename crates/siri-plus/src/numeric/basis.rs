@@ -50,7 +50,7 @@ pub fn normalized(mut vector: Vec<f32>, floor: f32) -> Option<Vec<f32>> {
     let squares = dot(&vector, &vector);
     (squares > floor.max(f32::MIN_POSITIVE)).then(|| {
         let factor = squares.sqrt().recip();
-        apply(&mut vector, |value| value * factor);
+        apply(&mut vector, move |value| value * factor);
         vector
     })
 }

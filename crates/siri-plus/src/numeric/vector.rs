@@ -1,4 +1,7 @@
 //! Vector arithmetic. Sums run in a fixed order, so every instruction set gives the same bits.
+//!
+//! Pass `move` closures: a number captured by reference might alias the output, and that stops
+//! the loop from being vectorised.
 
 use std::hint::black_box;
 
@@ -71,7 +74,7 @@ pub fn mean_square(a: &[f32]) -> f32 {
 pub fn update(target: &mut [f32], source: &[f32], f: impl Fn(f32, f32) -> f32) {
     vectorized(
         #[inline(always)]
-        || {
+        move || {
             for (target, &source) in target.iter_mut().zip(source) {
                 *target = f(*target, source);
             }
@@ -84,7 +87,7 @@ pub fn update(target: &mut [f32], source: &[f32], f: impl Fn(f32, f32) -> f32) {
 pub fn apply(a: &mut [f32], f: impl Fn(f32) -> f32) {
     vectorized(
         #[inline(always)]
-        || {
+        move || {
             for value in a {
                 *value = f(*value);
             }
@@ -118,7 +121,7 @@ pub fn difference(a: &[f32], b: &[f32]) -> Vec<f32> {
 
 /// target += factor · source.
 pub fn add_scaled(target: &mut [f32], factor: f32, source: &[f32]) {
-    update(target, source, |target, source| target + factor * source);
+    update(target, source, move |target, source| target + factor * source);
 }
 
 /// Σ weightₖ · vectorₖ, for vectors of `length` or more values.
@@ -132,7 +135,7 @@ pub fn combine(vectors: &[impl AsRef<[f32]>], weights: &[f32], length: usize) ->
 pub fn centre(a: &mut [f32]) -> f32 {
     let first = a[0];
     let mean = first + mean_of(a, |value| value - first);
-    apply(a, |value| value - mean);
+    apply(a, move |value| value - mean);
     mean
 }
 
@@ -142,7 +145,7 @@ pub fn standardize(a: &mut [f32]) -> (f32, f32) {
     let mean = centre(a);
     let deviation = mean_square(a).sqrt();
     let factor = if deviation > 0.0 { deviation.recip() } else { 0.0 };
-    apply(a, |value| value * factor);
+    apply(a, move |value| value * factor);
     (mean, deviation)
 }
 
