@@ -86,6 +86,15 @@ pub fn screen(dataset: &Dataset, options: &ScreenOptions) -> Result<Screening, E
     let transformed = options.transform.apply(&data);
     let x = transformed.as_ref().unwrap_or(&dataset.x);
     let scanner = Scanner::new(x.view(), &slicing)?.parallel(true);
+    for (place, &column) in given.iter().enumerate() {
+        // It would add degrees of freedom and nothing else.
+        if !scanner.first_order(&given[..place], 1, &[column])?[0].is_finite() {
+            return Err(Error::Request(format!(
+                "`{}` is constant, or follows from the variables given before it: leave it out",
+                dataset.names[column]
+            )));
+        }
+    }
     let statistics = scanner.second_order(&given)?;
     let mut screening = rank(dataset, &statistics, &given, slicing.count(), options.top);
 

@@ -98,6 +98,13 @@ pub fn execute(
 
     let mut store = Store::open(folder, manifest(plan, shard)?, fresh)?;
     warn_of_damage(store.results(), folder);
+    if let fits @ 1.. = store.results().set_aside() {
+        console::note(format!(
+            "{} holds {} outside this study; they are kept, and left out of the summary.",
+            folder.display(),
+            count(fits, "fit")
+        ));
+    }
     let pending = store.results().pending(shard);
     let bar = console::progress_bar(pending, "fits");
     let outcome = plan.run(&mut store, shard, &|| bar.inc(1));

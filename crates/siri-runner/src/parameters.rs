@@ -147,7 +147,7 @@ fn wrong_type(key: &str, value: &Value, error: &serde_json::Error) -> KeyFault {
         return KeyFault::new(key, unknown(&format!("`{key}`"), &show_value(value), choices));
     }
     let expected = match expected {
-        "usize" | "u64" | "u32" | "u8" => "a whole number, 0 or more",
+        "usize" | "u64" | "u32" | "u8" => "a whole number, and not negative",
         "f64" => "a number",
         "a boolean" => "true or false",
         "a sequence" => "a list in [ ]",
@@ -156,7 +156,15 @@ fn wrong_type(key: &str, value: &Value, error: &serde_json::Error) -> KeyFault {
         other => other,
     };
     let shown: String = value.to_string().chars().take(80).collect();
-    KeyFault::new(key, format!("`{key}` = {shown} is not valid: it must be {expected}"))
+    let quoted = value.as_str().is_some_and(|text| crate::study::parse_value(text).is_some());
+    let cure = match value {
+        _ if quoted => ", without quotes".into(),
+        Value::Array(_) if message.contains("sequence, expected") => {
+            format!("; to try several, write `vary = {{ {key} = [ … ] }}`")
+        }
+        _ => String::new(),
+    };
+    KeyFault::new(key, format!("`{key}` = {shown} is not valid: it must be {expected}{cure}"))
 }
 
 /// A value as a label shows it: text without quotes, and lists without spaces.

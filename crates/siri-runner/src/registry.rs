@@ -62,6 +62,21 @@ impl Registry {
 
     /// The method with this id, with some parameters changed from their defaults.
     pub fn configure(&self, id: &str, changes: &Parameters) -> Result<Configured, Error> {
-        self.kind(id)?.configure(changes).map_err(|fault| Error::Request(fault.problem))
+        let has = |kind: &MethodKind, key: &str| {
+            kind.parameters().iter().any(|parameter| parameter.0 == key)
+        };
+        let kind = self.kind(id)?;
+        kind.configure(changes).map_err(|fault| {
+            let others: Vec<&str> =
+                self.0.iter().filter(|other| has(other, &fault.key)).map(MethodKind::id).collect();
+            Error::Request(match has(kind, &fault.key) || others.is_empty() {
+                true => fault.problem,
+                false => format!(
+                    "`{id}` has no parameter `{}`; these methods do: {}",
+                    fault.key,
+                    others.join(", ")
+                ),
+            })
+        })
     }
 }

@@ -174,6 +174,11 @@ impl Results {
         self.study().fits() - recorded.sum::<u64>()
     }
 
+    /// The stored fits that the study no longer plans. They are kept, and are in no summary.
+    pub fn set_aside(&self) -> u64 {
+        self.all_records().count() as u64 - (self.study().fits() - self.missing())
+    }
+
     /// Each cell that has failures.
     pub fn failures(&self) -> Vec<Failure<'_>> {
         let failure = |(setting, method)| {

@@ -7,10 +7,7 @@ use ndarray::Array2;
 use crate::cell::resembles_number;
 use crate::grid::{Cell, Grid};
 use crate::text::{find_name, hint, quote};
-use crate::{Error, ErrorKind, Notice, Options, Source, limits};
-
-const SUMMARY_LABELS: [&str; 8] =
-    ["total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt"];
+use crate::{Error, ErrorKind, Notice, Options, Source, footer, limits};
 
 pub(crate) struct Frame {
     grid: Grid,
@@ -37,7 +34,7 @@ impl Frame {
     ) -> Result<Self, Error> {
         let known = if options.variables_in_rows { &[] } else { known };
         let mut grid = Grid::read(source, options, known, notices)?;
-        drop_summary_row(&mut grid, options.variables_in_rows, notices);
+        footer::drop_summary_rows(&mut grid, options.variables_in_rows, notices);
         if options.variables_in_rows {
             return Ok(Self::transposed(grid, notices));
         }
@@ -207,6 +204,23 @@ impl Frame {
         tally.texts == 0
             || 2 * self.cells(variable).filter(words).count()
                 <= self.samples - tally.missing as usize
+            || self.is_censored(variable)
+    }
+
+    /// Whether a variable has many different numbers and only a code or two, such as `ND`.
+    fn is_censored(&self, variable: usize) -> bool {
+        let (mut numbers, mut words) = (HashSet::new(), HashSet::new());
+        for cell in self.cells(variable) {
+            match cell {
+                Cell::Number(value) => _ = numbers.insert(value.to_bits()),
+                Cell::Text(text) => _ = words.insert(text),
+                _ => {}
+            }
+            if words.len() > 2 {
+                return false;
+            }
+        }
+        numbers.len() >= 10
     }
 
     /// The matrix of these samples and variables, both rising, in the grid's own memory. Cells
@@ -244,28 +258,6 @@ fn tally(grid: &Grid, variable: impl Fn(usize, usize) -> Option<usize>, tallies:
                 _ => tallies[variable].texts += 1,
             }
         }
-    }
-}
-
-/// A variable may be called `total`, so with variables in rows the numbers must add up too.
-fn drop_summary_row(grid: &mut Grid, variables_in_rows: bool, notices: &mut Vec<Notice>) {
-    let (last, width) = (grid.rows() - 1, grid.layout.width);
-    let Some(column) = (0..width).find(|&j| matches!(grid.cell(last, j), Cell::Text(_))) else {
-        return;
-    };
-    let label = grid.label(last, column).unwrap_or_default();
-    let is_summary = SUMMARY_LABELS.contains(&label.trim_end_matches(':').to_lowercase().as_str());
-    let is_class = || (0..last).any(|row| grid.cell(row, column) == Cell::Text(&label));
-    let adds_up = |column: usize| {
-        let values = grid.values[column..].iter().step_by(width);
-        let (sum, size) = (values.take(last).filter(|value| !value.is_nan()))
-            .fold((0.0, 0.0), |(sum, size), value| (sum + value, size + value.abs()));
-        (grid.values[last * width + column] - sum).abs() <= 1e-4 * size
-    };
-    let is_total = || 2 * (0..width).filter(|&column| adds_up(column)).count() >= width;
-    if last > 0 && is_summary && !is_class() && (!variables_in_rows || is_total()) {
-        grid.values.truncate(last * width);
-        notices.push(Notice::SummaryRow(label));
     }
 }
 

@@ -197,7 +197,11 @@ impl Head {
 
     /// The cells of a row as names, without the `# ` that NumPy puts before a header.
     fn names(&self, row: &Row) -> Vec<String> {
-        let uncommented = row.record.strip_prefix(b"# ").unwrap_or(&row.record);
+        let uncommented = match row.record.strip_prefix(b"# ") {
+            // A count, as in "# of visits".
+            Some(rest) if !rest.starts_with(b"of ") => rest,
+            _ => &row.record,
+        };
         Cells::new(uncommented, self.separator).map(|cell| tidy(&cell)).collect()
     }
 

@@ -21,6 +21,7 @@ mod columns;
 mod decimal;
 mod encoding;
 mod error;
+mod footer;
 mod frame;
 mod grid;
 mod layout;

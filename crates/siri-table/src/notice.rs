@@ -85,7 +85,7 @@ impl fmt::Display for Notice {
                 quote(cell)
             ),
             Self::SummaryRow(label) => {
-                write!(f, "left out the last row, which is labelled {}", quote(label))
+                write!(f, "left out the last row labelled {}, as a summary", quote(label))
             }
             Self::RowCounter(name) => write!(
                 f,

@@ -33,7 +33,7 @@ pub enum Values {
 
 /// A response before the rows are settled. It may have gaps.
 pub(crate) struct RawResponse {
-    name: String,
+    pub name: String,
     values: RawValues,
     /// Where the first gap is, for a message.
     pub first_gap: Option<String>,
@@ -148,7 +148,8 @@ impl RawResponse {
     }
 }
 
-/// Spellings that differ only in case or a full stop are one class, named by the commonest.
+/// Spellings that differ only in case or a full stop are one class, named by the commonest,
+/// unless case is all that tells the classes apart, as in the genotypes AA, Aa and aa.
 fn classes(spelled: &[&str], notices: &mut Vec<Notice>) -> Values {
     let mut spellings: BTreeMap<String, BTreeMap<&str, usize>> = BTreeMap::new();
     for &label in spelled {
@@ -159,6 +160,9 @@ fn classes(spelled: &[&str], notices: &mut Vec<Notice>) -> Values {
             .or_default() += 1;
     }
     let mut classes: Vec<_> = spellings.into_values().collect();
+    if let [only] = &classes[..] {
+        classes = only.iter().map(|(&label, &rows)| BTreeMap::from([(label, rows)])).collect();
+    }
     let size = |class: &BTreeMap<&str, usize>| {
         class.keys().next().and_then(|label| label.parse().ok()).unwrap_or(f64::INFINITY)
     };

@@ -147,8 +147,14 @@ fn kept_samples(
         }
         _ => "no row would be left, so leave out the emptiest columns with --drop",
     };
+    let aside = match response.filter(|_| !answered(first)) {
+        Some(response) => {
+            format!(" (the response is {}; --response names another)", quote(&response.name))
+        }
+        None => String::new(),
+    };
     let message = format!(
-        "{} in {}, the first at {place}: {cure}",
+        "{} in {}, the first at {place}: {cure}{aside}",
         count(cells, "missing value"),
         count(frame.samples - kept.len(), "row")
     );

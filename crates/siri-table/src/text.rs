@@ -79,8 +79,10 @@ pub(crate) fn fold(text: &str) -> String {
 /// The first few names for a message, and how many more there are.
 pub fn list_names(names: &[impl AsRef<str>]) -> String {
     const SHOWN: usize = 6;
-    let shown: Vec<_> = names.iter().take(SHOWN).map(|name| quote(name.as_ref())).collect();
-    match names.len().saturating_sub(SHOWN) {
+    // "And 1 more" would take the room of the name that it hides.
+    let count = if names.len() == SHOWN + 1 { names.len() } else { SHOWN };
+    let shown: Vec<_> = names.iter().take(count).map(|name| quote(name.as_ref())).collect();
+    match names.len().saturating_sub(count) {
         0 => shown.join(", "),
         more => format!("{} and {more} more", shown.join(", ")),
     }

@@ -1,5 +1,6 @@
 use std::fmt::Write;
 use std::fs::File;
+use std::io::Read;
 use std::path::PathBuf;
 
 use siri_core::{Action, Fit};
@@ -50,6 +51,16 @@ impl Replay {
         let plan = Plan::new(study, &Registry::built_in())?;
         let (replicate, outcome) = plan.replay(&self.setting, &self.method, self.replicate)?;
         if let Some(path) = &self.data {
+            let mut start = [0; 3];
+            let read = path.is_file()
+                && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
+            if read && &start != b"x1," {
+                return Err(format!(
+                    "{} exists and is not a replicate's data; choose another name",
+                    path.display()
+                )
+                .into());
+            }
             let write = |file| {
                 siri_runner::write_data(replicate.sample.x.view(), &replicate.sample.y, file)
             };

@@ -24,7 +24,7 @@ pub struct Select {
     /// The method (see `siri methods`)
     #[arg(long, value_name = "M", default_value = DEFAULT_METHOD)]
     method: String,
-    /// Change a parameter of the method, as in slices=8 or transform=normal-scores
+    /// Change a parameter of the method, as in transform=normal-scores (see `siri methods`)
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
     /// The seed of the folds and subsamples

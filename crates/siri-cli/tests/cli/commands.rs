@@ -66,6 +66,10 @@ fn a_replay_repeats_the_stored_fit_on_the_data_that_generate_writes() {
         sandbox.expect(0, "generate 2.3 --set p=50 --seed 5 --replicate 3").stdout
     );
     assert!(sandbox.expect(2, &format!("{replay} 4")).stderr.contains("from 1 to 3"));
+
+    sandbox.expect(2, &format!("{replay} 3").replace("data.csv", "runs/study/replicates.jsonl"));
+    let fewer = sandbox.expect(0, "run study.toml --seed 5 --replicates 2").stderr;
+    assert!(fewer.contains("4 fits outside this study") && fewer.contains("0 new fits"), "{fewer}");
 }
 
 #[test]
@@ -110,6 +114,7 @@ fn bad_usage_exits_with_two_and_gives_the_cure() {
         ("run study.toml --out study.toml", "cannot create the folder"),
         ("report .", "no manifest.json"),
         ("reproduce --methods laso", "did you mean `lasso`?"),
+        ("select x.csv --method lasso --set slices=3", "these methods do: siri, siri-ae"),
         ("generate 2.7", "unknown scenario"),
         ("generate 2.3 --set n=3", "from 6 to"),
         ("generate 2.3 --set n", "KEY=VALUE"),

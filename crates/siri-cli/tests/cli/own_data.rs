@@ -205,3 +205,19 @@ fn a_regression_gives_slice_probabilities_that_follow_its_prediction() {
         assert!(row[1 + slice].parse::<f64>().unwrap() > 0.5, "{printed}");
     }
 }
+
+#[test]
+fn a_given_variable_that_adds_nothing_is_refused() {
+    let sandbox = Sandbox::new();
+    let rows: String =
+        (0..60).map(|i| format!("{},{},7,{},{i}\n", i % 7, 2 * (i % 7), i % 11)).collect();
+    sandbox.write("data.csv", format!("a,twice,k,b,y\n{rows}"));
+    for given in ["k", "a,twice"] {
+        assert!(
+            sandbox
+                .expect(2, &format!("screen data.csv --given {given}"))
+                .stderr
+                .contains("leave it out")
+        );
+    }
+}

@@ -166,6 +166,9 @@ pub fn predictor_column(name: &str) -> Option<usize> {
 
 fn hint(name: &str) -> String {
     let lower = name.to_lowercase();
+    if lower == "y" {
+        return "give only the right-hand side, as in `x1 + x2 + eps`".into();
+    }
     let digits: String = name.chars().filter(char::is_ascii_digit).collect();
     let distance = |known: &&str| strsim::damerau_levenshtein(known, &lower);
     let nearest = match lower.as_str() {

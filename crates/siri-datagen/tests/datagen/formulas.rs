@@ -40,6 +40,7 @@ fn an_undefined_step_is_never_hidden() {
 fn faults_name_their_place_and_cure() {
     for (text, position, cure) in [
         ("x1 + sqr(x2)", 6, "`sqrt`"),
+        ("y ~ x1", 1, "right-hand side"),
         ("X1", 1, "`x1`"),
         ("x0", 1, "`x1`"),
         ("2 x1", 3, "operator"),

@@ -54,6 +54,8 @@ struct Candidate {
     test: Test,
     /// The least p-value that this many replicates can give, roughly.
     least_p_value: f64,
+    /// The replicates, if they are fewer than the baseline's.
+    fewer: Option<usize>,
 }
 
 /// Checks every cell of `baseline` against the cell of `current` with the same labels.
@@ -103,7 +105,15 @@ pub fn check(current: &Results, baseline: &Results) -> Result<GateReport, Error>
     let tested = candidates.iter().filter(|candidate| candidate.test.can_vary()).count();
     let level = FALSE_ALARM_RATE / tested.max(1) as f64;
     let underpowered = candidates.iter().any(|candidate| candidate.least_p_value > level);
-    for Candidate { fault, test, .. } in candidates {
+    for Candidate { fault, test, least_p_value, fewer } in candidates {
+        if let Some(count) =
+            fewer.filter(|_| least_p_value > level && fault.metric == Some(Metric::FalsePositives))
+        {
+            let problem = format!(
+                "missing: {count} replicates are fewer than the baseline's, and too few to test"
+            );
+            faults.push(Fault { metric: None, problem, ..fault.clone() });
+        }
         if test.can_vary()
             && test.rejects(level, &mut siri_math::seed::stream(0, &fault.to_string()))
         {
@@ -142,7 +152,12 @@ impl Candidate {
             mean(now),
             mean(before)
         );
-        Self { fault: fault(problem), test, least_p_value }
+        Self {
+            fault: fault(problem),
+            test,
+            least_p_value,
+            fewer: (now.len() < before.len()).then_some(now.len()),
+        }
     }
 }
 

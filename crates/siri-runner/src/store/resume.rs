@@ -55,7 +55,9 @@ impl Defined for Variant {
 
     fn changes_to(&self, now: &Self) -> Vec<String> {
         let keys = |method: &Self| {
-            let mut keys = method.parameters.clone();
+            // The parameters of two different methods have nothing to say to each other.
+            let mut keys =
+                if self.id == now.id { method.parameters.clone() } else { Parameters::new() };
             keys.insert("id".into(), json!(method.id));
             if let Some(command) = &method.command {
                 keys.insert("command".into(), json!(command.arguments));

@@ -55,6 +55,8 @@ type Fault = (usize, String);
 
 impl Document {
     pub fn parse(text: &str, file: &Path) -> Result<Self, Error> {
+        // Text pasted from a page has no-break spaces, which look like plain ones.
+        let text = &text.replace(['\u{a0}', '\u{202f}'], " ");
         let reader =
             Reader { text, line_ends: text.match_indices('\n').map(|(at, _)| at).collect() };
         reader.document().map_err(|(at, problem)| Error::File {

@@ -13,6 +13,7 @@ fn missing_cells_and_new_failures_fail_the_gate() {
     assert!(check(&baseline, &unfinished).is_err());
     for (current, words) in [
         (unfinished, "only 0 of 10"),
+        (run(&SMALL.replace("= 10", "= 2")), "too few to test"),
         (run(&SMALL.replace("20, ", "")), "no such cell"),
         (run(&SMALL.replace("2.3", "2.3, n = 99")), "definition"),
         (run(&SMALL.replace("'m'", "'m', panics = true")), "new failures"),

@@ -76,6 +76,10 @@ fn changed_results_are_never_mixed_and_the_refusal_says_what_differs() {
             STUDY.replace("'siri-ce'", "'siri-ce', rounds = 1"),
             "method siri-ce: `rounds` was 2, and is now 1",
         ),
+        (
+            STUDY.replace("id = 'siri-ce'", "id = 'lasso', name = 'siri-ce'"),
+            "`id` was siri-ce, and is now lasso",
+        ),
         (STUDY.replace("2.3", "2.3, n = 99"), "setting 2.3 p=20: `n` was 200, and is now 99"),
         (STUDY.replace("2.3", "2.3, relevant = ['x1']"), "`relevant`"),
     ] {

@@ -44,6 +44,7 @@ fn a_fault_gives_its_line_and_its_cure() {
         ("replicats = 5", "", "", 1, "did you mean `replicates`?"),
         ("replicates = 0", "", "", 1, "from 1 to 10000000"),
         ("seed = -1", "", "", 1, "a whole number"),
+        ("seed = '1'", "", "", 1, "without quotes"),
         ("format = 2", "", "", 1, "upgrade"),
         ("name = \u{201c}a\u{201d}", "", "", 1, "curly quotes"),
         ("", "roh = 0.5", "", 4, "did you mean `rho`?"),
@@ -52,6 +53,7 @@ fn a_fault_gives_its_line_and_its_cure() {
         ("", "formula = \"x1 + esp\"", "", 4, "did you mean `eps`?"),
         ("", "formula = \"x1001\"", "", 4, "x1000"),
         ("", "relevant = [\"z\"]", "", 4, "x1 … x1000"),
+        ("", "n = [50, 60]", "", 4, "vary = { n ="),
         ("", "n = 2.5", "", 4, "a whole number"),
         ("", "p = 10_000_000", "", 4, "8 GB"),
         ("", "vary = { n = [] }", "", 4, "one or more values"),
@@ -88,6 +90,7 @@ fn a_file_reads_the_same_however_it_was_saved() {
     let folder = tempfile::tempdir().unwrap();
     for bytes in [
         windows.as_bytes().to_vec(),
+        text.replace(' ', "\u{a0}").into_bytes(),
         windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         windows.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         text.chars().map(|c| c as u8).collect(),

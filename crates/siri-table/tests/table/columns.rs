@@ -129,3 +129,21 @@ fn variables_in_rows_are_found_beside_totals_and_late_names() {
         assert_eq!(table.names, names);
     }
 }
+
+#[test]
+fn several_summary_rows_are_left_out_but_a_sample_called_sd_is_kept() {
+    let samples = "id,a,y\nND,1,2\nOH,3,4\nPA,5,6\n";
+    assert_eq!(read(format!("{samples}Mean,3,4\nSD,2,2\n")).unwrap().x.nrows(), 3);
+    assert_eq!(read(format!("{samples}SD,2,2\n")).unwrap().x.nrows(), 4);
+}
+
+#[test]
+fn case_separates_classes_when_nothing_else_does() {
+    let values = read("a,y\n1,AA\n2,Aa\n3,aa\n4,AA\n").unwrap().response.unwrap().values;
+    assert!(matches!(values, siri_table::Values::Classes { codes, .. } if codes == [0, 1, 2, 0]));
+}
+
+#[test]
+fn a_name_that_starts_with_a_number_sign_keeps_it() {
+    assert_eq!(read("# of visits,b,y\n1,2,3\n4,5,6\n").unwrap().names, ["# of visits", "b"]);
+}

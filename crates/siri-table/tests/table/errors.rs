@@ -51,3 +51,17 @@ fn a_wrong_name_gets_a_hint() {
 fn too_many_columns_are_refused() {
     assert_eq!(read("1,".repeat(limits::COLUMNS + 1)).unwrap_err().kind(), ErrorKind::Limit);
 }
+
+#[test]
+fn a_column_that_is_mostly_one_code_is_not_dropped_as_text() {
+    let rows =
+        (0..40).map(|i| if i % 3 == 0 { format!("{i}.5,{i},1\n") } else { format!("ND,{i},2\n") });
+    let message = read(format!("a,b,y\n{}", rows.collect::<String>())).unwrap_err().to_string();
+    assert!(message.contains("`ND` is not a number"), "{message}");
+}
+
+#[test]
+fn a_gap_in_the_default_response_points_to_the_option_that_names_another() {
+    let message = read("a,y,notes\n1,2,fine\n3,4,\n5,6,odd\n").unwrap_err().to_string();
+    assert!(message.contains("the response is `notes`; --response"), "{message}");
+}
