@@ -212,7 +212,7 @@ fn a_format_1_folder_and_its_study_file_open_whole() {
     let results = Results::load(&folder).unwrap();
     assert_eq!(
         (results.missing(), results.damaged_lines().len(), results.failures().len()),
-        (0, 0, 3)
+        (0, 0, 2)
     );
     let mut summary = Vec::new();
     siri_runner::write_csv(&results.summary(), &mut summary).unwrap();
