@@ -47,7 +47,7 @@ impl Dataset {
                 self.response
             )));
         }
-        Data::new(self.x.view(), &self.y).map_err(|error| match error {
+        Data::new_in_parallel(self.x.view(), &self.y).map_err(|error| match error {
             siri_core::Error::ConstantResponse => Error::Request(format!(
                 "the response `{}` is constant: name one that varies with --response",
                 self.response

@@ -1,6 +1,7 @@
 //! Checked predictors and responses.
 
 use ndarray::ArrayView2;
+use rayon::prelude::*;
 use siri_math::simd::vectorized;
 
 use crate::Error;
@@ -69,9 +70,22 @@ pub struct Data<'a> {
 impl<'a> Data<'a> {
     /// Checks the shapes and every value.
     pub fn new<'x: 'a>(x: ArrayView2<'x, f64>, y: &'a Response) -> Result<Self, Error> {
+        Self::checked(x, y, false)
+    }
+
+    /// The same, with a large matrix checked on the current rayon pool.
+    pub fn new_in_parallel<'x: 'a>(x: ArrayView2<'x, f64>, y: &'a Response) -> Result<Self, Error> {
+        Self::checked(x, y, true)
+    }
+
+    fn checked<'x: 'a>(
+        x: ArrayView2<'x, f64>,
+        y: &'a Response,
+        parallel: bool,
+    ) -> Result<Self, Error> {
         check_shape(x, y.rows())?;
         y.check()?;
-        check_predictors(x)?;
+        check_predictors(x, parallel)?;
         Ok(Self { x: x.reborrow(), y })
     }
 
@@ -114,14 +128,18 @@ pub(crate) fn check_shape(x: ArrayView2<f64>, responses: usize) -> Result<(), Er
     Ok(())
 }
 
-pub(crate) fn check_predictors(x: ArrayView2<f64>) -> Result<(), Error> {
+pub(crate) fn check_predictors(x: ArrayView2<f64>, parallel: bool) -> Result<(), Error> {
     let all_usable = |values: &[f64]| {
         vectorized(
             #[inline(always)]
             || values.iter().map(|&value| u64::from(!usable(value))).fold(0, |a, b| a | b) == 0,
         )
     };
-    if x.as_slice_memory_order().is_some_and(all_usable) {
+    let is_sound = |values: &[f64]| match parallel {
+        true => values.par_chunks(1 << 18).all(all_usable),
+        false => all_usable(values),
+    };
+    if x.as_slice_memory_order().is_some_and(is_sound) {
         return Ok(());
     }
     match x.indexed_iter().find(|&(_, &value)| !usable(value)) {

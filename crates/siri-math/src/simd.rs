@@ -112,14 +112,19 @@ pub fn plus_square<S: Simd, const N: usize>(
     plus(simd, sum, factor, term)
 }
 
-/// Hints that the cache line at `address` will be read soon. Any address will do.
+/// Asks for the line at any `address` in the cache of `LEVEL` 1 or 2. The second can have more
+/// requests in flight, so it suits a long stream.
 #[inline(always)]
-pub fn prefetch(address: *const f64) {
+pub fn prefetch<const LEVEL: u8>(address: *const f64) {
     #[cfg(target_arch = "x86_64")]
     #[allow(unsafe_code)]
     // SAFETY: every x86-64 processor has the instruction, and it never faults.
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+        use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
+        match LEVEL {
+            1 => _mm_prefetch::<_MM_HINT_T0>(address.cast()),
+            _ => _mm_prefetch::<_MM_HINT_T1>(address.cast()),
+        }
     }
     #[cfg(not(target_arch = "x86_64"))]
     let _ = address;

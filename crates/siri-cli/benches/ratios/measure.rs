@@ -43,7 +43,8 @@ pub fn method(id: &str, changes: &[(&str, &str)]) -> Configured {
 
 /// A whole fit, with the check of its input.
 pub fn fit(method: &dyn Method, replicate: &Replicate, context: Context) {
-    let data = Data::new(replicate.sample.x.view(), &replicate.response).unwrap();
+    let check = if context.parallel { Data::new_in_parallel } else { Data::new };
+    let data = check(replicate.sample.x.view(), &replicate.response).unwrap();
     black_box(method.fit(&data, &context).unwrap());
 }
 

@@ -1,116 +1,152 @@
 //! The inner loop of a sweep. Each vector lane is a column and sums its rows in rising order, so
 //! the result has the same bits for every instruction set and memory order.
 
+use std::ops::Range;
+
 use pulp::Simd;
-use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use siri_math::simd::prefetch;
 use siri_math::transpose::TILE_WIDTH;
 
 use super::moments::{Moments, Plane};
 use super::plan::{Row, Run};
 
-/// Where a run's rows are, and which columns of a block they add to.
-#[derive(Clone, Copy)]
-pub struct Source<'a> {
-    pub values: &'a [f64],
-    /// Where the first column of each of the run's rows is in `values`.
-    pub starts: &'a [usize],
-    /// The first column's place in the block.
-    pub first: usize,
-    /// A multiple of [`TILE_WIDTH`].
-    pub count: usize,
-    /// Memory that will be read soon, and where to prefetch in it with each row.
-    pub ahead: (*const f64, &'a [usize]),
+/// How many values ahead each row of a row-major matrix is prefetched.
+const ROW_LEAD: usize = 32;
+
+/// The rows of a run, over a multiple of [`TILE_WIDTH`] columns.
+pub trait Source: Copy {
+    fn rows(self) -> usize;
+    fn columns(self) -> usize;
+    /// `count` values of one row, from column `offset`. Reading it also prefetches what will be needed later.
+    fn read(&self, row: usize, offset: usize, count: usize) -> &[f64];
 }
 
-/// Adds a run to a block's sums. They are taken about `origins`, the first row of each slice, so
-/// that an offset costs no precision and a constant gives exact zeros.
-#[inline(always)]
-pub fn accumulate<S: Simd>(
-    simd: S,
-    source: Source,
-    run: &Run,
-    given: &[Vec<Row>],
-    origins: &mut Plane,
-    moments: &mut Moments,
-) {
-    if let (true, Some(&start)) = (run.opens_slice, source.starts.first()) {
-        let first_row = source.values[start..][..source.count].as_chunks::<TILE_WIDTH>().0;
-        let origins = origins.group_mut(run.slice)[source.first..].as_chunks_mut::<TILE_WIDTH>().0;
-        origins.iter_mut().zip(first_row).for_each(|(origin, value)| *origin = *value);
+/// Rows of a tile.
+#[derive(Clone, Copy)]
+pub struct Packed<'a> {
+    pub rows: &'a [Row],
+    /// Memory of which each row prefetches half a cache line.
+    pub ahead: *const f64,
+}
+
+impl Source for Packed<'_> {
+    #[inline(always)]
+    fn rows(self) -> usize {
+        self.rows.len()
     }
-    let origins = origins.group(run.slice);
-    if given.is_empty() {
-        Pass { simd, source, slice: run.slice, origins, weights: &[], done: 0 }.add::<0>(moments);
+
+    #[inline(always)]
+    fn columns(self) -> usize {
+        TILE_WIDTH
     }
-    // One row of given variables is as many running cross-products as fit in the registers.
-    for (done, weights) in (0..).step_by(TILE_WIDTH).zip(given) {
-        let pass = Pass {
-            simd,
-            source,
-            slice: run.slice,
-            origins,
-            weights: &weights[run.rows.clone()],
-            done,
-        };
-        match moments.products.len() - done {
-            1 => pass.add::<1>(moments),
-            2 => pass.add::<2>(moments),
-            3 => pass.add::<3>(moments),
-            4 => pass.add::<4>(moments),
-            5 => pass.add::<5>(moments),
-            6 => pass.add::<6>(moments),
-            7 => pass.add::<7>(moments),
-            _ => pass.add::<TILE_WIDTH>(moments),
+
+    #[inline(always)]
+    fn read(&self, row: usize, offset: usize, count: usize) -> &[f64] {
+        if offset == 0 {
+            prefetch::<2>(self.ahead.wrapping_add(row * TILE_WIDTH / 2));
+        }
+        &self.rows[row][offset..offset + count]
+    }
+}
+
+/// Rows of a row-major matrix.
+#[derive(Clone, Copy)]
+pub struct InPlace<'a> {
+    pub values: &'a [f64],
+    /// Where each row starts in `values`.
+    pub starts: &'a [usize],
+    pub columns: usize,
+}
+
+impl Source for InPlace<'_> {
+    #[inline(always)]
+    fn rows(self) -> usize {
+        self.starts.len()
+    }
+
+    #[inline(always)]
+    fn columns(self) -> usize {
+        self.columns
+    }
+
+    #[inline(always)]
+    fn read(&self, row: usize, offset: usize, count: usize) -> &[f64] {
+        // Only the last index varies with the row, so the inner loop has one check.
+        let (values, start) = (&self.values[offset..], self.starts[row]);
+        assert!(values.len() >= count && start <= values.len() - count);
+        let values = &values[start..][..count];
+        if offset.is_multiple_of(TILE_WIDTH) {
+            prefetch::<1>(values.as_ptr().wrapping_add(ROW_LEAD));
+        }
+        values
+    }
+}
+
+/// The running sums of a block of columns.
+pub struct Sums<'a> {
+    pub given: &'a [Vec<Row>],
+    /// The first row of each slice. Sums are taken about it, so that an offset costs no precision
+    /// and a constant gives exact zeros.
+    pub origins: Plane,
+    pub moments: Moments,
+}
+
+impl Sums<'_> {
+    /// Adds a run to the columns from `first` on.
+    #[inline(always)]
+    pub fn add<S: Simd>(&mut self, simd: S, source: impl Source, run: &Run, first: usize) {
+        if run.opens_slice && source.rows() > 0 {
+            let origins = &mut self.origins.group_mut(run.slice)[first..][..source.columns()];
+            origins.copy_from_slice(source.read(0, 0, source.columns()));
+        }
+        // One row of given variables is as many running cross-products as fit in the registers.
+        for done in (0..self.moments.products.len().max(1)).step_by(TILE_WIDTH) {
+            match self.moments.products.len() - done {
+                0 => self.pass::<S, 0>(simd, source, run, first, done),
+                1 => self.pass::<S, 1>(simd, source, run, first, done),
+                2 => self.pass::<S, 2>(simd, source, run, first, done),
+                3 => self.pass::<S, 3>(simd, source, run, first, done),
+                4 => self.pass::<S, 4>(simd, source, run, first, done),
+                5 => self.pass::<S, 5>(simd, source, run, first, done),
+                6 => self.pass::<S, 6>(simd, source, run, first, done),
+                7 => self.pass::<S, 7>(simd, source, run, first, done),
+                _ => self.pass::<S, TILE_WIDTH>(simd, source, run, first, done),
+            }
         }
     }
-}
 
-struct Pass<'a, S> {
-    simd: S,
-    source: Source<'a>,
-    slice: usize,
-    origins: &'a [f64],
-    weights: &'a [Row],
-    /// The given variables that earlier passes have dealt with.
-    done: usize,
-}
-
-impl<S: Simd> Pass<'_, S> {
+    /// Adds the products with the `GIVEN` variables after the first `done`.
     #[inline(always)]
-    fn add<const GIVEN: usize>(self, moments: &mut Moments) {
-        let Self {
-            simd,
-            source: Source { values, starts, first, count, ahead },
-            slice,
-            origins,
-            weights,
-            done,
-        } = self;
-        let lanes = S::F64_LANES;
-        let load =
-            |values: &[f64], at: usize| cast_slice::<f64, S::f64s>(&values[at..at + lanes])[0];
-        let store = |plane: &mut Plane, at: usize, value: S::f64s| {
-            cast_slice_mut::<f64, S::f64s>(&mut plane.group_mut(slice)[at..at + lanes])[0] = value;
+    fn pass<S: Simd, const GIVEN: usize>(
+        &mut self,
+        simd: S,
+        source: impl Source,
+        run: &Run,
+        first: usize,
+        done: usize,
+    ) {
+        let weights = match GIVEN {
+            0 => &[],
+            _ => &self.given[done / TILE_WIDTH][run.rows.start..][..source.rows()],
         };
-        let planes = &mut moments.products[done..done + GIVEN];
-        let (ahead, ahead_starts) = (ahead.0, &ahead.1[..starts.len()]);
-        let weights = if GIVEN > 0 { &weights[..starts.len()] } else { weights };
-        for offset in (0..count).step_by(lanes) {
-            let at = first + offset;
-            let origin = load(origins, at);
-            let mut sum = load(moments.means.group(slice), at);
-            let mut square = load(moments.squares.group(slice), at);
+        let (slice, places) = (run.slice, first..first + source.columns());
+        let origins = vectors::<S>(&mut self.origins, slice, &places);
+        let sums = vectors::<S>(&mut self.moments.means, slice, &places);
+        let squares = vectors::<S>(&mut self.moments.squares, slice, &places);
+        let mut stored: [&mut [S::f64s]; GIVEN] = std::array::from_fn(|_| Default::default());
+        for (stored, plane) in stored.iter_mut().zip(&mut self.moments.products[done..done + GIVEN])
+        {
+            *stored = vectors::<S>(plane, slice, &places);
+        }
+        for at in 0..source.columns() / S::F64_LANES {
+            let (origin, mut sum, mut square) = (origins[at], sums[at], squares[at]);
             let mut products = [origin; GIVEN];
             for v in 0..GIVEN {
-                products[v] = load(planes[v].group(slice), at);
+                products[v] = stored[v][at];
             }
-            let values = &values[offset..];
-            for row in 0..starts.len() {
-                if offset % TILE_WIDTH == 0 {
-                    prefetch(ahead.wrapping_add(offset + ahead_starts[row]));
-                }
-                let value = simd.sub_f64s(load(values, starts[row]), origin);
+            for row in 0..source.rows() {
+                let values = source.read(row, at * S::F64_LANES, S::F64_LANES);
+                let value = simd.sub_f64s(S::as_simd_f64s(values).0[0], origin);
                 sum = simd.add_f64s(sum, value);
                 square = simd.add_f64s(square, simd.mul_f64s(value, value));
                 for v in 0..GIVEN {
@@ -119,12 +155,20 @@ impl<S: Simd> Pass<'_, S> {
                 }
             }
             if done == 0 {
-                store(&mut moments.means, at, sum);
-                store(&mut moments.squares, at, square);
+                (sums[at], squares[at]) = (sum, square);
             }
             for v in 0..GIVEN {
-                store(&mut planes[v], at, products[v]);
+                stored[v][at] = products[v];
             }
         }
     }
+}
+
+#[inline(always)]
+fn vectors<'a, S: Simd>(
+    plane: &'a mut Plane,
+    slice: usize,
+    places: &Range<usize>,
+) -> &'a mut [S::f64s] {
+    S::as_mut_simd_f64s(&mut plane.group_mut(slice)[places.start..places.end]).0
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use ndarray::{ArrayView2, Axis};
 use pulp::{Simd, WithSimd};
 use siri_math::simd::{Instructions, plus};
-use siri_math::transpose::{TILE_WIDTH, interleave};
+use siri_math::transpose::{TILE_ROWS, TILE_WIDTH, Tile, interleave};
 
 use super::Scanner;
 
@@ -17,6 +17,8 @@ pub struct Run {
     pub slice: usize,
     /// Places in the reading order.
     pub rows: Range<usize>,
+    /// Where it starts in its band's tile.
+    pub in_tile: usize,
     /// Whether no earlier run has a row of this slice.
     pub opens_slice: bool,
 }
@@ -25,16 +27,14 @@ pub struct Plan<'a> {
     x: ArrayView2<'a, f64>,
     instructions: Instructions,
     pub sizes: &'a [usize],
-    /// The rows in a band: a power of two.
+    /// The rows in a band: a power of two, and at most a tile.
     band: usize,
     /// H for each band.
     runs: Vec<Run>,
     /// The rows in reading order.
     pub rows: Vec<usize>,
-    /// Where each of them starts in its band's tile.
-    pub tile_starts: Vec<usize>,
-    /// Offsets that advance by half a cache line for each row of a band.
-    pub half_lines: Vec<usize>,
+    /// Each row's place in its band's tile. Held-out rows share the last, which is then free.
+    places: Vec<u8>,
 }
 
 /// Some variables, centred within slices.
@@ -45,33 +45,49 @@ pub struct Given {
     pub means: Vec<f64>,
 }
 
-/// Room for one band of a few columns.
-pub struct Tile(Vec<f64>);
+/// A tile whose rows are cache lines. One that straddles two takes twice as long to load.
+#[repr(align(64))]
+pub struct AlignedTile(Tile);
+
+impl AlignedTile {
+    pub fn new() -> Self {
+        Self([[0.0; TILE_WIDTH]; TILE_ROWS])
+    }
+}
 
 impl<'a> Plan<'a> {
     pub fn new(scanner: &Scanner<'a>, band: usize) -> Self {
-        let (slicing, band) = (scanner.slicing, band.next_power_of_two());
-        let slices = slicing.count();
-        let run_of = |(row, slice): (usize, usize)| (row >> band.ilog2()) * slices + slice;
+        let (slicing, band) = (scanner.slicing, band.next_power_of_two().min(TILE_ROWS));
+        let (slices, shift) = (slicing.count(), band.ilog2());
         let mut counts = vec![0; slicing.extent().div_ceil(band) * slices];
         match counts.len() == slices {
             true => counts.copy_from_slice(slicing.sizes()),
-            false => slicing.members().for_each(|member| counts[run_of(member)] += 1),
+            false => slicing
+                .members()
+                .for_each(|(row, slice)| counts[(row >> shift) * slices + slice] += 1),
         }
         let (mut runs, mut seen, mut start) =
             (Vec::with_capacity(counts.len()), vec![0; slices], 0);
-        for (count, slice) in counts.into_iter().zip((0..slices).cycle()) {
-            runs.push(Run { slice, rows: start..start, opens_slice: seen[slice] == 0 });
-            seen[slice] += count;
-            start += count;
+        for band in counts.chunks_exact(slices) {
+            let band_start = start;
+            for (slice, count) in band.iter().enumerate() {
+                runs.push(Run {
+                    slice,
+                    rows: start..start,
+                    in_tile: start - band_start,
+                    opens_slice: seen[slice] == 0,
+                });
+                seen[slice] += count;
+                start += count;
+            }
         }
-        let mut rows = vec![0; start];
-        slicing.members().for_each(|member| {
-            let end = &mut runs[run_of(member)].rows.end;
-            rows[*end] = member.0;
-            *end += 1;
+        let (mut rows, mut places) = (vec![0; start], vec![u8::MAX; slicing.extent()]);
+        slicing.members().for_each(|(row, slice)| {
+            let run = &mut runs[(row >> shift) * slices + slice];
+            rows[run.rows.end] = row;
+            places[row] = (run.in_tile + run.rows.end - run.rows.start) as u8;
+            run.rows.end += 1;
         });
-        let tile_starts = rows.iter().map(|row| (row & (band - 1)) * TILE_WIDTH).collect();
         Self {
             x: scanner.x,
             instructions: scanner.instructions,
@@ -79,8 +95,7 @@ impl<'a> Plan<'a> {
             band,
             runs,
             rows,
-            tile_starts,
-            half_lines: (0..band.min(slicing.extent())).map(|row| row * TILE_WIDTH / 2).collect(),
+            places,
         }
     }
 
@@ -90,47 +105,38 @@ impl<'a> Plan<'a> {
         self.runs.chunks_exact(self.sizes.len())
     }
 
-    pub fn tile(&self) -> Tile {
-        Tile(vec![0.0; (self.band.min(self.x.nrows()) + 1) * TILE_WIDTH])
-    }
-
-    /// Copies one band of some columns into the tile, and returns its values row by row.
+    /// Copies one band of some columns into the tile, in reading order.
+    ///
+    /// It prefetches half of that band's share of the memory after these columns, and returns the
+    /// other half for the caller to prefetch, so that memory stays busy throughout.
     #[inline(always)]
     pub fn fill<'t>(
         &self,
-        tile: &'t mut Tile,
+        tile: &'t mut AlignedTile,
         columns: &[usize; TILE_WIDTH],
         band: usize,
-        ahead: *const f64,
-    ) -> &'t [f64] {
+    ) -> (&'t Tile, *const f64) {
         let rows = band * self.band..self.x.nrows().min((band + 1) * self.band);
-        // A row that straddles two cache lines takes twice as long to load.
-        let aligned = tile.0.as_ptr().align_offset(size_of::<Row>()).min(TILE_WIDTH);
-        let tile = &mut tile.0[aligned..].as_chunks_mut().0[..rows.len()];
+        let places = &self.places[rows.clone()];
+        let mut ahead = tile.0.as_ptr().cast::<f64>();
         if self.x.stride_of(Axis(0)) == 1 {
             let mut parts = [&[][..]; TILE_WIDTH];
             for (part, &column) in parts.iter_mut().zip(columns) {
                 *part = &self.x.index_axis_move(Axis(1), column).to_slice().unwrap_or_default()
                     [rows.clone()];
             }
-            interleave(self.instructions, parts, tile, ahead);
+            if columns[TILE_WIDTH - 1] == columns[0] + TILE_WIDTH - 1 {
+                let next = (columns[0] + TILE_WIDTH) as isize * self.x.stride_of(Axis(1));
+                ahead = self.x.as_ptr().wrapping_offset(next).wrapping_add(rows.start * TILE_WIDTH);
+            }
+            interleave(self.instructions, parts, places, &mut tile.0, ahead);
         } else {
-            for (values, row) in tile.iter_mut().zip(rows) {
-                let row = self.x.row(row);
+            for (&place, row) in places.iter().zip(rows) {
+                let (values, row) = (&mut tile.0[usize::from(place)], self.x.row(row));
                 values.iter_mut().zip(columns).for_each(|(value, &column)| *value = row[column]);
             }
         }
-        tile.as_flattened()
-    }
-
-    /// The two halves of one band's share of the memory that follows these columns.
-    #[inline(always)]
-    pub fn after(&self, columns: &[usize; TILE_WIDTH], band: usize) -> (*const f64, *const f64) {
-        let next = (columns[0] + TILE_WIDTH) as isize * self.x.stride_of(Axis(1));
-        let (first_row, rows) =
-            (band * self.band, self.band.min(self.x.nrows() - band * self.band));
-        let start = self.x.as_ptr().wrapping_offset(next).wrapping_add(first_row * TILE_WIDTH);
-        (start, start.wrapping_add(rows * TILE_WIDTH / 2))
+        (&tile.0, ahead.wrapping_add(places.len() * TILE_WIDTH / 2))
     }
 
     pub fn centre(&self, variables: &[usize]) -> Given {
@@ -164,18 +170,18 @@ impl WithSimd for Centring<'_, '_> {
         let plan = self.plan;
         let zeros = |count| vec![[0.0; TILE_WIDTH]; count];
         let (mut origins, mut means) = (zeros(plan.sizes.len()), zeros(plan.sizes.len()));
-        let (mut centred, mut tile) = (zeros(plan.rows.len()), plan.tile());
+        let (mut centred, mut tile) = (zeros(plan.rows.len()), AlignedTile::new());
         for (band, runs) in plan.bands().enumerate() {
-            let values: &[Row] =
-                plan.fill(&mut tile, &self.columns, band, plan.x.as_ptr()).as_chunks().0;
+            let (values, _) = plan.fill(&mut tile, &self.columns, band);
             for run in runs.iter().filter(|run| !run.rows.is_empty()) {
-                let starts = &plan.tile_starts[run.rows.clone()];
                 if run.opens_slice {
-                    origins[run.slice] = values[starts[0] / TILE_WIDTH];
+                    origins[run.slice] = values[run.in_tile];
                 }
                 let (origin, mut sum) = (origins[run.slice], means[run.slice]);
-                for (row, start) in centred[run.rows.clone()].iter_mut().zip(starts) {
-                    *row = plus(simd, values[start / TILE_WIDTH], -1.0, origin);
+                for (row, &values) in
+                    centred[run.rows.clone()].iter_mut().zip(&values[run.in_tile..])
+                {
+                    *row = plus(simd, values, -1.0, origin);
                     sum = plus(simd, sum, 1.0, *row);
                 }
                 means[run.slice] = sum;

@@ -54,7 +54,7 @@ impl<'a> Scanner<'a> {
         self.check_columns(given)?;
         let statistics = self.scan(&[given]).remove(0);
         if statistics.iter().any(|statistic| statistic.is_nan()) {
-            check_predictors(self.x)?;
+            check_predictors(self.x, self.parallel)?;
         }
         Ok(statistics)
     }
@@ -113,7 +113,7 @@ impl<'a> Scanner<'a> {
         for &column in columns {
             Error::check_range("column", column, 0..=self.x.ncols() - 1)?;
             if !self.x.column(column).iter().all(|&value| crate::data::usable(value)) {
-                check_predictors(self.x)?;
+                check_predictors(self.x, self.parallel)?;
             }
         }
         Ok(())

@@ -4,19 +4,15 @@ use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
 use rayon::prelude::*;
-use siri_math::transpose::TILE_WIDTH;
+use siri_math::transpose::{TILE_ROWS, TILE_WIDTH};
 
 use super::Scanner;
-use super::kernel::{Source, accumulate};
+use super::kernel::{InPlace, Packed, Sums};
 use super::moments::{LANES, Moments, Plane};
-use super::plan::{Given, Plan};
+use super::plan::{AlignedTile, Given, Plan};
 
-/// Rows in a tile, which stays in the first-level cache.
-const TILE_ROWS: usize = 256;
 /// Rows read side by side from a row-major matrix, for each slice.
 const STREAMS: usize = 8;
-/// How many values ahead each of those rows is prefetched.
-const ROW_LEAD: usize = 32;
 /// Below this many values, threads cost more than they save.
 const PARALLEL_FROM: usize = 1 << 18;
 
@@ -96,37 +92,31 @@ impl WithSimd for Block<'_, '_, '_> {
     fn with_simd<S: Simd>(self, simd: S) -> Moments {
         let Shared { plan, given, variables, row_major, .. } = self.shared;
         let (slices, width) = (plan.sizes.len(), self.places.len());
-        let mut moments = Moments::zeros(slices, width, *variables);
-        let mut origins = Plane::zeros(slices, width);
-        let mut count = 0;
+        let (origins, moments) =
+            (Plane::zeros(slices, width), Moments::zeros(slices, width, *variables));
+        let mut sums = Sums { given: &given.centred, origins, moments };
+        let mut in_place = 0;
         if let Some((values, starts)) = row_major {
-            count = width - width % TILE_WIDTH;
+            in_place = width - width % TILE_WIDTH;
             let values = &values[self.places.start..];
             for run in plan.bands().flatten() {
                 let starts = &starts[run.rows.clone()];
-                let ahead = (values.as_ptr().wrapping_add(ROW_LEAD), starts);
-                let source = Source { values, starts, first: 0, count, ahead };
-                accumulate(simd, source, run, &given.centred, &mut origins, &mut moments);
+                sums.add(simd, InPlace { values, starts, columns: in_place }, run, 0);
             }
         }
-        let mut tile = plan.tile();
-        for first in (count..width).step_by(TILE_WIDTH) {
+        let mut tile = AlignedTile::new();
+        for first in (in_place..width).step_by(TILE_WIDTH) {
             let columns = self.columns(first);
             for (band, runs) in plan.bands().enumerate() {
-                // Memory stays busy throughout: the copy prefetches half of a tile's worth of the
-                // next columns, and the sums prefetch the other half.
-                let (during_copy, during_sums) = plan.after(&columns, band);
-                let values = plan.fill(&mut tile, &columns, band, during_copy);
+                let (values, ahead) = plan.fill(&mut tile, &columns, band);
                 for run in runs {
-                    let ahead =
-                        (during_sums, &plan.half_lines[run.rows.start - runs[0].rows.start..]);
-                    let starts = &plan.tile_starts[run.rows.clone()];
-                    let source = Source { values, starts, first, count: TILE_WIDTH, ahead };
-                    accumulate(simd, source, run, &given.centred, &mut origins, &mut moments);
+                    let rows = &values[run.in_tile..][..run.rows.len()];
+                    let ahead = ahead.wrapping_add(run.in_tile * TILE_WIDTH / 2);
+                    sums.add(simd, Packed { rows, ahead }, run, first);
                 }
             }
         }
-        moments.finish(plan.sizes, &origins, &given.means);
-        moments
+        sums.moments.finish(plan.sizes, &sums.origins, &given.means);
+        sums.moments
     }
 }
