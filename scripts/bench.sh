@@ -8,7 +8,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-bench() { cargo bench --quiet --package siri-cli --bench ratios -- "$@"; }
+bench() { cargo bench --quiet --bench ratios -- "$@"; }
 
 if (($#)); then
     bench "$@"

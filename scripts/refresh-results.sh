@@ -12,7 +12,7 @@ names=("$@")
 ((${#names[@]})) || names=(reproduce reproduce-1000 real-data regression readings robustness slices
     plus plus-null plus-held-out plus-development plus-screening plus-ablation)
 
-cargo build --quiet --release --package siri-cli --bin siri --package siri-report --example agreement
+cargo build --quiet --release --bin siri --example agreement
 built=${CARGO_TARGET_DIR:-target}/release
 siri=$built/siri
 

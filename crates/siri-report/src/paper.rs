@@ -105,7 +105,7 @@ impl<'a> PaperTable<'a> {
             2 => " in index models",
             3 => " with two-way interactions",
             4 => " with a three-way interaction",
-            5 => " with a ratio and with unequal variances",
+            5 => " with a squared factor and with a ratio",
             _ => "",
         };
         let title =

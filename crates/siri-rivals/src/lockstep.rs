@@ -4,11 +4,12 @@
 use ndarray::ArrayView2;
 use rayon::prelude::*;
 use siri_core::model::Forward;
-use siri_core::{Action, Context, Data, Error, Fit, Folds, Step, Warning, default_screen_size};
+use siri_core::{Context, Data, Error, Fit, Folds, Step, Warning, default_screen_size};
 use siri_math::{order, vector};
 
 use crate::design::Target;
-use crate::path::{Curve, Rule, check_grid, first_minimum, log_grid};
+use crate::path::{Curve, Rule, check_grid, check_lambda, first_minimum, log_grid};
+use crate::ranking::move_to;
 
 /// A penalised regression on fixed rows, which starts each solution from its last.
 pub(crate) trait Solver: Send {
@@ -90,12 +91,7 @@ impl Plan {
     pub fn check(&self) -> Result<(), Error> {
         check_grid(self.steps, Some(self.min_ratio))?;
         Folds::check_count(self.folds)?;
-        match self.lambda {
-            Some(lambda) if !(lambda > 0.0 && lambda.is_finite()) => {
-                Err(Error::parameter("lambda", lambda, "positive and finite"))
-            }
-            _ => Ok(()),
-        }
+        check_lambda(self.lambda)
     }
 
     /// How many solvers are held at once.
@@ -205,16 +201,7 @@ fn rises_since_minimum(errors: &[f64]) -> usize {
 fn entries(path: &[Snapshot], lambdas: &[f64]) -> Fit {
     let mut fit = Fit::default();
     for (step, &lambda) in path.iter().zip(lambdas) {
-        let mut note = |action, j| fit.trace.push(Step::new("path", action, j, lambda, None));
-        for j in fit.selected.extract_if(.., |j| !step.columns.contains(j)) {
-            note(Action::Delete, j);
-        }
-        for &j in &step.columns {
-            if !fit.selected.contains(&j) {
-                fit.selected.push(j);
-                note(Action::Add, j);
-            }
-        }
+        move_to(&mut fit, &step.columns, |action, j| Step::new("path", action, j, lambda, None));
     }
     fit
 }
