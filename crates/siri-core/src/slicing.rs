@@ -79,6 +79,21 @@ impl Slicing {
         (self.smallest() < ADVISED_ROWS).then(|| Warning::SmallSlice(self.smallest()))
     }
 
+    /// The same slices over the first rows alone, if each keeps enough.
+    pub(crate) fn head(&self, rows: usize) -> Option<Self> {
+        let mut sizes = vec![0; self.count()];
+        self.members()
+            .take_while(|member| member.0 < rows)
+            .for_each(|(_, slice)| sizes[slice] += 1);
+        let head = Self {
+            of_row: self.of_row.get(..rows)?.to_vec(),
+            sizes,
+            bounds: self.bounds.clone(),
+            groups: self.groups.clone(),
+        };
+        (head.smallest() >= ADVISED_ROWS).then_some(head)
+    }
+
     pub(crate) fn smallest(&self) -> usize {
         self.sizes.iter().copied().min().unwrap_or(0)
     }

@@ -1,6 +1,4 @@
-//! Orderings, ranks and quantiles.
-
-use crate::distribution::normal_quantile;
+//! Orderings and quantiles.
 
 /// The places of the `count` largest scores, best first. Ties go to the lower place, and
 /// −∞ and NaN never rank.
@@ -32,24 +30,6 @@ pub fn ascending(values: &[f64]) -> Vec<usize> {
     keyed.into_iter().map(|(_, place)| place).collect()
 }
 
-/// Ranks from 1, with ties sharing their mean rank.
-pub fn mean_ranks(values: &[f64]) -> Vec<f64> {
-    let mut ranks = vec![0.0; values.len()];
-    let mut below = 0;
-    for ties in ascending(values).chunk_by(|&a, &b| values[a] == values[b]) {
-        let rank = below as f64 + 0.5 * (ties.len() + 1) as f64;
-        ties.iter().for_each(|&place| ranks[place] = rank);
-        below += ties.len();
-    }
-    ranks
-}
-
-/// Φ⁻¹((rank − ½) / n) of each value.
-pub fn normal_scores(values: &[f64]) -> Vec<f64> {
-    let n = values.len() as f64;
-    mean_ranks(values).into_iter().map(|rank| normal_quantile((rank - 0.5) / n)).collect()
-}
-
 /// The quantile of sorted, non-empty values, interpolated at position (n − 1)·`probability`.
 pub fn quantile(sorted: &[f64], probability: f64) -> f64 {
     let position = (sorted.len() - 1) as f64 * probability;
@@ -70,10 +50,5 @@ mod tests {
             assert_eq!(top(&scores, count), sorted[..count]);
         }
         assert_eq!(top(&[f64::NAN, 1.0, f64::NEG_INFINITY], 3), [1]);
-    }
-
-    #[test]
-    fn ties_share_their_mean_rank() {
-        assert_eq!(mean_ranks(&[5.0, -0.0, 0.0, 2.0]), [4.0, 1.5, 1.5, 3.0]);
     }
 }

@@ -75,6 +75,7 @@ pub(crate) fn select<'a>(
     quantiles: &mut Quantiles,
 ) -> Screens<'a> {
     let mut screens = Screens::new(scanner, rules.screen_size);
+    screens.preview();
     // Each cell that is still moving, with the sets that it has screened on.
     let mut moving: Vec<(&mut Selection, Vec<Vec<usize>>)> =
         cells.iter_mut().map(|cell| (cell, Vec::new())).collect();

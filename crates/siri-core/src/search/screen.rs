@@ -7,6 +7,9 @@ use super::sorted;
 use crate::statistics::Pool;
 use crate::{Scanner, Warning, default_screen_size};
 
+/// With at least eight times so many rows, a look at these guesses which variables will enter.
+const PREVIEW_ROWS: usize = 1024;
+
 struct Screen {
     given: Vec<usize>,
     leaders: Vec<usize>,
@@ -31,6 +34,27 @@ impl<'a> Screens<'a> {
         let default = default_screen_size(scanner.slicing.rows(), p);
         let size = size.unwrap_or(default).min(p);
         Self { scanner, size, kept: size.max(default), screens: Vec::new(), evidence: None }
+    }
+
+    /// Before a search of a tall table, fetches the likely entrants' cross-products in the pass
+    /// that the first screening needs anyway. A wrong guess costs time, and changes nothing.
+    pub(super) fn preview(&mut self) {
+        let (x, slicing) = (self.scanner.x, self.scanner.slicing);
+        if !self.pools_everything() || x.nrows() < 8 * PREVIEW_ROWS {
+            return;
+        }
+        let Some(head) = slicing.head(PREVIEW_ROWS) else { return };
+        let Ok(scanner) = Scanner::new(x.slice(ndarray::s![..PREVIEW_ROWS, ..]), &head) else {
+            return;
+        };
+        let likely = top(&scanner.scan(&[&[]])[0], FETCH_AT_ONCE / 2);
+        self.evidence =
+            Some(Evidence::new(Pool::new(self.scanner, (0..x.ncols()).collect(), &likely)));
+    }
+
+    /// A pool of all the columns costs little more than one of half, and serves every screening.
+    fn pools_everything(&self) -> bool {
+        2 * self.size >= self.scanner.x.ncols()
     }
 
     /// Screens given each of these sorted sets that is new, in one pass.
@@ -94,8 +118,7 @@ impl<'a> Screens<'a> {
                 given.extend(set.iter().chain(candidates.iter().take(likely)));
                 columns.extend(set.iter().chain(candidates));
             }
-            // A pool of all the columns also serves every later screening.
-            if 2 * self.size >= self.scanner.x.ncols() {
+            if self.pools_everything() {
                 columns = (0..self.scanner.x.ncols()).collect();
             }
             given.sort_unstable();

@@ -84,3 +84,14 @@ fn threads_do_not_change_a_fit() {
         method.fit(&data, &Context::new(1).in_parallel())
     );
 }
+
+#[test]
+fn a_tall_table_selects_the_same_whether_or_not_its_first_rows_are_a_fair_preview() {
+    let (x, y) = simulate("x1 * x2 + x3 + 0.03 * x9 + eps", 9000, 30, 1);
+    let order = siri_math::order::ascending(&y.to_numbers());
+    let method = crate::support::siri(1, 0.1);
+    let sorted = fit(&method, x.select(ndarray::Axis(0), &order).view(), &y.subset(&order));
+    let shuffled = fit(&method, x.view(), &y);
+    assert!(shuffled.selected.len() >= 3);
+    assert_eq!((shuffled.selected, shuffled.ranking), (sorted.selected, sorted.ranking));
+}

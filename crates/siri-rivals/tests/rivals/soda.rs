@@ -4,7 +4,7 @@ use approx::assert_abs_diff_eq;
 use ndarray::{Array1, Array2, Axis};
 use siri_core::model::Model;
 use siri_core::{Fit, Response, Slicing, Warning};
-use siri_math::{cholesky, order};
+use siri_math::cholesky;
 use siri_rivals::SSoda;
 
 use crate::fixtures::{Table, columns, fit, regression, simulate, sorted};
@@ -27,7 +27,9 @@ fn the_search_follows_the_r_package() {
     let ((x, y), table) = (regression(), Table::load("ssoda_trace"));
     // The package's own slices, of 25, 24, 23, 24 and 24 rows.
     let slice = |rank: f64| [25.0, 49.0, 72.0, 96.0].iter().filter(|&&cut| rank > cut).count();
-    let y = Response::Classes(order::mean_ranks(&y.to_numbers()).into_iter().map(slice).collect());
+    let values = y.to_numbers();
+    let rank = |value: &f64| values.iter().filter(|other| *other <= value).count() as f64;
+    let y = Response::Classes(values.iter().map(rank).map(slice).collect());
     for (gamma, rows) in [(0.0, 0..11), (0.5, 11..23)] {
         let mut method = SSoda::default();
         (method.gamma, method.centre) = (gamma, false);
