@@ -37,5 +37,5 @@ for reader in "${readers[@]}"; do
     esac
     echo "== $reader"
     (cd fuzz/target && SIRI_FUZZ=$reader "$host/debug/siri-fuzz" "$corpus" -max_total_time="$seconds" \
-        -rss_limit_mb=1024 -malloc_limit_mb=1024 -timeout=20 -max_len=32768 -verbosity=0 -print_final_stats=1)
+        -rss_limit_mb=1024 -malloc_limit_mb=1024 -timeout=20 -max_len=32768 -verbosity=0 -print_funcs=0 -print_final_stats=1)
 done
