@@ -1,7 +1,8 @@
 #!/usr/bin/env bash
 # Installs the committed tree in two ways, from git and from packaged crates, and runs
-# `siri reproduce` from each in an empty folder.
+# `siri reproduce` from each in an empty folder. Any arguments go to `siri reproduce`.
 set -euo pipefail
+arguments=("$@")
 cd "$(dirname "$0")/.."
 repository=$PWD
 # Shared between the builds, so that the dependencies are compiled once.
@@ -16,7 +17,7 @@ try() {
         exit 1
     fi
     mkdir "$scratch/$1/empty"
-    (cd "$scratch/$1/empty" && "$siri" reproduce --replicates 3 | tail -n 1)
+    (cd "$scratch/$1/empty" && "$siri" reproduce "${arguments[@]}" | tail -n 1)
     echo "installed from $1: ok"
 }
 
