@@ -118,11 +118,6 @@ impl SavedModel {
         serde_json::to_string_pretty(&self.0).expect("a model has only string keys") + "\n"
     }
 
-    /// The name of the response.
-    pub fn response(&self) -> &str {
-        &self.0.response
-    }
-
     /// Sets the reader to give this model's predictors, and its response if `with_response`.
     pub fn prepare(&self, options: &mut Options, with_response: bool) {
         let pick = |p: &Predictor| Pick { name: p.name.clone(), median: p.median };

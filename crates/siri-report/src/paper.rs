@@ -5,6 +5,7 @@ use siri_runner::{Metric, Registry, Results, Setting, Study, Variant};
 
 use crate::document::Document;
 use crate::grid::{ERRORS, Grid, Look, Tally};
+use crate::plot::place_of;
 use crate::study::{VERDICT_RULE, csv, failures, shortfalls, times};
 use crate::words::count;
 use crate::{Format, Style, Table, json, page};
@@ -118,8 +119,8 @@ impl<'a> PaperTable<'a> {
         let design = |setting: &Setting| (setting.definition.p, setting.definition.rho);
         let (mut scenarios, mut designs, mut variables) = (Vec::new(), Vec::new(), Vec::new());
         for setting in &self.settings {
-            scenarios.extend(Some(&setting.scenario).filter(|new| !scenarios.contains(new)));
-            designs.extend(Some(design(setting)).filter(|new| !designs.contains(new)));
+            place_of(&mut scenarios, &setting.scenario);
+            place_of(&mut designs, design(setting));
             variables.extend(&setting.relevant);
         }
         variables.sort_unstable();

@@ -45,7 +45,7 @@ impl Metric {
     }
 
     /// The value on one replicate. A failure has none, and neither has screening without a ranking.
-    pub fn of(self, setting: &Setting, record: &Record) -> Option<f64> {
+    pub(crate) fn of(self, setting: &Setting, record: &Record) -> Option<f64> {
         if record.error.is_some() {
             return None;
         }

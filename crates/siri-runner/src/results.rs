@@ -111,7 +111,12 @@ impl Results {
     }
 
     /// A metric on each replicate of a cell that has it, rising.
-    pub fn values(&self, setting: &Setting, method: &Variant, metric: Metric) -> Vec<(u64, f64)> {
+    pub(crate) fn values(
+        &self,
+        setting: &Setting,
+        method: &Variant,
+        metric: Metric,
+    ) -> Vec<(u64, f64)> {
         self.records(setting, method)
             .filter_map(|(number, record)| Some((number, metric.of(setting, record)?)))
             .collect()

@@ -38,7 +38,7 @@ impl Error {
     }
 
     /// Names the file, unless one is named already.
-    pub fn in_file(mut self, file: &str) -> Self {
+    pub(crate) fn in_file(mut self, file: &str) -> Self {
         self.file.get_or_insert_with(|| file.to_owned());
         self
     }

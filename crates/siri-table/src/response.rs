@@ -10,6 +10,7 @@ use crate::{Error, ErrorKind, Missing, Notice, Options, ResponseColumn, Source};
 
 /// The response column.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Response {
     /// Its name, as the file spells it.
     pub name: String,

@@ -33,7 +33,7 @@ pub fn text_width(text: &str) -> f64 {
 }
 
 /// A text cut in the middle, since labels tend to differ at their ends.
-pub fn fit(text: &str, room: f64) -> String {
+fn fit(text: &str, room: f64) -> String {
     let characters: Vec<char> = plain(text).chars().collect();
     if text_width(text) <= room {
         return characters.into_iter().collect();

@@ -133,11 +133,6 @@ impl Store {
         &self.results
     }
 
-    /// The folder.
-    pub fn folder(&self) -> &Path {
-        &self.folder
-    }
-
     /// Stores the records of `other` that fall in a shard and are lacking here.
     pub fn absorb(&mut self, other: &Results, shard: Shard) -> Result<(), Error> {
         let conflict = |differences| Error::Conflict {

@@ -56,7 +56,7 @@ pub struct Command {
 
 impl Variant {
     /// A registered method with its defaults.
-    pub fn registered(id: &str, registry: &Registry) -> Result<Self, Error> {
+    pub(crate) fn registered(id: &str, registry: &Registry) -> Result<Self, Error> {
         let parameters = registry.configure(id, &Parameters::new())?.parameters;
         let (label, name, id) = (id.into(), id.into(), Some(id.into()));
         Ok(Self {
