@@ -30,7 +30,7 @@ impl Folds {
     }
 
     /// Row i in fold i mod `count`.
-    pub fn cyclic(rows: usize, count: usize) -> Result<Self, Error> {
+    fn cyclic(rows: usize, count: usize) -> Result<Self, Error> {
         Self::check_count(count)?;
         let count = count.min(rows);
         Ok(Self { of_row: (0..rows).map(|row| row % count).collect(), count })

@@ -32,7 +32,7 @@ impl Slicing {
     }
 
     /// Checks a `slices` parameter.
-    pub fn check_count(slices: usize) -> Result<(), Error> {
+    pub(crate) fn check_count(slices: usize) -> Result<(), Error> {
         Error::check_range("slices", slices, 2..=MAX_SLICES)
     }
 

@@ -110,9 +110,6 @@ impl Plan {
     ) -> Result<Fit, Error> {
         let mut y = target.values.clone();
         let (centre, unit) = vector::standardize(&mut y);
-        if unit == 0.0 {
-            return Err(Error::Unsuitable("the response varies too little: rescale it".into()));
-        }
         let mut whole = solver(&(0..data.n()).collect::<Vec<_>>(), &y);
         let largest = whole.largest_penalty();
         let mut grid = log_grid(largest, self.min_ratio, self.steps);

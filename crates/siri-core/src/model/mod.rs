@@ -18,6 +18,7 @@ use crate::{Error, Response, Scanner, Sets};
 /// What the probabilities of a model are about.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
+#[non_exhaustive]
 pub enum Groups {
     /// Slices of a numeric response. The prediction is Σ probability · mean.
     Slices {

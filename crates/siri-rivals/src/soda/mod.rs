@@ -19,6 +19,7 @@ use siri_math::order;
 
 use crate::design::Design;
 use crate::limits::{check_size, slices};
+use crate::ranking::without_repeats;
 use logistic::Logistic;
 use search::{Fitted, Search};
 use terms::{Monomial, Terms};
@@ -133,11 +134,7 @@ impl Method for SSoda {
         // Columns that entered and left again rank ahead of those that never entered.
         let entered = fit.trace.iter().map(|step| step.column);
         let waiting = order::top(&search.promise, default_screen_size(data.n(), data.p()));
-        for j in fit.selected.iter().copied().chain(entered).chain(waiting) {
-            if !fit.ranking.contains(&j) {
-                fit.ranking.push(j);
-            }
-        }
+        fit.ranking = without_repeats(fit.selected.iter().copied().chain(entered).chain(waiting));
         let last = Some(cells.len() - 1);
         fit.tuning = Some(Tuning::new("extended BIC", vec!["step", "terms"], cells, last));
         let scores = scores(&model, &search);
