@@ -63,7 +63,9 @@ impl Select {
         for path in self.save.iter().chain(&self.html) {
             self.check_output(path)?;
         }
-        if self.html.is_some() && self.html == self.save {
+        if self.html.is_some()
+            && self.html.as_deref().map(located) == self.save.as_deref().map(located)
+        {
             return Err("--html and --save name the same file; give each its own".into());
         }
         let dataset = self.input.read(&self.data)?;
@@ -118,6 +120,13 @@ impl Select {
             None => Ok(()),
         }
     }
+}
+
+/// One spelling of a path whose folder exists, though the file may not yet.
+fn located(path: &Path) -> PathBuf {
+    let folder = Path::new(".").join(path).parent().and_then(|folder| folder.canonicalize().ok());
+    let beside = folder.unwrap_or_default().join(path.file_name().unwrap_or_default());
+    path.canonicalize().unwrap_or(beside)
 }
 
 fn write_file(path: &Path, text: &str) -> Outcome<()> {

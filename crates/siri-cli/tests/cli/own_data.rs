@@ -221,3 +221,9 @@ fn a_given_variable_that_adds_nothing_is_refused() {
         );
     }
 }
+
+#[test]
+fn the_page_cannot_overwrite_the_model_under_another_spelling() {
+    let refusal = interactions().expect(2, "select train.csv --save out --html ./out").stderr;
+    assert!(refusal.contains("the same file"), "{refusal}");
+}
