@@ -12,6 +12,7 @@ pub mod distribution;
 pub mod eigen;
 pub mod elementary;
 pub mod order;
+pub mod parallel;
 pub mod seed;
 pub mod simd;
 pub mod transpose;

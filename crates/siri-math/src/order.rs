@@ -30,6 +30,13 @@ pub fn ascending(values: &[f64]) -> Vec<usize> {
     keyed.into_iter().map(|(_, place)| place).collect()
 }
 
+/// A set of columns in rising order, so that equal sets are equal lists.
+pub fn sorted(set: &[usize]) -> Vec<usize> {
+    let mut set = set.to_vec();
+    set.sort_unstable();
+    set
+}
+
 /// The quantile of sorted, non-empty values, interpolated at position (n − 1)·`probability`.
 pub fn quantile(sorted: &[f64], probability: f64) -> f64 {
     let position = (sorted.len() - 1) as f64 * probability;

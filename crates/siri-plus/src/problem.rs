@@ -1,7 +1,6 @@
 //! The data as the search reads them: normal scores, in an order of rows that suits it.
 
 use ndarray::{ArrayBase, Ix2, ViewRepr};
-use rayon::prelude::*;
 use siri_core::{Data, Response};
 use siri_math::distribution::normal_quantile;
 use siri_math::order::ascending;
@@ -85,11 +84,7 @@ impl<'a> Problem<'a> {
 
     /// `work(0)`, …, `work(count − 1)`, on several threads if the fit may use them.
     pub fn map<T: Send>(&self, count: usize, work: impl Fn(usize) -> T + Send + Sync) -> Vec<T> {
-        if self.parallel {
-            (0..count).into_par_iter().map(work).collect()
-        } else {
-            (0..count).map(work).collect()
-        }
+        siri_math::parallel::map(count, self.parallel, work)
     }
 
     /// A column as it was given.

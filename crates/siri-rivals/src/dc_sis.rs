@@ -8,7 +8,7 @@ use siri_math::order::top;
 
 use crate::design::{check_spread, constant_warnings};
 use crate::distance::distance_correlations;
-use crate::path::check_size;
+use crate::path::check_kept;
 
 /// DC-SIS: keeps the columns with the largest distance correlation with the response.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -25,7 +25,7 @@ impl Configurable for DcSis {
     }
 
     fn check(&self) -> Result<(), Error> {
-        check_size("screen_size", self.screen_size)
+        check_kept("screen_size", self.screen_size)
     }
 }
 

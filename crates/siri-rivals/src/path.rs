@@ -1,6 +1,5 @@
 //! Grids of penalties, and the choice among them by cross-validation.
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use siri_core::{Cell, Context, Error, Folds, Tuning};
 
@@ -43,7 +42,7 @@ pub(crate) fn check_lambda(lambda: Option<f64>) -> Result<(), Error> {
 }
 
 /// Checks a parameter that counts the variables to keep.
-pub(crate) fn check_size(name: &'static str, size: Option<usize>) -> Result<(), Error> {
+pub(crate) fn check_kept(name: &'static str, size: Option<usize>) -> Result<(), Error> {
     if size == Some(0) { Err(Error::parameter(name, 0, "at least 1")) } else { Ok(()) }
 }
 
@@ -53,11 +52,7 @@ pub(crate) fn map_each<T: Send>(
     context: &Context,
     work: impl Fn(usize) -> T + Send + Sync,
 ) -> Vec<T> {
-    if context.parallel {
-        (0..count).into_par_iter().map(work).collect()
-    } else {
-        (0..count).map(work).collect()
-    }
+    siri_math::parallel::map(count, context.parallel, work)
 }
 
 /// The cross-validated error at each step of a falling grid of penalties.

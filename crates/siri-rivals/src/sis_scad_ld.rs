@@ -11,7 +11,7 @@ use crate::classes::Classes;
 use crate::design::Design;
 use crate::linear::sample::Sample;
 use crate::linear::scad::{self, Choice, Criterion, ScadSolver};
-use crate::path::{check_lambda, check_size};
+use crate::path::{check_kept, check_lambda};
 use crate::ranking::without_repeats;
 
 /// Added to each pooled variance, as a share of the total, so that a perfect marker stays finite.
@@ -59,7 +59,7 @@ impl Configurable for SisScadLd {
     }
 
     fn check(&self) -> Result<(), Error> {
-        check_size("screen_size", self.screen_size)?;
+        check_kept("screen_size", self.screen_size)?;
         check_lambda(self.lambda)?;
         Folds::check_count(self.folds)
     }

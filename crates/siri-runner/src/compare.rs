@@ -3,7 +3,7 @@
 use siri_math::distribution::student_upper_quantile;
 
 use crate::metric::mean_and_deviation;
-use crate::results::paired_differences;
+use crate::results::{paired_differences, pairs};
 use crate::{Error, Metric, Results, Setting, Variant};
 
 /// A method less the baseline, over the replicates on which both succeeded.
@@ -82,7 +82,9 @@ impl Results {
                 }
             }
             let (ours, theirs) = both(Metric::Seconds);
-            let ratio = shared_total(&ours, &theirs) / shared_total(&theirs, &ours);
+            let (ours, theirs) = pairs(&ours, &theirs)
+                .fold((0.0, 0.0), |sums, pair| (sums.0 + pair.0, sums.1 + pair.1));
+            let ratio = ours / theirs;
             comparison.time_ratios.push(TimeRatio {
                 setting,
                 method,
@@ -98,14 +100,6 @@ impl Results {
         }
         Ok(comparison)
     }
-}
-
-/// The sum of `values` over the replicates that `others` has too.
-fn shared_total(values: &[(u64, f64)], others: &[(u64, f64)]) -> f64 {
-    let shared = values
-        .iter()
-        .filter(|value| others.binary_search_by_key(&value.0, |other| other.0).is_ok());
-    shared.map(|value| value.1).sum()
 }
 
 impl<'a> Difference<'a> {

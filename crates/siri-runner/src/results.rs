@@ -205,8 +205,16 @@ fn slot<'a, T: Default>(map: &'a mut BTreeMap<String, T>, key: &str) -> &'a mut 
     map.get_mut(key).expect("it was just inserted")
 }
 
-/// `first − second` on each replicate that both rising lists have.
-pub(crate) fn paired_differences(first: &[(u64, f64)], second: &[(u64, f64)]) -> Vec<f64> {
+/// Both values on each replicate that both rising lists have.
+pub(crate) fn pairs(
+    first: &[(u64, f64)],
+    second: &[(u64, f64)],
+) -> impl Iterator<Item = (f64, f64)> {
     let partner = |number: u64| second.binary_search_by_key(&number, |pair| pair.0).ok();
-    first.iter().filter_map(|&(number, value)| Some(value - second[partner(number)?].1)).collect()
+    first.iter().filter_map(move |&(number, value)| Some((value, second[partner(number)?].1)))
+}
+
+/// `first − second` on each of those replicates.
+pub(crate) fn paired_differences(first: &[(u64, f64)], second: &[(u64, f64)]) -> Vec<f64> {
+    pairs(first, second).map(|(first, second)| first - second).collect()
 }

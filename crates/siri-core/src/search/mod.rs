@@ -9,6 +9,7 @@ mod stepwise;
 mod thresholds;
 
 use serde::{Deserialize, Serialize};
+pub(crate) use siri_math::order::sorted;
 
 pub(crate) use screen::Screens;
 use stepwise::{Order, Stepwise};
@@ -59,12 +60,6 @@ impl Selection {
     pub fn is_void(&self) -> bool {
         self.sets.first_order.len() < self.sets.directions
     }
-}
-
-pub(crate) fn sorted(set: &[usize]) -> Vec<usize> {
-    let mut set = set.to_vec();
-    set.sort_unstable();
-    set
 }
 
 /// Runs every cell to its end, and returns the screenings that they made.

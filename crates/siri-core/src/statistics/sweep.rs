@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use pulp::{Simd, WithSimd};
-use rayon::prelude::*;
 use siri_math::transpose::{TILE_ROWS, TILE_WIDTH};
 
 use super::Scanner;
@@ -53,8 +52,7 @@ pub fn sweep<T: Send>(
         let places = index * width..count.min((index + 1) * width);
         finish(scanner.instructions.dispatch(Block { shared: &shared, places }))
     };
-    let blocks = 0..count.div_ceil(width);
-    if parallel { blocks.into_par_iter().map(block).collect() } else { blocks.map(block).collect() }
+    siri_math::parallel::map(count.div_ceil(width), parallel, block)
 }
 
 struct Shared<'a, 'c> {

@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use ndarray::{ArrayView2, ShapeBuilder};
 use siri_core::{Context, Data, Folds, Response, Scanner, Slicing};
+use siri_math::order::sorted;
 use siri_math::vector::{add_scaled, dot, standardize};
 
 use super::CopScore;
-use super::search::sorted;
 use super::smoother::Smoother;
 use crate::path::map_each;
 

@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use siri_core::{Action, Fit, Slicing, Step};
+use siri_math::order::sorted;
 
 use super::CopStart;
 use super::profile::Profile;
@@ -94,10 +95,4 @@ impl<'a> Search<'a> {
             if is_first { (0.0, inflated) } else { (inflated, grown(first, statistic)) };
         n * (after - before) / (1.0 - after).max(f64::EPSILON)
     }
-}
-
-pub(super) fn sorted(set: &[usize]) -> Vec<usize> {
-    let mut sorted = set.to_vec();
-    sorted.sort_unstable();
-    sorted
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use siri_core::{Configurable, Context, Data, Error, Fit, Folds, Method};
 
 use crate::linear::scad::{Criterion, ScadSolver};
-use crate::path::{check_lambda, check_size};
+use crate::path::{check_kept, check_lambda};
 
 /// Which rows a round ranks the terms on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -140,8 +140,8 @@ impl Configurable for Isis {
 
     fn check(&self) -> Result<(), Error> {
         Error::check_range("degree", self.degree, 1..=3)?;
-        check_size("prescreen_size", self.prescreen_size)?;
-        check_size("screen_size", self.screen_size)?;
+        check_kept("prescreen_size", self.prescreen_size)?;
+        check_kept("screen_size", self.screen_size)?;
         Error::check_range("rounds", self.rounds, 1..=100)?;
         Error::check_range("gamma", self.gamma, 0.0..=10.0)?;
         if let Some(variance) = self.noise_variance.filter(|&v| !(v > 0.0 && v.is_finite())) {

@@ -37,7 +37,7 @@ impl fmt::Display for Fault {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct GateReport {
-    /// In the baseline's order.
+    /// Missing cells and new failures first, then what the tests found.
     pub faults: Vec<Fault>,
     /// The metrics compared, over all cells.
     pub compared: usize,
