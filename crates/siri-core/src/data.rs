@@ -1,15 +1,17 @@
 //! Checked predictors and responses.
 
-use ndarray::ArrayView2;
+use ndarray::{Array1, ArrayView1, ArrayView2};
 use rayon::prelude::*;
 use siri_math::simd::vectorized;
 
-use crate::Error;
+use crate::{Error, Watch};
 
 /// Sums of squares of anything larger could overflow.
 const LARGEST_VALUE: f64 = 1e100;
 /// Two slices of three rows.
 const FEWEST_ROWS: usize = 6;
+/// Methods keep a table of each level's rows, and a column with more is an identifier.
+const MOST_LEVELS: usize = 10_000;
 
 /// The response of each row.
 #[derive(Clone, Debug, PartialEq)]
@@ -59,12 +61,28 @@ impl Response {
     }
 }
 
+macro_rules! numeric_response_from {
+    ($($numbers:ty),*) => {$(
+        impl From<$numbers> for Response {
+            fn from(values: $numbers) -> Self {
+                Self::Numeric(values.to_vec())
+            }
+        }
+    )*};
+}
+
+numeric_response_from!(&[f64], &Vec<f64>, Vec<f64>, ArrayView1<'_, f64>, &Array1<f64>);
+
 /// Finite predictors, one row an observation and in either memory order, with a response that
 /// varies. The matrix is borrowed, not copied.
 #[derive(Clone, Copy, Debug)]
 pub struct Data<'a> {
     x: ArrayView2<'a, f64>,
     y: &'a Response,
+    factors: &'a [usize],
+    given: &'a [usize],
+    /// Here and not in [`crate::Context`], which has no lifetime to borrow it for.
+    watch: Watch<'a>,
 }
 
 impl<'a> Data<'a> {
@@ -86,7 +104,75 @@ impl<'a> Data<'a> {
         check_shape(x, y.rows())?;
         y.check()?;
         check_predictors(x, parallel)?;
-        Ok(Self { x: x.reborrow(), y })
+        Ok(Self { x: x.reborrow(), y, factors: &[], given: &[], watch: Watch::default() })
+    }
+
+    /// Marks some columns, in rising order, as categories with the codes 0, 1, 2, ….
+    /// Only a method that [takes factors](crate::Method::takes_factors) reads the mark.
+    pub fn with_factors(self, factors: &'a [usize]) -> Result<Self, Error> {
+        self.check_columns("factors", factors)?;
+        let is_code = |value: f64| value == (value as usize).min(MOST_LEVELS - 1) as f64;
+        for &column in factors {
+            if let Some(row) = self.x.column(column).iter().position(|&value| !is_code(value)) {
+                return Err(Error::Unsuitable(format!(
+                    "row {}, column {} of the predictors is {}: a category's codes must be whole \
+                     numbers from 0 to {}",
+                    row + 1,
+                    column + 1,
+                    self.x[[row, column]],
+                    MOST_LEVELS - 1
+                )));
+            }
+        }
+        Ok(Self { factors, ..self })
+    }
+
+    /// Marks some columns, in rising order, as covariates: always adjusted for, and never selected.
+    /// Only a method that [takes them](crate::Method::takes_given) reads the mark.
+    pub fn with_given(self, given: &'a [usize]) -> Result<Self, Error> {
+        self.check_columns("given", given)?;
+        if given.len() == self.p() {
+            let problem = "every predictor is in option `given`, so none is left to select";
+            return Err(Error::Unsuitable(problem.into()));
+        }
+        Ok(Self { given, ..self })
+    }
+
+    /// Has the fit report to a [`crate::Progress`], through which it can also be cancelled.
+    pub fn watched_by(self, watch: impl Into<Watch<'a>>) -> Self {
+        Self { watch: watch.into(), ..self }
+    }
+
+    /// Other values or rows of the same columns, with the same marks and the same watcher.
+    pub fn with_values<'b, 'x: 'b>(
+        &'b self,
+        x: ArrayView2<'x, f64>,
+        y: &'b Response,
+    ) -> Result<Data<'b>, Error> {
+        Data::new(x, y)?.watched_by(self.watch).with_factors(self.factors)?.with_given(self.given)
+    }
+
+    fn check_columns(&self, name: &'static str, columns: &[usize]) -> Result<(), Error> {
+        if columns.is_sorted_by(|a, b| a < b) && columns.last().is_none_or(|&j| j < self.p()) {
+            return Ok(());
+        }
+        let valid = format!("a rising list of columns from 0 to {}", self.p() - 1);
+        Err(Error::parameter(name, format!("{columns:?}"), valid))
+    }
+
+    /// The columns that are categories, rising.
+    pub fn factors(&self) -> &'a [usize] {
+        self.factors
+    }
+
+    /// The columns that are covariates, rising.
+    pub fn given(&self) -> &'a [usize] {
+        self.given
+    }
+
+    /// Where a method reports its progress, and learns that it is cancelled.
+    pub fn progress(&self) -> Watch<'a> {
+        self.watch
     }
 
     /// The predictors.

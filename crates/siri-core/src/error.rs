@@ -54,6 +54,9 @@ pub enum Error {
     /// A failure of the method itself, in its own words.
     #[error("{0}")]
     Failed(String),
+    /// The caller ended the fit through [`crate::Progress::cancel`].
+    #[error("the fit was cancelled")]
+    Cancelled,
 }
 
 impl Error {

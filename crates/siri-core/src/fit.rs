@@ -1,14 +1,17 @@
 //! What a method returns.
 
 use std::borrow::Cow;
-use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Deserializer, Serialize};
 
+use crate::finding::{Evidence, Signal};
 use crate::model::Model;
+use crate::stored::{any_number, lasting};
+use crate::warning::Warning;
 
 /// The result of a method. Columns count from 0. Only `selected` is required.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 #[non_exhaustive]
 pub struct Fit {
     /// The selected columns, in order of entry.
@@ -16,6 +19,12 @@ pub struct Fit {
     /// The leading columns, best first: at least [`crate::default_screen_size`] of them where so
     /// many are usable. Empty if the method does not rank.
     pub ranking: Vec<usize>,
+    /// The final evidence for each of `selected`, in that order. Empty if the method has none.
+    pub evidence: Vec<Evidence>,
+    /// The stand-ins for each of `selected`, in that order. Empty if the method seeks none.
+    pub signals: Vec<Signal>,
+    /// The groups of columns that act together, strongest first, if the method names them.
+    pub interactions: Vec<Vec<usize>>,
     /// How SIRI's two searches share `selected`.
     pub sets: Option<Sets>,
     /// Each addition and deletion, in order.
@@ -35,10 +44,17 @@ impl Fit {
     pub fn new(selected: Vec<usize>) -> Self {
         Self { selected, ..Self::default() }
     }
+
+    /// Whether each of the first `width` columns is selected.
+    pub fn support(&self, width: usize) -> Vec<bool> {
+        let mut mask = vec![false; width];
+        self.selected.iter().filter(|&&j| j < width).for_each(|&j| mask[j] = true);
+        mask
+    }
 }
 
 /// The first-order set F and the second-order set G, each in order of entry.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Sets {
     /// F: variables that shift the slice means along a few directions.
@@ -62,7 +78,7 @@ impl Sets {
 }
 
 /// Whether a variable came or went.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Action {
     /// It entered.
@@ -72,7 +88,7 @@ pub enum Action {
 }
 
 /// One addition or deletion.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Step {
     /// The part of the search that took it, such as `first order`.
@@ -82,6 +98,7 @@ pub struct Step {
     /// The variable.
     pub column: usize,
     /// The evidence for the variable: larger is stronger.
+    #[serde(with = "any_number")]
     pub statistic: f64,
     /// What the statistic was compared with, if anything.
     pub threshold: Option<f64>,
@@ -126,8 +143,24 @@ impl Tuning {
     }
 }
 
+impl<'de> Deserialize<'de> for Tuning {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        struct Owned {
+            criterion: String,
+            parameters: Vec<String>,
+            cells: Vec<Cell>,
+            winner: Option<usize>,
+        }
+        let Owned { criterion, parameters, cells, winner } = Owned::deserialize(from)?;
+        let label = |text: &String| lasting(text).map_err(serde::de::Error::custom);
+        let parameters = parameters.iter().map(label).collect::<Result<_, _>>()?;
+        Ok(Self::new(label(&criterion)?, parameters, cells, winner))
+    }
+}
+
 /// One cell of a [`Tuning`] grid.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Cell {
     /// The value of each tuned parameter.
@@ -142,68 +175,5 @@ impl Cell {
     /// A cell with all its fields.
     pub fn new(values: Vec<f64>, size: usize, score: Option<f64>) -> Self {
         Self { values, size, score }
-    }
-}
-
-/// Something that did not stop a fit, but bears on it.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Warning {
-    /// Columns with one value, which were never candidates.
-    ConstantColumns(Vec<usize>),
-    /// Columns that the selected ones explain exactly, which could not enter after them.
-    ExplainedColumns(Vec<usize>),
-    /// The smallest slice has only this many rows.
-    SmallSlice(usize),
-    /// The first-order search found fewer variables than this many directions.
-    Void(usize),
-    /// The named solver stopped before it converged.
-    NotConverged(String),
-    /// Anything else, with what to try.
-    Other(String),
-}
-
-impl Warning {
-    /// The warning in words, with `name` naming each column.
-    pub fn describe(&self, name: impl Fn(usize) -> String) -> String {
-        const SHOWN: usize = 5;
-        let list = |columns: &[usize]| {
-            let names: Vec<String> = columns.iter().take(SHOWN).map(|&j| name(j)).collect();
-            match columns.len().saturating_sub(SHOWN) {
-                0 => names.join(", "),
-                more => format!("{} and {more} more", names.join(", ")),
-            }
-        };
-        match self {
-            Self::ConstantColumns(columns) => {
-                format!("constant, so never a candidate: {}", list(columns))
-            }
-            Self::ExplainedColumns(columns) => format!(
-                "explained exactly by the selected variables, so not a candidate: {}",
-                list(columns)
-            ),
-            Self::SmallSlice(rows @ ..3) => format!(
-                "a slice or class has only {rows} of the 3 rows that the second-order step needs, \
-                 so that step was skipped; merge or drop rare classes"
-            ),
-            Self::SmallSlice(rows) => format!(
-                "the smallest slice has {rows} rows, and the tests are unreliable below about 10 \
-                 (40 is advised); lower `slices`, or merge rare classes"
-            ),
-            Self::Void(directions) => format!(
-                "the selection is void: the first-order step found fewer variables than \
-                 `directions` = {directions}; the second-order step ran all the same"
-            ),
-            Self::NotConverged(solver) => {
-                format!("{solver} did not converge, so the selection may be inexact")
-            }
-            Self::Other(text) => text.clone(),
-        }
-    }
-}
-
-impl fmt::Display for Warning {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.describe(|column| format!("x{}", column + 1)))
     }
 }

@@ -27,11 +27,13 @@
 
 mod data;
 mod error;
+mod finding;
 mod fit;
 mod folds;
 mod held_out;
 mod method;
 pub mod model;
+mod progress;
 #[cfg(feature = "lapack")]
 pub mod reference;
 mod search;
@@ -39,14 +41,18 @@ mod siri;
 mod sis_star;
 mod slicing;
 mod statistics;
+mod stored;
 mod transform;
 mod tuned;
+mod warning;
 
 pub use data::{Data, Response, default_screen_size};
 pub use error::Error;
-pub use fit::{Action, Cell, Fit, Sets, Step, Tuning, Warning};
+pub use finding::{Effect, Evidence, Signal};
+pub use fit::{Action, Cell, Fit, Sets, Step, Tuning};
 pub use folds::Folds;
 pub use method::{Configurable, Context, Method};
+pub use progress::{Progress, Stage, Watch};
 pub use search::Addition;
 pub use siri::Siri;
 pub use sis_star::SisStar;
@@ -54,3 +60,4 @@ pub use slicing::Slicing;
 pub use statistics::{Scanner, Sir};
 pub use transform::Transform;
 pub use tuned::{Criterion, CrossValidation, TunedSiri};
+pub use warning::Warning;

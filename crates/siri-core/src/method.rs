@@ -9,6 +9,22 @@ use crate::{Data, Error, Fit};
 pub trait Method: Send + Sync {
     /// Selects variables. The same data and seed give the same fit, on any number of threads.
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error>;
+
+    /// Whether `fit` treats [`Data::factors`] as categories. The catalogue gives any other method
+    /// indicator columns in their place.
+    fn takes_factors(&self) -> bool {
+        false
+    }
+
+    /// Whether `fit` adjusts for [`Data::given`]. The catalogue refuses covariates to any other.
+    fn takes_given(&self) -> bool {
+        false
+    }
+
+    /// Whether heavy-tailed or discrete predictors can mislead it, so that a user should be warned.
+    fn needs_regular_predictors(&self) -> bool {
+        true
+    }
 }
 
 /// A method whose parameters can be listed, and read from a study file.
@@ -20,6 +36,22 @@ pub trait Configurable: Method + Serialize + DeserializeOwned + 'static {
 
     /// Checks the parameters without data. [`Method::fit`] checks them too.
     fn check(&self) -> Result<(), Error>;
+}
+
+/// Gives a struct of parameters a chained setter for each field listed. For an `Option` field,
+/// list the type inside it.
+#[macro_export]
+macro_rules! setters {
+    ($method:ty { $($field:ident: $kind:ty),* $(,)? }) => {
+        impl $method {$(
+            #[doc = concat!("Sets [`", stringify!($field), "`](#structfield.", stringify!($field), ").")]
+            #[must_use]
+            pub fn $field(mut self, value: $kind) -> Self {
+                self.$field = value.into();
+                self
+            }
+        )*}
+    };
 }
 
 /// What a fit may use besides the data.

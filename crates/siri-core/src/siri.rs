@@ -41,6 +41,16 @@ impl Default for Siri {
     }
 }
 
+crate::setters!(Siri {
+    slices: usize,
+    directions: usize,
+    level: f64,
+    screen_size: usize,
+    rounds: usize,
+    repeat_first_order: bool,
+    addition: Addition,
+});
+
 pub(crate) const SLICES: (&str, &str) = ("slices", "slices of a numeric response");
 pub(crate) const SCREEN_SIZE: (&str, &str) =
     ("screen_size", "variables kept by a screening; unset means min(p, n / ln n)");

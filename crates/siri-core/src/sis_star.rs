@@ -28,6 +28,8 @@ impl Default for SisStar {
     }
 }
 
+crate::setters!(SisStar { slices: usize, screen_size: usize, rounds: usize });
+
 impl Configurable for SisStar {
     fn parameters() -> Vec<(&'static str, &'static str)> {
         vec![

@@ -22,6 +22,7 @@ pub enum Transform {
 
 impl Transform {
     /// The transformed predictors, column by column in memory, or `None` if they are unchanged.
+    /// Categories keep their codes.
     pub fn apply(self, data: &Data) -> Option<Array2<f64>> {
         if self == Self::None {
             return None;
@@ -31,8 +32,12 @@ impl Transform {
         let scores: Vec<f64> =
             (0..2 * n).map(|k| normal_quantile(k.max(1) as f64 / (2 * n) as f64)).collect();
         let mut transformed = Array2::zeros((n, data.p()).f());
-        for (mut target, source) in transformed.columns_mut().into_iter().zip(data.x().columns()) {
-            let values = source.to_vec();
+        for (column, mut target) in transformed.columns_mut().into_iter().enumerate() {
+            if data.factors().binary_search(&column).is_ok() {
+                target.assign(&data.x().column(column));
+                continue;
+            }
+            let values = data.x().column(column).to_vec();
             let mut below = 0;
             for ties in ascending(&values).chunk_by(|&a, &b| values[a] == values[b]) {
                 ties.iter().for_each(|&row| target[row] = scores[2 * below + ties.len()]);
@@ -47,13 +52,14 @@ impl Transform {
         let Some(transformed) = self.apply(data) else {
             return method.fit(data, context);
         };
-        let mut fit = method.fit(&Data::new(transformed.view(), data.y())?, context)?;
+        let mut fit = method.fit(&data.with_values(transformed.view(), data.y())?, context)?;
         if let Some(model) = fit.model.take() {
             model.check(data.p())?;
             let pair =
                 |row: usize, column: usize| (data.x()[[row, column]], transformed[[row, column]]);
             let margin = |column| Margin::new(column, (0..data.n()).map(|row| pair(row, column)));
-            let margins = model.columns().into_iter().map(margin).collect();
+            let numbers = model.columns().into_iter().filter(|j| !data.factors().contains(j));
+            let margins = numbers.map(margin).collect();
             fit.model = Some(Model::Transformed { margins, model: Box::new(model) });
         }
         Ok(fit)

@@ -64,6 +64,20 @@ pub struct TunedSiri {
     pub addition: Addition,
 }
 
+crate::setters!(TunedSiri {
+    criterion: Criterion,
+    max_directions: usize,
+    levels: &[f64],
+    folds: usize,
+    cv: CrossValidation,
+    ae_power: f64,
+    slices: usize,
+    screen_size: usize,
+    rounds: usize,
+    repeat_first_order: bool,
+    addition: Addition,
+});
+
 impl TunedSiri {
     /// The settings that reproduce the paper's tables.
     pub fn new(criterion: Criterion) -> Self {

@@ -1,6 +1,7 @@
 //! Fitted models that predict the response of new rows.
 
 mod forward;
+mod indicators;
 mod inverse;
 mod margin;
 
@@ -8,6 +9,7 @@ use ndarray::{Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
 
 pub use forward::{Factor, Forward, Term};
+pub use indicators::Expansion;
 pub use inverse::Inverse;
 pub(crate) use inverse::{BATCH, Batch};
 pub use margin::Margin;
@@ -80,6 +82,13 @@ pub enum Model {
         /// Fitted to the transformed columns.
         model: Box<Model>,
     },
+    /// Another model, on a matrix in which categories have become indicator columns.
+    Expanded {
+        /// The source of each column of that matrix.
+        expansions: Vec<Expansion>,
+        /// Its columns are places in `expansions`.
+        model: Box<Model>,
+    },
 }
 
 /// Predictions for new rows.
@@ -105,7 +114,7 @@ impl Model {
         match self {
             Self::Regression { .. } | Self::Indicator { .. } => None,
             Self::Softmax { groups, .. } | Self::Inverse { groups, .. } => Some(groups),
-            Self::Transformed { model, .. } => model.groups(),
+            Self::Transformed { model, .. } | Self::Expanded { model, .. } => model.groups(),
         }
     }
 
@@ -139,6 +148,9 @@ impl Model {
                 .map(|margin| &mut margin.column)
                 .chain(model.column_slots())
                 .collect(),
+            Self::Expanded { expansions, .. } => {
+                expansions.iter_mut().map(|source| &mut source.column).collect()
+            }
         }
     }
 
@@ -165,6 +177,7 @@ impl Model {
             Self::Transformed { margins, model } => {
                 margins.iter().all(Margin::is_sound) && model.is_sound()
             }
+            Self::Expanded { expansions, model } => model.check(expansions.len()).is_ok(),
         }
     }
 
@@ -204,6 +217,9 @@ impl Model {
                 let mut model = model.clone();
                 model.renumber(place);
                 return model.predict(read.view());
+            }
+            Self::Expanded { expansions, model } => {
+                return model.predict(Expansion::apply(expansions, x).view());
             }
         }
         if let Some(((row, _), _)) = scores.indexed_iter().find(|(_, score)| !score.is_finite()) {

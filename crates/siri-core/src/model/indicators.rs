@@ -1,0 +1,64 @@
+//! Categories as columns of zeros and ones, for a model that needs numbers.
+
+use std::collections::BTreeSet;
+
+use ndarray::{Array2, ArrayView2, ShapeBuilder};
+use serde::{Deserialize, Serialize};
+
+use crate::{Data, Error};
+
+/// The expanded matrix is a copy: 8 GB at most.
+const MOST_CELLS: usize = 1_000_000_000;
+
+/// Where one column of an expanded matrix comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Expansion {
+    /// The original column.
+    pub column: usize,
+    /// The level that is marked by 1, or none if the column is copied.
+    pub level: Option<usize>,
+}
+
+impl Expansion {
+    /// An expansion with all its fields.
+    pub fn new(column: usize, level: Option<usize>) -> Self {
+        Self { column, level }
+    }
+
+    /// Each column of numbers, and each level of a category, so that a selector can take any level
+    /// alone. Two levels need one column.
+    pub fn of(data: &Data) -> Result<Vec<Self>, Error> {
+        let of_column = |column: usize| {
+            if data.factors().binary_search(&column).is_err() {
+                return vec![Self::new(column, None)];
+            }
+            let levels: BTreeSet<_> = data.x().column(column).iter().map(|&c| c as usize).collect();
+            let implied = usize::from(levels.len() == 2);
+            levels.into_iter().skip(implied).map(|level| Self::new(column, Some(level))).collect()
+        };
+        let expansions: Vec<Self> = (0..data.p()).flat_map(of_column).collect();
+        match expansions.len().saturating_mul(data.n()) {
+            ..=MOST_CELLS => Ok(expansions),
+            cells => Err(Error::Unsuitable(format!(
+                "with a column for each level of each category, the predictors would take {} GB; \
+                 leave out the categories with the most levels, or select with `siri-plus`",
+                cells / 125_000_000
+            ))),
+        }
+    }
+
+    /// One column for each expansion, column by column in memory. Their columns must be in `x`.
+    pub fn apply(expansions: &[Self], x: ArrayView2<f64>) -> Array2<f64> {
+        let mut expanded = Array2::zeros((x.nrows(), expansions.len()).f());
+        for (mut target, source) in expanded.columns_mut().into_iter().zip(expansions) {
+            target.zip_mut_with(&x.column(source.column), |target, &value| {
+                *target = match source.level {
+                    Some(level) if value.is_finite() => f64::from(value == level as f64),
+                    _ => value,
+                }
+            });
+        }
+        expanded
+    }
+}
