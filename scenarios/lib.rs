@@ -30,5 +30,17 @@ pub const STUDIES: &[(&str, &str)] = studies![
 /// The study whose scenarios are the built-in ones.
 pub const PAPER: &str = include_str!("paper.toml");
 
-/// Every cell of Tables 1 to 6 of Jiang and Liu (2014), as CSV.
+/// Every cell of the tables of Jiang and Liu (2014), as CSV. Real data have NaN for `rho`.
 pub const PUBLISHED: &str = include_str!("published.csv");
+
+/// One printed value of a real-data table, 7 or 8.
+pub fn printed(table: u8, method: &str, metric: &str) -> Option<usize> {
+    PUBLISHED.lines().find_map(|line| match line.split(',').collect::<Vec<_>>()[..] {
+        [number, .., its_method, its_metric, value, _]
+            if (number.parse(), its_method, its_metric) == (Ok(table), method, metric) =>
+        {
+            value.parse().ok()
+        }
+        _ => None,
+    })
+}

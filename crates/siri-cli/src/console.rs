@@ -4,6 +4,8 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 
 use indicatif::{ProgressBar, ProgressStyle};
+pub use siri_math::words::count;
+use siri_math::words::{Advice, respell};
 use siri_report::{Format, Style};
 
 use crate::Outcome;
@@ -46,7 +48,18 @@ pub fn print(text: impl Display) -> Outcome<()> {
 
 /// A line on standard error. There is nowhere to report a failure to write it.
 pub fn note(text: impl Display) {
-    let _ = writeln!(io::stderr(), "{text}");
+    let _ = writeln!(io::stderr(), "{}", with_flags(&text.to_string()));
+}
+
+/// A library's message, with each option and parameter that it advises spelled as a flag.
+pub fn with_flags(message: &str) -> String {
+    respell(message, |advice| match advice {
+        Advice::Option(name, value) => {
+            let value = value.map(|value| format!(" {value}")).unwrap_or_default();
+            format!("--{}{value}", name.replace('_', "-"))
+        }
+        Advice::Parameter(name, value) => format!("--set {name}={value}"),
+    })
 }
 
 pub fn warn(text: impl Display) {
@@ -70,10 +83,4 @@ pub fn spinner(work: &'static str) -> ProgressBar {
         .with_message(work);
     spinner.enable_steady_tick(std::time::Duration::from_millis(200));
     spinner
-}
-
-/// "1 fit", "2 fits".
-pub fn count(number: impl Display, noun: &str) -> String {
-    let number = number.to_string();
-    format!("{number} {noun}{}", if number == "1" { "" } else { "s" })
 }

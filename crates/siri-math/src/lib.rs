@@ -1,4 +1,4 @@
-//! Numerical kernels shared by the siri crates.
+//! Numerical kernels, and a few words, shared by the siri crates.
 //!
 //! This crate is a detail of the others and carries no promise of stability.
 //!
@@ -11,9 +11,11 @@ pub mod cholesky;
 pub mod distribution;
 pub mod eigen;
 pub mod elementary;
+pub mod names;
 pub mod order;
 pub mod parallel;
 pub mod seed;
 pub mod simd;
 pub mod transpose;
 pub mod vector;
+pub mod words;

@@ -1,23 +1,10 @@
 //! Numbers and counts as they are printed.
 
+pub use siri_math::words::{count, thousands};
 use siri_runner::Metric;
 
 /// Stands where there is no value.
 pub const ABSENT: &str = "–";
-
-/// A whole number with its thousands marked.
-pub fn thousands(number: u64) -> String {
-    match number {
-        ..1000 => number.to_string(),
-        _ => format!("{},{:03}", thousands(number / 1000), number % 1000),
-    }
-}
-
-/// "1 setting", "2 settings".
-pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
-    let number = number.try_into().unwrap_or(u64::MAX);
-    format!("{} {noun}{}", thousands(number), if number == 1 { "" } else { "s" })
-}
 
 /// Two decimals as in the paper, and no minus on a zero.
 pub fn decimal(value: f64) -> String {

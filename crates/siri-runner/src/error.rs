@@ -3,6 +3,9 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+pub(crate) use siri_math::names::unknown;
+pub(crate) use siri_methods::Error as KeyFault;
+
 /// Why a study could not be read, run or stored. Every message gives the cure.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -63,25 +66,4 @@ fn cure(error: &io::Error) -> &'static str {
         io::ErrorKind::NotFound => "; check the path",
         _ => "",
     }
-}
-
-/// "unknown `kind` `name`", with the nearest valid name and, if they are few, all of them.
-pub(crate) fn unknown<'a>(
-    kind: &str,
-    name: &str,
-    valid: impl IntoIterator<Item = &'a str>,
-) -> String {
-    const MOST_LISTED: usize = 30;
-    let valid: Vec<&str> = valid.into_iter().collect();
-    let name: String = name.chars().take(80).flat_map(char::escape_debug).collect();
-    let closest = || valid.iter().copied().min_by_key(|other| strsim::osa_distance(other, &name));
-    let hint = match siri_table::nearest(&name, valid.iter().copied()) {
-        Some(near) => format!("; did you mean `{near}`?"),
-        None => closest().map_or(String::new(), |near| format!("; the nearest is `{near}`")),
-    };
-    let list = match valid.len() {
-        2..=MOST_LISTED => format!(" (valid: {})", valid.join(", ")),
-        _ => String::new(),
-    };
-    format!("unknown {kind} `{name}`{hint}{list}")
 }

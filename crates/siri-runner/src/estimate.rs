@@ -63,7 +63,7 @@ impl Plan {
                 continue;
             };
             let cost = |setting| {
-                pending(setting, variant) * time * scale(setting, 1 + i32::from(kind.pairwise))
+                pending(setting, variant) * time * scale(setting, 1 + i32::from(kind.is_pairwise()))
             };
             seconds += study.settings.iter().map(cost).sum::<f64>();
         }

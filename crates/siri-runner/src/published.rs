@@ -47,6 +47,7 @@ impl fmt::Display for Verdict {
 
 #[derive(Deserialize)]
 struct Row {
+    table: u8,
     scenario: String,
     n: usize,
     p: usize,
@@ -62,6 +63,9 @@ static TABLES: LazyLock<Vec<(Setting, Vec<Row>)>> = LazyLock::new(|| {
     let mut tables: Vec<(Setting, Vec<Row>)> = Vec::new();
     for row in csv::Reader::from_reader(siri_scenarios::PUBLISHED.as_bytes()).deserialize() {
         let row: Row = row.expect("the shipped values are tested");
+        if !crate::paper::SIMULATED.contains(&row.table) {
+            continue;
+        }
         let same = |other: &Row| {
             (&other.scenario, other.n, other.p, other.rho) == (&row.scenario, row.n, row.p, row.rho)
         };

@@ -1,12 +1,12 @@
 //! A TOML file as keys and values that remember their lines.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde_json::Value;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use crate::parameters::KeyFault;
+use crate::error::KeyFault;
 use crate::{Error, Parameters};
 
 /// These name things, so `2.10` typed without quotes is the text "2.10", not the number 2.1.
@@ -67,8 +67,22 @@ impl Document {
     }
 }
 
+/// Reads `KEY=VALUE` from a command line. The value is as in a study file, but text needs no
+/// quotes, and a list of numbers no brackets.
+pub fn parse_assignment(text: &str) -> Result<(String, Value), Error> {
+    let Some((key, value)) = text.split_once('=') else {
+        return Err(Error::Request(format!(
+            "`{text}` is not of the form KEY=VALUE, as in slices=8"
+        )));
+    };
+    let (key, value) = (key.trim(), value.trim());
+    let as_list = || parse_value(&format!("[{value}]")).filter(|_| value.contains(','));
+    let parsed = parse_value(value).or_else(as_list);
+    Ok((key.into(), parsed.unwrap_or_else(|| value.into())))
+}
+
 /// One TOML value, if the text is one.
-pub fn parse_value(text: &str) -> Option<Value> {
+fn parse_value(text: &str) -> Option<Value> {
     Reader { text, line_ends: Vec::new() }.value(&DeValue::parse(text).ok()?, false).ok()
 }
 
@@ -173,4 +187,19 @@ fn in_file_order<'a, 'i>(
     let mut entries: Vec<_> = table.iter().collect();
     entries.sort_by_key(|(key, _)| key.span().start);
     entries.into_iter().map(|(key, value)| (key.get_ref().as_ref(), value))
+}
+
+/// In TOML, a key below a `[[section]]` belongs to it, which surprises people.
+pub fn misplaced_hint(key: &str) -> &'static str {
+    if key == "seed" || key == "replicates" {
+        "; the study's own keys go above the first [[section]]"
+    } else {
+        ""
+    }
+}
+
+/// The folder that paths in a study file are relative to.
+pub fn folder_of(file: &Path) -> PathBuf {
+    let absolute = std::path::absolute(file).unwrap_or_else(|_| file.into());
+    absolute.parent().map_or_else(|| ".".into(), Path::to_path_buf)
 }

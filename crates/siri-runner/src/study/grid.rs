@@ -1,9 +1,14 @@
 //! `vary`: one section becomes the product of its varied values.
 
-use serde_json::Value;
+use std::collections::HashSet;
+use std::path::Path;
 
-use crate::parameters::{KeyFault, typed};
-use crate::{Parameters, show_value};
+use serde_json::Value;
+use siri_methods::typed;
+
+use super::document::Section;
+use crate::error::KeyFault;
+use crate::{Error, Parameters, show_value};
 
 const MAX_NAME: usize = 200;
 
@@ -46,7 +51,7 @@ pub fn check_name(name: String) -> Result<String, KeyFault> {
 }
 
 /// Every combination, the first key slowest. There is `room` for so many more, of `limit` `things`.
-pub fn expand(
+fn expand(
     values: &Parameters,
     room: usize,
     (limit, things): (usize, &str),
@@ -90,4 +95,31 @@ pub fn expand(
         }
         Point { values, varied, name: name.clone() }
     }))
+}
+
+/// Expands and resolves each section, and checks that no label repeats.
+pub fn resolve_all<T>(
+    sections: &[Section],
+    file: &Path,
+    limit: (usize, &str),
+    resolve: impl Fn(Point) -> Result<T, KeyFault>,
+    label: impl Fn(&T) -> &String,
+) -> Result<Vec<T>, Error> {
+    let (mut resolved, mut labels) = (Vec::new(), HashSet::new());
+    for section in sections {
+        let locate = |fault| section.locate(file, fault);
+        for point in expand(&section.values, limit.0 - resolved.len(), limit).map_err(locate)? {
+            let item = resolve(point).map_err(locate)?;
+            if !labels.insert(label(&item).clone()) {
+                let problem = format!(
+                    "two {} are labelled `{}`; give one another `name`, or remove the repeat",
+                    limit.1,
+                    label(&item)
+                );
+                return Err(locate(KeyFault::new("", problem)));
+            }
+            resolved.push(item);
+        }
+    }
+    Ok(resolved)
 }

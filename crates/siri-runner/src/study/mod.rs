@@ -2,34 +2,29 @@
 
 mod document;
 mod grid;
+mod limits;
 mod predictors;
 mod setting;
 mod variant;
 
-use std::collections::HashSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use document::parse_value;
+pub use document::parse_assignment;
 use document::{Document, Section};
-use grid::Point;
+use grid::{Point, resolve_all};
+use limits::{MAX_BYTES, MAX_FITS, MAX_METHODS, MAX_SETTINGS, check_replicates};
 pub use setting::{Setting, built_in_scenarios};
 pub use variant::{Command, Variant};
 
-use crate::error::unknown;
-use crate::parameters::KeyFault;
+use crate::error::{KeyFault, unknown};
 use crate::{Error, Parameters, Registry};
 
 /// The version of the study format, which a file may state as `format`.
 const FORMAT: u64 = 1;
 const KEYS: [&str; 6] = ["name", "seed", "replicates", "format", "scenario", "method"];
-const MAX_BYTES: u64 = 4 << 20;
-const MAX_SETTINGS: usize = 10_000;
-const MAX_METHODS: usize = 1000;
-const MAX_REPLICATES: u64 = 10_000_000;
-const MAX_FITS: u64 = 20_000_000;
 
 /// A study with every default filled in and every grid expanded.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -93,7 +88,7 @@ impl Study {
         let document = Document::parse(text, file)?;
         let mut study =
             Self::header(&document.top, file).map_err(|fault| document.top.locate(file, fault))?;
-        study.settings = settings(&document, file)?;
+        study.settings = setting::settings(&document, file)?;
         let resolve = |point| Variant::resolve(point, file, &study.settings, registry);
         study.methods =
             resolve_all(&document.methods, file, (MAX_METHODS, "methods"), resolve, |method| {
@@ -207,63 +202,4 @@ fn find<'a, T>(
     found.ok_or_else(|| {
         Error::Request(unknown(kind, label, items.iter().map(|item| label_of(item).as_str())))
     })
-}
-
-fn settings(document: &Document, file: &Path) -> Result<Vec<Setting>, Error> {
-    resolve_all(
-        &document.scenarios,
-        file,
-        (MAX_SETTINGS, "settings"),
-        |point| Setting::resolve(point, file),
-        |setting| &setting.label,
-    )
-}
-
-/// Expands and resolves each section, and checks that no label repeats.
-fn resolve_all<T>(
-    sections: &[Section],
-    file: &Path,
-    limit: (usize, &str),
-    resolve: impl Fn(Point) -> Result<T, KeyFault>,
-    label: impl Fn(&T) -> &String,
-) -> Result<Vec<T>, Error> {
-    let (mut resolved, mut labels) = (Vec::new(), HashSet::new());
-    for section in sections {
-        let locate = |fault| section.locate(file, fault);
-        for point in
-            grid::expand(&section.values, limit.0 - resolved.len(), limit).map_err(locate)?
-        {
-            let item = resolve(point).map_err(locate)?;
-            if !labels.insert(label(&item).clone()) {
-                let problem = format!(
-                    "two {} are labelled `{}`; give one another `name`, or remove the repeat",
-                    limit.1,
-                    label(&item)
-                );
-                return Err(locate(KeyFault::new("", problem)));
-            }
-            resolved.push(item);
-        }
-    }
-    Ok(resolved)
-}
-
-fn check_replicates(replicates: u64) -> Result<u64, KeyFault> {
-    let checked = siri_core::Error::check_range("replicates", replicates, 1..=MAX_REPLICATES);
-    checked.map(|()| replicates).map_err(|error| KeyFault::new("replicates", error.to_string()))
-}
-
-/// In TOML, a key below a `[[section]]` belongs to it, which surprises people.
-fn misplaced_hint(key: &str) -> &'static str {
-    if key == "seed" || key == "replicates" {
-        "; the study's own keys go above the first [[section]]"
-    } else {
-        ""
-    }
-}
-
-/// The folder that paths in a study file are relative to.
-fn folder_of(file: &Path) -> PathBuf {
-    let absolute = std::path::absolute(file).unwrap_or_else(|_| file.into());
-    absolute.parent().map_or_else(|| ".".into(), Path::to_path_buf)
 }

@@ -6,7 +6,7 @@ use ndarray::Array2;
 use siri_datagen::{Definition, Scenario};
 use siri_table::{ErrorKind, Options, ResponseColumn, Source};
 
-use crate::parameters::KeyFault;
+use crate::error::KeyFault;
 
 /// The columns of numbers of a table, in order.
 pub(super) struct RealPredictors<'a> {

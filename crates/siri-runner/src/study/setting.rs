@@ -6,11 +6,11 @@ use std::sync::LazyLock;
 use serde::{Deserialize, Serialize};
 use siri_datagen::{Definition, Scenario};
 
-use super::document::{Document, Section};
-use super::grid::Point;
+use super::document::{Document, Section, folder_of, misplaced_hint};
+use super::grid::{Point, resolve_all};
+use super::limits::MAX_SETTINGS;
 use super::predictors::{self, RealPredictors};
-use crate::error::unknown;
-use crate::parameters::KeyFault;
+use crate::error::{KeyFault, unknown};
 use crate::{Error, Parameters};
 
 const KEYS: [&str; 12] = [
@@ -52,7 +52,7 @@ pub fn built_in_scenarios() -> &'static [Setting] {
         let file = Path::new("paper.toml");
         let document = Document::parse(siri_scenarios::PAPER, file);
         document
-            .and_then(|document| super::settings(&document, file))
+            .and_then(|document| settings(&document, file))
             .expect("the shipped scenarios are tested")
     });
     &SCENARIOS
@@ -64,7 +64,7 @@ impl Setting {
         let mut values = changes.clone();
         values.insert("id".into(), id.into());
         let document = Document { scenarios: vec![Section::new(values)], ..Document::default() };
-        match super::settings(&document, Path::new("")) {
+        match settings(&document, Path::new("")) {
             Ok(settings) => <[Self; 1]>::try_from(settings)
                 .map(|[setting]| setting)
                 .map_err(|_| Error::Request("`vary` belongs in a study file".into())),
@@ -73,11 +73,11 @@ impl Setting {
         }
     }
 
-    pub(super) fn resolve(mut point: Point, file: &Path) -> Result<Self, KeyFault> {
+    fn resolve(mut point: Point, file: &Path) -> Result<Self, KeyFault> {
         if let Some(key) = point.values.keys().find(|key| !KEYS.contains(&key.as_str())) {
             return Err(KeyFault::new(
                 key,
-                unknown("scenario key", key, KEYS) + super::misplaced_hint(key),
+                unknown("scenario key", key, KEYS) + misplaced_hint(key),
             ));
         }
         let id: Option<String> = point.take("id")?;
@@ -94,8 +94,7 @@ impl Setting {
                 format!("scenario `{scenario}` needs `{key}`, or the `id` of a built-in scenario"),
             )
         };
-        let path =
-            point.take::<String>("predictors")?.map(|path| super::folder_of(file).join(path));
+        let path = point.take::<String>("predictors")?.map(|path| folder_of(file).join(path));
         if path.is_some() {
             predictors::check_keys(&point.values)?;
         }
@@ -156,6 +155,17 @@ impl Setting {
             && self.relevant == other.relevant
             && self.definition.response == other.definition.response
     }
+}
+
+/// The settings of each `[[scenario]]`.
+pub(super) fn settings(document: &Document, file: &Path) -> Result<Vec<Setting>, Error> {
+    resolve_all(
+        &document.scenarios,
+        file,
+        (MAX_SETTINGS, "settings"),
+        |point| Setting::resolve(point, file),
+        |setting| &setting.label,
+    )
 }
 
 fn built_in_definition(id: &str) -> Result<&'static Definition, KeyFault> {

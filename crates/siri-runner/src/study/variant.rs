@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::document::{folder_of, misplaced_hint};
 use super::grid::Point;
-use super::{Setting, check_replicates};
-use crate::error::unknown;
-use crate::parameters::KeyFault;
+use super::limits::check_replicates;
+use super::setting::Setting;
+use crate::error::{KeyFault, unknown};
 use crate::store::fingerprint;
 use crate::{Error, Parameters, Registry};
 
@@ -92,9 +93,8 @@ impl Variant {
             (Some(id), None) => {
                 let kind =
                     registry.kind(id).map_err(|error| KeyFault::new("id", error.to_string()))?;
-                let configured = kind.configure(&point.values).map_err(|fault| KeyFault {
-                    problem: fault.problem + super::misplaced_hint(&fault.key),
-                    ..fault
+                let configured = kind.configure(&point.values).map_err(|fault| {
+                    KeyFault::new(&fault.key, fault.problem + misplaced_hint(&fault.key))
                 })?;
                 (None, configured.parameters)
             }
@@ -187,7 +187,7 @@ impl Command {
                 format!("the parameter name `{key}` may hold only letters, digits and _"),
             ));
         }
-        let folder = super::folder_of(file);
+        let folder = folder_of(file);
         let hash = |argument: &String| {
             let path = folder.join(argument);
             Some((argument.clone(), path.is_file().then(|| fingerprint(&path))?.ok()?))

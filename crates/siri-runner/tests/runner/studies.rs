@@ -141,7 +141,7 @@ fn the_tables_hold_every_published_cell_once() {
     };
     assert_eq!(
         study.cells().map(printed).sum::<usize>(),
-        siri_scenarios::PUBLISHED.lines().count() - 1
+        siri_scenarios::PUBLISHED.lines().filter(|line| ("1".."7").contains(line)).count()
     );
 }
 
