@@ -1,6 +1,7 @@
 //! What a method returns.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Deserializer, Serialize};
 
@@ -35,6 +36,8 @@ pub struct Fit {
     pub model: Option<Model>,
     /// What a user should know about this fit.
     pub warnings: Vec<Warning>,
+    /// Any numbers of its own that the method reports, by name.
+    pub metrics: BTreeMap<String, f64>,
     /// The fit's own measure of its time, for a program whose start-up should not count.
     pub seconds: Option<f64>,
 }

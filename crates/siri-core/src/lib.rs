@@ -36,6 +36,7 @@ pub mod model;
 mod progress;
 #[cfg(feature = "lapack")]
 pub mod reference;
+mod repeats;
 mod search;
 mod siri;
 mod sis_star;
@@ -53,6 +54,7 @@ pub use fit::{Action, Cell, Fit, Sets, Step, Tuning};
 pub use folds::Folds;
 pub use method::{Configurable, Context, Method};
 pub use progress::{Progress, Stage, Watch};
+pub use repeats::OnDistinctRows;
 pub use search::Addition;
 pub use siri::Siri;
 pub use sis_star::SisStar;

@@ -62,16 +62,24 @@ pub struct Context {
     pub seed: u64,
     /// Whether the fit may spread over the current rayon pool.
     pub parallel: bool,
+    /// Whether [`Fit::ranking`] should hold every usable column. This changes neither the
+    /// selection nor the head of the ranking.
+    pub full_ranking: bool,
 }
 
 impl Context {
     /// One thread, with this seed.
     pub fn new(seed: u64) -> Self {
-        Self { seed, parallel: false }
+        Self { seed, ..Self::default() }
     }
 
     /// The same, allowed to use the current rayon pool.
     pub fn in_parallel(self) -> Self {
         Self { parallel: true, ..self }
+    }
+
+    /// The same, asking for a ranking of every usable column.
+    pub fn with_full_ranking(self) -> Self {
+        Self { full_ranking: true, ..self }
     }
 }

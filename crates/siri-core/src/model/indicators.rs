@@ -39,7 +39,7 @@ impl Expansion {
         };
         let expansions: Vec<Self> = (0..data.p()).flat_map(of_column).collect();
         match expansions.len().saturating_mul(data.n()) {
-            ..=MOST_CELLS => Ok(expansions),
+            cells if cells <= MOST_CELLS || data.factors().is_empty() => Ok(expansions),
             cells => Err(Error::Unsuitable(format!(
                 "with a column for each level of each category, the predictors would take {} GB; \
                  leave out the categories with the most levels, or select with `siri-plus`",

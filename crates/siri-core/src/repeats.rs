@@ -1,0 +1,99 @@
+//! Rows that repeat more often than chance allows, which would pass for evidence.
+
+use std::collections::HashMap;
+
+use ndarray::Axis;
+use siri_math::words::count;
+
+use crate::{Context, Data, Error, Fit, Method, Warning};
+
+/// The expected number of equal pairs is rough, so the real one may exceed it by this factor, and
+/// then by this many Poisson standard deviations.
+const SLACK: f64 = 2.0;
+const DEVIATIONS: f64 = 4.0;
+
+/// A method that sees each row once, if the data repeat rows in a way that chance cannot explain.
+/// The repeats that a few discrete columns produce are kept.
+pub struct OnDistinctRows<'a>(pub &'a dyn Method);
+
+impl Method for OnDistinctRows<'_> {
+    fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
+        let Some(rows) = distinct_rows(data) else { return self.0.fit(data, context) };
+        let (x, y) = (data.x().select(Axis(0), &rows), data.y().subset(&rows));
+        let note = format!(
+            "the data have {} but only {} distinct, more repeats than chance explains, so each \
+             was counted once",
+            count(data.n(), "row"),
+            siri_math::words::thousands(rows.len() as u64)
+        );
+        let fit = data.with_values(x.view(), &y).and_then(|data| self.0.fit(&data, context));
+        let mut fit = fit.map_err(|error| match error {
+            Error::TooFewRows { .. } => Error::Unsuitable(format!("{note}, and {error}")),
+            other => other,
+        })?;
+        fit.warnings.insert(0, Warning::Other(note));
+        Ok(fit)
+    }
+}
+
+/// The first of each set of equal rows, unless chance explains the repeats.
+fn distinct_rows(data: &Data) -> Option<Vec<usize>> {
+    let (y, x) = (data.y().to_numbers(), data.x());
+    let value = |row: usize, j: usize| if j == 0 { y[row] } else { x[[row, j - 1]] };
+    let columns = 0..data.p() + 1;
+    let hashes = |j: usize| (0..data.n()).map(move |row| hash(j, value(row, j)));
+
+    // A row's hash is a sum over its cells. Most tables show in their first columns that no row
+    // repeats, so that is checked each time the columns read have doubled.
+    let mut rows = vec![0_u64; data.n()];
+    for j in columns.clone() {
+        rows.iter_mut().zip(hashes(j)).for_each(|(sum, cell)| *sum = sum.wrapping_add(cell));
+        if (j + 1).is_power_of_two() && equal_pairs(rows.iter().copied()) == 0.0 {
+            return None;
+        }
+    }
+    let equal = equal_pairs(rows.iter().copied());
+    if equal == 0.0 {
+        return None;
+    }
+
+    // Two estimates of the pairs that chance makes equal. One takes the columns to be independent.
+    // The other holds for dependent ones: where rows repeat naturally, many also differ in just one
+    // column, and each such pair had that column's odds of being equal.
+    let all_pairs = (data.n() * (data.n() - 1) / 2) as f64;
+    let (mut if_independent, mut from_neighbours) = (all_pairs, 0.0);
+    for j in columns {
+        let agreement = equal_pairs(hashes(j)) / all_pairs;
+        let others = rows.iter().zip(hashes(j)).map(|(sum, cell)| sum.wrapping_sub(cell));
+        if agreement < 1.0 {
+            if_independent *= agreement;
+            from_neighbours += (equal_pairs(others) - equal) * agreement / (1.0 - agreement);
+        }
+    }
+    let expected = f64::max(if_independent, from_neighbours);
+    if equal <= SLACK * expected + DEVIATIONS * expected.sqrt() {
+        return None;
+    }
+    let mut first = HashMap::new();
+    let is_first = |&row: &usize| {
+        let earlier = *first.entry(rows[row]).or_insert(row);
+        earlier == row || y[earlier] != y[row] || x.row(earlier) != x.row(row)
+    };
+    Some((0..data.n()).filter(is_first).collect())
+}
+
+/// SplitMix64's mixing of a value with its column. Adding zero makes −0 and 0 one value.
+fn hash(column: usize, value: f64) -> u64 {
+    let mix = |z: u64| {
+        let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        z ^ (z >> 31)
+    };
+    mix(mix((value + 0.0).to_bits()).wrapping_add(column as u64 + 1))
+}
+
+fn equal_pairs(hashes: impl Iterator<Item = u64>) -> f64 {
+    let mut hashes: Vec<u64> = hashes.collect();
+    hashes.sort_unstable();
+    hashes.chunk_by(|a, b| a == b).map(|tie| (tie.len() * (tie.len() - 1) / 2) as f64).sum()
+}
