@@ -1,14 +1,16 @@
-//! The law of the predictors: correlated normals, pushed through a margin.
+//! The margin of each predictor: an increasing map of a standard normal.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{E, TAU};
 
-use rand::RngExt;
-use rand_distr::StandardNormal;
 use serde::{Deserialize, Serialize};
 use siri_math::distribution::{normal_quantile, normal_tail};
-use siri_math::seed::Generator;
+use siri_math::seed;
 
-const MINOR_ALLELE_FREQUENCY: f64 = 0.3;
+use crate::Error;
+use crate::error::bad;
+
+const DEFAULT_ALLELE_FREQUENCY: f64 = 0.3;
+const DEFAULT_SHARE_OF_ONES: f64 = 0.5;
 
 /// The margin of each predictor.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,20 +26,47 @@ pub enum Design {
     T3,
     /// The exponential of a standard normal.
     Lognormal,
-    /// 0, 1 or 2 copies of an allele of frequency 0.3, in Hardy–Weinberg proportions.
+    /// 0, 1 or 2 copies of an allele, by default of frequency 0.3, in Hardy–Weinberg proportions.
     Genotype,
+    /// 0 or 1, by default equally often.
+    Binary,
 }
 
-/// The correlation of the latent normals.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
+/// The share of ones in a binary column, or the allele frequency of a genotype.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
 #[non_exhaustive]
-pub enum Correlation {
-    /// ρ^|i − j|.
-    #[default]
-    Ar1,
-    /// ρ between every pair.
-    Equal,
+pub enum Frequency {
+    /// The same in every column.
+    Common(f64),
+    /// Each column has its own, uniform on this range and the same in every replicate.
+    Between(f64, f64),
+}
+
+impl Frequency {
+    pub(crate) fn range(self) -> (f64, f64) {
+        match self {
+            Self::Common(frequency) => (frequency, frequency),
+            Self::Between(least, most) => (least, most),
+        }
+    }
+
+    pub(crate) fn check(self, design: Design) -> Result<(), Error> {
+        let (least, most) = self.range();
+        if !matches!(design, Design::Binary | Design::Genotype) {
+            return bad("frequency", "it needs design = \"binary\" or \"genotype\"");
+        }
+        if !(0.0 < least && least <= most && most < 1.0) {
+            return bad("frequency", "it must be above 0 and below 1, and a range must rise");
+        }
+        Ok(())
+    }
+
+    fn of_column(self, column: usize) -> f64 {
+        let (least, most) = self.range();
+        let uniform = seed::derive(column as u64, "frequency") as f64 / u64::MAX as f64;
+        least + uniform * (most - least)
+    }
 }
 
 impl Design {
@@ -49,65 +78,59 @@ impl Design {
             Self::T3 => "t3",
             Self::Lognormal => "lognormal",
             Self::Genotype => "genotype",
+            Self::Binary => "binary",
         }
     }
+}
 
-    /// Maps standard normals to this margin, keeping their order.
-    pub(crate) fn apply(self, values: &mut [f64]) {
+/// The law of each column.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Margins {
+    pub design: Design,
+    frequency: Frequency,
+}
+
+impl Margins {
+    pub fn new(design: Design, frequency: Option<Frequency>) -> Self {
+        let default = match design {
+            Design::Binary => DEFAULT_SHARE_OF_ONES,
+            _ => DEFAULT_ALLELE_FREQUENCY,
+        };
+        Self { design, frequency: frequency.unwrap_or(Frequency::Common(default)) }
+    }
+
+    /// Maps the standard normals of one column to its margin, keeping their order.
+    pub fn apply(self, column: usize, values: &mut [f64]) {
         let values = values.iter_mut();
-        match self {
-            Self::Normal => {}
-            Self::Uniform => values.for_each(|z| *z = 2.0 - 4.0 * normal_tail(*z)),
-            Self::T3 => values.for_each(|z| *z = t3_quantile(normal_tail(z.abs())).copysign(*z)),
-            Self::Lognormal => values.for_each(|z| *z = z.exp()),
-            Self::Genotype => {
-                let one = normal_quantile((1.0 - MINOR_ALLELE_FREQUENCY).powi(2));
-                let two = normal_quantile(1.0 - MINOR_ALLELE_FREQUENCY.powi(2));
+        match self.design {
+            Design::Normal => {}
+            Design::Uniform => values.for_each(|z| *z = 2.0 - 4.0 * normal_tail(*z)),
+            Design::T3 => values.for_each(|z| *z = t3_quantile(normal_tail(z.abs())).copysign(*z)),
+            Design::Lognormal => values.for_each(|z| *z = z.exp()),
+            Design::Genotype => {
+                let frequency = self.frequency.of_column(column);
+                let one = normal_quantile((1.0 - frequency).powi(2));
+                let two = normal_quantile(1.0 - frequency.powi(2));
                 values.for_each(|z| *z = f64::from(u8::from(*z > one) + u8::from(*z > two)));
             }
-        }
-    }
-}
-
-impl Correlation {
-    /// Part of a scenario's identity, so it must never change.
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Ar1 => "ar1",
-            Self::Equal => "equal",
-        }
-    }
-
-    /// Appends `p` columns of `n` latent normals to the empty `values`, in O(np).
-    pub(crate) fn draw(
-        self,
-        rho: f64,
-        n: usize,
-        p: usize,
-        rng: &mut Generator,
-        values: &mut Vec<f64>,
-    ) {
-        let common = if self == Self::Equal { normals(n, rng).collect() } else { Vec::new() };
-        for column in 0..p {
-            values.extend(normals(n, rng));
-            let (earlier, fresh) = values.split_at_mut(column * n);
-            let (shared, weight) = match self {
-                Self::Ar1 => (&earlier[column.saturating_sub(1) * n..], rho),
-                Self::Equal => (common.as_slice(), rho.sqrt()),
-            };
-            if weight != 0.0 {
-                let own = (1.0 - weight * weight).sqrt();
-                fresh
-                    .iter_mut()
-                    .zip(shared)
-                    .for_each(|(z, shared)| *z = own * *z + weight * shared);
+            Design::Binary => {
+                let one = normal_quantile(1.0 - self.frequency.of_column(column));
+                values.for_each(|z| *z = f64::from(*z > one));
             }
         }
     }
-}
 
-pub(crate) fn normals(count: usize, rng: &mut Generator) -> impl Iterator<Item = f64> {
-    (0..count).map(|_| rng.sample(StandardNormal))
+    pub fn variance(self, column: usize) -> f64 {
+        let frequency = self.frequency.of_column(column);
+        match self.design {
+            Design::Normal => 1.0,
+            Design::Uniform => 4.0 / 3.0,
+            Design::T3 => 3.0,
+            Design::Lognormal => E * (E - 1.0),
+            Design::Genotype => 2.0 * frequency * (1.0 - frequency),
+            Design::Binary => frequency * (1.0 - frequency),
+        }
+    }
 }
 
 /// The upper quantile of t₃, for a tail of at most ½. With t = √3·cot(u/2), the tail is

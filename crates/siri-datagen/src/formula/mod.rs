@@ -1,12 +1,22 @@
-//! Formulas for the response, compiled to postfix so that evaluation needs no recursion.
+//! Formulas for the response, compiled to postfix so that evaluation needs no recursion. The parser
+//! writes each sum out, and puts each constant's value in its place.
 
+mod laws;
 mod operation;
 mod parser;
+mod scope;
+mod structure;
 
-use std::collections::BTreeSet;
+use std::borrow::Cow;
+use std::cell::RefCell;
+
+use ndarray::ArrayView2;
+use rand::RngExt;
+use rand_distr::StandardNormal;
+use siri_math::seed;
 
 use operation::{Binary, Operation};
-pub(crate) use parser::predictor_column;
+pub(crate) use scope::{Scope, predictor_column};
 
 /// A formula that cannot be read.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -19,86 +29,110 @@ pub struct FormulaError {
     pub problem: String,
 }
 
-/// A parsed formula in `x1` … `xp`, `eps` and `rho`.
+/// A parsed formula in `x1` … `xp`, `eps`, `rho` and random draws.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Formula(Vec<Operation>);
+pub struct Formula {
+    operations: Vec<Operation>,
+    names: parser::Names,
+}
 
 impl Formula {
-    /// Parses a formula of at most 100,000 characters, nested at most 200 deep.
+    /// Parses a formula of at most 100,000 characters, nested at most 200 deep. Its sums may have
+    /// 100,000 terms each and nest 3 deep, up to 5 million characters when written out.
     pub fn parse(text: &str) -> Result<Self, FormulaError> {
-        parser::parse(text).map(Self)
+        Self::parse_in(text, &Scope::default())
     }
 
-    /// The value at one row; `predictor(0)` is x1. An undefined step gives NaN, which no later
-    /// step hides.
+    pub(crate) fn parse_in(text: &str, scope: &Scope) -> Result<Self, FormulaError> {
+        parser::parse(text, scope).map(|(operations, names)| Self { operations, names })
+    }
+
+    /// The value at one row; `predictor(0)` is x1, and each random draw is at its median. An
+    /// undefined step gives NaN, which no later step hides.
     pub fn evaluate(&self, predictor: impl Fn(usize) -> f64, eps: f64, rho: f64) -> f64 {
-        let leaf = |operation: Operation| match operation {
-            Operation::Number(value) => value,
+        operation::evaluate(&self.operations, |operation| match operation {
             Operation::Predictor(column) => predictor(column),
             Operation::Rho => rho,
-            _ => eps,
-        };
-        self.fold(leaf, |function, a| function.apply(a), Binary::apply)
+            Operation::Eps => eps,
+            _ => 0.0,
+        })
     }
 
-    /// The last column that the formula names, counting from 0.
-    pub(crate) fn last_column(&self) -> Option<usize> {
-        self.0.iter().filter_map(|operation| operation.column()).max()
+    /// The formula plus `sigma` · eps at each row of `x`, in which xk is column `columns[k − 1]`.
+    /// `eps` and each random draw have a stream of their own.
+    pub(crate) fn evaluate_rows(
+        &self,
+        x: ArrayView2<f64>,
+        columns: &[usize],
+        rho: f64,
+        sigma: f64,
+        seed: u64,
+    ) -> Vec<f64> {
+        let mut noise = seed::stream(seed, "noise");
+        let streams = self.names.draws.iter().map(|name| RefCell::new(seed::stream(seed, name)));
+        let streams: Vec<_> = streams.collect();
+        let at_row = |row: usize| {
+            let eps: f64 = noise.sample(StandardNormal);
+            let value = operation::evaluate(&self.operations, |operation| match operation {
+                Operation::Predictor(k) => x[[row, columns[k]]],
+                Operation::Draw(slot) => streams[slot].borrow_mut().sample(StandardNormal),
+                Operation::Rho => rho,
+                _ => eps,
+            });
+            if sigma == 0.0 { value } else { value + sigma * eps }
+        };
+        (0..x.nrows()).map(at_row).collect()
+    }
+
+    /// The formula with a number, from its name and index, for each random coefficient.
+    pub(crate) fn with_coefficients<E>(
+        &self,
+        draw: impl Fn(&str, usize) -> Result<f64, E>,
+    ) -> Result<Cow<'_, Self>, E> {
+        if self.names.coefficients.is_empty() {
+            return Ok(Cow::Borrowed(self));
+        }
+        let mut drawn = self.clone();
+        for operation in &mut drawn.operations {
+            if let Operation::Coefficient(slot) = *operation {
+                let (name, index) = &self.names.coefficients[slot];
+                *operation = Operation::Number(draw(name, *index)?);
+            }
+        }
+        Ok(Cow::Owned(drawn))
     }
 
     /// The columns that the formula names, less those multiplied by zero at this `rho`.
     pub fn columns(&self, rho: f64) -> Vec<usize> {
-        type Known = (Option<f64>, BTreeSet<usize>);
-        let leaf = |operation: Operation| -> Known {
-            match operation {
-                Operation::Number(value) => (Some(value), BTreeSet::new()),
-                Operation::Rho => (Some(rho), BTreeSet::new()),
-                _ => (None, operation.column().into_iter().collect()),
-            }
-        };
-        let join = |operator: Binary, (a, mut columns): Known, (b, more): Known| {
-            let vanishes = match operator {
-                Binary::Multiply => a == Some(0.0) || b == Some(0.0),
-                Binary::Divide => a == Some(0.0),
-                _ => false,
-            };
-            if vanishes {
-                return (Some(0.0), BTreeSet::new());
-            }
-            columns.extend(more);
-            (a.zip(b).map(|(a, b)| operator.apply(a, b)), columns)
-        };
-        let (_, columns) =
-            self.fold(leaf, |f, (a, columns)| (a.map(|a| f.apply(a)), columns), join);
-        columns.into_iter().collect()
+        structure::columns(&self.operations, rho)
     }
 
-    /// A spelling that ignores spaces, spare brackets and how numbers were typed.
+    /// The slope of each column, if the formula is linear in them and has no other randomness.
+    pub(crate) fn slopes(&self, rho: f64) -> Option<Vec<(usize, f64)>> {
+        structure::slopes(&self.operations, rho)
+    }
+
+    /// Each mention of a column, counting from 0.
+    pub(crate) fn named(&self) -> impl Iterator<Item = usize> {
+        self.operations.iter().filter_map(|operation| operation.column())
+    }
+
+    pub(crate) fn has_eps(&self) -> bool {
+        self.operations.contains(&Operation::Eps)
+    }
+
+    /// Whether the last step is `rbern`.
+    pub(crate) fn is_bernoulli(&self) -> bool {
+        self.operations.last() == Some(&Operation::Binary(Binary::Bernoulli))
+    }
+
+    pub(crate) fn steps(&self) -> usize {
+        self.operations.len()
+    }
+
+    /// A spelling that ignores spaces, spare brackets, how numbers were typed, and the values of
+    /// constants.
     pub(crate) fn canonical(&self) -> String {
-        self.0.iter().map(Operation::to_string).collect::<Vec<_>>().join(" ")
-    }
-
-    fn fold<T: Default>(
-        &self,
-        leaf: impl Fn(Operation) -> T,
-        unary: impl Fn(operation::Unary, T) -> T,
-        binary: impl Fn(Binary, T, T) -> T,
-    ) -> T {
-        // The top of the stack is kept apart. The parser never emits an operator without operands.
-        let mut below = Vec::with_capacity(8);
-        let mut top = T::default();
-        for &operation in &self.0 {
-            top = match operation {
-                Operation::Unary(function) => unary(function, top),
-                Operation::Binary(operator) => {
-                    binary(operator, below.pop().unwrap_or_default(), top)
-                }
-                _ => {
-                    below.push(top);
-                    leaf(operation)
-                }
-            };
-        }
-        top
+        self.names.spelling.join(" ")
     }
 }

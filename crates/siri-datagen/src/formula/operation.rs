@@ -4,12 +4,18 @@ use std::fmt;
 
 use siri_math::distribution::normal_tail;
 
+use super::laws;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Operation {
     Number(f64),
     Predictor(usize),
     Eps,
     Rho,
+    /// The random coefficient in this slot.
+    Coefficient(usize),
+    /// A standard normal from the stream in this slot.
+    Draw(usize),
     Unary(Unary),
     Binary(Binary),
 }
@@ -27,6 +33,8 @@ pub enum Unary {
     Sign,
     Floor,
     Pnorm,
+    Logistic,
+    Exponential,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,10 +52,13 @@ pub enum Binary {
     Unequal,
     Min,
     Max,
+    Student,
+    Bernoulli,
+    Poisson,
 }
 
-/// Every name besides `x1` … `xp`.
-pub const NAMES: [(&str, Operation); 15] = [
+/// The names of values and functions, besides `x1` … `xp`.
+pub const NAMES: [(&str, Operation); 16] = [
     ("eps", Operation::Eps),
     ("rho", Operation::Rho),
     ("pi", Operation::Number(std::f64::consts::PI)),
@@ -61,8 +72,20 @@ pub const NAMES: [(&str, Operation); 15] = [
     ("sign", Operation::Unary(Unary::Sign)),
     ("floor", Operation::Unary(Unary::Floor)),
     ("pnorm", Operation::Unary(Unary::Pnorm)),
+    ("logistic", Operation::Unary(Unary::Logistic)),
     ("min", Operation::Binary(Binary::Min)),
     ("max", Operation::Binary(Binary::Max)),
+];
+
+/// Each random draw, and the step that takes a standard normal to its law. A binary step has the
+/// law's parameter as its first operand.
+pub const DRAWS: [(&str, Option<Operation>); 6] = [
+    ("rnorm", None),
+    ("runif", Some(Operation::Unary(Unary::Pnorm))),
+    ("rexp", Some(Operation::Unary(Unary::Exponential))),
+    ("rt", Some(Operation::Binary(Binary::Student))),
+    ("rbern", Some(Operation::Binary(Binary::Bernoulli))),
+    ("rpois", Some(Operation::Binary(Binary::Poisson))),
 ];
 
 /// Longer spellings come first, so that the first match is the right one.
@@ -88,6 +111,45 @@ impl Operation {
             _ => None,
         }
     }
+
+    pub fn constant(self, rho: f64) -> Option<f64> {
+        match self {
+            Self::Number(value) => Some(value),
+            Self::Rho => Some(rho),
+            _ => None,
+        }
+    }
+}
+
+/// The value of some steps, where `variable` gives that of each operand but a number.
+pub fn evaluate(operations: &[Operation], variable: impl Fn(Operation) -> f64) -> f64 {
+    let leaf = |operation| match operation {
+        Operation::Number(value) => value,
+        _ => variable(operation),
+    };
+    fold(operations, leaf, Unary::apply, Binary::apply)
+}
+
+pub fn fold<T: Default>(
+    operations: &[Operation],
+    leaf: impl Fn(Operation) -> T,
+    unary: impl Fn(Unary, T) -> T,
+    binary: impl Fn(Binary, T, T) -> T,
+) -> T {
+    // The top of the stack is kept apart. The parser never emits an operator without operands.
+    let mut below = Vec::with_capacity(8);
+    let mut top = T::default();
+    for &operation in operations {
+        top = match operation {
+            Operation::Unary(function) => unary(function, top),
+            Operation::Binary(operator) => binary(operator, below.pop().unwrap_or_default(), top),
+            _ => {
+                below.push(top);
+                leaf(operation)
+            }
+        };
+    }
+    top
 }
 
 /// Seeds are hashed from this text, so it must never change.
@@ -121,6 +183,8 @@ impl Unary {
             Self::Sign => a.signum(),
             Self::Floor => a.floor(),
             Self::Pnorm => normal_tail(-a),
+            Self::Logistic => 1.0 / (1.0 + (-a).exp()),
+            Self::Exponential => laws::exponential(a),
         }
     }
 }
@@ -142,6 +206,9 @@ impl Binary {
             Self::Unequal => f64::from(a != b),
             Self::Min => a.min(b),
             Self::Max => a.max(b),
+            Self::Student => laws::student(a, b),
+            Self::Bernoulli => laws::bernoulli(a, b),
+            Self::Poisson => laws::poisson(a, b),
         }
     }
 }

@@ -1,7 +1,10 @@
 //! Precedence climbing, from text to postfix.
 
+mod calls;
+
 use super::FormulaError;
-use super::operation::{Binary, NAMES, OPERATORS, Operation, Unary};
+use super::operation::{Binary, OPERATORS, Operation, Unary};
+use super::scope::Scope;
 
 const MAX_LENGTH: usize = 100_000;
 const MAX_DEPTH: usize = 200;
@@ -17,24 +20,41 @@ enum Tightness {
 
 type Parsed = Result<(), FormulaError>;
 
+/// What a formula's steps do not say of themselves.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Names {
+    /// The formula in postfix, with each sum once and each constant by name. Seeds are hashed from
+    /// it, so it must never change.
+    pub spelling: Vec<String>,
+    /// The name and the index of the random coefficient in each slot.
+    pub coefficients: Vec<(String, usize)>,
+    /// The name of the stream in each slot.
+    pub draws: Vec<String>,
+}
+
 struct Parser<'a> {
     text: &'a str,
     rest: &'a str,
     depth: usize,
     output: Vec<Operation>,
+    names: Names,
+    scope: &'a Scope,
+    sums: calls::Sums<'a>,
 }
 
-pub fn parse(text: &str) -> Result<Vec<Operation>, FormulaError> {
+pub fn parse(text: &str, scope: &Scope) -> Result<(Vec<Operation>, Names), FormulaError> {
     if text.chars().nth(MAX_LENGTH).is_some() {
         let problem = format!("a formula may have at most {MAX_LENGTH} characters");
         return Err(FormulaError { position: MAX_LENGTH + 1, problem });
     }
     // Text pasted from a paper has the typographic minus and multiplication signs.
     let text = text.replace('\u{2212}', "-").replace(['\u{d7}', '\u{b7}'], "*");
-    let mut parser = Parser { text: &text, rest: text.trim_start(), depth: 0, output: Vec::new() };
+    let (output, names, sums) = Default::default();
+    let mut parser =
+        Parser { text: &text, rest: text.trim_start(), depth: 0, output, names, scope, sums };
     parser.expression(Tightness::Comparison)?;
     match parser.rest.chars().next() {
-        None => Ok(parser.output),
+        None => Ok((parser.output, parser.names)),
         Some(')') => parser.fail("this `)` closes nothing; remove it"),
         Some('=' | '~') => parser.fail("give only the right-hand side, and `==` to compare"),
         Some(found) => parser.fail(format!("expected an operator such as `*` before `{found}`")),
@@ -45,6 +65,17 @@ impl Parser<'_> {
     fn fail<T>(&self, problem: impl Into<String>) -> Result<T, FormulaError> {
         let position = self.text[..self.text.len() - self.rest.len()].chars().count() + 1;
         Err(FormulaError { position, problem: problem.into() })
+    }
+
+    fn emit(&mut self, operation: Operation) {
+        self.output.push(operation);
+        self.spell(operation);
+    }
+
+    fn spell(&mut self, word: impl ToString) {
+        if !self.sums.is_repeating() {
+            self.names.spelling.push(word.to_string());
+        }
     }
 
     fn advance(&mut self, bytes: usize) {
@@ -87,7 +118,7 @@ impl Parser<'_> {
             }
             self.advance(text.len());
             self.expression(right)?;
-            self.output.push(Operation::Binary(operator));
+            self.emit(Operation::Binary(operator));
         }
         self.depth -= 1;
         Ok(())
@@ -96,7 +127,7 @@ impl Parser<'_> {
     fn operand(&mut self) -> Parsed {
         if self.take('-') {
             self.expression(Tightness::Sign)?;
-            self.output.push(Operation::Unary(Unary::Negate));
+            self.emit(Operation::Unary(Unary::Negate));
             return Ok(());
         }
         if self.take('+') {
@@ -125,64 +156,10 @@ impl Parser<'_> {
             }
         }
         match self.rest[..end].parse::<f64>() {
-            Ok(value) if value.is_finite() => self.output.push(Operation::Number(value)),
+            Ok(value) if value.is_finite() => self.emit(Operation::Number(value)),
             _ => return self.fail(format!("`{}` is not a finite number", &self.rest[..end])),
         }
         self.advance(end);
         Ok(())
-    }
-
-    fn name(&mut self) -> Parsed {
-        let end = self.rest.find(|c: char| !c.is_alphanumeric() && c != '_');
-        let name = &self.rest[..end.unwrap_or(self.rest.len())];
-        let known = NAMES.iter().find(|(known, _)| *known == name).map(|&(_, known)| known);
-        let Some(operation) = known.or(predictor_column(name).map(Operation::Predictor)) else {
-            return self.fail(format!("unknown name `{name}`; {}", hint(name)));
-        };
-        self.advance(name.len());
-        if matches!(operation, Operation::Unary(_) | Operation::Binary(_)) {
-            self.expect('(', &format!("after `{name}`"))?;
-            self.expression(Tightness::Comparison)?;
-            if let Operation::Binary(_) = operation {
-                self.expect(',', &format!("and a second argument of `{name}`"))?;
-                self.expression(Tightness::Comparison)?;
-                while self.take(',') {
-                    self.output.push(operation);
-                    self.expression(Tightness::Comparison)?;
-                }
-            }
-            self.expect(')', &format!("to close `{name}(`, or an operator"))?;
-        }
-        self.output.push(operation);
-        Ok(())
-    }
-}
-
-/// The column, from 0, of a name such as `x7`.
-pub fn predictor_column(name: &str) -> Option<usize> {
-    let digits = name.strip_prefix('x').filter(|rest| rest.bytes().all(|b| b.is_ascii_digit()))?;
-    digits.parse::<usize>().ok()?.checked_sub(1)
-}
-
-fn hint(name: &str) -> String {
-    let lower = name.to_lowercase();
-    if lower == "y" {
-        return "give only the right-hand side, as in `x1 + x2 + eps`".into();
-    }
-    let digits: String = name.chars().filter(char::is_ascii_digit).collect();
-    let distance = |known: &&str| strsim::damerau_levenshtein(known, &lower);
-    let nearest = match lower.as_str() {
-        _ if name.len() > 40 => None,
-        "ln" | "log2" | "log10" => Some("log".into()),
-        "e" | "epsilon" | "error" | "noise" | "\u{3b5}" => Some("eps".into()),
-        _ if lower.starts_with('x') || !digits.is_empty() => {
-            Some(format!("x{}", digits.parse().unwrap_or(1_usize).max(1)))
-        }
-        _ => NAMES.map(|(known, _)| known).into_iter().min_by_key(distance).map(String::from),
-    };
-    let valid = format!("the names are x1 … xp, {}", NAMES.map(|(known, _)| known).join(", "));
-    match nearest {
-        Some(nearest) => format!("did you mean `{nearest}`? ({valid})"),
-        None => valid,
     }
 }
