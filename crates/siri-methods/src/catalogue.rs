@@ -3,7 +3,9 @@
 use siri_core::{Configurable, Criterion, Siri, SisStar, TunedSiri};
 use siri_math::names::unknown;
 use siri_plus::SiriPlus;
-use siri_rivals::{Cop, DcSis, HierNet, Isis, Lasso, SSoda, ShrunkenCentroids, SisScadLd, Spam};
+use siri_rivals::{
+    Cop, DcSis, HierNet, Isis, Lasso, SSoda, ShrunkenCentroids, Sis, SisScadLd, Spam,
+};
 
 use crate::kind::{Configured, MethodKind};
 use crate::value::{Error, Parameters};
@@ -31,6 +33,7 @@ impl Catalogue {
         all.add("siri-plus", "this project's extension of SIRI, with nothing to tune", SiriPlus::default());
         all.add("sis-star", "screening by the second-order statistic", SisStar::default());
         all.add("lasso", "the lasso, tuned by the one-standard-error rule", Lasso::default());
+        all.add("sis", "screening by plain correlation", Sis::default());
         all.add("isis", "iterated sure independence screening", Isis::screener());
         all.add("isis-scad", "ISIS with a SCAD fit", Isis::scad(1));
         all.add("isis-scad-2", "ISIS-SCAD on all squares and pairwise products", Isis::scad(2)).pairwise();

@@ -10,5 +10,6 @@ mod lasso;
 mod linear_fit;
 mod linear_hard_cases;
 mod scad;
+mod sis;
 mod soda;
 mod spam;
