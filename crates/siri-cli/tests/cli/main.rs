@@ -8,6 +8,7 @@ mod hard_data;
 mod interruption;
 mod own_data;
 mod real_data;
+mod released;
 mod reproduce;
 mod slurm;
 mod support;
