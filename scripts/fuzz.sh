@@ -8,7 +8,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 seconds=${1:-60}
 readers=("${@:2}")
-((${#readers[@]})) || readers=(formula study table results model)
+((${#readers[@]})) || readers=(formula study table plink results model)
 
 host=$(rustc --print host-tuple)
 flags="--cfg fuzzing -Cpasses=sancov-module"
@@ -19,6 +19,7 @@ cp Cargo.lock fuzz/
 RUSTFLAGS=$flags cargo build --quiet --manifest-path fuzz/Cargo.toml --target-dir fuzz/target --target "$host"
 
 stored=crates/siri-runner/tests/fixtures/format-1
+tables=crates/siri-table/tests/fixtures
 for reader in "${readers[@]}"; do
     corpus=$PWD/fuzz/target/corpus/$reader
     mkdir -p "$corpus"
@@ -30,8 +31,9 @@ for reader in "${readers[@]}"; do
         printf 'Title\r\n\r\n;a;b;y\r\n1;1,5;2;0\r\n2;2,5;.;1\r\n3;7;8;1\r\n' >"$corpus/semicolon"
         printf '# note\na\tb\ty\nr1\t1\t2\t3\nr2\t4\t5\t6\n' | tee "$corpus/tab" | gzip >"$corpus/gzip"
         tr '\t' ' ' <"$corpus/tab" | iconv -t utf-16 >"$corpus/utf16"
-        find crates -name '*.xlsx' -exec cp {} "$corpus" \;
+        cp "$tables"/* "$corpus"
         ;;
+    plink) { cat "$tables/dummy.fam" && printf '\0' && cat "$tables/dummy.bim" && printf '\0' && cat "$tables/dummy.bed"; } >"$corpus/seed" ;;
     results) { tr -d ' \n' <"$stored/manifest.json" && printf '\0' && tr -d ' ' <"$stored/replicates.jsonl"; } >"$corpus/seed" ;;
     model) cp crates/siri-analysis/tests/fixtures/*.json "$corpus" ;;
     esac

@@ -16,9 +16,10 @@ static READER: LazyLock<fn(&[u8])> =
         Ok("formula") => formula,
         Ok("study") => study,
         Ok("table") => table,
+        Ok("plink") => plink,
         Ok("results") => results,
         Ok("model") => model,
-        _ => panic!("set SIRI_FUZZ to formula, study, table, results or model"),
+        _ => panic!("set SIRI_FUZZ to formula, study, table, plink, results or model"),
     });
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| READER(bytes));
@@ -48,10 +49,31 @@ fn table(bytes: &[u8]) {
     let mut options = Options::default();
     options.variables_in_rows = bytes.len() % 4 == 3;
     options.missing = [Missing::default(), Missing::DropRows, Missing::Median][bytes.len() % 3];
-    if let Ok(table) = siri_table::read(Source::bytes("fuzz", bytes), &options) {
-        assert_eq!(table.names.len(), table.x.ncols());
-        assert!(table.x.iter().all(|value| value.is_finite()));
+    options.categories = bytes.len() % 5 != 0;
+    options.categorical = bytes.len() % 7 == 0;
+    options.every_row = bytes.len() % 11 == 0;
+    check_table(Source::bytes("fuzz", bytes), &options);
+}
+
+/// The `.fam` file, a zero byte, the `.bim` file, a zero byte, then the `.bed` file.
+fn plink(bytes: &[u8]) {
+    let mut parts = bytes.splitn(3, |&byte| byte == 0);
+    for name in ["fuzz.fam", "fuzz.bim", "fuzz.bed"] {
+        std::fs::write(name, parts.next().unwrap_or_default()).expect("the folder is writable");
     }
+    let mut options = Options::default();
+    (options.categories, options.missing) = (true, Missing::Median);
+    check_table(Source::path("fuzz.bed".as_ref()), &options);
+}
+
+fn check_table(source: Source, options: &Options) {
+    let Ok(table) = siri_table::read(source, options) else { return };
+    assert_eq!(table.x.dim(), (table.positions.len(), table.names.len()));
+    assert!(table.x.iter().all(|value| value.is_finite()));
+    for (&column, levels) in &table.levels {
+        assert!(table.x.column(column).iter().all(|&code| code < levels.len() as f64));
+    }
+    assert!(table.notices.iter().all(|notice| !notice.to_string().is_empty()));
 }
 
 /// The manifest, a zero byte, then the records.

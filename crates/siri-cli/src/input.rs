@@ -15,6 +15,7 @@ enum MissingChoice {
     Error,
     Drop,
     Median,
+    Complete,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -30,9 +31,23 @@ pub struct FileOptions {
     /// Each row is a variable and each column a sample, as in an expression matrix
     #[arg(long, alias = "transpose")]
     variables_in_rows: bool,
-    /// On missing values: stop, drop their rows, or impute each predictor's training median
-    #[arg(long, value_name = "RULE", default_value = "error")]
-    missing: MissingChoice,
+    /// On missing numbers: stop, drop their rows, or impute each predictor's training median. In a
+    /// category they are a level, unless `complete` drops those rows too [default: error; predict
+    /// prints NA]
+    #[arg(long, value_name = "RULE")]
+    missing: Option<MissingChoice>,
+    /// More spellings of a missing value, as in --na=-999,unknown
+    #[arg(long, value_name = "a,b", value_delimiter = ',', allow_hyphen_values = true)]
+    na: Vec<String>,
+    /// Columns to leave out, by name or by number from 1
+    #[arg(long, value_name = "a,b", value_delimiter = ',')]
+    drop: Vec<String>,
+    /// Keep columns that would be left out as identifiers, text or annotation
+    #[arg(long = "use", value_name = "a,b", value_delimiter = ',')]
+    keep: Vec<String>,
+    /// Never join labels that differ only in letter case, a full stop or a final .0
+    #[arg(long)]
+    exact_labels: bool,
     /// The row of the file that holds the names [default: detected]
     #[arg(long, value_name = "ROW", value_parser = clap::value_parser!(u32).range(1..))]
     header_row: Option<u32>,
@@ -42,7 +57,8 @@ pub struct FileOptions {
     /// The decimal mark [default: detected]
     #[arg(long, value_name = "MARK")]
     decimal: Option<DecimalChoice>,
-    /// The worksheet of an xlsx file [default: the first that holds a table]
+    /// The worksheet of a workbook, or the file in a zip file [default: the first visible table,
+    /// or the largest file]
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
 }
@@ -60,22 +76,32 @@ pub struct DataOptions {
     /// Treat a response of numbers as classes
     #[arg(long)]
     categorical: bool,
-    /// Columns to leave out, by name or by number from 1
+    /// Read these columns as categories, even if they hold numbers
     #[arg(long, value_name = "a,b", value_delimiter = ',')]
-    drop: Vec<String>,
+    factors: Vec<String>,
+    /// Keep the rows that look like totals, comments or padding
+    #[arg(long)]
+    every_row: bool,
     #[command(flatten)]
     file: FileOptions,
 }
 
 impl FileOptions {
-    pub fn options(&self) -> Options<'static> {
+    /// `missing` is the rule when none is given.
+    pub fn options(&self, missing: Missing) -> Options<'static> {
         let mut options = Options::default();
+        options.categories = true;
+        options.na.clone_from(&self.na);
+        options.drop.clone_from(&self.drop);
+        options.keep.clone_from(&self.keep);
+        options.exact_labels = self.exact_labels;
         options.variables_in_rows = self.variables_in_rows;
-        options.missing = match self.missing {
+        options.missing = self.missing.map_or(missing, |rule| match rule {
             MissingChoice::Error => Missing::Refuse,
             MissingChoice::Drop => Missing::DropRows,
             MissingChoice::Median => Missing::Median,
-        };
+            MissingChoice::Complete => Missing::CompleteRows,
+        });
         options.header = match self.header_row {
             Some(row) => Header::Row(row as usize),
             None if self.no_header => Header::Absent,
@@ -92,12 +118,13 @@ impl FileOptions {
 
 impl DataOptions {
     pub fn options(&self) -> Options<'_> {
-        let mut options = self.file.options();
+        let mut options = self.file.options(Missing::Refuse);
         options.response =
             self.response.clone().map_or(ResponseColumn::Last, ResponseColumn::Named);
         options.response_file = self.response_file.as_deref().map(Source::path);
         options.categorical = self.categorical;
-        options.drop.clone_from(&self.drop);
+        options.factors.clone_from(&self.factors);
+        options.every_row = self.every_row;
         options
     }
 
@@ -123,7 +150,8 @@ pub fn read(path: &Path, options: Options) -> Outcome<Table> {
     bar.finish_and_clear();
     let table = table?;
     for notice in &table.notices {
-        console::note(format_args!("note: {}: {notice}", source.name()));
+        let kind = if notice.is_warning() { "warning" } else { "note" };
+        console::note(format_args!("{kind}: {}: {notice}", source.name()));
     }
     Ok(table)
 }

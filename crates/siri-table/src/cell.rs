@@ -21,9 +21,9 @@ pub(crate) enum Kind {
 pub(crate) fn kind(cell: &[u8]) -> Kind {
     if cell.is_empty() {
         Kind::Empty
-    } else if is_missing(cell) {
+    } else if is_missing(cell) || is_gap_mark(cell) {
         Kind::Missing
-    } else if number(cell, Decimal::Point).or_else(|| number(cell, Decimal::Comma)).is_some() {
+    } else if any_number(cell).is_some() {
         Kind::Number
     } else {
         Kind::Text
@@ -36,6 +36,16 @@ pub(crate) fn is_missing(cell: &[u8]) -> bool {
         || [&b"nan"[..], b"-nan", b"n/a", b"#n/a"]
             .iter()
             .any(|code| cell.eq_ignore_ascii_case(code))
+}
+
+/// The missing values of Weka and the UCI archive, of database dumps, and of Stata and SAS.
+pub(crate) fn is_gap_mark(cell: &[u8]) -> bool {
+    matches!(cell, b"?" | b"\\N" | [b'.', b'a'..=b'z' | b'A'..=b'Z'])
+}
+
+/// The number in a text, under either decimal mark.
+pub(crate) fn any_number(text: &[u8]) -> Option<f64> {
+    number(text, Decimal::Point).or_else(|| number(text, Decimal::Comma))
 }
 
 /// The number in a cell, which may be infinite.
@@ -102,6 +112,21 @@ pub(crate) fn resembles_number(text: &str) -> bool {
     is_number(bare) || (has_unit && is_number(figure))
 }
 
+/// Whether a text is a date or a time of day: `2024-01-31`, `1/31/24 12:30`, `31 Jan 2024`.
+pub(crate) fn resembles_date(text: &str) -> bool {
+    const MONTHS: [&str; 12] =
+        ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+    let runs = |of: fn(&char) -> bool| text.split(move |c| !of(&c)).filter(|run| !run.is_empty());
+    let figures = runs(char::is_ascii_digit).count();
+    let is_month = |word: &str| word.get(..3).is_some_and(|w| MONTHS.contains(&&*w.to_lowercase()));
+    let is_clock_word = |word: &str| ["T", "Z", "AM", "PM", "UTC", "GMT"].contains(&word);
+    let in_figures = runs(char::is_ascii_alphabetic).all(is_clock_word)
+        && text.contains(['-', '/', '.', ':'])
+        && (figures >= 3 || (figures == 2 && text.contains(':') && text.len() >= 4));
+    let is_range = text.matches('-').count() == 1 && !text.contains([':', '/']);
+    (in_figures && !is_range) || (figures >= 2 && runs(char::is_ascii_alphabetic).any(is_month))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -126,6 +151,16 @@ mod tests {
         ] {
             assert_eq!(number(cell.as_bytes(), Decimal::Point), point, "{cell}");
             assert_eq!(number(cell.as_bytes(), Decimal::Comma), comma, "{cell}");
+        }
+    }
+
+    #[test]
+    fn dates_are_told_from_ranges_and_codes() {
+        for text in ["2024-01-31", "1/31/24 2:30 PM", "31 Jan 2024", "31JAN2024", "12:30"] {
+            assert!(resembles_date(text), "{text}");
+        }
+        for text in ["10-19", "1.5-2.5", "May", "T1N0M0", "1:2", "Marker 2"] {
+            assert!(!resembles_date(text), "{text}");
         }
     }
 

@@ -1,132 +1,92 @@
-//! What each column is for.
+//! Choosing the predictors, and checking them.
 
 use std::collections::{HashMap, HashSet};
 
-use crate::cell::number;
-use crate::frame::{Frame, Tally};
+use crate::cell::any_number;
+use crate::frame::Frame;
 use crate::grid::Cell;
+use crate::identifier::counts_rows;
+use crate::roles::Role;
 use crate::text::{count, find_name, list_names, quote};
-use crate::{Decimal, Error, ErrorKind, Notice, Pick};
+use crate::{Error, ErrorKind, Notice, Options, Pick};
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Role {
-    Numbers,
-    Identifier,
-    Text,
-    Empty,
-}
-
-pub(crate) fn role(frame: &Frame, variable: usize, tally: Tally) -> Role {
-    let name = frame.names[variable].as_str();
-    let is_index = name.is_empty() && frame.names[..variable].iter().all(String::is_empty);
-    if tally.missing as usize == frame.samples {
-        Role::Empty
-    } else if frame.variables_in_rows() {
-        if frame.is_meant_numeric(variable, tally) { Role::Numbers } else { Role::Text }
-    } else if is_index || is_identifier(frame, variable) {
-        Role::Identifier
-    } else if frame.is_meant_numeric(variable, tally) {
-        Role::Numbers
-    } else {
-        Role::Text
-    }
-}
-
-/// Whether the name and the values both say that a column identifies or dates the rows.
-fn is_identifier(frame: &Frame, variable: usize) -> bool {
-    const NAMES: [&str; 9] =
-        ["index", "row", "rownames", "row.names", "obs", "sample", "subject", "patient", "...1"];
-    let name = &frame.names[variable];
-    let has_word =
-        |word: &str| name.split([' ', '_', '.', '-']).any(|w| w.eq_ignore_ascii_case(word));
-    let all_whole_from = |least: f64| {
-        frame
-            .cells(variable)
-            .all(|cell| !matches!(cell, Cell::Number(v) if v.fract() != 0.0 || v < least))
-    };
-    if has_word("date") {
-        // Spreadsheets count days from 1900, so dates since 1930 are above 10,000.
-        return all_whole_from(1e4);
-    }
-    if has_word("id") || name.ends_with("ID") || name.ends_with("Id") {
-        let last_word = name.rsplit([' ', '_', '.', '-']).next().unwrap_or_default();
-        return all_whole_from(0.0)
-            && (last_word.eq_ignore_ascii_case("id") || is_distinct(frame, variable));
-    }
-    (name.starts_with("Unnamed: ") || NAMES.iter().any(|known| name.eq_ignore_ascii_case(known)))
-        && all_whole_from(0.0)
-        && is_distinct(frame, variable)
-}
-
-fn is_distinct(frame: &Frame, variable: usize) -> bool {
-    let mut seen = HashSet::new();
-    (0..frame.samples).all(|i| frame.label(i, variable).is_some_and(|label| seen.insert(label)))
-}
-
-/// The column that best names the samples: words before numbers or dates, a named column before
-/// an index, and a column of names before other text.
-pub(crate) fn sample_column(
+/// The variables that a list of the options names, with every repeat of each name. When a model
+/// picks its predictors, the list may name columns that this file lacks.
+pub(crate) fn listed(
     frame: &Frame,
-    roles: &[Role],
-    response: Option<usize>,
-) -> Option<usize> {
-    let mut candidates: Vec<_> = (0..roles.len())
-        .filter(|&j| matches!(roles[j], Role::Identifier | Role::Text) && Some(j) != response)
-        .collect();
-    candidates.sort_by_key(|&j| {
-        let (numbers, dates) = match frame.cell(0, j) {
-            Cell::Text(text) => (
-                false,
-                text.split(['-', '/', '.']).filter(|part| part.parse::<u32>().is_ok()).count() > 1,
-            ),
-            _ => (true, false),
+    names: &[String],
+    purpose: &str,
+    options: &Options,
+) -> Result<Vec<usize>, Error> {
+    let mut variables = Vec::new();
+    for name in names.iter().filter(|name| !frame.is_across(name)) {
+        let found = match frame.find(name, purpose) {
+            Err(_) if options.pick.is_some() => continue,
+            found => found?,
         };
-        let index = numbers && (frame.names[j].is_empty() || frame.names[j].starts_with("Unnamed"));
-        (
-            dates || frame.names[j].to_lowercase().contains("date"),
-            index,
-            roles[j] == Role::Text,
-            numbers,
-        )
-    });
-    let repeating = candidates.iter().copied().find(|&j| roles[j] == Role::Identifier);
-    candidates.into_iter().find(|&j| is_distinct(frame, j)).or(repeating)
+        let is_alike =
+            |j: usize| !frame.names[j].is_empty() && frame.names[j] == frame.names[found];
+        variables.extend((0..frame.names.len()).filter(|&j| j == found || is_alike(j)));
+        variables.extend(frame.repeats.iter().filter(|r| r.1 == found).map(|r| r.0));
+    }
+    Ok(variables)
 }
 
-/// Every numeric column that is not `excluded`, with notices for the others.
+/// Every column of numbers or levels that is not `excluded`, with notices for the others.
 pub(crate) fn all_predictors(
     frame: &Frame,
     roles: &[Role],
     excluded: &[bool],
     notices: &mut Vec<Notice>,
 ) -> Result<Vec<usize>, Error> {
-    let with_role = |role| (0..roles.len()).filter(move |&j| roles[j] == role && !excluded[j]);
+    let candidates = || (0..roles.len()).filter(|&j| !excluded[j]);
     let titles = |role| -> Vec<_> {
         let is_filler = |j: usize| role == Role::Empty && frame.names[j].is_empty();
-        with_role(role).filter(|&j| !is_filler(j)).map(|j| frame.title(j)).collect()
+        candidates()
+            .filter(|&j| roles[j] == role && !is_filler(j))
+            .map(|j| frame.title(j))
+            .collect()
     };
-    let predictors: Vec<_> = with_role(Role::Numbers).collect();
-    if predictors.is_empty() {
-        let others = [titles(Role::Identifier), titles(Role::Text), titles(Role::Empty)].concat();
-        let cause = match others.is_empty() {
-            true => "at least one column of numbers is needed beside the response".into(),
-            false => format!("{} must be numbers to serve as predictors", list_names(&others)),
-        };
-        return Err(Error::new(ErrorKind::Shape, format!("there are no predictors: {cause}")));
+    let mut predictors: Vec<_> = candidates().filter(|&j| roles[j].is_predictor()).collect();
+    // With nothing else to go by, a rising column is likelier a year or a dose.
+    let only_serials = predictors.is_empty();
+    if only_serials {
+        predictors.extend(candidates().filter(|&j| roles[j] == Role::Serial));
     }
-    let mut left_out = |role, notice: fn(Vec<String>) -> Notice| {
+    if predictors.is_empty() {
+        return Err(no_predictors(
+            &[Role::Identifier, Role::Text].map(titles).concat(),
+            &titles(Role::Description),
+        ));
+    }
+    let mut tell = |role, notice: fn(Vec<String>) -> Notice| {
         notices.extend(Some(titles(role)).filter(|names| !names.is_empty()).map(notice));
     };
-    left_out(Role::Identifier, Notice::Identifiers);
-    left_out(Role::Text, Notice::TextColumns);
-    left_out(Role::Empty, Notice::EmptyColumns);
-    let first = predictors[0];
-    let counts_from =
-        |start| frame.cells(first).zip(start..).all(|(c, i)| c == Cell::Number(f64::from(i)));
-    if frame.samples > 2 && (counts_from(0) || counts_from(1)) {
-        notices.push(Notice::RowCounter(frame.title(first)));
+    tell(Role::Identifier, Notice::Identifiers);
+    if !only_serials {
+        tell(Role::Serial, Notice::Serials);
+    }
+    tell(Role::Text, Notice::TextColumns);
+    tell(Role::Description, Notice::Descriptions);
+    tell(Role::Empty, Notice::EmptyColumns);
+    tell(Role::Category, Notice::Categories);
+    if only_serials || counts_rows(frame, predictors[0]) {
+        notices.push(Notice::RowCounter(frame.title(predictors[0])));
     }
     Ok(predictors)
+}
+
+fn no_predictors(left_out: &[String], descriptions: &[String]) -> Error {
+    let cause = if !descriptions.is_empty() {
+        "the file describes its samples but has no measurements; read those from their own file, \
+         and pass this one as option `response_file`"
+            .into()
+    } else if left_out.is_empty() {
+        "at least one column of values is needed beside the response".into()
+    } else {
+        format!("{} hold identifiers or text; option `use` keeps them", list_names(left_out))
+    };
+    Error::new(ErrorKind::Shape, format!("there are no predictors: {cause}"))
 }
 
 /// The picked columns, in the order of the picks.
@@ -173,11 +133,13 @@ pub(crate) fn check_numbers(frame: &Frame, variable: usize, cure: &str) -> Resul
         _ => None,
     });
     let Some((sample, text)) = texts.next() else { return Ok(()) };
-    let value = number(text.as_bytes(), Decimal::Point).or(number(text.as_bytes(), Decimal::Comma));
+    let value = any_number(text.as_bytes());
     let fault = match value {
         Some(value) if value.is_infinite() => "is infinite: write a finite number or NA",
         Some(_) => "has another decimal mark than the rest of the file: use one mark throughout",
-        None => "is not a number: write a plain number or NA",
+        None => {
+            "is not a number: write a plain number, or name it with option `na` if it is missing"
+        }
     };
     let others = match texts.count() {
         0 => String::new(),

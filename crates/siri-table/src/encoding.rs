@@ -1,9 +1,12 @@
 //! Bytes to text.
 
 use std::borrow::Cow;
+use std::io::Read;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
+use crate::source::{Bytes, peek};
 use crate::{Error, ErrorKind};
 
 /// Decodes a text file and ends its lines with `\n`.
@@ -28,6 +31,19 @@ pub fn decode_text(bytes: &[u8]) -> Result<String, Error> {
     Ok(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n"))
 }
 
+/// A stream as text in UTF-8 or Windows-1252, without a byte-order mark.
+pub(crate) fn decoded(bytes: Bytes) -> Result<Bytes, Error> {
+    let (start, mut bytes) = peek(bytes)?;
+    let (declared, mark) = detect(&start)?;
+    bytes.read_exact(&mut vec![0; mark])?;
+    Ok(match declared {
+        Some(encoding) if encoding != UTF_8 => {
+            Box::new(DecodeReaderBytesBuilder::new().encoding(declared).build(bytes))
+        }
+        _ => bytes,
+    })
+}
+
 /// UTF-8 wherever the bytes are valid UTF-8, and Windows-1252 in between: files that were edited
 /// on two systems hold both.
 pub(crate) fn decode_unmarked(bytes: &[u8]) -> Cow<'_, str> {
@@ -43,7 +59,7 @@ pub(crate) fn decode_unmarked(bytes: &[u8]) -> Cow<'_, str> {
 }
 
 /// The encoding that the start of a file shows, if any, and the length of its mark.
-pub(crate) fn detect(start: &[u8]) -> Result<(Option<&'static Encoding>, usize), Error> {
+fn detect(start: &[u8]) -> Result<(Option<&'static Encoding>, usize), Error> {
     if start.starts_with(b"\xFF\xFE\0\0") || start.starts_with(b"\0\0\xFE\xFF") {
         return Err(Error::new(ErrorKind::Format, "the file is in UTF-32: save it as UTF-8"));
     }

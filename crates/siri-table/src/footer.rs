@@ -25,26 +25,21 @@ const COMPANION_LABELS: [&str; 16] = [
     "count",
 ];
 
-pub(crate) fn drop_summary_rows(
-    grid: &mut Grid,
-    variables_in_rows: bool,
-    notices: &mut Vec<Notice>,
-) {
+pub(crate) fn drop_summary_rows(grid: &mut Grid, notices: &mut Vec<Notice>) {
     let rows = (1..grid.rows()).rev();
-    let footer: Vec<_> =
-        rows.map_while(|row| summary_label(grid, row, variables_in_rows)).collect();
+    let footer: Vec<_> = rows.map_while(|row| summary_label(grid, row)).collect();
     if footer.iter().any(|&(_, clear)| clear) {
-        grid.values.truncate((grid.rows() - footer.len()) * grid.layout.width);
+        grid.values.truncate((grid.rows() - footer.len()) * grid.width);
         notices.extend(footer.into_iter().rev().map(|(label, _)| Notice::SummaryRow(label)));
     }
 }
 
 /// The label of a row that may be a summary, and whether it clearly is one. A variable may be
 /// called `total`, so with variables in rows the numbers must add up too.
-fn summary_label(grid: &Grid, row: usize, variables_in_rows: bool) -> Option<(String, bool)> {
-    let width = grid.layout.width;
+fn summary_label(grid: &Grid, row: usize) -> Option<(String, bool)> {
+    let width = grid.width;
     let column = (0..width).find(|&j| matches!(grid.cell(row, j), Cell::Text(_)))?;
-    let label = grid.label(row, column)?;
+    let label = grid.label(row, column)?.into_owned();
     let word = label.trim_end_matches([':', '.']).to_lowercase();
     let clear = CLEAR_LABELS.contains(&word.as_str());
     let is_class = || (0..row).any(|above| grid.cell(above, column) == Cell::Text(&label));
@@ -57,6 +52,6 @@ fn summary_label(grid: &Grid, row: usize, variables_in_rows: bool) -> Option<(St
     let is_total = || 2 * (0..width).filter(|&column| adds_up(column)).count() >= width;
     let is_summary = (clear || COMPANION_LABELS.contains(&word.as_str()))
         && !is_class()
-        && (!variables_in_rows || is_total());
+        && (!grid.hints.variables_in_rows || is_total());
     is_summary.then_some((label, clear))
 }

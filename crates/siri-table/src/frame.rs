@@ -1,82 +1,110 @@
 //! A file's cells as samples by variables, whichever way round the file has them.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use ndarray::Array2;
 
-use crate::cell::resembles_number;
-use crate::grid::{Cell, Grid};
+use crate::cell::{any_number, resembles_number};
+use crate::grid::{Cell, GAP, Grid, MARKED_GAP};
+use crate::hints::{Declared, Hints};
 use crate::text::{find_name, hint, quote};
-use crate::{Error, ErrorKind, Notice, Options, Source, footer, limits};
+use crate::transposed::{self, numbered};
+use crate::{Error, ErrorKind, Notice, Options, limits};
 
 pub(crate) struct Frame {
     grid: Grid,
     /// A name for each variable, empty where the file has none.
     pub names: Vec<String>,
+    /// With variables in rows: each variable whose name was numbered, and the first of that name.
+    pub repeats: Vec<(usize, usize)>,
     /// With variables in rows: the file's column of each sample.
     sample_columns: Option<Vec<usize>>,
     pub samples: usize,
+    pub tallies: Vec<Tally>,
 }
 
 /// How many of a variable's cells are not numbers.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Tally {
     pub missing: u32,
+    /// Those of the missing values that are marks such as `?`.
+    pub marks: u32,
     pub texts: u32,
 }
 
 impl Frame {
-    pub fn read<'a>(
-        source: Source<'a>,
-        options: &Options<'a>,
-        known: &[&str],
-        notices: &mut Vec<Notice>,
-    ) -> Result<Self, Error> {
-        let known = if options.variables_in_rows { &[] } else { known };
-        let mut grid = Grid::read(source, options, known, notices)?;
-        footer::drop_summary_rows(&mut grid, options.variables_in_rows, notices);
-        if options.variables_in_rows {
-            return Ok(Self::transposed(grid, notices));
-        }
-        check_row_names(&grid)?;
-        let names = grid.layout.names.take().unwrap_or_else(|| numbered(grid.layout.width));
-        Ok(Self { names, sample_columns: None, samples: grid.rows(), grid })
+    pub fn new(mut grid: Grid, options: &Options, notices: &mut Vec<Notice>) -> Self {
+        let (mut repeats, mut sample_columns) = (Vec::new(), None);
+        let unnamed =
+            grid.header.is_none() && !grid.hints.variables_in_rows && options.pick.is_none();
+        let names = if grid.hints.variables_in_rows {
+            let (mut names, columns) = transposed::names_and_samples(&grid, options, notices);
+            repeats = transposed::number_repeats(&mut names, options, notices);
+            sample_columns = Some(columns);
+            names
+        } else {
+            grid.header.take().unwrap_or_else(|| numbered(grid.width))
+        };
+        let samples = sample_columns.as_ref().map_or(grid.rows(), Vec::len);
+        let mut frame = Self { grid, names, repeats, sample_columns, samples, tallies: Vec::new() };
+        frame.tally();
+        // Without a header, separators at the end of each row would make columns with names.
+        let is_padding = |&j: &usize| unnamed && frame.present(j) == 0;
+        let padding: Vec<_> = (0..frame.names.len()).rev().take_while(is_padding).collect();
+        padding.into_iter().for_each(|j| frame.names[j].clear());
+        frame
     }
 
-    fn transposed(grid: Grid, notices: &mut Vec<Notice>) -> Self {
-        let (rows, width) = (grid.rows(), grid.layout.width);
-        let mut tallies = vec![Tally::default(); width];
-        tally(&grid, |_, column| Some(column), &mut tallies);
-        let header = |column: usize| grid.layout.names.as_ref().map(|names| names[column].as_str());
-        let is_text = |column: usize| {
-            let Tally { missing, texts } = tallies[column];
-            let has_no_number = (missing + texts) as usize == rows;
-            (has_no_number && texts > 0) || (texts > 1 && 2 * texts as usize > rows)
-        };
-        let is_filler =
-            |column| header(column) == Some("") && tallies[column].missing as usize == rows;
-        let measured = |row| matches!(grid.cell(row, 0), Cell::Number(v) if v.fract() != 0.0);
-        let starts_with_sample = header(0).is_none()
-            || (header(0) != Some("") && 2 * (0..rows).filter(|&row| measured(row)).count() > rows);
-        // Whole numbers in the first column are names, unless the names come after the samples.
-        let name_column = match (0..width).find(|&column| is_text(column)) {
-            Some(text) if starts_with_sample || (text > 1 && text + 1 == width) => Some(text),
-            _ => (!starts_with_sample).then_some(0),
-        };
-        let (annotations, samples): (Vec<_>, Vec<_>) = (0..width)
-            .filter(|&column| Some(column) != name_column && !is_filler(column))
-            .partition(|&column| is_text(column));
-        if !annotations.is_empty() {
-            let name = |j: usize| header(j).map_or_else(|| format!("column {}", j + 1), Into::into);
-            notices.push(Notice::Annotations(annotations.into_iter().map(name).collect()));
-        }
-        let names = match name_column {
-            Some(column) => {
-                (0..rows).map(|row| grid.label(row, column).unwrap_or_default()).collect()
+    fn tally(&mut self) {
+        self.tallies = vec![Tally::default(); self.names.len()];
+        for (row, values) in self.grid.values.chunks_exact(self.grid.width.max(1)).enumerate() {
+            if !any(values, f64::is_nan) {
+                continue;
             }
-            None => numbered(rows),
-        };
-        Self { grid, names, samples: samples.len(), sample_columns: Some(samples) }
+            for (column, value) in values.iter().enumerate().filter(|(_, value)| value.is_nan()) {
+                let tally = match &self.sample_columns {
+                    None => &mut self.tallies[column],
+                    Some(columns) if columns.binary_search(&column).is_ok() => {
+                        &mut self.tallies[row]
+                    }
+                    Some(_) => continue,
+                };
+                match self.grid.cell(row, column) {
+                    Cell::Missing => tally.missing += 1,
+                    _ => tally.texts += 1,
+                }
+                tally.marks += u32::from(value.to_bits() == MARKED_GAP.to_bits());
+            }
+        }
+    }
+
+    /// Makes gaps of the numbers that are among `codes`.
+    pub fn blank(&mut self, codes: &[String]) {
+        let codes: Vec<_> = codes.iter().filter_map(|c| any_number(c.trim().as_bytes())).collect();
+        if codes.is_empty() {
+            return;
+        }
+        self.grid.values.iter_mut().filter(|value| codes.contains(value)).for_each(|v| *v = GAP);
+        self.tally();
+    }
+
+    pub fn set(&mut self, sample: usize, variable: usize, value: f64) {
+        let (row, column) = self.position(sample, variable);
+        self.grid.values[row * self.grid.width + column] = value;
+    }
+
+    pub fn hints(&self) -> &Hints {
+        &self.grid.hints
+    }
+
+    pub fn declared(&self, variable: usize) -> Option<Declared> {
+        self.grid.hints.declared.get(&variable).copied()
+    }
+
+    /// How many of a variable's cells have a value.
+    pub fn present(&self, variable: usize) -> usize {
+        self.samples - self.tallies[variable].missing as usize
     }
 
     fn position(&self, sample: usize, variable: usize) -> (usize, usize) {
@@ -95,7 +123,7 @@ impl Frame {
         (0..self.samples).map(move |sample| self.cell(sample, variable))
     }
 
-    pub fn label(&self, sample: usize, variable: usize) -> Option<String> {
+    pub fn label(&self, sample: usize, variable: usize) -> Option<Cow<'_, str>> {
         let (row, column) = self.position(sample, variable);
         self.grid.label(row, column)
     }
@@ -127,16 +155,26 @@ impl Frame {
     pub fn place(&self, sample: usize, variable: usize) -> String {
         let (row, column) = self.position(sample, variable);
         let place = format!("row {}, column {}", self.grid.row_number(row), column + 1);
-        match self.names[variable].as_str() {
-            "" => place,
-            name => format!("{place} ({})", quote(name)),
+        let sample = self.grid.header.as_ref().filter(|_| self.variables_in_rows());
+        match (self.names[variable].as_str(), sample) {
+            ("", _) => place,
+            (name, None) => format!("{place} ({})", quote(name)),
+            (name, Some(samples)) => {
+                format!("{place} ({} of {})", quote(name), quote(&samples[column]))
+            }
         }
     }
 
     /// The names that the header gives the samples, with variables in rows.
     pub fn header_samples(&self) -> Option<Vec<String>> {
-        let (columns, names) = (self.sample_columns.as_ref()?, self.grid.layout.names.as_ref()?);
+        let (columns, names) = (self.sample_columns.as_ref()?, self.grid.header.as_ref()?);
         Some(columns.iter().map(|&column| names[column].clone()).collect())
+    }
+
+    /// Whether, with variables in rows, a name is that of a column of the file and of no row.
+    pub fn is_across(&self, name: &str) -> bool {
+        self.grid.header.as_ref().is_some_and(|header| find_name(name, header).is_some())
+            && find_name(name, &self.names).is_none()
     }
 
     pub fn variables_in_rows(&self) -> bool {
@@ -155,23 +193,18 @@ impl Frame {
         let what = if self.variables_in_rows() { "row" } else { "column" };
         let in_first_column = |sample| self.cell(sample, 0) == Cell::Text(name);
         let hint = match !self.variables_in_rows() && (0..self.samples).any(in_first_column) {
-            true => "a row has that name; if rows are variables, pass --variables-in-rows".into(),
+            true => {
+                "a row has that name; if rows are variables, pass option `variables_in_rows`".into()
+            }
             false => hint(name, &self.names),
         };
         Error::new(ErrorKind::Name, format!("there is no {what} {} {purpose}: {hint}", quote(name)))
     }
 
-    pub fn tally(&self, variable: usize) -> Tally {
-        let missing = self.cells(variable).filter(|&cell| cell == Cell::Missing).count() as u32;
-        let texts =
-            self.cells(variable).filter(|cell| matches!(cell, Cell::Text(_))).count() as u32;
-        Tally { missing, texts }
-    }
-
     /// Refuses a number that is too large in one of these variables.
     pub fn check_sizes(&self, variables: impl Iterator<Item = usize>) -> Result<(), Error> {
         let too_large = |value: f64| value.abs() > limits::VALUE;
-        if !self.grid.values.iter().any(|&value| too_large(value)) {
+        if !any(&self.grid.values, too_large) {
             return Ok(());
         }
         for variable in variables {
@@ -186,29 +219,23 @@ impl Frame {
         Ok(())
     }
 
-    pub fn tallies(&self) -> Vec<Tally> {
-        let mut tallies = vec![Tally::default(); self.names.len()];
-        match &self.sample_columns {
-            Some(columns) => {
-                let variable = |row, column| columns.binary_search(&column).ok().map(|_| row);
-                tally(&self.grid, variable, &mut tallies);
-            }
-            None => tally(&self.grid, |_, column| Some(column), &mut tallies),
-        }
-        tallies
+    /// Whether most of a variable's values are numbers, or were meant as numbers.
+    pub fn is_meant_numeric(&self, variable: usize) -> bool {
+        !matches!(self.declared(variable), Some(Declared::Nominal | Declared::Labels))
+            && (2 * self.words(variable) <= self.present(variable) || self.is_censored(variable))
     }
 
-    /// Whether most of a variable's values are numbers, or were meant as numbers.
-    pub fn is_meant_numeric(&self, variable: usize, tally: Tally) -> bool {
-        let words = |cell: &Cell| matches!(cell, Cell::Text(text) if !resembles_number(text));
-        tally.texts == 0
-            || 2 * self.cells(variable).filter(words).count()
-                <= self.samples - tally.missing as usize
-            || self.is_censored(variable)
+    /// How many of a variable's cells are texts that were not meant as numbers.
+    pub fn words(&self, variable: usize) -> usize {
+        let is_word = |cell: &Cell| matches!(cell, Cell::Text(text) if !resembles_number(text));
+        match self.tallies[variable].texts {
+            0 => 0,
+            _ => self.cells(variable).filter(is_word).count(),
+        }
     }
 
     /// Whether a variable has many different numbers and only a code or two, such as `ND`.
-    fn is_censored(&self, variable: usize) -> bool {
+    pub fn is_censored(&self, variable: usize) -> bool {
         let (mut numbers, mut words) = (HashSet::new(), HashSet::new());
         for cell in self.cells(variable) {
             match cell {
@@ -229,7 +256,7 @@ impl Frame {
         let in_file: Option<Vec<_>> =
             self.sample_columns.map(|columns| samples.iter().map(|&i| columns[i]).collect());
         let (rows, columns) = in_file.as_deref().map_or((samples, variables), |c| (variables, c));
-        let (mut values, width) = (self.grid.values, self.grid.layout.width);
+        let (mut values, width) = (self.grid.values, self.grid.width);
         let mut kept = 0;
         for &row in rows {
             for &column in columns {
@@ -245,38 +272,7 @@ impl Frame {
     }
 }
 
-fn numbered(variables: usize) -> Vec<String> {
-    (1..=variables).map(|number| format!("x{number}")).collect()
-}
-
-fn tally(grid: &Grid, variable: impl Fn(usize, usize) -> Option<usize>, tallies: &mut [Tally]) {
-    for (row, values) in grid.values.chunks_exact(grid.layout.width).enumerate() {
-        for (column, _) in values.iter().enumerate().filter(|(_, value)| value.is_nan()) {
-            let Some(variable) = variable(row, column) else { continue };
-            match grid.cell(row, column) {
-                Cell::Missing => tallies[variable].missing += 1,
-                _ => tallies[variable].texts += 1,
-            }
-        }
-    }
-}
-
-/// A header that is one name short means row names only if the first column could be names.
-fn check_row_names(grid: &Grid) -> Result<(), Error> {
-    let mut seen = HashSet::new();
-    let mut is_name = |row| {
-        // R numbers the repeats of row 7 as 7.1, 7.2 and so on.
-        let measured = matches!(grid.cell(row, 0), Cell::Number(v) if v < 0.0 || (row == 0 && v.fract() != 0.0));
-        !measured && seen.insert(grid.label(row, 0))
-    };
-    if !grid.layout.short_header || (0..grid.rows()).all(&mut is_name) {
-        return Ok(());
-    }
-    let message = format!(
-        "the header has {} names, but the rows have {} cells and do not start with row names: \
-         add the missing name",
-        grid.layout.width - 1,
-        grid.layout.width
-    );
-    Err(Error::new(ErrorKind::Shape, message))
+/// With no early exit, so that it runs in vector instructions.
+fn any(values: &[f64], test: impl Fn(f64) -> bool) -> bool {
+    values.iter().fold(false, |found, &value| found | test(value))
 }

@@ -1,16 +1,20 @@
-//! Every cell of a file's data, in one pass and eight bytes a cell.
+//! Every cell of a table, in eight bytes a cell. Each format fills one, row by row.
 
-use std::io::{Cursor, Read};
+use std::borrow::Cow;
 
-use crate::cell::{is_missing, number};
+use crate::cell::{is_gap_mark, is_missing, number};
 use crate::decimal::{Evidence, evidence};
-use crate::layout::{Layout, read_head};
-use crate::records::{Cells, Records, is_blank};
+use crate::hints::Hints;
+use crate::records::Cells;
+use crate::spelling::{Spelled, is_regular, loses_digits};
 use crate::text::{count, quote, tidy};
-use crate::{Decimal, Error, ErrorKind, Notice, Options, Source, limits, separator};
+use crate::{Decimal, Error, ErrorKind, Notice, Options, limits};
 
 /// A quiet NaN. Its low bits are 0 for a missing value, and otherwise number a text from 1.
 const NOT_A_NUMBER: u64 = 0x7FF8 << 48;
+pub(crate) const GAP: f64 = f64::from_bits(NOT_A_NUMBER);
+/// A missing value for which [`is_gap_mark`] holds.
+pub(crate) const MARKED_GAP: f64 = f64::from_bits(NOT_A_NUMBER | 1 << 63);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Cell<'a> {
@@ -39,7 +43,7 @@ impl Texts {
         if !value.is_nan() {
             return Cell::Number(value);
         }
-        match (value.to_bits() & !NOT_A_NUMBER) as usize {
+        match (value.to_bits() & !MARKED_GAP.to_bits()) as usize {
             0 => Cell::Missing,
             1 => Cell::Text(&self.joined[..self.ends[0]]),
             text => Cell::Text(&self.joined[self.ends[text - 2]..self.ends[text - 1]]),
@@ -49,81 +53,68 @@ impl Texts {
 
 /// The data of a file, row after row as the file has them.
 pub(crate) struct Grid {
-    pub layout: Layout,
+    /// A name for each column, empty where the header has none.
+    pub header: Option<Vec<String>>,
+    pub width: usize,
+    pub hints: Hints,
     pub values: Vec<f64>,
+    pub decimal: Option<Decimal>,
+    pub spelled: Spelled,
+    /// The user's own spellings of a missing value.
+    na: Vec<String>,
     texts: Texts,
-    /// The first cell's own spelling, by row, where it may be a name that its number loses: `007`.
+    /// The text of some cells that are not texts, by their place in `values`.
     spellings: Vec<(usize, f64)>,
     /// Pairs of a row here and its number in the file, wherever the file skips rows.
     row_numbers: Vec<(usize, usize)>,
 }
 
 impl Grid {
-    pub fn read<'a>(
-        source: Source<'a>,
-        options: &Options<'a>,
-        known: &[&str],
-        notices: &mut Vec<Notice>,
-    ) -> Result<Self, Error> {
-        let mut stream = source.open(options, notices)?;
-        let head = read_head(&mut stream.text, options.header)?;
-        let separator = if stream.from_workbook { b'\t' } else { separator::detect(&head) };
-        let layout = Layout::detect(&head, separator, options, known, notices)?;
-        let mut grid = Self {
-            layout,
+    pub fn new(header: Option<Vec<String>>, width: usize, hints: Hints, options: &Options) -> Self {
+        Self {
+            spelled: Spelled::new(header.as_deref(), width, hints.variables_in_rows, options),
+            header,
+            width,
+            hints,
             values: Vec::new(),
+            decimal: options.decimal.or(Some(Decimal::Point)),
+            na: options.na.iter().map(|code| tidy(code.as_bytes())).collect(),
             texts: Texts::default(),
             spellings: Vec::new(),
             row_numbers: Vec::new(),
-        };
-        let undecided = grid.layout.decimal.is_none();
-        let mut records = Records::new(Cursor::new(head).chain(stream.text), separator);
-        let (mut all_utf8, mut comments) = (true, 0);
-        while let Some((number, record)) = records.next()? {
-            if all_utf8 && std::str::from_utf8(record).is_err() {
-                all_utf8 = false;
-                notices.push(Notice::Windows1252(number));
-            }
-            let is_comment = record.starts_with(b"# ")
-                || (record.starts_with(b"#")
-                    && Cells::new(record, separator).count() != grid.layout.width);
-            if number < grid.layout.first_row || is_blank(record, separator) {
-                continue;
-            }
-            match is_comment {
-                true => comments += 1,
-                false => grid.push_row(number, record, separator, options.variables_in_rows)?,
-            }
         }
-        notices.extend((comments > 0).then_some(Notice::Comments(comments)));
-        if grid.values.is_empty() {
-            return Err(Error::new(ErrorKind::Shape, "there are no rows of data"));
-        }
-        if undecided {
-            grid.settle_decimal_mark(separator, notices)?;
-        }
-        Ok(grid)
     }
 
     pub fn rows(&self) -> usize {
-        self.values.len() / self.layout.width.max(1)
+        self.values.len() / self.width.max(1)
     }
 
     pub fn cell(&self, row: usize, column: usize) -> Cell<'_> {
-        self.texts.cell(self.values[row * self.layout.width + column])
+        self.texts.cell(self.values[row * self.width + column])
     }
 
-    /// A cell as a name or a class label.
-    pub fn label(&self, row: usize, column: usize) -> Option<String> {
-        let spelled = self.spellings.binary_search_by_key(&row, |&(row, _)| row).ok();
-        let cell = match spelled.filter(|_| column == 0) {
-            Some(index) => self.texts.cell(self.spellings[index].1),
-            None => self.cell(row, column),
-        };
-        match cell {
-            Cell::Number(value) => Some((value + 0.0).to_string()),
-            Cell::Text(text) => Some(text.to_owned()),
+    /// A cell as a name, which may be `NA`.
+    pub fn name(&self, row: usize, column: usize) -> Option<Cow<'_, str>> {
+        let place = row * self.width + column;
+        let spelled = self.spellings.binary_search_by_key(&place, |&(place, _)| place);
+        match self.texts.cell(spelled.map_or(self.values[place], |k| self.spellings[k].1)) {
+            Cell::Number(value) => Some((value + 0.0).to_string().into()),
+            Cell::Text(text) => Some(text.into()),
             Cell::Missing => None,
+        }
+    }
+
+    /// A cell as the label of a class or a level.
+    pub fn label(&self, row: usize, column: usize) -> Option<Cow<'_, str>> {
+        match self.cell(row, column) {
+            Cell::Missing => None,
+            Cell::Text(text) => Some(text.into()),
+            Cell::Number(_) => self.name(row, column).map(|name| match self.decimal {
+                Some(Decimal::Comma) if name.contains(',') => {
+                    name.replace('.', "").replace(',', ".").into()
+                }
+                _ => name,
+            }),
         }
     }
 
@@ -134,40 +125,44 @@ impl Grid {
         number + row - start
     }
 
-    fn push_row(
-        &mut self,
-        row_number: usize,
-        record: &[u8],
-        separator: u8,
-        named: bool,
-    ) -> Result<(), Error> {
-        let (row, width) = (self.rows(), self.layout.width);
-        limits::check(self.values.len() + width, limits::CELLS, "cells")?;
-        self.values.try_reserve(width).map_err(|_| {
+    /// Makes room for a row, whose `width` cells must then be pushed.
+    pub fn begin_row(&mut self, row_number: usize) -> Result<(), Error> {
+        let row = self.rows();
+        limits::check(self.values.len() + self.width, limits::CELLS, "cells")?;
+        self.values.try_reserve(self.width).map_err(|_| {
             Error::new(ErrorKind::Limit, format!("memory ran out at row {row_number}"))
         })?;
         if self.row_numbers.last().is_none_or(|&(start, number)| number + row - start != row_number)
         {
             self.row_numbers.push((row, row_number));
         }
-        let first = Cells::new(record, separator).next().unwrap_or_default();
-        let loses_digits = first.iter().all(u8::is_ascii_digit)
-            && (first.len() > 15 || matches!(*first, [b'0', _, ..]));
-        if loses_digits || (named && !first.is_empty()) {
-            self.spellings.push((row, self.texts.store(&tidy(&first))?));
-        }
-        let ragged = || {
-            let message = format!(
-                "row {row_number} has {}, but the table has {}: look for a missing or stray \
-                 separator or quote, or a note below the data",
-                count(Cells::new(record, separator).count(), "cell"),
-                count(width, "column")
-            );
-            Error::new(ErrorKind::Shape, message)
-        };
+        Ok(())
+    }
+
+    /// Adds a whole row of separated cells.
+    pub fn push_record(
+        &mut self,
+        row_number: usize,
+        record: &[u8],
+        separator: u8,
+    ) -> Result<(), Error> {
+        self.begin_row(row_number)?;
+        let width = self.width;
+        let ragged = || ragged(row_number, Cells::new(record, separator).count(), width);
         let mut cells = Cells::new(record, separator);
-        let plain = self.layout.decimal == Some(Decimal::Point);
-        for _ in 0..width {
+        let first = Cells::new(record, separator).next().unwrap_or_default();
+        let whole_row = self.spelled.row(&first, self.rows());
+        let plain = self.decimal == Some(Decimal::Point);
+        let mut column = 0;
+        if width > 0 && loses_digits(&first) {
+            self.push_cell(&cells.next().unwrap_or_default())?;
+            column = 1;
+        }
+        for column in column..width {
+            if whole_row || self.spelled.columns[column] {
+                self.push_cell(&cells.next().ok_or_else(ragged)?)?;
+                continue;
+            }
             let value = match plain.then(|| cells.next_plain_number()).flatten() {
                 Some(value) => value,
                 None => self.parse(&cells.next().ok_or_else(ragged)?)?,
@@ -177,13 +172,33 @@ impl Grid {
         if cells.all(|cell| cell.is_empty()) { Ok(()) } else { Err(ragged()) }
     }
 
+    /// Adds a cell of any kind, and keeps its spelling.
+    pub fn push_cell(&mut self, cell: &[u8]) -> Result<(), Error> {
+        let value = self.parse(cell)?;
+        let stays_text = matches!(self.texts.cell(value), Cell::Text(_)) && self.decimal.is_some();
+        if !stays_text && !is_regular(cell) {
+            self.spellings.push((self.values.len(), self.texts.store(&tidy(cell))?));
+        }
+        self.values.push(value);
+        Ok(())
+    }
+
+    /// Adds a text, whatever it looks like. Only an empty one, or the user's own code, is missing.
+    pub fn push_text(&mut self, text: &[u8]) -> Result<(), Error> {
+        let text = tidy(text);
+        let missing = text.is_empty() || self.na.contains(&text);
+        let value = if missing { GAP } else { self.texts.store(&text)? };
+        self.values.push(value);
+        Ok(())
+    }
+
     /// While the decimal mark is unknown, a number that depends on it waits as a text.
-    fn parse(&mut self, cell: &[u8]) -> Result<f64, Error> {
-        let decimal = match self.layout.decimal {
+    pub fn parse(&mut self, cell: &[u8]) -> Result<f64, Error> {
+        let decimal = match self.decimal {
             Some(decimal) => decimal,
             None => match evidence(cell) {
                 Evidence::None => Decimal::Point,
-                Evidence::Only(decimal) => *self.layout.decimal.insert(decimal),
+                Evidence::Only(decimal) => *self.decimal.insert(decimal),
                 Evidence::Either => return self.texts.store(&tidy(cell)),
             },
         };
@@ -191,13 +206,14 @@ impl Grid {
             return Ok(value);
         }
         let text = tidy(cell);
-        if is_missing(text.as_bytes()) {
-            return Ok(f64::from_bits(NOT_A_NUMBER));
+        if is_missing(text.as_bytes()) || self.na.contains(&text) {
+            return Ok(GAP);
         }
-        self.texts.store(&text)
+        if is_gap_mark(text.as_bytes()) { Ok(MARKED_GAP) } else { self.texts.store(&text) }
     }
 
-    fn settle_decimal_mark(
+    /// Reads the numbers that waited for the decimal mark.
+    pub fn settle_decimal_mark(
         &mut self,
         separator: u8,
         notices: &mut Vec<Notice>,
@@ -207,20 +223,20 @@ impl Grid {
             if evidence(text.as_bytes()) != Evidence::Either {
                 continue;
             }
-            let decimal = match self.layout.decimal {
+            let decimal = match self.decimal {
                 Some(decimal) => decimal,
                 // Where the comma is the decimal mark, cells are seldom separated by commas.
                 None if separator == b',' => {
                     notices
                         .extend(text.contains(',').then(|| Notice::ThousandsCommas(text.into())));
-                    *self.layout.decimal.insert(Decimal::Point)
+                    *self.decimal.insert(Decimal::Point)
                 }
                 None => {
                     let message = format!(
                         "row {}, column {}: {} may have three decimals or a thousands separator, \
-                         and no other number shows which: pass --decimal point or --decimal comma",
-                        self.row_number(index / self.layout.width),
-                        index % self.layout.width + 1,
+                         and no other number shows which: pass option `decimal=point` or option `decimal=comma`",
+                        self.row_number(index / self.width),
+                        index % self.width + 1,
                         quote(text)
                     );
                     return Err(Error::new(ErrorKind::Ambiguous, message));
@@ -230,4 +246,14 @@ impl Grid {
         }
         Ok(())
     }
+}
+
+pub(crate) fn ragged(row_number: usize, cells: usize, width: usize) -> Error {
+    let message = format!(
+        "row {row_number} has {}, but the table has {}: look for a missing or stray separator or \
+         quote, or a note below the data",
+        count(cells, "cell"),
+        count(width, "column")
+    );
+    Error::new(ErrorKind::Shape, message)
 }

@@ -12,8 +12,10 @@ pub const ROW_BYTES: usize = 256_000_000;
 pub const TEXT_BYTES: usize = 1_000_000_000;
 /// Cells in the rectangle that a worksheet uses.
 pub const SHEET_CELLS: usize = 50_000_000;
-/// Bytes in an xlsx file.
+/// Bytes in a workbook or a zip file.
 pub const WORKBOOK_BYTES: usize = 500_000_000;
+/// Levels of a categorical predictor.
+pub const LEVELS: usize = 10_000;
 /// The size of a number. Sums of squares of anything larger could overflow.
 pub const VALUE: f64 = 1e100;
 

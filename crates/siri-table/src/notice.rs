@@ -30,7 +30,7 @@ pub enum Notice {
     TextColumns(Vec<String>),
     /// Columns without a value were left out.
     EmptyColumns(Vec<String>),
-    /// In a file of variables in rows, columns of text were left out.
+    /// In a file of variables in rows, columns that describe the variables were left out.
     Annotations(Vec<String>),
     /// A predictor counts the rows.
     RowCounter(String),
@@ -42,20 +42,97 @@ pub enum Notice {
     DroppedRows(usize),
     /// This many missing values were replaced by medians.
     Imputed(usize),
+    /// These predictors were read as categories.
+    Categories(Vec<String>),
+    /// In these categories, missing values are a level.
+    MissingLevels(Vec<String>),
+    /// A picked category holds labels that are not among its levels.
+    UnseenLevels {
+        /// The category.
+        column: String,
+        /// The labels.
+        labels: Vec<String>,
+        /// How many rows have one of them.
+        rows: usize,
+        /// The level that took their place.
+        read_as: String,
+    },
+    /// These labels were kept apart although they differ only in letter case.
+    AlikeLabels(Vec<String>),
+    /// Columns of rising whole numbers were left out.
+    Serials(Vec<String>),
+    /// Facts about the samples, which the format keeps apart from the measurements, were left out.
+    Descriptions(Vec<String>),
+    /// The default response is not the last column, because that is an identifier.
+    EarlierResponse {
+        /// The column that was taken.
+        response: String,
+        /// The identifiers after it.
+        passed: Vec<String>,
+    },
+    /// Numbers that lie far from all others, and that often stand for a missing value.
+    FarCodes {
+        /// The numbers.
+        codes: Vec<String>,
+        /// The columns that hold them.
+        columns: Vec<String>,
+    },
+    /// These names of variables in rows are repeated, and the repeats were numbered.
+    RepeatedNames(Vec<String>),
+    /// The file that was read, of several in a zip file.
+    Member(String),
+    /// The file was taken for this format, which has variables in rows or a response of its own.
+    Format(&'static str),
+    /// A GCT file has another size than its second line states.
+    Miscounted {
+        /// The variables and samples that it states.
+        stated: (usize, usize),
+        /// Those that it has.
+        found: (usize, usize),
+    },
+    /// Genotypes were read for a model, which may have counted the other allele of a variant.
+    CountedAlleles,
+}
+
+impl Notice {
+    /// Whether the result may well be wrong unless the user acts.
+    pub fn is_warning(&self) -> bool {
+        matches!(
+            self,
+            Self::FarCodes { .. }
+                | Self::RowCounter(_)
+                | Self::EarlierResponse { .. }
+                | Self::Miscounted { .. }
+                | Self::CountedAlleles
+        )
+    }
 }
 
 impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let mut left_out = |names: &[String], what: &str| {
-            write!(f, "left out {} {what}: {}", count(names.len(), "column"), list_names(names))
+            let (columns, names) = (count(names.len(), "column"), list_names(names));
+            write!(f, "left out {columns} {what}: {names}; option `use` keeps one")
         };
         match self {
             Self::Identifiers(names) => left_out(names, "of row names, identifiers or dates"),
-            Self::TextColumns(names) => left_out(names, "of text (predictors must be numbers)"),
-            Self::EmptyColumns(names) => left_out(names, "without values"),
-            Self::Annotations(names) => left_out(names, "of text beside the samples"),
+            Self::TextColumns(names) => left_out(names, "of text"),
+            Self::Serials(names) => left_out(names, "of serial numbers"),
+            Self::Descriptions(names) => write!(
+                f,
+                "left out {} of the samples: {}; option `use` makes one a predictor",
+                count(names.len(), "description"),
+                list_names(names)
+            ),
+            Self::EmptyColumns(names) => write!(
+                f,
+                "left out {} without values: {}",
+                count(names.len(), "column"),
+                list_names(names)
+            ),
+            Self::Annotations(names) => left_out(names, "of annotation beside the samples"),
             Self::Sheet(name) => {
-                write!(f, "read the worksheet {}; --sheet chooses another", quote(name))
+                write!(f, "read the worksheet {}; option `sheet` chooses another", quote(name))
             }
             Self::SkippedRows(rows) => write!(
                 f,
@@ -71,30 +148,34 @@ impl fmt::Display for Notice {
             Self::Comments(rows) => write!(f, "skipped {} starting with #", count(*rows, "row")),
             Self::NoHeader => f.write_str(
                 "found no header, so the columns are called x1, x2, ...; if the first row holds \
-                 names, pass --header-row 1",
+                 names, pass option `header_row=1`",
             ),
             Self::NumericHeader(row) => write!(
                 f,
                 "took row {row} for the header although it holds numbers; if it is data, pass \
-                 --no-header"
+                 option `no_header`"
             ),
             Self::ThousandsCommas(cell) => write!(
                 f,
                 "read the comma in {} as a thousands separator; if it is the decimal mark, pass \
-                 --decimal comma",
+                 option `decimal=comma`",
                 quote(cell)
             ),
-            Self::SummaryRow(label) => {
-                write!(f, "left out the last row labelled {}, as a summary", quote(label))
-            }
+            Self::SummaryRow(label) => write!(
+                f,
+                "left out the last row labelled {}, as a summary; option `every_row` keeps it",
+                quote(label)
+            ),
             Self::RowCounter(name) => write!(
                 f,
-                "the predictor {} counts the rows; if it is an identifier, leave it out with --drop",
+                "the predictor {} counts the rows, or rises as a count does; if it is an identifier, \
+                 leave it out with option `drop`",
                 quote(name)
             ),
             Self::JoinedLabels(labels) => write!(
                 f,
-                "joined {} with the class that differs only in letter case or a full stop",
+                "joined {} with the label that differs only in letter case, a full stop or a final \
+                 .0; option `exact_labels` keeps them apart",
                 list_names(labels)
             ),
             Self::UnusedResponses(samples) => {
@@ -106,6 +187,73 @@ impl fmt::Display for Notice {
             Self::Imputed(cells) => {
                 write!(f, "filled in the median for {}", count(*cells, "missing value"))
             }
+            Self::Categories(names) => {
+                write!(
+                    f,
+                    "found {}: {}",
+                    count(names.len(), "categorical predictor"),
+                    list_names(names)
+                )
+            }
+            Self::MissingLevels(names) => write!(
+                f,
+                "missing values are a level of their own in {}; option `missing=complete` leaves those \
+                 rows out",
+                list_names(names)
+            ),
+            Self::UnseenLevels { column, labels, rows, read_as } => write!(
+                f,
+                "{} has levels that the model has not seen, in {}: {}; they were read as {}, the \
+                 commonest level in training",
+                quote(column),
+                count(*rows, "row"),
+                list_names(labels),
+                quote(read_as)
+            ),
+            Self::AlikeLabels(labels) => write!(
+                f,
+                "kept {} apart although they differ only in letter case; if they mean the same, \
+                 spell them alike",
+                list_names(labels)
+            ),
+            Self::EarlierResponse { response, passed } => write!(
+                f,
+                "took {} for the response, and {} after it for identifiers; option `response` names \
+                 another",
+                quote(response),
+                list_names(passed)
+            ),
+            Self::FarCodes { codes, columns } => write!(
+                f,
+                "{} lies far from the other values of {}; if it means a missing value, pass option `na={}`",
+                codes.join(" or "),
+                list_names(columns),
+                codes.join(",")
+            ),
+            Self::RepeatedNames(names) => write!(
+                f,
+                "numbered the repeats of {}, with .1, .2 and so on: {}",
+                count(names.len(), "repeated name"),
+                list_names(names)
+            ),
+            Self::Member(name) => {
+                write!(
+                    f,
+                    "read {}, the largest file in it; option `sheet` chooses another",
+                    quote(name)
+                )
+            }
+            Self::Format(format) => write!(f, "read it as {format}"),
+            Self::Miscounted { stated, found } => write!(
+                f,
+                "row 2 states {} variables and {} samples, but the file has {} and {}: it may be \
+                 cut short",
+                stated.0, stated.1, found.0, found.1
+            ),
+            Self::CountedAlleles => f.write_str(
+                "genotypes count the allele in column 5 of the .bim file, which must be the one \
+                 counted in training; `plink1.9 --a1-allele TRAIN.bim 5 2 --make-bed` makes it so",
+            ),
         }
     }
 }

@@ -1,9 +1,8 @@
 //! How to read a table.
 
-use crate::Source;
+use std::collections::BTreeMap;
 
-/// Called with the bytes read so far and the size of the file, if that is known.
-pub type Progress<'a> = &'a (dyn Fn(u64, Option<u64>) + Sync);
+use crate::source::{Progress, Source};
 
 /// How to read a table. The default takes the last column as the response and every other numeric
 /// column as a predictor.
@@ -16,10 +15,30 @@ pub struct Options<'a> {
     pub response_file: Option<Source<'a>>,
     /// Take the response as classes even if its values are numbers.
     pub categorical: bool,
+    /// Judge the columns by their content, as the `siri` command does. Repeated texts are then
+    /// categories (see [`Table::levels`](crate::Table::levels)), a rising serial number is an
+    /// identifier whatever its name, and an identifier is never the default response.
+    pub categories: bool,
     /// Columns to leave out.
     pub drop: Vec<String>,
+    /// Columns to use although they look like identifiers, text or annotation. Messages call
+    /// this option `use`.
+    pub keep: Vec<String>,
+    /// Columns to read as categories, whatever they hold.
+    pub factors: Vec<String>,
+    /// More spellings of a missing value. A number matches however it is written.
+    pub na: Vec<String>,
+    /// Never join labels that differ in letter case, a full stop or a final `.0`.
+    pub exact_labels: bool,
+    /// Skip no row of the data: neither one of empty cells, nor a total, nor one that starts with
+    /// `#` and has a cell for each column. With [`Self::pick`] and no response, rows that lack a
+    /// value are only listed in [`Table::dropped`](crate::Table::dropped), even if none is left.
+    pub every_row: bool,
     /// Read only these predictors, in this order.
     pub pick: Option<Vec<Pick>>,
+    /// The levels of the picks that are categories, by position in [`Self::pick`]. Any other
+    /// label is read as the level whose code is [`Pick::median`], with a notice.
+    pub pick_levels: BTreeMap<usize, Vec<String>>,
     /// Each row of the file is a variable, and each column a sample.
     pub variables_in_rows: bool,
     /// What to do about missing values.
@@ -28,17 +47,41 @@ pub struct Options<'a> {
     pub header: Header,
     /// The decimal mark. By default the numbers themselves show it.
     pub decimal: Option<Decimal>,
-    /// The worksheet of an xlsx file. By default, the first that holds a table.
+    /// The worksheet of a workbook, or the file in a zip file. By default, the first visible
+    /// worksheet that holds a table, or the largest file.
     pub sheet: Option<String>,
     /// Told how far the reading has come.
     pub progress: Option<Progress<'a>>,
+}
+
+impl Options<'_> {
+    /// Whether the caller answers for each row, dropped or not, as one that predicts does.
+    pub(crate) fn accounts_for_rows(&self) -> bool {
+        self.every_row && self.pick.is_some() && self.response == ResponseColumn::None
+    }
+
+    /// Whether a format that also reads as a plain table may put its variables in rows.
+    pub(crate) fn may_turn(&self) -> bool {
+        self.categories || self.variables_in_rows
+    }
+
+    /// The columns that the options name. A row that holds one of them is the header.
+    pub(crate) fn known_names(&self) -> Vec<&str> {
+        let picks = self.pick.iter().flatten().map(|pick| &pick.name);
+        let response = match &self.response {
+            ResponseColumn::Named(name) if self.response_file.is_none() => Some(name),
+            _ => None,
+        };
+        let listed = self.drop.iter().chain(&self.keep).chain(&self.factors);
+        picks.chain(listed).chain(response).map(String::as_str).collect()
+    }
 }
 
 /// Which column is the response.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ResponseColumn {
-    /// The last one that is not dropped.
+    /// The last one that is not dropped, unless the format has a response of its own.
     #[default]
     Last,
     /// The one of this name, in any letter case, or else of this number, counted from 1.
@@ -53,10 +96,11 @@ pub struct Pick {
     /// Its name, in any letter case.
     pub name: String,
     /// What [`Missing::Median`] fills in: its median in the table that a model was fitted to.
+    /// For a category, the code of its [`commonest`](crate::commonest) level there.
     pub median: f64,
 }
 
-/// What to do about missing values.
+/// What to do about missing values. In a category they are a level, but for [`Self::CompleteRows`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Missing {
@@ -67,6 +111,10 @@ pub enum Missing {
     DropRows,
     /// Fill in each predictor's median, and leave out the rows that lack a response.
     Median,
+    /// As [`Self::DropRows`], and also leave out the rows with a gap in a category.
+    CompleteRows,
+    /// Leave them in the predictors as NaN, and leave out the rows that lack a response.
+    Keep,
 }
 
 /// Where the names are.

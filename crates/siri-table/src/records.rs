@@ -8,7 +8,7 @@ use std::io::BufRead;
 
 use memchr::{memchr, memchr2};
 
-use crate::{Error, ErrorKind, limits};
+use crate::{Error, ErrorKind, Notice, limits};
 
 /// As a separator, it stands for any run of spaces and tabs.
 pub(crate) const SPACES: u8 = b' ';
@@ -33,6 +33,38 @@ pub(crate) fn read_line(text: &mut impl BufRead, line: &mut Vec<u8>) -> Result<b
         }
         if end.is_some() {
             return Ok(true);
+        }
+    }
+}
+
+/// The lines of a format in which no cell runs over two.
+pub(crate) struct Lines<'a> {
+    text: &'a mut dyn BufRead,
+    number: usize,
+    line: Vec<u8>,
+    /// Says where the text is first not UTF-8.
+    pub notice: Option<Notice>,
+}
+
+impl<'a> Lines<'a> {
+    pub fn new(text: &'a mut dyn BufRead) -> Self {
+        Self { text, number: 0, line: Vec::new(), notice: None }
+    }
+
+    /// The next line that is not blank, and its number from 1.
+    pub fn next(&mut self) -> Result<Option<(usize, &[u8])>, Error> {
+        loop {
+            self.line.clear();
+            if !read_line(&mut self.text, &mut self.line)? {
+                return Ok(None);
+            }
+            self.number += 1;
+            if self.notice.is_none() && std::str::from_utf8(&self.line).is_err() {
+                self.notice = Some(Notice::Windows1252(self.number));
+            }
+            if !is_blank(&self.line, SPACES) {
+                return Ok(Some((self.number, &self.line)));
+            }
         }
     }
 }

@@ -1,12 +1,15 @@
-//! The response: numbers or classes, from the table itself or from a second file.
+//! The response: which column it is, and its numbers or classes.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use ndarray::ArrayView1;
 
-use crate::columns::{check_names, check_numbers};
+use crate::columns::check_numbers;
 use crate::frame::Frame;
 use crate::grid::Cell;
-use crate::text::{count, fold, list_names, quote};
-use crate::{Error, ErrorKind, Missing, Notice, Options, ResponseColumn, Source};
+use crate::hints::DefaultResponse;
+use crate::labels::Labeller;
+use crate::roles::{Role, names_rows};
+use crate::text::{fold, list_names};
+use crate::{Error, ErrorKind, Notice, Options, ResponseColumn, far_codes};
 
 /// The response column.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,22 +48,85 @@ enum RawValues {
     Labels(Vec<Option<String>>),
 }
 
-/// The variable that `choice` names, or the last that is `eligible` and is not mere padding.
+/// The variable that the options name, or else the default among those that are `eligible`.
 pub(crate) fn choose(
     frame: &Frame,
-    choice: &ResponseColumn,
-    eligible: impl Fn(usize) -> bool,
+    roles: &[Role],
+    options: &Options,
+    eligible: &dyn Fn(usize) -> bool,
+    notices: &mut Vec<Notice>,
 ) -> Result<Option<usize>, Error> {
-    let is_filler =
-        |j: usize| frame.names[j].is_empty() && frame.cells(j).all(|c| c == Cell::Missing);
-    match choice {
-        ResponseColumn::None => Ok(None),
-        ResponseColumn::Named(name) => frame.find(name, "for the response").map(Some),
-        ResponseColumn::Last => (0..frame.names.len())
-            .rfind(|&j| eligible(j) && !is_filler(j))
-            .map(Some)
-            .ok_or_else(|| Error::new(ErrorKind::Shape, "no column is left for the response")),
+    let variable = match (&options.response, frame.hints().response) {
+        (ResponseColumn::None, _) => return Ok(None),
+        (ResponseColumn::Named(name), _) => frame.find(name, "for the response")?,
+        (_, DefaultResponse::Variable(variable)) if eligible(variable) => variable,
+        (_, DefaultResponse::Last) => last(frame, roles, options.categories, eligible, notices)?,
+        _ => only_description(frame, roles, eligible)?,
+    };
+    Ok(Some(variable))
+}
+
+/// The last variable that is not mere padding nor, if `judge` is set, an identifier.
+fn last(
+    frame: &Frame,
+    roles: &[Role],
+    judge: bool,
+    eligible: &dyn Fn(usize) -> bool,
+    notices: &mut Vec<Notice>,
+) -> Result<usize, Error> {
+    const RESPONSES: [&str; 4] = ["y", "response", "outcome", "target"];
+    let is_filler = |j: usize| roles[j] == Role::Empty && frame.names[j].is_empty();
+    let all_rise = {
+        let rising = roles.iter().filter(|&&role| role == Role::Serial).count();
+        rising > 1 && !roles.iter().any(|role| role.is_predictor())
+    };
+    let identifies = |j: usize| match roles[j] {
+        // A table may be sorted by its response, or be one rising curve.
+        Role::Serial => !RESPONSES.contains(&fold(&frame.names[j]).as_str()) && !all_rise,
+        Role::Text => names_rows(frame, j),
+        role => role == Role::Identifier,
+    };
+    let mut passed = Vec::new();
+    for j in (0..roles.len()).rev().filter(|&j| eligible(j) && !is_filler(j)) {
+        if judge && identifies(j) {
+            passed.push(frame.title(j));
+            continue;
+        }
+        if !passed.is_empty() {
+            notices.push(Notice::EarlierResponse { response: frame.title(j), passed });
+        }
+        return Ok(j);
     }
+    let message = match passed.is_empty() {
+        true => "no column is left for the response".into(),
+        false => format!(
+            "{} look like identifiers, and no other column is left for the response: name it \
+             with option `response`",
+            list_names(&passed)
+        ),
+    };
+    Err(Error::new(ErrorKind::Shape, message))
+}
+
+/// The one description that varies and does not merely name the samples.
+fn only_description(
+    frame: &Frame,
+    roles: &[Role],
+    eligible: &dyn Fn(usize) -> bool,
+) -> Result<usize, Error> {
+    let varies = |j: usize| {
+        let mut values = frame.cells(j).filter(|&cell| cell != Cell::Missing);
+        values.next().is_some_and(|first| values.any(|value| value != first))
+    };
+    let usable = |&j: &usize| roles[j] == Role::Description && eligible(j) && varies(j);
+    let candidates: Vec<_> = (0..roles.len()).filter(usable).collect();
+    let names: Vec<_> = candidates.iter().map(|&j| frame.title(j)).collect();
+    let message = match candidates[..] {
+        [only] => return Ok(only),
+        [] => "the file has no response: give one with option `response_file`".into(),
+        _ => format!("choose the response with option `response`, from {}", list_names(&names)),
+    };
+    Err(Error::new(ErrorKind::Name, message))
 }
 
 impl RawResponse {
@@ -68,63 +134,23 @@ impl RawResponse {
     pub fn new(
         frame: &Frame,
         variable: usize,
-        samples: impl Iterator<Item = Option<usize>> + Clone,
+        samples: &[Option<usize>],
         categorical: bool,
     ) -> Result<Self, Error> {
-        let tally = frame.tally(variable);
-        let values = if !categorical && frame.is_meant_numeric(variable, tally) {
-            check_numbers(frame, variable, ", or pass --categorical if these are classes")?;
+        let values = if !categorical && frame.is_meant_numeric(variable) {
+            check_numbers(frame, variable, ", or pass option `categorical` if these are classes")?;
             let number = |sample| match frame.cell(sample, variable) {
                 Cell::Number(value) => Some(value),
                 _ => None,
             };
-            RawValues::Numbers(samples.clone().map(|sample| sample.and_then(number)).collect())
+            RawValues::Numbers(samples.iter().map(|sample| sample.and_then(number)).collect())
         } else {
-            RawValues::Labels(samples.clone().map(|i| frame.label(i?, variable)).collect())
+            let label = |&sample: &Option<usize>| Some(frame.label(sample?, variable)?.into());
+            RawValues::Labels(samples.iter().map(label).collect())
         };
-        let gap = samples.flatten().find(|&sample| frame.cell(sample, variable) == Cell::Missing);
-        let first_gap = gap.map(|sample| frame.place(sample, variable));
+        let gap = samples.iter().flatten().find(|&&i| frame.cell(i, variable) == Cell::Missing);
+        let first_gap = gap.map(|&sample| frame.place(sample, variable));
         Ok(Self { name: frame.title(variable), values, first_gap })
-    }
-
-    /// Reads a table of samples and their responses, and orders it as `samples`.
-    pub fn from_file<'a>(
-        source: Source<'a>,
-        samples: &[String],
-        options: &Options<'a>,
-        notices: &mut Vec<Notice>,
-    ) -> Result<Self, Error> {
-        let known = match &options.response {
-            ResponseColumn::Named(name) => vec![name.as_str()],
-            _ => Vec::new(),
-        };
-        let plain = Options { decimal: options.decimal, ..Options::default() };
-        let mut frame = Frame::read(source, &plain, &known, notices)?;
-        let wanted: HashSet<_> = samples.iter().map(|name| sample_key(name)).collect();
-        // In a table of words alone, only the samples tell a first row of data from a header.
-        if frame.names.iter().any(|name| wanted.contains(&sample_key(name))) && source.rereads() {
-            let headless = Options { header: crate::Header::Absent, ..plain };
-            frame = Frame::read(source, &headless, &[], &mut Vec::new())?;
-        }
-        let (key, rows) = match_samples(&frame, samples, &wanted)?;
-        let absent: Vec<_> =
-            (0..rows.len()).filter(|&i| rows[i].is_none()).map(|i| &samples[i]).collect();
-        if !absent.is_empty() && options.missing == Missing::Refuse {
-            let message = format!(
-                "there is no row for {} of the data: {}; add them, or leave them out with --missing drop",
-                count(absent.len(), "sample"),
-                list_names(&absent)
-            );
-            return Err(Error::new(ErrorKind::Missing, message));
-        }
-        let unused = frame.samples.saturating_sub(rows.len() - absent.len());
-        notices.extend((unused > 0).then_some(Notice::UnusedResponses(unused)));
-        let variable = choose(&frame, &options.response, |j| j != key)?.unwrap_or(key);
-        check_names(&frame, [variable].into_iter())?;
-        let mut response = Self::new(&frame, variable, rows.into_iter(), options.categorical)?;
-        response.first_gap =
-            response.first_gap.map(|place| format!("{place} of {}", source.name()));
-        Ok(response)
     }
 
     pub fn has(&self, sample: usize) -> bool {
@@ -135,106 +161,25 @@ impl RawResponse {
     }
 
     /// The response of the samples that are kept, none of which has a gap.
-    pub fn finish(self, samples: &[usize], notices: &mut Vec<Notice>) -> Response {
-        let values = match &self.values {
+    pub fn finish(
+        self,
+        samples: &[usize],
+        labeller: &mut Labeller,
+        notices: &mut Vec<Notice>,
+    ) -> Response {
+        let (values, numbers) = match &self.values {
             RawValues::Numbers(values) => {
-                Values::Numeric(samples.iter().filter_map(|&i| values[i]).collect())
+                let values: Vec<_> = samples.iter().filter_map(|&i| values[i]).collect();
+                (Values::Numeric(values.clone()), values)
             }
             RawValues::Labels(labels) => {
                 let labels: Vec<_> = samples.iter().filter_map(|&i| labels[i].as_deref()).collect();
-                classes(&labels, notices)
+                let numbers = labels.iter().filter_map(|label| label.parse().ok()).collect();
+                let (labels, codes) = labeller.levels(&labels);
+                (Values::Classes { labels, codes }, numbers)
             }
         };
+        notices.extend(far_codes::in_column(ArrayView1::from(&numbers), &self.name));
         Response { name: self.name, values }
-    }
-}
-
-/// Spellings that differ only in case or a full stop are one class, named by the commonest,
-/// unless case is all that tells the classes apart, as in the genotypes AA, Aa and aa.
-fn classes(spelled: &[&str], notices: &mut Vec<Notice>) -> Values {
-    let mut spellings: BTreeMap<String, BTreeMap<&str, usize>> = BTreeMap::new();
-    for &label in spelled {
-        *spellings
-            .entry(fold(label.strip_suffix('.').unwrap_or(label)))
-            .or_default()
-            .entry(label)
-            .or_default() += 1;
-    }
-    let mut classes: Vec<_> = spellings.into_values().collect();
-    if let [only] = &classes[..] {
-        classes = only.iter().map(|(&label, &rows)| BTreeMap::from([(label, rows)])).collect();
-    }
-    let size = |class: &BTreeMap<&str, usize>| {
-        class.keys().next().and_then(|label| label.parse().ok()).unwrap_or(f64::INFINITY)
-    };
-    classes.sort_by(|a, b| size(a).total_cmp(&size(b)));
-    let (mut labels, mut joined, mut code_of) = (Vec::new(), Vec::new(), HashMap::new());
-    for (code, class) in classes.iter().enumerate() {
-        let commonest =
-            class.iter().rev().max_by_key(|&(_, rows)| rows).map_or("", |(label, _)| label);
-        labels.push(commonest.to_owned());
-        joined.extend(
-            class.keys().filter(|&&label| label != commonest).map(|&label| label.to_owned()),
-        );
-        code_of.extend(class.keys().map(|&label| (label, code)));
-    }
-    notices.extend((!joined.is_empty()).then_some(Notice::JoinedLabels(joined)));
-    Values::Classes { labels, codes: spelled.iter().map(|label| code_of[label]).collect() }
-}
-
-/// Case does not matter, and nor do the leading zeros that spreadsheets strip from numbers.
-fn sample_key(name: &str) -> String {
-    match name.bytes().all(|byte| byte.is_ascii_digit()) && !name.is_empty() {
-        true => format!("0{}", name.trim_start_matches('0')),
-        false => fold(name),
-    }
-}
-
-/// The column that holds the most sample names, and each sample's row in it.
-fn match_samples(
-    frame: &Frame,
-    samples: &[String],
-    wanted: &HashSet<String>,
-) -> Result<(usize, Vec<Option<usize>>), Error> {
-    let keys =
-        |j| (0..frame.samples).filter_map(move |i| Some((sample_key(&frame.label(i, j)?), i)));
-    let matches = |j| {
-        keys(j).map(|(key, _)| key).filter(|key| wanted.contains(key)).collect::<HashSet<_>>().len()
-    };
-    let best =
-        (0..frame.names.len()).rev().max_by_key(|&j| (matches(j), !frame.names[j].is_empty()));
-    let Some(column) = best.filter(|&j| matches(j) > 0) else {
-        let message = format!(
-            "no column holds the data's sample names ({}): it needs one beside the response",
-            list_names(samples)
-        );
-        return Err(Error::new(ErrorKind::Name, message));
-    };
-    let mut rows = HashMap::new();
-    for (key, row) in keys(column).filter(|(key, _)| wanted.contains(key)) {
-        if rows.insert(key, row).is_some() {
-            let (place, name) =
-                (frame.place(row, column), frame.label(row, column).unwrap_or_default());
-            let message = format!("{place}: the sample {} is repeated: keep one row", quote(&name));
-            return Err(Error::new(ErrorKind::Name, message));
-        }
-    }
-    Ok((column, samples.iter().map(|name| rows.get(&sample_key(name)).copied()).collect()))
-}
-
-/// Refuses sample names that a response file could not tell apart.
-pub(crate) fn check_samples(samples: Option<&[String]>) -> Result<&[String], Error> {
-    let samples = samples.ok_or_else(|| {
-        let message = "the samples have no names to match with the response file: add a column \
-                       `id`, or pass --variables-in-rows if the header names the samples";
-        Error::new(ErrorKind::Name, message)
-    })?;
-    let mut seen = HashSet::new();
-    match samples.iter().find(|name| !seen.insert(sample_key(name))) {
-        Some(name) => Err(Error::new(
-            ErrorKind::Name,
-            format!("the sample name {} is repeated, so its response is unclear", quote(name)),
-        )),
-        None => Ok(samples),
     }
 }

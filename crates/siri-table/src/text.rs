@@ -45,6 +45,19 @@ pub(crate) fn fold(text: &str) -> String {
     }
 }
 
+/// The words of a name, in lower case: `PassengerId` and `passenger_ID` have the same two.
+pub(crate) fn words(name: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    let mut after_lower = false;
+    for c in name.chars() {
+        spaced.extend((after_lower && c.is_uppercase()).then_some(' '));
+        spaced.extend(c.to_lowercase());
+        after_lower = c.is_lowercase();
+    }
+    let words = spaced.split(|c: char| !c.is_alphanumeric());
+    words.filter(|word| !word.is_empty()).map(Into::into).collect()
+}
+
 /// The first few names for a message, and how many more there are.
 pub fn list_names(names: &[impl AsRef<str>]) -> String {
     const SHOWN: usize = 6;

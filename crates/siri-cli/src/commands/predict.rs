@@ -3,10 +3,13 @@ use std::io::{self, Read, Write};
 use std::path::PathBuf;
 
 use siri_analysis::{Predictions, SavedModel};
-use siri_table::{Table, Values, spreadsheet_text};
+use siri_table::{Missing, Table, Values, spreadsheet_text};
 
 use crate::input::{self, FileOptions, in_file};
 use crate::{Outcome, Status, console};
+
+/// Fills the line of a row that lacks a predictor.
+const NO_PREDICTION: &str = "NA";
 
 /// Predict from a saved model, as CSV with slice or class probabilities
 #[derive(clap::Args)]
@@ -30,15 +33,24 @@ impl Predict {
             .and_then(|file| file.take(SavedModel::MOST_BYTES as u64 + 1).read_to_end(&mut bytes))
             .map_err(|error| format!("cannot read {}: {error}", self.model.display()))?;
         let model = SavedModel::from_json(&bytes).map_err(in_file(&self.model))?;
-        let mut options = self.file.options();
+        let mut options = self.file.options(Missing::DropRows);
         model.prepare(&mut options, false);
+        options.every_row = true;
         let table = input::read(&self.data, options)?;
         let predictions = model.predict(table.x.view()).map_err(in_file(&self.data))?;
+        if !table.dropped.is_empty() {
+            console::warn(format_args!(
+                "the prediction is {NO_PREDICTION} in {} with missing values; --missing median \
+                 fills in the training medians",
+                console::count(table.dropped.len(), "row")
+            ));
+        }
         console::write(|output| write_csv(&table, &predictions, output))?;
         Ok(Status::Success)
     }
 }
 
+/// One line for each row of the input, in its order.
 fn write_csv(table: &Table, predictions: &Predictions, output: &mut dyn Write) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(output);
     // Keeps the kind of the error, so that a closed pipe is known for one.
@@ -51,17 +63,26 @@ fn write_csv(table: &Table, predictions: &Predictions, output: &mut dyn Write) -
     let first = if table.sample_names.is_some() { "sample" } else { "row" };
     let groups = predictions.groups.iter().map(|group| format!("p_{group}"));
     write([first.into(), "prediction".into()].into_iter().chain(groups).collect())?;
-    for (row, probabilities) in predictions.probabilities.rows().into_iter().enumerate() {
-        let sample = match &table.sample_names {
-            Some(names) => spreadsheet_text(&names[row]).into(),
-            None => (table.positions[row] + 1).to_string(),
-        };
+    let sample = |position: usize, name: Option<&String>| {
+        name.map_or_else(|| (position + 1).to_string(), |name| spreadsheet_text(name).into())
+    };
+    let mut dropped = table.dropped.iter().peekable();
+    let mut row = 0;
+    for position in 0..table.positions.len() + table.dropped.len() {
+        if let Some((_, name)) = dropped.next_if(|(next, _)| *next == position) {
+            let gaps = vec![NO_PREDICTION.into(); 1 + predictions.groups.len()];
+            write([vec![sample(position, name.as_ref())], gaps].concat())?;
+            continue;
+        }
+        let sample = sample(position, table.sample_names.as_ref().map(|names| &names[row]));
+        let probabilities = predictions.probabilities.row(row);
         let prediction = match &predictions.values {
             Values::Numeric(values) => format!("{:?}", values[row]),
             Values::Classes { labels, codes } => spreadsheet_text(&labels[codes[row]]).into(),
         };
         let probabilities = probabilities.iter().map(|probability| format!("{probability:?}"));
         write([sample, prediction].into_iter().chain(probabilities).collect())?;
+        row += 1;
     }
     writer.flush()
 }

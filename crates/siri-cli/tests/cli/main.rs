@@ -12,3 +12,4 @@ mod released;
 mod reproduce;
 mod slurm;
 mod support;
+mod tables;

@@ -44,7 +44,7 @@ fn a_wrong_name_gets_a_hint() {
         read.unwrap_err().to_string()
     };
     assert!(message("a,weight\n1,2\n3,4\n", "wieght").contains("did you mean `weight`?"));
-    assert!(message("gene,s1,s2\ng1,1,2\ny,3,4\n", "y").contains("--variables-in-rows"));
+    assert!(message("gene,s1,s2\ng1,1,2\ny,3,4\n", "y").contains("option `variables_in_rows`"));
 }
 
 #[test]
@@ -63,5 +63,5 @@ fn a_column_that_is_mostly_one_code_is_not_dropped_as_text() {
 #[test]
 fn a_gap_in_the_default_response_points_to_the_option_that_names_another() {
     let message = read("a,y,notes\n1,2,fine\n3,4,\n5,6,odd\n").unwrap_err().to_string();
-    assert!(message.contains("the response is `notes`; --response"), "{message}");
+    assert!(message.contains("the response is `notes`; option `response`"), "{message}");
 }

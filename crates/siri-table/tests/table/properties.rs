@@ -6,9 +6,9 @@ use siri_table::{Header, Missing};
 
 use crate::{numbers, read, read_with};
 
-const PIECES: [&str; 22] = [
+const PIECES: [&str; 26] = [
     ",", ",", "\n", "\n", "\r", ";", "\t", " ", "\"", "1", "2.5", "1,234", "NA", "a", "id", "#",
-    "# ", "é", "-", "Total", "inf", "\u{1}",
+    "# ", "é", "-", "Total", "inf", "\u{1}", "?", "yes", "1.0", "-999",
 ];
 
 proptest! {
@@ -18,11 +18,14 @@ proptest! {
     fn any_text_gives_a_finite_table_or_an_error(
         pieces in prop::collection::vec(prop::sample::select(&PIECES[..]), 0..40),
         variables_in_rows: bool,
+        (categories, categorical, every_row) in any::<(bool, bool, bool)>(),
         missing in prop::sample::select(vec![Missing::Refuse, Missing::DropRows, Missing::Median]),
         header in prop::sample::select(vec![Header::Detect, Header::Absent, Header::Row(2)]),
     ) {
         let table = read_with(pieces.concat(), |options| {
             options.variables_in_rows = variables_in_rows;
+            (options.categories, options.categorical) = (categories, categorical);
+            options.every_row = every_row;
             options.missing = missing;
             options.header = header;
         });
@@ -30,6 +33,11 @@ proptest! {
             prop_assert!(table.x.iter().all(|value| value.is_finite()));
             prop_assert_eq!(table.x.dim(), (table.positions.len(), table.names.len()));
             prop_assert!(!table.x.is_empty());
+            for (&column, levels) in &table.levels {
+                let codes = table.x.column(column);
+                prop_assert!(codes.iter().all(|&code| code < levels.len() as f64));
+                prop_assert!((0..levels.len()).all(|level| codes.iter().any(|&c| c == level as f64)));
+            }
         }
     }
 

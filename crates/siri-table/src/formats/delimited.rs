@@ -1,0 +1,126 @@
+//! Cells between commas, tabs, semicolons, bars or spaces.
+
+use std::collections::HashSet;
+use std::io::{BufRead, Cursor, Read};
+
+use super::{feature_counts, plink_raw};
+use crate::grid::{Cell, GAP, Grid};
+use crate::head::read_head;
+use crate::hints::Hints;
+use crate::layout::Layout;
+use crate::records::{Cells, Records, is_blank};
+use crate::{Error, ErrorKind, Notice, Options, footer, separator};
+
+/// Reads a text whose separator is given, or else detected.
+pub(super) fn read(
+    mut text: &mut dyn BufRead,
+    separator: Option<u8>,
+    options: &Options,
+    notices: &mut Vec<Notice>,
+) -> Result<Grid, Error> {
+    let head = read_head(&mut text, options.header)?;
+    let separator = separator.unwrap_or_else(|| separator::detect(&head));
+    let mut layout = Layout::detect(&head, separator, options, notices)?;
+    let mut hints = Hints { variables_in_rows: options.variables_in_rows, ..Hints::default() };
+    if options.may_turn() {
+        feature_counts::recognise(layout.names.as_deref(), &mut hints, notices);
+    }
+    let mut grid = Grid::new(layout.names.take(), layout.width, hints, options);
+    grid.decimal = layout.decimal;
+    if !grid.hints.variables_in_rows {
+        let mixed = layout.mixed.iter().filter(|&&j| j < layout.width);
+        mixed.for_each(|&j| grid.spelled.columns[j] = true);
+    }
+    let records = Records::new(Cursor::new(head).chain(text), separator);
+    read_rows(records, separator, layout.above, &mut grid, options.every_row, notices)?;
+    if grid.values.is_empty() {
+        return Err(Error::new(ErrorKind::Shape, "there are no rows of data"));
+    }
+    if layout.decimal.is_none() {
+        grid.settle_decimal_mark(separator, notices)?;
+    }
+    if !options.every_row {
+        footer::drop_summary_rows(&mut grid, notices);
+    }
+    if grid.hints.variables_in_rows {
+        return Ok(grid);
+    }
+    if layout.short_header {
+        check_row_names(&grid)?;
+    }
+    if options.categories {
+        plink_raw::recognise(&mut grid, notices);
+    }
+    Ok(grid)
+}
+
+/// Adds the rows after the first `above`.
+fn read_rows(
+    mut records: Records<impl BufRead>,
+    separator: u8,
+    above: usize,
+    grid: &mut Grid,
+    every_row: bool,
+    notices: &mut Vec<Notice>,
+) -> Result<(), Error> {
+    let every_row = every_row && !grid.hints.variables_in_rows;
+    let (mut all_utf8, mut comments) = (true, 0);
+    // In a table of one column, an empty line is a missing value, unless only such lines follow.
+    let mut empty_lines = 0;
+    while let Some((number, record)) = records.next()? {
+        if all_utf8 && std::str::from_utf8(record).is_err() {
+            all_utf8 = false;
+            notices.push(Notice::Windows1252(number));
+        }
+        if number <= above {
+            continue;
+        }
+        let blank = is_blank(record, separator);
+        if blank && !(every_row && (record.contains(&separator) || record.contains(&b'"'))) {
+            empty_lines += usize::from(every_row && grid.width == 1);
+            continue;
+        }
+        for before in (1..=std::mem::take(&mut empty_lines)).rev() {
+            push_gaps(grid, number - before)?;
+        }
+        let is_comment = record.starts_with(b"#")
+            && ((record.starts_with(b"# ") && !every_row)
+                || Cells::new(record, separator).count() != grid.width);
+        if is_comment {
+            comments += 1;
+        } else if blank {
+            push_gaps(grid, number)?;
+        } else {
+            grid.push_record(number, record, separator)?;
+        }
+    }
+    notices.extend((comments > 0).then_some(Notice::Comments(comments)));
+    Ok(())
+}
+
+fn push_gaps(grid: &mut Grid, row_number: usize) -> Result<(), Error> {
+    grid.begin_row(row_number)?;
+    grid.values.extend(std::iter::repeat_n(GAP, grid.width));
+    Ok(())
+}
+
+/// A header that is one name short means row names only if the first column could be names.
+fn check_row_names(grid: &Grid) -> Result<(), Error> {
+    let mut seen = HashSet::new();
+    let mut is_name = |row| {
+        // R numbers the repeats of row 7 as 7.1, 7.2 and so on.
+        let measured = |v: f64| v < 0.0 || (row == 0 && v.fract() != 0.0);
+        !matches!(grid.cell(row, 0), Cell::Number(v) if measured(v))
+            && seen.insert(grid.label(row, 0))
+    };
+    if (0..grid.rows()).all(&mut is_name) {
+        return Ok(());
+    }
+    let message = format!(
+        "the header has {} names, but the rows have {} cells and do not start with row names: \
+         add the missing name",
+        grid.width - 1,
+        grid.width
+    );
+    Err(Error::new(ErrorKind::Shape, message))
+}

@@ -1,0 +1,62 @@
+//! Which column names the samples.
+
+use crate::Options;
+use crate::frame::Frame;
+use crate::grid::Cell;
+use crate::hints::Declared;
+use crate::identifier::gaps_if_distinct;
+use crate::roles::Role;
+
+/// The samples' names, from the header or from a column that is not `taken` for something else.
+pub(crate) fn find(
+    frame: &Frame,
+    roles: &[Role],
+    taken: &dyn Fn(usize) -> bool,
+    options: &Options,
+) -> Option<Vec<String>> {
+    frame.header_samples().or_else(|| {
+        let column = best_column(frame, roles, taken, options)?;
+        let name = |sample| frame.label(sample, column).unwrap_or_default().into_owned();
+        Some((0..frame.samples).map(name).collect())
+    })
+}
+
+/// Words before numbers or dates, a named column before an index, and a column of names before
+/// other text.
+fn best_column(
+    frame: &Frame,
+    roles: &[Role],
+    taken: &dyn Fn(usize) -> bool,
+    options: &Options,
+) -> Option<usize> {
+    // Predictions go by row number unless the file clearly names its rows.
+    let serial_will_do = options.pick.is_none() || options.response_file.is_some();
+    let could_name = |role| {
+        matches!(role, Role::Identifier | Role::Text) || (role == Role::Serial && serial_will_do)
+    };
+    let mut candidates: Vec<_> =
+        (0..roles.len()).filter(|&j| could_name(roles[j]) && !taken(j)).collect();
+    candidates.sort_by_cached_key(|&j| {
+        let name = &frame.names[j];
+        let (numbers, dates) = match frame.cell(0, j) {
+            Cell::Text(text) => (
+                false,
+                text.split(['-', '/', '.']).filter(|part| part.parse::<u32>().is_ok()).count() > 1,
+            ),
+            _ => (true, false),
+        };
+        (
+            frame.declared(j) != Some(Declared::Names),
+            dates || name.to_lowercase().contains("date"),
+            roles[j] == Role::Serial,
+            numbers && (name.is_empty() || name.starts_with("Unnamed")),
+            roles[j] == Role::Text,
+            numbers,
+        )
+    });
+    // A row of empty cells lacks its name too.
+    let allowed = if options.every_row { frame.samples / 2 } else { 0 };
+    let is_distinct = |&j: &usize| gaps_if_distinct(frame, j).is_some_and(|gaps| gaps <= allowed);
+    let repeating = candidates.iter().copied().find(|&j| roles[j] == Role::Identifier);
+    candidates.into_iter().find(is_distinct).or(repeating)
+}

@@ -1,0 +1,156 @@
+//! A file with variables in rows: which column names them, and which columns are samples.
+
+use std::collections::{HashMap, HashSet};
+
+use crate::grid::{Cell, Grid};
+use crate::text::{find_name, fold, words};
+use crate::{Notice, Options, ResponseColumn};
+
+/// Columns of numbers that describe a gene, a variant or a peak, by their words run together.
+const ANNOTATIONS: [&str; 27] = [
+    "chr",
+    "chrom",
+    "chromosome",
+    "chromosomename",
+    "start",
+    "end",
+    "stop",
+    "strand",
+    "pos",
+    "position",
+    "startposition",
+    "endposition",
+    "length",
+    "width",
+    "genelength",
+    "exonlength",
+    "transcriptlength",
+    "effectivelength",
+    "gccontent",
+    "geneid",
+    "entrez",
+    "entrezid",
+    "entrezgene",
+    "entrezgeneid",
+    "basemean",
+    "mz",
+    "retentiontime",
+];
+
+pub(crate) fn numbered(variables: usize) -> Vec<String> {
+    (1..=variables).map(|number| format!("x{number}")).collect()
+}
+
+/// The variables' names, and the file's column of each sample.
+pub(crate) fn names_and_samples(
+    grid: &Grid,
+    options: &Options,
+    notices: &mut Vec<Notice>,
+) -> (Vec<String>, Vec<usize>) {
+    let header = |column: usize| grid.header.as_ref().map(|names| names[column].as_str());
+    let listed = |names: &[String]| -> Vec<_> {
+        names.iter().filter_map(|name| find_name(name, grid.header.as_ref()?)).collect()
+    };
+    let (dropped, kept) = (listed(&options.drop), listed(&options.keep));
+    let mut columns: Vec<_> = (0..grid.width).filter(|j| !dropped.contains(j)).collect();
+    let (name_column, describes) = match grid.hints.leading_columns {
+        Some(leading) => {
+            let describes = (0..grid.width).map(|column| column < leading).collect();
+            (columns.first().copied().filter(|&column| column < leading), describes)
+        }
+        None => {
+            let (mut texts, empty) = text_and_empty_columns(grid);
+            columns.retain(|&column| !(empty[column] && header(column) == Some("")));
+            let name_column = name_column(grid, &columns, &texts);
+            // Then the samples themselves are words, such as the genotypes AA and AG.
+            if options.categories && columns.iter().all(|&column| texts[column]) {
+                texts.fill(false);
+            }
+            let is_annotation = |name| ANNOTATIONS.contains(&words(name).concat().as_str());
+            let describes =
+                (0..grid.width).map(|j| texts[j] || header(j).is_some_and(is_annotation));
+            (name_column, describes.collect::<Vec<_>>())
+        }
+    };
+    columns.retain(|&column| Some(column) != name_column);
+    let (annotations, samples): (Vec<_>, Vec<_>) =
+        columns.into_iter().partition(|column| describes[*column] && !kept.contains(column));
+    if !annotations.is_empty() {
+        let name = |j: usize| header(j).map_or_else(|| format!("column {}", j + 1), Into::into);
+        notices.push(Notice::Annotations(annotations.into_iter().map(name).collect()));
+    }
+    let name = |row, column| grid.name(row, column).unwrap_or_default().into_owned();
+    let names = match name_column {
+        Some(column) => (0..grid.rows()).map(|row| name(row, column)).collect(),
+        None => numbered(grid.rows()),
+    };
+    (names, samples)
+}
+
+fn text_and_empty_columns(grid: &Grid) -> (Vec<bool>, Vec<bool>) {
+    let rows = grid.rows();
+    let mut tallies = vec![(0, 0); grid.width];
+    for (row, values) in grid.values.chunks_exact(grid.width).enumerate() {
+        for (column, _) in values.iter().enumerate().filter(|(_, value)| value.is_nan()) {
+            match grid.cell(row, column) {
+                Cell::Missing => tallies[column].0 += 1,
+                _ => tallies[column].1 += 1,
+            }
+        }
+    }
+    let is_text =
+        |missing, texts| (missing + texts == rows && texts > 0) || (texts > 1 && 2 * texts > rows);
+    tallies.into_iter().map(|(missing, texts)| (is_text(missing, texts), missing == rows)).unzip()
+}
+
+/// Whole numbers in the first column are names, unless the names come after the samples.
+fn name_column(grid: &Grid, columns: &[usize], texts: &[bool]) -> Option<usize> {
+    let first = *columns.first()?;
+    let measured =
+        |&row: &usize| matches!(grid.cell(row, first), Cell::Number(v) if v.fract() != 0.0);
+    let starts_with_sample = grid.header.as_ref().is_none_or(|header| {
+        !header[first].is_empty()
+            && (first > 0 || 2 * (0..grid.rows()).filter(measured).count() > grid.rows())
+    });
+    match columns.iter().copied().find(|&column| texts[column]) {
+        Some(text) if starts_with_sample || (text > 1 && text + 1 == grid.width) => Some(text),
+        _ => (!starts_with_sample).then_some(first),
+    }
+}
+
+/// Renames the repeats of `A` to `A.1`, `A.2` and so on, as R does, and returns each with the
+/// first of its name. A repeated response is left to be refused.
+pub(crate) fn number_repeats(
+    names: &mut [String],
+    options: &Options,
+    notices: &mut Vec<Notice>,
+) -> Vec<(usize, usize)> {
+    let response = match &options.response {
+        ResponseColumn::Named(name) if options.response_file.is_none() => Some(fold(name)),
+        _ => None,
+    };
+    let mut firsts = HashMap::with_capacity(names.len());
+    let named = names.iter().enumerate().filter(|(_, name)| !name.is_empty());
+    let repeats = named.map(|(row, name)| (row, *firsts.entry(name.as_str()).or_insert(row)));
+    let repeats: Vec<_> = repeats
+        .filter(|&(row, first)| row != first && Some(fold(&names[row])) != response)
+        .collect();
+    let (mut numbers, mut made, mut repeated) = (HashMap::new(), HashSet::new(), Vec::new());
+    let mut renamed = Vec::new();
+    for &(_, first) in &repeats {
+        let number = numbers.entry(first).or_insert_with(|| {
+            repeated.push(names[first].clone());
+            0
+        });
+        renamed.push(loop {
+            *number += 1;
+            let name = format!("{}.{number}", names[first]);
+            if !firsts.contains_key(name.as_str()) && made.insert(name.clone()) {
+                break name;
+            }
+        });
+    }
+    repeats.iter().zip(renamed).for_each(|(&(row, _), name)| names[row] = name);
+    notices.extend((!repeated.is_empty()).then_some(Notice::RepeatedNames(repeated)));
+    repeats
+}

@@ -1,0 +1,86 @@
+//! PLINK filesets, against what plink1.9 itself writes for them.
+
+use std::fs;
+use std::path::Path;
+
+use siri_table::{Error, Missing, Options, Source, Table, Values};
+
+use crate::{fixture, fixture_path, numbers};
+
+fn read(path: &Path) -> Result<Table, Error> {
+    let mut options = Options::default();
+    (options.categories, options.missing) = (true, Missing::Keep);
+    siri_table::read(Source::path(path), &options)
+}
+
+/// Reads the fileset with one of its files changed, or removed.
+fn edited(extension: &str, edit: impl FnOnce(Vec<u8>) -> Option<Vec<u8>>) -> Result<Table, Error> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |extension: &str| folder.path().join("set").with_extension(extension);
+    for other in ["bed", "bim", "fam"].into_iter().filter(|&other| other != extension) {
+        fs::write(path(other), fixture(&format!("dummy.{other}"))).unwrap();
+    }
+    if let Some(bytes) = edit(fixture(&format!("dummy.{extension}"))) {
+        fs::write(path(extension), bytes).unwrap();
+    }
+    read(&path("bed"))
+}
+
+fn with_phenotypes(values: &[&str]) -> Table {
+    let line = |i: usize| format!("f{i} p 0 0 1 {}\n", values[i % values.len()]);
+    edited("fam", |_| Some((0..23).map(line).collect::<String>().into())).unwrap()
+}
+
+#[test]
+fn the_calls_are_those_of_recode_a() {
+    let raw = String::from_utf8(fixture("dummy.raw")).unwrap();
+    let rows: Vec<Vec<_>> = raw.lines().map(|line| line.split(' ').collect()).collect();
+    let answered: Vec<_> = rows[1..].iter().filter(|row| row[5] != "-9").collect();
+    assert!(answered.len() < 23 && answered.iter().any(|row| row.contains(&"NA")));
+    for name in ["dummy.bed", "dummy.bim", "dummy.fam", "dummy", "dummy.raw"] {
+        let table = read(&fixture_path(name)).unwrap();
+        assert_eq!(table.x.dim(), (answered.len(), 12));
+        assert!(rows[0][6..].iter().zip(&table.names).all(|(raw, name)| raw.starts_with(name)));
+        let Values::Classes { labels, codes } = table.response.unwrap().values else { panic!() };
+        for (i, row) in answered.iter().enumerate() {
+            let calls = table.x.row(i).map(|call| call.to_string().replace("NaN", "NA"));
+            assert_eq!(calls.to_vec(), row[6..], "{name}");
+            assert_eq!(table.sample_names.as_ref().unwrap()[i], row[1]);
+            assert_eq!(labels[codes[i]], row[5]);
+        }
+    }
+}
+
+#[test]
+fn zero_is_a_missing_phenotype_only_beside_cases() {
+    assert_eq!(with_phenotypes(&["1", "2", "0", "-9"]).x.nrows(), 12);
+    assert_eq!(with_phenotypes(&["1", "0"]).x.nrows(), 23);
+    let measured = with_phenotypes(&["1.5", "0", "-9", "2"]);
+    assert_eq!(numbers(&measured)[..3], [1.5, 0.0, 2.0]);
+    assert_eq!(measured.sample_names.unwrap()[2], "f3_p");
+}
+
+#[test]
+fn a_fileset_that_does_not_fit_together_is_refused() {
+    for (read, expected) in [
+        (edited("bim", |_| None), "set.bim: there is no such file"),
+        (edited("bed", |bed| Some(bed[..20].into())), "does not fit the 12 variants"),
+        (edited("bed", |bed| Some([bed, vec![0]].concat())), "does not fit"),
+        (edited("fam", |_| Some("f p 0 0 1\n".into())), "set.fam: row 1 has 5 fields"),
+        (crate::read(fixture("dummy.bed")), "needs its .bim and .fam"),
+    ] {
+        let message = read.unwrap_err().to_string();
+        assert!(message.contains(expected), "{message}");
+    }
+}
+
+#[test]
+fn past_the_limit_the_cure_is_one_chromosome() {
+    let folder = tempfile::tempdir().unwrap();
+    let lines = |line: fn(usize) -> String| (0..32_000).map(line).collect::<String>();
+    fs::write(folder.path().join("all.fam"), lines(|i| format!("f p{i} 0 0 1 1\n"))).unwrap();
+    fs::write(folder.path().join("all.bim"), lines(|i| format!("22 rs{i} 0 {i} A G\n"))).unwrap();
+    fs::write(folder.path().join("all.bed"), b"\x6C\x1B\x01").unwrap();
+    let message = read(&folder.path().join("all.bed")).unwrap_err().to_string();
+    assert!(message.contains("all --chr 22 --make-bed"), "{message}");
+}
