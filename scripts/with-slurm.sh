@@ -33,6 +33,7 @@ AuthType=auth/munge
 AuthInfo=socket=$state/munge.socket
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
+MaxArraySize=101
 MpiDefault=none
 MailProg=/bin/true
 SelectType=select/cons_tres
@@ -44,8 +45,9 @@ StateSaveLocation=$state/controller
 SlurmdSpoolDir=$state/node
 SlurmctldPidFile=$state/slurmctld.pid
 SlurmdPidFile=$state/slurmd.pid
-NodeName=local NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 CPUs=2
+NodeName=local NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000
 PartitionName=main Nodes=local Default=YES State=UP
+PartitionName=unlisted Nodes=local Hidden=YES State=UP
 END
 
 start() {

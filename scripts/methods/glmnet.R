@@ -1,15 +1,22 @@
-# The lasso from glmnet, at the one-standard-error rule, as a method in a siri study.
-# The protocol is in docs/studies.md.
+# The lasso or elastic net from glmnet, tuned by cross-validation.
 
 suppressPackageStartupMessages(library(glmnet))
 
-data <- read.csv(file("stdin"), colClasses = "numeric")
-x <- as.matrix(data[names(data) != "y"])
-alpha <- as.numeric(Sys.getenv("SIRI_PARAM_alpha", "1"))
-set.seed(as.integer(Sys.getenv("SIRI_SEED", "1")))
+# `rule` is "lambda.1se" or "lambda.min". Columns are ranked by their entry into the path.
+select <- function(x, y, alpha = 1, rule = "lambda.1se", folds = 10) {
+  family <- if (!is.factor(y)) "gaussian" else if (nlevels(y) == 2) "binomial" else "multinomial"
+  fit <- cv.glmnet(x, y, family = family, alpha = alpha, nfolds = folds)
 
-seconds <- system.time(fit <- cv.glmnet(x, data$y, alpha = alpha))[["elapsed"]]
-
-slopes <- coef(fit, s = "lambda.1se")[-1, 1]
-selected <- paste(sprintf('"%s"', names(slopes)[slopes != 0]), collapse = ", ")
-cat(sprintf('{"selected": [%s], "seconds": %.6f}\n', selected, seconds))
+  # A multinomial fit has one path for each class.
+  paths <- fit$glmnet.fit$beta
+  active <- as.matrix(Reduce(`+`, lapply(if (is.list(paths)) paths else list(paths), abs))) > 0
+  entry <- max.col(cbind(active, TRUE), ties.method = "first")
+  list(
+    selected = active[, match(fit[[rule]], fit$glmnet.fit$lambda)],
+    ranking = order(entry)[seq_len(sum(entry <= ncol(active)))],
+    predict = function(new) {
+      predict(fit, new, s = rule, type = if (is.factor(y)) "class" else "response")
+    },
+    metrics = c(lambda = fit[[rule]])
+  )
+}

@@ -1,14 +1,19 @@
 //! What the commands that fill a results folder share.
 
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 use std::sync::atomic::Ordering;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use indicatif::{DecimalBytes, HumanDuration, ProgressBar};
 use siri_report::{Format, Style};
-use siri_runner::{Manifest, Plan, Registry, Results, Shard, Store, Study};
+use siri_runner::{Error, Manifest, Plan, Registry, Results, Resumption, Shard, Store, Study};
 
 use crate::console::{self, count};
 use crate::{Outcome, Status};
+
+/// Without a terminal, progress is logged after the first of these, and then at the second.
+const LOG_TIMES: [Duration; 2] = [Duration::from_secs(10), Duration::from_secs(60)];
 
 /// Options that change a study, or where its results go.
 #[derive(clap::Args)]
@@ -25,6 +30,9 @@ pub struct StudyOptions {
     /// Discard the folder's stored results first; other files in it are left alone
     #[arg(long)]
     pub fresh: bool,
+    /// Compute these methods again, by label or id, and keep every other result
+    #[arg(long, value_name = "a,b", value_delimiter = ',', conflicts_with = "fresh")]
+    pub redo: Vec<String>,
 }
 
 impl StudyOptions {
@@ -35,7 +43,17 @@ impl StudyOptions {
         }
         study.seed = self.seed.unwrap_or(study.seed);
         let folder = self.out.clone().unwrap_or_else(|| study.default_folder());
-        Ok((Plan::new(study, registry)?, folder))
+        let plan = Plan::new(study, registry)?.giving_up();
+        plan.left_out().iter().for_each(|line| console::note(format!("{line}.")));
+        Ok((plan, folder))
+    }
+
+    /// What becomes of the stored results, in a run of some methods or of all.
+    pub fn resumption(&self, methods: Option<Vec<String>>) -> Resumption {
+        let mut resumption = Resumption::default();
+        (resumption.fresh, resumption.redo) = (self.fresh, self.redo.clone());
+        resumption.methods = methods;
+        resumption
     }
 }
 
@@ -83,7 +101,7 @@ pub fn execute(
     plan: &Plan,
     folder: &Path,
     shard: Shard,
-    fresh: bool,
+    resumption: &Resumption,
     render: impl FnOnce(&Results) -> String,
 ) -> Outcome {
     let start = Instant::now();
@@ -96,19 +114,16 @@ pub fn execute(
         console::note("\nStopping after the fits in hand. Press Ctrl-C again to stop at once.");
     })?;
 
-    let mut store = Store::open(folder, manifest(plan, shard)?, fresh)?;
-    warn_of_damage(store.results(), folder);
-    if let fits @ 1.. = store.results().set_aside() {
-        console::note(format!(
-            "{} holds {} outside this study; they are kept, and left out of the summary.",
-            folder.display(),
-            count(fits, "fit")
-        ));
-    }
-    let pending = store.results().pending(shard);
-    let bar = console::progress_bar(pending, "fits");
-    let outcome = plan.run(&mut store, shard, &|| bar.inc(1));
+    let mut store = plan.open(folder, manifest(plan, shard)?, resumption)?;
+    describe_start(plan, &store, folder);
+    let bar = console::progress_bar(store.results().pending(shard), "fits");
+    let next_line = Mutex::new(LOG_TIMES[0]);
+    let outcome = plan.run(&mut store, shard, &|| advance(&bar, &next_line));
     bar.finish_and_clear();
+    if matches!(outcome, Err(Error::Conflict { .. })) {
+        // A method changed under the run. What is stored is still of one version.
+        conclude(&mut store)?;
+    }
     outcome?;
 
     let status = conclude(&mut store)?;
@@ -116,13 +131,66 @@ pub fn execute(
         format!("{} in {:.1} s", count(bar.position(), "new fit"), start.elapsed().as_secs_f64());
     if interrupted.load(Ordering::Relaxed) {
         console::note(format!(
-            "Stopped after {done}. Run the same command, without --fresh, to resume."
+            "Stopped after {done}. Run the same command, without --fresh or --redo, to resume."
         ));
         return Ok(Status::Interrupted);
     }
     console::print(render(store.results()))?;
     console::note(format!("{done}. The results are in {}.", folder.display()));
     Ok(status)
+}
+
+/// Says what is unusual about the run that is about to start.
+fn describe_start(plan: &Plan, store: &Store, folder: &Path) {
+    let (study, results) = (plan.study(), store.results());
+    warn_of_damage(results, folder);
+    if !store.is_locked() {
+        console::warn(format!("{} cannot be locked; start no other run in it", folder.display()));
+    }
+    if let fits @ 1.. = results.set_aside() {
+        console::note(format!(
+            "{} holds {} outside this study; they are kept, and left out of the summary.",
+            folder.display(),
+            count(fits, "fit")
+        ));
+    }
+    for (now, stored) in study.methods.iter().zip(&results.study().methods) {
+        if now != stored {
+            let label = &now.label;
+            console::warn(format!(
+                "{label} has changed; its results are those of the earlier version"
+            ));
+        }
+    }
+    let threads = rayon::current_num_threads();
+    if let Some(limit) = siri_runner::memory_limit().filter(|&limit| study.memory(threads) > limit)
+    {
+        console::warn(format!(
+            "the memory limit is {}, and {} may need {}; running {} at a time",
+            DecimalBytes(limit),
+            count(threads, "thread"),
+            DecimalBytes(study.memory(threads)),
+            count(study.concurrency(threads), "replicate")
+        ));
+    }
+}
+
+/// Counts a fit. Where no bar shows, it logs a line now and then.
+fn advance(bar: &ProgressBar, next_line: &Mutex<Duration>) {
+    bar.inc(1);
+    if let Ok(mut next) = next_line.try_lock()
+        && bar.is_hidden()
+        && bar.elapsed() >= *next
+    {
+        let (done, total, spent) = (bar.position(), bar.length().unwrap_or(0), bar.elapsed());
+        let left = spent.mul_f64(total.saturating_sub(done) as f64 / done as f64);
+        console::note(format!(
+            "{done} of {total} fits after {}; about {} left.",
+            HumanDuration(spent),
+            HumanDuration(left)
+        ));
+        *next = spent + LOG_TIMES[1];
+    }
 }
 
 /// Writes the summaries and the page, and warns of failed replicates.
@@ -146,6 +214,13 @@ pub fn conclude(store: &mut Store) -> Outcome {
     }
     if failures.len() > SHOWN {
         console::warn(format!("{} had failures too", count(failures.len() - SHOWN, "more cell")));
+    }
+    for method in &store.results().study().methods {
+        if let Some(reason) =
+            store.results().provenance(method).and_then(|made| made.stopped.as_ref())
+        {
+            console::warn(format!("{} was stopped, since {reason}", method.label));
+        }
     }
     Ok(if failures.is_empty() { Status::Success } else { Status::Failure })
 }

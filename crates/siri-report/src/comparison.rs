@@ -2,27 +2,16 @@
 
 use siri_runner::{Comparison, Difference, Metric, Results, TimeRatio};
 
+use crate::Table;
+use crate::caveats::{extent, failures, shortfalls};
 use crate::document::Document;
 use crate::grid::setting_title;
-use crate::study::{extent, failures, shortfalls};
 use crate::words::{ABSENT, count, decimal, heading, significant, thousands};
-use crate::{Format, Style, Table, json, page};
 
 pub const EXPLANATION: &str = "A pair is a replicate on which both methods succeeded. A win is a pair in which the method beat the \
     baseline; for size, the smaller wins. A finding is given where the interval leaves out zero, with no \
     correction for multiplicity. A time ratio above 1 means that the method is the slower. \
     A single variable has a row only where some pair differs.";
-
-/// For each setting, method and metric: the mean difference from the baseline, its 95% interval,
-/// and the wins, ties and losses. Each method's time is given as a ratio.
-pub fn comparison(results: &Results, comparison: &Comparison, style: Style) -> String {
-    match style.format {
-        Format::Csv => csv(comparison).render(style),
-        Format::Json => json::comparison(results, comparison),
-        Format::Html => page::study::comparison(results, comparison),
-        _ => document(results, comparison, usize::MAX).render(style),
-    }
-}
 
 /// Each cell's differences with its time ratio.
 pub fn cells<'a>(
@@ -105,18 +94,4 @@ pub fn document(results: &Results, comparison: &Comparison, most_cells: usize) -
         tables,
         closing,
     }
-}
-
-fn csv(comparison: &Comparison) -> Table {
-    let rows = json::differences(comparison);
-    let names = rows.first().into_iter().flat_map(|row| row.keys());
-    let mut table = names.fold(Table::new(""), Table::right);
-    for row in &rows {
-        table.row(row.values().map(|value| match value {
-            serde_json::Value::Null => String::new(),
-            serde_json::Value::String(text) => text.clone(),
-            number => number.to_string(),
-        }));
-    }
-    table
 }

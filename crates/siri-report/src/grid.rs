@@ -22,7 +22,7 @@ pub struct Grid<'a> {
 /// How much a cell says.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Look {
-    /// The mean and its standard error, over the published value and the verdict.
+    /// The mean, its standard error and the verdict, over the published value.
     Full,
     /// For many columns: standard errors go on their own line, and verdicts become signs.
     Narrow,
@@ -49,22 +49,16 @@ fn sign(verdict: Verdict) -> &'static str {
     }
 }
 
-/// Our mean and its standard error. A time's error says little, since the machine's load varies.
+/// Our mean, its standard error and the verdict on it. A time's error says little, since the
+/// machine's load varies.
 fn ours(row: &SummaryRow) -> Cell {
     let Some(mean) = row.mean else { return ABSENT.into() };
     if row.metric == Metric::Seconds {
         return significant(mean).into();
     }
-    Cell {
-        aside: row.se.map_or(String::new(), |se| format!("({})", decimal(se))),
-        ..decimal(mean).into()
-    }
-}
-
-/// The paper's value, and the verdict on ours.
-fn published(row: &SummaryRow) -> Option<Cell> {
-    let aside = row.verdict.map_or(String::new(), |verdict| verdict.to_string());
-    Some(Cell { aside, verdict: row.verdict, ..decimal(row.published?.value).into() })
+    let error = row.se.map(|se| format!("({})", decimal(se)));
+    let aside: Vec<_> = error.into_iter().chain(row.verdict.map(|word| word.to_string())).collect();
+    Cell { aside: aside.join(" "), verdict: row.verdict, ..decimal(mean).into() }
 }
 
 impl<'a> Grid<'a> {
@@ -113,22 +107,16 @@ impl<'a> Grid<'a> {
         let look = self.look;
         let cell = |row: &SummaryRow| match look {
             Look::Full => ours(row),
-            Look::Narrow => ours(row).text.into(),
+            Look::Narrow => Cell { aside: row.verdict.map_or("", sign).into(), ..ours(row) },
             Look::Shaded => Cell { shade: row.mean, ..ours(row).text.into() },
         };
         let cells = across.iter().map(|row| row.as_ref().map(cell).unwrap_or_default());
         self.table.main_row([Cell::from(&method.label)].into_iter().chain(cells).collect());
-        match look {
-            Look::Full => self.detail("paper", &across, published),
-            Look::Narrow => {
-                self.detail("s.e.", &across, |row| Some(decimal(row.se?).into()));
-                self.detail("paper", &across, |row| {
-                    Some(Cell { aside: row.verdict.map_or("", sign).into(), ..published(row)? })
-                });
-            }
-            Look::Shaded => {}
+        if look == Look::Narrow {
+            self.detail("s.e.", &across, |row| Some(decimal(row.se?).into()));
         }
         if look != Look::Shaded {
+            self.detail("paper", &across, |row| Some(decimal(row.published?.value).into()));
             self.counts(&across);
         }
         self.shown.extend(across.into_iter().flatten());

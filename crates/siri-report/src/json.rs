@@ -1,7 +1,7 @@
 //! Studies and comparisons with every digit.
 
 use serde_json::{Map, Value, json};
-use siri_runner::{Comparison, Failure, Results, SummaryRow};
+use siri_runner::{Comparison, Failure, Results, SummaryRow, Variant, WarningCount};
 
 use crate::comparison::cells;
 use crate::grid::Tally;
@@ -38,6 +38,29 @@ fn failure(failure: &Failure) -> Value {
     })
 }
 
+fn warning(warning: &WarningCount) -> Value {
+    json!({"method": warning.method.label, "fits": warning.fits, "message": warning.message})
+}
+
+/// What made a method's results, and how its first tries went.
+fn method(results: &Results, method: &Variant) -> Value {
+    let (made, tries) = (results.provenance(method), results.first_tries(method));
+    let named = method.command.iter().flat_map(|command| &command.files);
+    let files = named.chain(made.iter().flat_map(|made| &made.environment.files));
+    json!({
+        "method": method.label,
+        "program": made.map(|made| &made.program),
+        "machine": made.map(|made| &made.machine),
+        "files": Value::from_iter(files.map(|(file, hash)| (file, hash.as_str()))),
+        "packages": made.map(|made| &made.environment.packages),
+        "repeatable": results.is_repeatable(method),
+        "stopped": made.and_then(|made| made.stopped.as_ref()),
+        "tried": tries.tried,
+        "failed_first_try": tries.failed,
+        "failed_attempts": tries.failed_attempts,
+    })
+}
+
 /// The fields that every report has, and then its own.
 fn report(results: &Results, own: impl IntoIterator<Item = (&'static str, Value)>) -> String {
     let (manifest, study) = (results.manifest(), results.study());
@@ -49,6 +72,8 @@ fn report(results: &Results, own: impl IntoIterator<Item = (&'static str, Value)
         "machine": manifest.machine,
         "missing": results.missing(),
         "failures": results.failures().iter().map(failure).collect::<Value>(),
+        "warnings": results.warnings().iter().map(warning).collect::<Value>(),
+        "methods": study.methods.iter().map(|variant| method(results, variant)).collect::<Value>(),
     });
     own.into_iter().for_each(|(key, value)| object[key] = value);
     format!("{object:#}\n")

@@ -11,26 +11,28 @@
 //! assert!(markdown.contains("| siri-ce | 0/38 | 1/34 |"));
 //! ```
 
+mod caveats;
 mod chart;
 mod comparison;
 mod document;
 mod escape;
+mod gate;
 mod grid;
 mod json;
 mod page;
 mod paper;
 mod plot;
+mod reports;
 mod study;
 mod style;
 mod table;
 mod words;
 
 pub use chart::{Chart, log_log_svg};
-pub use comparison::comparison;
+pub use gate::gate;
 pub use page::analysis::analysis_page;
 pub use page::study::agreement_svg;
-pub use paper::paper_tables;
-pub use study::study;
+pub use reports::{comparison, paper_tables, study};
 pub use style::{Format, Style};
 pub use table::Table;
 pub use words::significant;

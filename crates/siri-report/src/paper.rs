@@ -3,12 +3,13 @@
 use siri_runner::paper::{NAME, Rows, SIMULATED};
 use siri_runner::{Metric, Registry, Results, Setting, Study, Variant};
 
+use crate::caveats::{failures, shortfalls};
 use crate::document::Document;
 use crate::grid::{ERRORS, Grid, Look, Tally};
 use crate::plot::place_of;
-use crate::study::{VERDICT_RULE, csv, failures, shortfalls, times};
+use crate::study::{VERDICT_RULE, times};
 use crate::words::count;
-use crate::{Format, Style, Table, json, page};
+use crate::{Format, Style, Table};
 
 pub const TITLE: &str = "The simulations of Jiang and Liu (2014), run again";
 
@@ -17,24 +18,6 @@ pub struct PaperTable<'a> {
     number: u8,
     settings: Vec<&'a Setting>,
     methods: Vec<&'a Variant>,
-}
-
-/// The chosen tables in the paper's layout, ending with a count of the verdicts. `tables` comes
-/// from [`siri_runner::paper::tables`]. CSV and JSON hold the cells that the tables print.
-pub fn paper_tables(results: &Results, tables: &[(u8, Study)], style: Style) -> String {
-    let tables: Vec<_> =
-        tables.iter().map(|(number, table)| PaperTable::new(results, *number, table)).collect();
-    let shown = || grids(results, &tables, style).into_iter().flat_map(|grid| grid.shown);
-    match style.format {
-        Format::Csv => csv(&shown().collect::<Vec<_>>()),
-        Format::Json => {
-            let (timing, summary): (Vec<_>, Vec<_>) =
-                shown().partition(|row| row.metric == Metric::Seconds);
-            json::study(results, &summary, &timing)
-        }
-        Format::Html => page::study::report(results, Some(&tables)),
-        _ => document(results, &tables, style).render(style),
-    }
 }
 
 /// The paper's tables that hold these results, if they are the reproduction's and none is left over.
@@ -75,7 +58,7 @@ pub fn document(results: &Results, tables: &[PaperTable], style: Style) -> Docum
     Document {
         title: TITLE.into(),
         opening: vec![format!(
-            "Our mean (standard error) of {replicates}, seed {seed}; below, the paper's and how ours compares."
+            "Our mean (standard error) of {replicates}, seed {seed}, and how it compares with the paper's, below it."
         )],
         tables: grids.into_iter().map(|grid| grid.table).chain(failures(results)).collect(),
         closing,
@@ -87,7 +70,7 @@ pub fn grids<'a>(results: &'a Results, tables: &[PaperTable<'a>], style: Style) 
 }
 
 impl<'a> PaperTable<'a> {
-    fn new(results: &'a Results, number: u8, table: &Study) -> Self {
+    pub fn new(results: &'a Results, number: u8, table: &Study) -> Self {
         let study = results.study();
         let settings =
             table.settings.iter().filter_map(|setting| study.setting(&setting.label).ok());

@@ -9,9 +9,6 @@ use crate::{Error, Plan, Registry, Replicate, Results, Setting, Shard, Variant};
 
 const TRIAL_ROWS: usize = 200;
 const TRIAL_COLUMNS: usize = 1000;
-/// Most methods keep a working copy or two of the data.
-const COPIES_OF_DATA: u64 = 3;
-const BYTES_PER_RECORD: u64 = 300;
 
 /// What the rest of a study may cost. It is good to a factor of a few.
 #[derive(Clone, Debug, PartialEq)]
@@ -55,7 +52,7 @@ impl Plan {
         let (mut seconds, mut untimed, mut trials) = (0.0, Vec::new(), HashMap::new());
         for (variant, method) in study.methods.iter().zip(&self.methods) {
             let timed = variant.id.as_deref().and_then(|id| {
-                let time = trials.entry(id).or_insert_with(|| trial.fit(&**method).ok()?.seconds);
+                let time = trials.entry(id).or_insert_with(|| trial.fit(method).ok()?.seconds);
                 time.zip(registry.kind(id).ok())
             });
             let Some((time, kind)) = timed else {
@@ -72,13 +69,12 @@ impl Plan {
                 study.methods.iter().map(|method| pending(setting, method)).fold(0.0, f64::max);
             seconds += draws * drawing * scale(setting, 1);
         }
-        let (threads, largest) = study.concurrency(rayon::current_num_threads());
-        let bytes = threads as u64 * COPIES_OF_DATA * largest + BYTES_PER_RECORD * study.fits();
+        let threads = study.concurrency(rayon::current_num_threads());
         Ok(Estimate {
             fits: known.pending(shard),
             threads,
             seconds: seconds / threads as f64,
-            bytes,
+            bytes: study.memory(threads),
             untimed,
         })
     }

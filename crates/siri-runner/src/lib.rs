@@ -49,36 +49,48 @@
 //! # Ok::<(), siri_runner::Error>(())
 //! ```
 
+mod attempts;
 mod compare;
 mod error;
 mod estimate;
 mod external;
+mod files;
 mod gate;
+mod memory;
 mod merge;
 mod metric;
 pub mod paper;
 mod plan;
 mod published;
+mod record;
 mod registry;
+mod relocate;
+mod replicate;
 mod results;
 mod run;
+mod shard;
 mod store;
 mod study;
 mod summary;
+mod troubles;
 
 pub use compare::{Comparison, Difference, TimeRatio};
 pub use error::Error;
 pub use estimate::Estimate;
 pub use external::write_data;
-pub use gate::{Fault, GateReport, check};
+pub use gate::{Fault, GateReport, Movement, Tolerances, check, check_within};
+pub use memory::memory_limit;
 pub use merge::{Merged, merge};
 pub use metric::Metric;
-pub use plan::{Plan, Shard};
+pub use plan::Plan;
 pub use published::{Published, Verdict};
+pub use record::Record;
 pub use registry::Registry;
-pub use results::{Failure, Record, Results};
-pub use run::Replicate;
+pub use replicate::Replicate;
+pub use results::Results;
+pub use shard::Shard;
 pub use siri_methods::{Configured, MethodKind, Parameters, show_value};
-pub use store::{Machine, Manifest, Program, Store};
-pub use study::{Command, Setting, Study, Variant, built_in_scenarios, parse_assignment};
+pub use store::{Environment, Machine, Manifest, Program, Provenance, Resumption, Store};
+pub use study::{Command, Language, Setting, Study, Variant, built_in_scenarios, parse_assignment};
 pub use summary::{SummaryRow, write_csv};
+pub use troubles::{Failure, FirstTries, WarningCount};

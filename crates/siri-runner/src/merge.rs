@@ -1,10 +1,10 @@
-//! Joining the shards of one study.
+//! Joining folders that hold different shards, or different methods, of one study.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use crate::store::shortened;
-use crate::{Error, Results, Shard, Store};
+use crate::store::Terms;
+use crate::{Error, Manifest, Results, Shard, Store, Study};
 
 /// The joined results, and what they lack.
 #[non_exhaustive]
@@ -17,8 +17,8 @@ pub struct Merged {
     pub empty: Vec<PathBuf>,
 }
 
-/// Adds the records of every input to `out`. If any input is of another study, seed or build,
-/// nothing is written.
+/// Adds the records of every input to `out`. If the inputs differ in their settings or their seed,
+/// or two of them hold different versions of one method, nothing is written.
 pub fn merge(inputs: &[PathBuf], out: &Path) -> Result<Merged, Error> {
     let (present, empty): (Vec<_>, Vec<_>) =
         inputs.iter().cloned().partition(|folder| Results::exist_in(folder));
@@ -29,29 +29,28 @@ pub fn merge(inputs: &[PathBuf], out: &Path) -> Result<Merged, Error> {
     };
     let parts =
         present.iter().map(|folder| Results::load(folder)).collect::<Result<Vec<_>, _>>()?;
-    let mut manifest = parts[0].manifest.clone();
+    let mut manifest = joint_manifest(&parts);
     let mut foreign = Vec::new();
-    for (folder, part) in present.iter().zip(&parts).skip(1) {
-        let differences = shortened(differences(&parts[0], part));
-        foreign.extend(
-            differences.iter().map(|difference| format!("\n  {}: {difference}", folder.display())),
-        );
-        manifest.shards.extend(&part.manifest.shards);
+    for (folder, part) in present.iter().zip(&parts) {
+        let mut differences = Vec::from_iter(other_plan(&manifest.study, part.study()));
+        match part.clone().resume_as(manifest.clone(), &Terms::default()) {
+            Ok(resumed) => manifest = resumed.manifest,
+            Err(found) => differences = found.lines(),
+        }
+        foreign.extend(differences.iter().map(|line| format!("\n  {}: {line}", folder.display())));
     }
     if !foreign.is_empty() {
         let list = foreign.concat();
         return Err(Error::Request(format!(
-            "some shards are foreign to {}, so nothing was merged:{list}\nLeave them out, or run them again with --fresh.",
+            "some shards are foreign to {}, so nothing was merged:{list}\nLeave them out, or run them again with --redo or --fresh.",
             first.display()
         )));
     }
-    manifest.shards.sort_unstable();
-    manifest.shards.dedup();
     let finest = manifest.shards.last().copied().unwrap_or(Shard::WHOLE);
     let mut store = Store::open(out, manifest, false).map_err(|error| match error {
         Error::Conflict { differences, .. } => Error::file(
             out,
-            format!("it holds other results ({}); choose another --out", differences.join("; ")),
+            format!("it holds other results ({}); choose another --out", differences[0]),
         ),
         other => other,
     })?;
@@ -64,27 +63,40 @@ pub fn merge(inputs: &[PathBuf], out: &Path) -> Result<Merged, Error> {
     Ok(Merged { store, missing, empty })
 }
 
-/// How `other` differs from `first`: in what a resume would refuse, or in its plan.
-fn differences(first: &Results, other: &Results) -> Vec<String> {
-    let mut found = first.clone().resume_as(other.manifest.clone()).err().unwrap_or_default();
-    if found.is_empty() {
-        let reversed = other.clone().resume_as(first.manifest.clone()).err().unwrap_or_default();
-        found.extend(reversed.into_iter().map(|difference| format!("{difference} in the first")));
+/// The first part's manifest with every part's methods. Each method is as the first part that has
+/// a success of it made it.
+fn joint_manifest(parts: &[Results]) -> Manifest {
+    let mut joint = parts[0].manifest.clone();
+    let mut settled = BTreeSet::new();
+    for part in parts {
+        let (_, with_success) = part.labels_with_success();
+        for method in &part.study().methods {
+            let (label, methods) = (&method.label, &mut joint.study.methods);
+            let settles = with_success.contains(label) && settled.insert(label);
+            match methods.iter_mut().find(|known| known.label == *label) {
+                None => methods.push(method.clone()),
+                Some(known) if settles => *known = method.clone(),
+                Some(_) => continue,
+            }
+            joint
+                .provenance
+                .extend(part.provenance(method).map(|made| (label.clone(), made.clone())));
+        }
     }
-    let plan = |results: &Results| -> BTreeSet<_> {
-        let study = results.study();
-        study
-            .cells()
-            .map(|(setting, method)| {
-                (setting.label.clone(), method.label.clone(), study.planned(setting, method))
-            })
-            .collect()
+    joint
+}
+
+/// Says so if a part plans other settings or replicates than the whole.
+fn other_plan(whole: &Study, part: &Study) -> Option<String> {
+    let plan = |study: &Study| -> BTreeSet<_> {
+        let shared = study.cells().filter(|(_, method)| part.method(&method.label).is_ok());
+        let cells = shared.map(|(setting, method)| {
+            (setting.label.clone(), method.label.clone(), study.planned(setting, method))
+        });
+        let settings =
+            study.settings.iter().map(|setting| (setting.label.clone(), String::new(), 0));
+        cells.chain(settings).collect()
     };
-    if plan(first) != plan(other) {
-        found.push(format!(
-            "its study, `{}`, plans other settings, methods or replicates",
-            other.study().name
-        ));
-    }
-    found
+    (plan(whole) != plan(part))
+        .then(|| format!("its study, `{}`, plans other settings or replicates", part.name))
 }

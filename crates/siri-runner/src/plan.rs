@@ -1,120 +1,62 @@
-//! A study made ready to run, and the share of it that one shard takes.
+//! A study made ready to run.
 
-use std::fmt;
-use std::str::FromStr;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use serde::{Deserialize, Serialize};
-use siri_core::Method;
+use siri_core::{Context, Data, Fit, Method};
 use siri_datagen::Scenario;
 
-use crate::external::External;
-use crate::{Error, Registry, Setting, Study, Variant};
-
-const MAX_SHARDS: u64 = 10_000;
-
-/// Part I of N of a study.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "String")]
-pub struct Shard {
-    count: u64,
-    index: u64,
-}
-
-impl Shard {
-    /// The whole study.
-    pub const WHOLE: Self = Self { index: 1, count: 1 };
-
-    /// Part `index`, from 1, of `count`.
-    pub fn new(index: u64, count: u64) -> Result<Self, Error> {
-        if (1..=count).contains(&index) && count <= MAX_SHARDS {
-            return Ok(Self { index, count });
-        }
-        Err(Error::Request(format!(
-            "shard {index}/{count} is not valid: I must be from 1 to N, and N from 1 to {MAX_SHARDS}"
-        )))
-    }
-
-    /// I, from 1.
-    pub fn index(self) -> u64 {
-        self.index
-    }
-
-    /// The part of as many as this that holds a replicate. Each setting deals its replicates out
-    /// in turn, from a start hashed from its label.
-    pub(crate) fn holder(self, setting: &Setting, replicate: u64) -> Self {
-        let start = siri_math::seed::derive(0, &setting.label) % self.count;
-        Self { index: (start + replicate % self.count) % self.count + 1, ..self }
-    }
-
-    pub(crate) fn holds(self, setting: &Setting, replicate: u64) -> bool {
-        self.count == 1 || self.holder(setting, replicate) == self
-    }
-}
-
-impl FromStr for Shard {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let parts = text
-            .split_once('/')
-            .and_then(|(i, n)| i.trim().parse().ok().zip(n.trim().parse().ok()));
-        let (index, count) = parts
-            .ok_or_else(|| Error::Request(format!("`{text}` is not of the form I/N, as in 1/4")))?;
-        Self::new(index, count)
-    }
-}
-
-impl TryFrom<String> for Shard {
-    type Error = Error;
-
-    fn try_from(text: String) -> Result<Self, Error> {
-        text.parse()
-    }
-}
-
-impl From<Shard> for String {
-    fn from(shard: Shard) -> Self {
-        shard.to_string()
-    }
-}
-
-impl fmt::Display for Shard {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}/{}", self.index, self.count)
-    }
-}
+use crate::external::{External, remove_absent_peers};
+use crate::{Configured, Error, Record, Registry, Replicate, Setting, Study};
 
 /// A study with its generators and methods built.
 pub struct Plan {
     pub(crate) study: Study,
     pub(crate) generators: Vec<Scenario>,
-    pub(crate) methods: Vec<Box<dyn Method>>,
-    pub(crate) stop: Arc<AtomicBool>,
+    pub(crate) methods: Vec<Fitter>,
+    pub(crate) gives_up: bool,
+    left_out: Vec<String>,
+    stop: Arc<AtomicBool>,
+}
+
+pub(crate) enum Fitter {
+    Registered(Box<Configured>),
+    External(Box<External>),
 }
 
 impl Plan {
-    /// Checks the study, and builds what it names. No data are drawn.
-    pub fn new(study: Study, registry: &Registry) -> Result<Self, Error> {
+    /// Checks the study, and builds what it names. No data are drawn. A `peer` whose package is
+    /// not installed leaves the study.
+    pub fn new(mut study: Study, registry: &Registry) -> Result<Self, Error> {
         study.check().map_err(Error::Request)?;
+        let left_out = remove_absent_peers(&mut study.methods);
+        if study.methods.is_empty() {
+            return Err(Error::Request(format!("no method can run: {}", left_out.join("; "))));
+        }
         let stop = Arc::new(AtomicBool::new(false));
-        let build = |method: &Variant| -> Result<Box<dyn Method>, Error> {
-            Ok(match (&method.command, &method.id) {
-                (Some(command), _) => {
-                    Box::new(External::new(command, &method.parameters, stop.clone()))
+        let mut methods: Vec<Fitter> = Vec::new();
+        for method in &study.methods {
+            methods.push(match &method.command {
+                Some(command) => {
+                    let earlier = methods.iter().filter_map(Fitter::external);
+                    Fitter::External(
+                        External::new(command, &method.parameters, &stop, earlier).into(),
+                    )
                 }
-                (None, id) => Box::new(
-                    registry.configure(id.as_deref().unwrap_or_default(), &method.parameters)?,
-                ),
-            })
-        };
-        Ok(Self {
-            generators: study.settings.iter().map(Setting::generator).collect::<Result<_, _>>()?,
-            methods: study.methods.iter().map(build).collect::<Result<_, _>>()?,
-            study,
-            stop,
-        })
+                None => {
+                    let id = method.id.as_deref().unwrap_or_default();
+                    Fitter::Registered(registry.configure(id, &method.parameters)?.into())
+                }
+            });
+        }
+        let generators = study.settings.iter().map(Setting::generator).collect::<Result<_, _>>()?;
+        Ok(Self { study, generators, methods, gives_up: false, left_out, stop })
+    }
+
+    /// The same, but a run gives up on a method whose first 20 fits all fail in the same way. Its
+    /// [`Provenance`](crate::Provenance) then says why.
+    pub fn giving_up(self) -> Self {
+        Self { gives_up: true, ..self }
     }
 
     /// The study.
@@ -122,8 +64,69 @@ impl Plan {
         &self.study
     }
 
+    /// A sentence on each peer that has left the study, with what it needs.
+    pub fn left_out(&self) -> &[String] {
+        &self.left_out
+    }
+
     /// Setting this flag ends a run once the fits in hand are stored, and ends external programs.
     pub fn stop_flag(&self) -> Arc<AtomicBool> {
         self.stop.clone()
+    }
+
+    pub(crate) fn is_stopping(&self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+    }
+
+    /// Draws one replicate and fits one method to it, as a run would.
+    pub fn replay(
+        &self,
+        setting: &str,
+        method: &str,
+        number: u64,
+    ) -> Result<(Replicate, Result<Fit, String>), Error> {
+        let (setting, method) = (self.study.setting(setting)?, self.study.method(method)?);
+        let setting = self.study.settings.iter().take_while(|&other| other != setting).count();
+        let method = self.study.methods.iter().take_while(|&other| other != method).count();
+        let replicate = self.draw(setting, number).map_err(Error::Request)?;
+        let fit = replicate.fit(&self.methods[method]);
+        Ok((replicate, fit))
+    }
+
+    /// One replicate of the setting in this place.
+    pub(crate) fn draw(&self, setting: usize, number: u64) -> Result<Replicate, String> {
+        Replicate::draw(&self.generators[setting], self.study.seed, number)
+            .map_err(|error| error.to_string())
+    }
+
+    /// Fits and scores the method in this place.
+    pub(crate) fn record(&self, setting: usize, method: usize, replicate: &Replicate) -> Record {
+        Record::new(&self.study.settings[setting], &replicate.fit(&self.methods[method]))
+    }
+
+    /// Ends every process that is kept between fits.
+    pub(crate) fn rest(&self) {
+        self.methods.iter().filter_map(Fitter::external).for_each(External::rest);
+    }
+}
+
+impl Fitter {
+    pub fn external(&self) -> Option<&External> {
+        match self {
+            Self::External(external) => Some(external),
+            Self::Registered(_) => None,
+        }
+    }
+}
+
+impl Method for Fitter {
+    fn fit(&self, data: &Data, context: &Context) -> Result<Fit, siri_core::Error> {
+        match self {
+            Self::Registered(method) => method.fit(data, context),
+            Self::External(external) => external
+                .fit(data, context, None)
+                .map(|fitted| fitted.0)
+                .map_err(siri_core::Error::Failed),
+        }
     }
 }

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-use crate::{Metric, Parameters, Setting, Variant};
+use crate::{Metric, Parameters, Registry, Setting, Study, Variant};
 
 /// The paper's means are over this many replicates.
 const PUBLISHED_REPLICATES: f64 = 100.0;
@@ -87,11 +87,33 @@ static TABLES: LazyLock<Vec<(Setting, Vec<Row>)>> = LazyLock::new(|| {
     tables
 });
 
+/// Every method's defaults are the paper's configuration.
+fn is_as_printed(method: &Variant) -> bool {
+    static BUILT_IN: LazyLock<Registry> = LazyLock::new(Registry::built_in);
+    let kind = method.id.as_deref().and_then(|id| BUILT_IN.kind(id).ok());
+    kind.is_some_and(|kind| {
+        let is_default = |(name, default, _): &(&str, _, _)| {
+            method.parameters.get(*name).is_none_or(|value| value == default)
+        };
+        kind.parameters().iter().all(is_default)
+    })
+}
+
 impl Published {
     /// The cell printed for this problem and this method's id, whatever its label or parameters.
     pub fn find(setting: &Setting, method: &Variant, metric: Metric) -> Option<Self> {
         let id = method.id.as_deref()?;
         Self::all(setting, metric).into_iter().find(|cell| cell.0 == id).map(|cell| cell.1)
+    }
+
+    /// The same, but only for the paper's own parameters, unless the study asks for more.
+    pub(crate) fn shown(
+        study: &Study,
+        setting: &Setting,
+        method: &Variant,
+        metric: Metric,
+    ) -> Option<Self> {
+        Self::find(setting, method, metric).filter(|_| study.published || is_as_printed(method))
     }
 
     /// Each method's printed cell for this problem.

@@ -1,46 +1,14 @@
 //! The records of a study, in memory.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
-use serde::{Deserialize, Serialize};
-
-use crate::run::Placed;
-use crate::{Manifest, Metric, Setting, Shard, Study, Variant};
-
-/// One method's result on one replicate. Variables count from 1, so 1 is x1.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Record {
-    /// In order of entry.
-    pub selected: Vec<usize>,
-    /// The true variables in the top ⌊n / ln n⌋ of the ranking, if the method ranks.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub screened: Option<Vec<usize>>,
-    /// The time of the fit on one thread.
-    pub seconds: f64,
-    /// Whether a solver stopped before it converged.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    pub unconverged: bool,
-    /// Why there is no result.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub error: Option<String>,
-}
-
-/// The replicates of one cell that failed.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Failure<'a> {
-    /// The setting.
-    pub setting: &'a Setting,
-    /// The method.
-    pub method: &'a Variant,
-    /// Rising.
-    pub replicates: Vec<u64>,
-    /// The message of the first.
-    pub message: &'a str,
-}
+use crate::{Manifest, Metric, Program, Provenance, Record, Setting, Shard, Study, Variant};
 
 type Cell = BTreeMap<u64, Record>;
+
+/// A record with its setting's place, its method's place and its replicate.
+pub(crate) type Placed = (usize, usize, u64, Record);
 
 /// A study and what has been computed of it.
 #[derive(Clone, Debug)]
@@ -49,12 +17,20 @@ pub struct Results {
     /// By setting and method label. It may hold more than the study now plans.
     pub(crate) cells: BTreeMap<String, BTreeMap<String, Cell>>,
     pub(crate) damaged_lines: Vec<usize>,
+    /// The labels of the methods that this run leaves as they are.
+    pub(crate) paused: BTreeSet<String>,
 }
 
 impl Results {
     /// No records yet.
-    pub fn new(manifest: Manifest) -> Self {
-        Self { manifest, cells: BTreeMap::new(), damaged_lines: Vec::new() }
+    pub fn new(mut manifest: Manifest) -> Self {
+        manifest.fill_provenance();
+        Self {
+            manifest,
+            cells: BTreeMap::new(),
+            damaged_lines: Vec::new(),
+            paused: BTreeSet::new(),
+        }
     }
 
     /// How the results were made.
@@ -67,19 +43,61 @@ impl Results {
         &self.manifest.study
     }
 
+    /// What made a method's records.
+    pub fn provenance(&self, method: &Variant) -> Option<&Provenance> {
+        self.manifest.provenance.get(&method.label)
+    }
+
+    /// Whether one build made every record, planned or not.
+    pub fn is_all_of(&self, program: &Program) -> bool {
+        self.manifest.provenance.values().all(|made| made.program == *program)
+    }
+
+    /// False if the method says, or has shown, that its seed does not fix its result.
+    pub fn is_repeatable(&self, method: &Variant) -> bool {
+        method.command.as_ref().is_none_or(|command| command.repeatable)
+            && self.provenance(method).is_none_or(|made| !made.unrepeatable)
+    }
+
     /// The lines of `replicates.jsonl` that could not be read, and count as not yet run.
     pub fn damaged_lines(&self) -> &[usize] {
         &self.damaged_lines
     }
 
-    /// Adds a record, unless a success is there already. Returns whether its place was empty.
+    /// Adds a record, unless a success is there already. The messages of failed attempts are kept
+    /// either way. Returns whether its place was empty.
     pub fn insert(&mut self, setting: &str, method: &str, replicate: u64, record: Record) -> bool {
         let cell = slot(slot(&mut self.cells, setting), method);
-        let earlier = cell.get(&replicate).map(|earlier| earlier.error.is_none());
-        if earlier != Some(true) {
-            cell.insert(replicate, record);
+        match cell.entry(replicate) {
+            Entry::Vacant(place) => _ = place.insert(record),
+            Entry::Occupied(mut place) => {
+                place.get_mut().combine(record);
+                return false;
+            }
         }
-        earlier.is_none()
+        true
+    }
+
+    pub(crate) fn retain(&mut self, keep: impl Fn(&str, &str, &Record) -> bool) {
+        for (setting, methods) in &mut self.cells {
+            for (method, cell) in methods {
+                cell.retain(|_, record| keep(setting, method, record));
+            }
+        }
+    }
+
+    /// The labels of the settings, and of the methods, that have a success, planned or not.
+    pub(crate) fn labels_with_success(&self) -> (BTreeSet<String>, BTreeSet<String>) {
+        let (mut settings, mut methods) = (BTreeSet::new(), BTreeSet::new());
+        for (setting, cells) in &self.cells {
+            for (method, cell) in cells {
+                if cell.values().any(|record| record.error.is_none()) {
+                    settings.insert(setting.clone());
+                    methods.insert(method.clone());
+                }
+            }
+        }
+        (settings, methods)
     }
 
     /// Returns whether every place was empty.
@@ -133,9 +151,10 @@ impl Results {
         })
     }
 
-    /// Whether a replicate is planned and has no success yet.
+    /// Whether this run is to fit a replicate, which has no success yet.
     pub(crate) fn lacks(&self, setting: &Setting, method: &Variant, replicate: u64) -> bool {
         replicate <= self.study().planned(setting, method)
+            && !self.paused.contains(&method.label)
             && self.record(setting, method, replicate).is_none_or(|record| record.error.is_some())
     }
 
@@ -182,18 +201,6 @@ impl Results {
     /// The stored fits that the study no longer plans. They are kept, and are in no summary.
     pub fn set_aside(&self) -> u64 {
         self.all_records().count() as u64 - (self.study().fits() - self.missing())
-    }
-
-    /// Each cell that has failures.
-    pub fn failures(&self) -> Vec<Failure<'_>> {
-        let failure = |(setting, method)| {
-            let failed = self
-                .records(setting, method)
-                .filter_map(|(number, record)| Some((number, record.error.as_deref()?)));
-            let (replicates, messages): (Vec<u64>, Vec<&str>) = failed.unzip();
-            Some(Failure { setting, method, replicates, message: messages.first()? })
-        };
-        self.study().cells().filter_map(failure).collect()
     }
 }
 

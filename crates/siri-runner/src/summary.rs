@@ -53,7 +53,7 @@ impl Results {
         }
         let (mean, deviation) = mean_and_deviation(&values);
         let replicates = values.len();
-        let published = Published::find(setting, method, metric);
+        let published = Published::shown(self.study(), setting, method, metric);
         SummaryRow {
             setting,
             method,

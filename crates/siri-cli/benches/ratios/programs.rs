@@ -31,7 +31,7 @@ pub fn r_packages(sheet: &mut Sheet) {
         scenario = [{ id = '2.3' }]
         method = [
             { id = 'lasso' }, { id = 'siri-ae' }, { id = 'dc-sis' },
-            { name = 'cv.glmnet', command = ['Rscript', 'methods/glmnet.R'] },
+            { name = 'cv.glmnet', r = 'methods/glmnet.R:select' },
             { name = 'energy::dcor', command = ['Rscript', 'bench/dcor.R'] },
         ]";
     let registry = Registry::built_in();

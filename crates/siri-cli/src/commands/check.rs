@@ -1,18 +1,22 @@
 use std::path::PathBuf;
 
-use crate::console::{self, count};
+use siri_report::Format;
+use siri_runner::Tolerances;
+
+use crate::console;
 use crate::execution::load_results;
 use crate::{Outcome, Status};
 
 /// Fail if accuracy is worse than a baseline's, beyond Monte Carlo error
 ///
-/// FP, FN and the screening proportions of every baseline cell are tested, with a 1% chance of a
-/// false alarm for the whole table. Missing cells and new failures also fail the gate.
+/// FP, FN, the screening proportions and the failure rate of every baseline cell are tested, with
+/// a 1% chance of a false alarm for the whole table. Missing cells also fail the gate. Whatever
+/// moved is printed, whether or not it fails.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:
-  siri run regression --fresh
-  siri check runs/regression --against results/regression")]
+  siri run regression --fresh --allow-failures
+  siri check runs/regression --against results/regression --tolerance fp=0.1,fn=0.1")]
 pub struct Check {
     /// The results under test
     #[arg(value_name = "DIR")]
@@ -20,33 +24,23 @@ pub struct Check {
     /// The results to hold them to
     #[arg(long, value_name = "BASELINE_DIR")]
     against: PathBuf,
+    /// Also fail unless each cell is shown to be no more than this much worse, as in fp=0.1,fn=0.1
+    #[arg(long, value_name = "METRIC=LOSS,...")]
+    tolerance: Option<Tolerances>,
 }
 
 impl Check {
     pub fn run(self) -> Outcome {
         let (current, baseline) = (load_results(&self.folder)?, load_results(&self.against)?);
-        let report = siri_runner::check(&current, &baseline)
+        let tolerances = self.tolerance.unwrap_or_default();
+        let report = siri_runner::check_within(&current, &baseline, &tolerances)
             .map_err(|error| format!("{}: {error}", self.against.display()))?;
         if report.underpowered {
             console::warn(
-                "some cells have too few replicates for any result to fail; run 100 or more",
+                "some cells have too few replicates for any result to fail their tests; run 100 or more",
             );
         }
-        let scope = format!(
-            "{} compared, {}; {} varied",
-            count(report.compared, "measure"),
-            if report.paired { "paired by replicate" } else { "unpaired because the seeds differ" },
-            report.tested
-        );
-        if report.faults.is_empty() {
-            console::print(format!("PASS: nothing is worse than the baseline ({scope}).\n"))?;
-            return Ok(Status::Success);
-        }
-        let lines: String = report.faults.iter().map(|fault| format!("  {fault}\n")).collect();
-        console::print(format!(
-            "FAIL: {} ({scope}).\n{lines}",
-            count(report.faults.len(), "fault")
-        ))?;
-        Ok(Status::Failure)
+        console::print(siri_report::gate(&report, console::style(Format::Text)))?;
+        Ok(if report.faults.is_empty() { Status::Success } else { Status::Failure })
     }
 }

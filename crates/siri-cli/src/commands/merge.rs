@@ -6,10 +6,10 @@ use crate::console::{self, FormatOption, count};
 use crate::execution::conclude;
 use crate::{Outcome, Status};
 
-/// Join the shards of a study
+/// Join the shards of a study, or folders that hold different methods of it
 ///
 /// If shards are missing, the rest are joined and the exit status is 1. If one is of another
-/// study, seed or build, nothing is written.
+/// study or seed, or holds another version of a method, nothing is written.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:

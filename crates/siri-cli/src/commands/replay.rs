@@ -42,12 +42,19 @@ impl Replay {
         let (setting, method) =
             (results.study().setting(&self.setting)?, results.study().method(&self.method)?);
         siri_core::Error::check_range("--replicate", self.replicate, 1..=study.replicates)?;
-        if results.manifest().program != Program::current()? {
+        let (made, current) = (results.provenance(method), Program::current()?);
+        if method.command.is_none() && made.is_some_and(|made| made.program != current) {
             console::warn(
                 "another build of the program made these results, so the replay may differ",
             );
         }
+        if !results.is_repeatable(method) {
+            console::warn("the method is not repeatable from its seed, so the replay may differ");
+        }
         (study.settings, study.methods) = (vec![setting.clone()], vec![method.clone()]);
+        for file in study.relocate(&self.folder)? {
+            console::warn(format!("{file} has been edited since, so the replay may differ"));
+        }
         let plan = Plan::new(study, &Registry::built_in())?;
         let (replicate, outcome) = plan.replay(&self.setting, &self.method, self.replicate)?;
         if let Some(path) = &self.data {

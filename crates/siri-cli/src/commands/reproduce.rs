@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 
 use siri_report::Format;
 use siri_runner::paper::{self, Rows};
-use siri_runner::{Registry, Shard};
+use siri_runner::{Program, Registry, Results, Shard, Store};
 
 use crate::console::{self, FormatOption};
 use crate::execution::{StudyOptions, execute};
@@ -55,7 +55,10 @@ impl Reproduce {
         };
         let tables = paper::tables(&self.tables, &rows, &registry)?;
         let (plan, folder) = self.options.plan(paper::joint_study(&tables)?, &registry)?;
-        execute(&plan, &folder, Shard::WHOLE, self.options.fresh, |results| {
+        if !self.options.fresh && self.options.redo.is_empty() {
+            set_aside_other_builds(&folder)?;
+        }
+        execute(&plan, &folder, Shard::WHOLE, &self.options.resumption(None), |results| {
             siri_report::paper_tables(results, &tables, self.format.style())
         })
     }
@@ -76,4 +79,14 @@ impl Reproduce {
         }
         Ok(())
     }
+}
+
+/// The reproduction takes seconds, so after a rebuild it starts again rather than ask.
+fn set_aside_other_builds(folder: &Path) -> Outcome<()> {
+    let Ok(stored) = Results::load(folder) else { return Ok(()) };
+    if stored.study().name == paper::NAME && !stored.is_all_of(&Program::current()?) {
+        let aside = Store::set_aside(folder)?;
+        console::note(format!("The results of another build were moved to {}.", aside.display()));
+    }
+    Ok(())
 }

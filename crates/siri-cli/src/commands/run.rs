@@ -2,7 +2,7 @@ use std::fmt::Write;
 use std::path::{Path, PathBuf};
 
 use indicatif::{DecimalBytes, HumanDuration};
-use siri_runner::{Plan, Registry, Results, Shard};
+use siri_runner::{Plan, Registry, Results, Resumption, Shard};
 
 use crate::console::{self, FormatOption, count};
 use crate::execution::{StudyOptions, execute, manifest, read_study};
@@ -14,6 +14,7 @@ use crate::{Outcome, Status};
 Examples:
   siri run mine.toml --dry-run
   siri run mine.toml --replicates 1000
+  siri run mine.toml --redo glmnet
   siri run slices --shard 1/4 --out runs/slices-1")]
 pub struct Run {
     /// A study file, or the name of a shipped study (see `siri scenarios`)
@@ -24,6 +25,12 @@ pub struct Run {
     /// Run only part I of N, counting from 1; join the parts with `siri merge`
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
+    /// Run only these methods now, by label or id; the others' results stay as they are
+    #[arg(long, value_name = "a,b", value_delimiter = ',')]
+    methods: Option<Vec<String>>,
+    /// Exit with 0 even if replicates failed, so that a script goes on to `siri check`
+    #[arg(long)]
+    allow_failures: bool,
     #[command(flatten)]
     options: StudyOptions,
     #[command(flatten)]
@@ -35,28 +42,26 @@ impl Run {
         let registry = Registry::built_in();
         let (plan, folder) = self.options.plan(read_study(&self.study, &registry)?, &registry)?;
         let shard = self.shard.unwrap_or(Shard::WHOLE);
+        let resumption = self.options.resumption(self.methods.clone());
         if self.dry_run {
-            console::print(self.describe(&plan, &folder, shard, &registry)?)?;
+            console::print(Self::describe(&plan, &folder, shard, &resumption, &registry)?)?;
             return Ok(Status::Success);
         }
-        execute(&plan, &folder, shard, self.options.fresh, |results| {
+        let status = execute(&plan, &folder, shard, &resumption, |results| {
             siri_report::study(results, self.format.style())
-        })
+        })?;
+        Ok(if status == Status::Failure && self.allow_failures { Status::Success } else { status })
     }
 
     fn describe(
-        &self,
         plan: &Plan,
         folder: &Path,
         shard: Shard,
+        resumption: &Resumption,
         registry: &Registry,
     ) -> Outcome<String> {
         let (study, manifest) = (plan.study(), manifest(plan, shard)?);
-        let known = if self.options.fresh {
-            Results::new(manifest)
-        } else {
-            Results::resumable(folder, manifest)?
-        };
+        let known = Results::resumable_with(folder, manifest, resumption)?;
         let estimate = plan.estimate(&known, shard, registry)?;
 
         let mut text = format!(

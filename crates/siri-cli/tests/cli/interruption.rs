@@ -42,7 +42,8 @@ pub fn signal(child: &Child, name: &str) {
 fn assert_resumes_to_an_unbroken_run(sandbox: &Sandbox) {
     let left = 3000 - stored(sandbox);
     assert!((1..3000).contains(&left));
-    assert!(sandbox.expect(0, "run study.toml").stderr.starts_with(&format!("{left} new fit")));
+    let said = sandbox.expect(0, "run study.toml").stderr.replace(',', "");
+    assert!(said.lines().next_back().unwrap().starts_with(&format!("{left} new fit")), "{said}");
     sandbox.expect(0, "run study.toml --out unbroken");
     assert_eq!(sandbox.read("runs/study/summary.csv"), sandbox.read("unbroken/summary.csv"));
     assert_eq!(stored(sandbox), 3000);

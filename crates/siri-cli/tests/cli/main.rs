@@ -3,13 +3,27 @@
 mod commands;
 #[cfg(unix)]
 mod external;
+#[cfg(unix)]
+mod functions;
+#[cfg(unix)]
+mod gate;
 mod hard_data;
 #[cfg(unix)]
 mod interruption;
+#[cfg(target_os = "linux")]
+mod orphans;
 mod own_data;
 mod real_data;
 mod released;
 mod reproduce;
+#[cfg(unix)]
+mod scripted;
 mod slurm;
+#[cfg(unix)]
+mod slurm_stand_ins;
 mod support;
 mod tables;
+#[cfg(unix)]
+mod troubles;
+#[cfg(unix)]
+mod versions;

@@ -23,8 +23,11 @@ pub fn known_results() -> Results {
 fn a_cell_has_its_mean_error_published_value_and_verdict() {
     let text = study(&known_results(), style(Format::Text));
     let from_row = &text[text.find("siri-ce").unwrap()..];
-    assert_eq!(words(from_row, "siri-ce"), ["siri-ce", "5.00", "(0.58)", "0.00", "(0.00)"]);
-    assert_eq!(words(from_row, "  paper"), ["paper", "0.86", "worse", "0.11", "agrees"]);
+    assert_eq!(
+        words(from_row, "siri-ce"),
+        ["siri-ce", "5.00", "(0.58)", "worse", "0.00", "(0.00)", "agrees"]
+    );
+    assert_eq!(words(from_row, "  paper"), ["paper", "0.86", "0.11"]);
     assert!(text.ends_with("Verdicts on 4 published cells: 3 agree, 0 better, 1 worse.\n"));
 }
 

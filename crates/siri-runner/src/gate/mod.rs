@@ -1,164 +1,136 @@
 //! The accuracy gate: did anything get worse than a baseline, beyond Monte Carlo error?
 
+mod findings;
+mod interval;
+mod measure;
 mod permutation;
+mod tally;
+mod tolerance;
 
-use std::fmt;
+use std::collections::BTreeSet;
 
-use permutation::Test;
+pub use findings::{Fault, GateReport, Movement};
+use measure::{FAILED, Measure};
+pub use tolerance::Tolerances;
 
-use crate::metric::mean_and_deviation;
-use crate::results::paired_differences;
-use crate::{Error, Metric, Results, Setting, Variant};
+use crate::error::unknown;
+use crate::external::TIMED_OUT;
+use crate::{Error, Metric, Results, Setting, Shard, Variant};
 
 /// The chance that the whole table raises an alarm when nothing has changed.
 const FALSE_ALARM_RATE: f64 = 0.01;
 
-/// One reason for the gate to fail.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Fault {
-    /// The setting's label.
-    pub setting: String,
-    /// The method's label.
-    pub method: String,
-    /// The metric that got worse, unless the cell is missing or has new failures.
-    pub metric: Option<Metric>,
-    /// What is wrong.
-    pub problem: String,
-}
-
-impl fmt::Display for Fault {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "setting {}, method {}: {}", self.setting, self.method, self.problem)
-    }
-}
-
-/// The gate's findings. It passes if there are no faults.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct GateReport {
-    /// Missing cells and new failures first, then what the tests found.
-    pub faults: Vec<Fault>,
-    /// The metrics compared, over all cells.
-    pub compared: usize,
-    /// Those of them that were not identical throughout, and so share the false-alarm rate.
-    pub tested: usize,
-    /// Whether replicates were paired, because the seeds match.
-    pub paired: bool,
-    /// Whether some cell has so few replicates that no result could have failed it.
-    pub underpowered: bool,
-}
-
-struct Candidate {
-    fault: Fault,
-    test: Test,
-    /// The least p-value that this many replicates can give, roughly.
-    least_p_value: f64,
-    /// The replicates, if they are fewer than the baseline's.
-    fewer: Option<usize>,
+/// The metrics that are always tested, each in its own direction. Others follow from these, and
+/// would only thin out the false-alarm rate; a tolerance can still name them.
+fn is_tested(metric: Metric) -> bool {
+    matches!(metric, Metric::FalsePositives | Metric::FalseNegatives | Metric::Screened(_))
 }
 
 /// Checks every cell of `baseline` against the cell of `current` with the same labels.
 ///
-/// FP, FN and each screening proportion get a one-sided permutation test, at Bonferroni's share
-/// of a 1% false-alarm rate. A missing or unfinished cell, or a new failure, is a fault too.
+/// FP, FN, each screening proportion and the failure rate get a one-sided permutation test, at
+/// Bonferroni's share of a 1% false-alarm rate. A missing or unfinished cell is a fault too.
 pub fn check(current: &Results, baseline: &Results) -> Result<GateReport, Error> {
-    let paired = current.study().seed == baseline.study().seed;
-    let (mut faults, mut candidates) = (Vec::new(), Vec::new());
-    if baseline.missing() > 0 || baseline.pending(crate::Shard::WHOLE) == baseline.study().fits() {
+    check_within(current, baseline, &Tolerances::default())
+}
+
+/// As [`check`], and it is also a fault if the 95% interval of a loss passes its tolerance.
+pub fn check_within(
+    current: &Results,
+    baseline: &Results,
+    tolerances: &Tolerances,
+) -> Result<GateReport, Error> {
+    if baseline.missing() > 0 || baseline.pending(Shard::WHOLE) == baseline.study().fits() {
         let problem =
             "the baseline is unfinished or has no successful fit; run its study to the end";
         return Err(Error::Request(problem.into()));
     }
+    check_names(tolerances, baseline)?;
+    let paired = current.study().seed == baseline.study().seed;
+    let (measures, mut faults) = measures(current, baseline, tolerances, paired);
+
+    let has_test = |measure: &&Measure| measure.metric.is_none_or(is_tested);
+    let tests: Vec<_> =
+        measures.iter().filter(has_test).map(|measure| (measure, measure.test())).collect();
+    let tested = tests.iter().filter(|(_, test)| test.can_vary()).count();
+    let level = FALSE_ALARM_RATE / tested.max(1) as f64;
+    let mut underpowered = false;
+    for (measure, test) in tests {
+        if measure.least_p_value() > level {
+            underpowered = true;
+            faults.extend(cut_short(measure));
+        }
+        let rejects = test.can_vary() && test.rejects(level, &mut measure.stream());
+        faults.extend(match measure.metric {
+            Some(_) => rejects.then(|| worse(measure)),
+            None => new_failures(measure, rejects),
+        });
+    }
+    let mut bounded = 0;
+    for measure in &measures {
+        if let Some(tolerance) = tolerances.of(&measure.name()) {
+            bounded += 1;
+            faults.extend(beyond(measure, tolerance));
+        }
+    }
+    Ok(GateReport {
+        faults,
+        movements: measures.iter().filter_map(Measure::movement).collect(),
+        compared: measures.iter().filter(|measure| measure.metric.is_some()).count(),
+        tested,
+        bounded,
+        paired,
+        underpowered,
+    })
+}
+
+/// A tolerance that covers nothing would pass whatever happened.
+fn check_names(tolerances: &Tolerances, baseline: &Results) -> Result<(), Error> {
+    if tolerances.names().next().is_none() {
+        return Ok(());
+    }
+    let rows = baseline.summary().into_iter().filter(|row| row.replicates > 0);
+    let measures: BTreeSet<_> =
+        rows.map(|row| row.metric.to_string()).chain([FAILED.into()]).collect();
+    let is_idle = |name: &&str| !measures.iter().any(|measure| tolerance::covers(name, measure));
+    let Some(name) = tolerances.names().find(is_idle) else { return Ok(()) };
+    let families: BTreeSet<_> = measures.iter().filter_map(|name| name.split(':').next()).collect();
+    Err(Error::Request(format!("tolerance: {}", unknown("metric", name, families))))
+}
+
+/// What can be compared in each cell of the baseline, and a fault for what cannot.
+fn measures<'a>(
+    current: &'a Results,
+    baseline: &'a Results,
+    tolerances: &Tolerances,
+    paired: bool,
+) -> (Vec<Measure<'a>>, Vec<Fault>) {
+    let (mut measures, mut faults) = (Vec::new(), Vec::new());
     for (setting, method) in baseline.study().cells() {
-        let fault = |metric, problem| Fault {
-            setting: setting.label.clone(),
-            method: method.label.clone(),
-            metric,
-            problem,
+        let missing = |problem| {
+            let (setting, method) = (setting.label.clone(), method.label.clone());
+            Fault { setting, method, metric: None, problem }
         };
-        let (now_setting, now_method) = match counterpart(current, setting, method) {
-            Ok(cell) => cell,
+        let cells = match counterpart(current, setting, method) {
+            Ok(now) => [(current, now.0, now.1), (baseline, setting, method)],
             Err(problem) => {
-                faults.push(fault(None, problem));
+                faults.push(missing(problem));
                 continue;
             }
         };
-        let cells = [(current, now_setting, now_method), (baseline, setting, method)];
-        faults.extend(new_failures(cells, paired).map(|problem| fault(None, problem)));
-        let gated = |metric: &Metric| {
-            matches!(metric, Metric::FalsePositives | Metric::FalseNegatives | Metric::Screened(_))
-        };
-        for metric in Metric::of_summary(setting).filter(gated) {
-            let [now, before] =
-                cells.map(|(results, setting, method)| results.values(setting, method, metric));
-            if now.is_empty() && !before.is_empty() {
-                faults.push(fault(None, format!("{metric} is missing")));
-            } else if !before.is_empty() {
-                candidates.push(Candidate::new(metric, &now, &before, paired, |problem| {
-                    fault(Some(metric), problem)
-                }));
+        measures.push(Measure::new(cells, None, paired));
+        let is_wanted =
+            |&metric: &Metric| is_tested(metric) || tolerances.of(&metric.to_string()).is_some();
+        for metric in Metric::of_summary(setting).filter(is_wanted) {
+            let measure = Measure::new(cells, Some(metric), paired);
+            if measure.size() > 0 {
+                measures.push(measure);
+            } else if measure.counts[1] > 0 {
+                faults.push(missing(format!("{metric} is missing")));
             }
         }
     }
-    let compared = candidates.len();
-    let tested = candidates.iter().filter(|candidate| candidate.test.can_vary()).count();
-    let level = FALSE_ALARM_RATE / tested.max(1) as f64;
-    let underpowered = candidates.iter().any(|candidate| candidate.least_p_value > level);
-    for Candidate { fault, test, least_p_value, fewer } in candidates {
-        if let Some(count) =
-            fewer.filter(|_| least_p_value > level && fault.metric == Some(Metric::FalsePositives))
-        {
-            let problem = format!(
-                "missing: {count} replicates are fewer than the baseline's, and too few to test"
-            );
-            faults.push(Fault { metric: None, problem, ..fault.clone() });
-        }
-        if test.can_vary()
-            && test.rejects(level, &mut siri_math::seed::stream(0, &fault.to_string()))
-        {
-            faults.push(fault);
-        }
-    }
-    Ok(GateReport { faults, compared, tested, paired, underpowered })
-}
-
-impl Candidate {
-    fn new(
-        metric: Metric,
-        now: &[(u64, f64)],
-        before: &[(u64, f64)],
-        paired: bool,
-        fault: impl Fn(String) -> Fault,
-    ) -> Self {
-        let sign = if metric.higher_is_better() { -1.0 } else { 1.0 };
-        let losses =
-            |values: &[(u64, f64)]| values.iter().map(|pair| sign * pair.1).collect::<Vec<_>>();
-        let mean =
-            |values| mean_and_deviation(&losses(values)).0.map_or(0.0, |mean| (sign * mean).abs());
-        let fewest = now.len().min(before.len()) as f64;
-        let (test, least_p_value) = if paired {
-            let differences: Vec<f64> =
-                paired_differences(now, before).iter().map(|gap| sign * gap).collect();
-            (Test::paired(&differences), 0.5_f64.powf(fewest))
-        } else {
-            (
-                Test::unpaired(&losses(now), &losses(before)),
-                0.25_f64.powf(fewest) * (4.0 * fewest).sqrt(),
-            )
-        };
-        let problem = format!(
-            "{metric} is worse: {:.3}, against {:.3} in the baseline",
-            mean(now),
-            mean(before)
-        );
-        Self {
-            fault: fault(problem),
-            test,
-            least_p_value,
-            fewer: (now.len() < before.len()).then_some(now.len()),
-        }
-    }
+    (measures, faults)
 }
 
 /// The finished cell of `current` that stands for a cell of the baseline, or why there is none.
@@ -186,24 +158,49 @@ fn counterpart<'a>(
     Ok((now_setting, now_method))
 }
 
-fn new_failures(cells: [(&Results, &Setting, &Variant); 2], paired: bool) -> Option<String> {
-    let [(now, now_planned), (before, before_planned)] = cells.map(|(results, setting, method)| {
-        let failed = results
-            .records(setting, method)
-            .filter_map(|(number, record)| Some((number, record.error.as_deref()?)));
-        (failed.collect::<Vec<_>>(), results.study().planned(setting, method))
-    });
-    let new: Vec<_> = match paired {
-        true => now
-            .iter()
-            .filter(|failure| before.binary_search_by_key(&failure.0, |old| old.0).is_err())
-            .collect(),
-        false if now.len() as u64 * before_planned > before.len() as u64 * now_planned => {
-            now.iter().collect()
-        }
-        false => Vec::new(),
-    };
-    new.first().map(|(number, message)| {
-        format!("new failures: {}, the first in replicate {number}: {message}", new.len())
+/// Running fewer replicates must not be a way past the gate.
+fn cut_short(measure: &Measure) -> Option<Fault> {
+    let [now, before] = measure.counts;
+    (measure.metric.is_none() && now < before).then(|| {
+        measure.fault(format!(
+            "missing: {now} replicates are fewer than the baseline's, and too few to test"
+        ))
     })
+}
+
+fn worse(measure: &Measure) -> Fault {
+    let [now, before] = measure.means();
+    let name = measure.name();
+    measure.fault(format!("{name} is worse: {now:.3}, against {before:.3} in the baseline"))
+}
+
+fn beyond(measure: &Measure, tolerance: f64) -> Option<Fault> {
+    let (_, most) = measure.losses().interval();
+    (most > tolerance).then(|| {
+        let name = measure.name();
+        measure.fault(format!("{name} may be worse by {most:.3}, and its tolerance is {tolerance}"))
+    })
+}
+
+/// Besides what the test finds, one paired failure is enough if the method is repeatable from its
+/// seed and never failed in the baseline, since chance then has no part in it. A time-out may be
+/// the machine's doing.
+fn new_failures(rate: &Measure, rejects: bool) -> Option<Fault> {
+    let [(current, setting, method), (baseline, _, old_method)] = rate.cells;
+    let failed = current
+        .records(setting, method)
+        .filter_map(|(number, record)| Some((number, record.error.as_deref()?)));
+    let worse = rate.worse();
+    let is_new = |failure: &(u64, &str)| worse.is_empty() || worse.contains(&failure.0);
+    let new: Vec<_> = failed.filter(is_new).collect();
+    let is_certain = !worse.is_empty()
+        && new.iter().any(|(_, message)| !message.contains(TIMED_OUT))
+        && current.is_repeatable(method)
+        && baseline.first_tries(old_method).failed == 0;
+    let (number, message) = new.first().filter(|_| rejects || is_certain)?;
+    let [now, before] = rate.means().map(|share| 100.0 * share);
+    Some(rate.fault(format!(
+        "new failures: {now:.1}% of replicates, against {before:.1}% in the baseline; the first is \
+         replicate {number}: {message}"
+    )))
 }

@@ -1,48 +1,37 @@
-//! One-sided permutation tests on small counts.
+//! One-sided permutation tests.
 //!
 //! Errors are mostly zero with rare large values, where a normal approximation fails in the far
 //! tail that a gate of many cells works in. These tests hold their level for any law.
-
-use std::collections::BTreeMap;
 
 use rand::RngExt;
 use rand_distr::{Binomial, Distribution};
 use siri_math::seed::Generator;
 
+use super::tally::{Tally, tally};
+
 /// Sampling stops once so many rearrangements look as bad as the data (Besag and Clifford's rule).
 const EXCEEDANCES: u64 = 30;
-
-/// How many times each value occurs.
-type Tally = BTreeMap<i64, u64>;
+/// Sums of the same values in another order agree to this relative precision.
+const ROUNDING: f64 = 1e-12;
 
 /// The evidence that current losses exceed the baseline's.
 pub enum Test {
     /// Under the null, each difference is as likely to have the other sign.
-    Paired { sizes: Tally, observed: i64 },
+    Paired { sizes: Tally, observed: f64 },
     /// Under the null, any `current` of the pooled values are as likely to be the current ones.
-    Unpaired { pooled: Tally, current: u64, observed: i64 },
-}
-
-fn tally(values: impl Iterator<Item = f64>) -> Tally {
-    let mut tally = Tally::new();
-    values.for_each(|value| *tally.entry(value as i64).or_default() += 1);
-    tally
+    Unpaired { pooled: Tally, current: u64, observed: f64 },
 }
 
 impl Test {
     /// From current less baseline losses.
     pub fn paired(differences: &[f64]) -> Self {
         let sizes = tally(differences.iter().filter(|&&gap| gap != 0.0).map(|gap| gap.abs()));
-        Self::Paired { sizes, observed: differences.iter().map(|gap| gap.max(0.0) as i64).sum() }
+        Self::Paired { sizes, observed: differences.iter().map(|gap| gap.max(0.0)).sum() }
     }
 
     pub fn unpaired(current: &[f64], baseline: &[f64]) -> Self {
         let pooled = tally(current.iter().chain(baseline).copied());
-        Self::Unpaired {
-            pooled,
-            current: current.len() as u64,
-            observed: current.iter().sum::<f64>() as i64,
-        }
+        Self::Unpaired { pooled, current: current.len() as u64, observed: current.iter().sum() }
     }
 
     /// Whether any rearrangement differs. A test where none does cannot raise a false alarm.
@@ -56,22 +45,24 @@ impl Test {
     /// Whether the p-value is at most `level`, which under the null has at most that probability.
     pub fn rejects(&self, level: f64, rng: &mut Generator) -> bool {
         let (Self::Paired { observed, .. } | Self::Unpaired { observed, .. }) = self;
+        let observed = observed - ROUNDING * observed.abs();
         let draws = (EXCEEDANCES as f64 / level).ceil() as u64;
-        let as_bad = (0..draws).filter(|_| self.rearranged(rng) >= *observed);
+        let as_bad = (0..draws).filter(|_| self.rearranged(rng) >= observed);
         as_bad.take(EXCEEDANCES as usize).count() < EXCEEDANCES as usize
     }
 
     /// The statistic of one random rearrangement, at a cost that depends on the distinct values.
-    fn rearranged(&self, rng: &mut Generator) -> i64 {
+    fn rearranged(&self, rng: &mut Generator) -> f64 {
         match self {
             Self::Paired { sizes, .. } => {
-                sizes.iter().map(|(size, &count)| size * heads(count, rng) as i64).sum()
+                sizes.iter().map(|&(size, count)| size * heads(count, rng) as f64).sum()
             }
             Self::Unpaired { pooled, current, .. } => {
-                let (mut left, mut wanted, mut sum) = (pooled.values().sum::<u64>(), *current, 0);
-                for (value, &count) in pooled {
+                let (mut left, mut wanted, mut sum) =
+                    (pooled.iter().map(|entry| entry.1).sum::<u64>(), *current, 0.0);
+                for &(value, count) in pooled {
                     let taken = hypergeometric(left, count, wanted, rng);
-                    sum += value * taken as i64;
+                    sum += value * taken as f64;
                     (left, wanted) = (left - count, wanted - taken);
                 }
                 sum
@@ -112,6 +103,7 @@ mod tests {
         // Ten losses in ten have p = 2⁻¹⁰. Five of five against none of five have p = 1/252.
         for (test, exact) in [
             (Test::paired(&[1.0; 10]), 1.0 / 1024.0),
+            (Test::paired(&[0.1, 0.2, 0.3, 0.7, 0.11, 0.13, 0.01, 0.9]), 1.0 / 256.0),
             (Test::unpaired(&[1.0; 5], &[0.0; 5]), 1.0 / 252.0),
         ] {
             assert!(test.rejects(2.0 * exact, &mut rng));

@@ -1,17 +1,16 @@
 //! `manifest.json`: what a folder's records mean, and what made them.
 
-use std::io::{self, Read};
+use std::collections::BTreeMap;
 use std::path::Path;
-use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::Xxh3;
 
+use super::provenance::{Machine, Program, Provenance};
 use crate::{Error, Setting, Shard, Study, Variant};
 
 /// Marks a manifest as ours, so that another tool's file of the same name is never touched.
 pub(super) const KIND: &str = "siri-results";
-const FORMAT_VERSION: u64 = 1;
+const FORMAT_VERSION: u64 = 2;
 
 /// The description of a results folder.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -20,7 +19,7 @@ pub struct Manifest {
     kind: String,
     /// The version of the folder's format.
     pub format_version: u64,
-    /// What computed the records.
+    /// The build of the latest run.
     pub program: Program,
     /// Where the latest run was.
     pub machine: Machine,
@@ -33,75 +32,13 @@ pub struct Manifest {
     /// Settings and methods that have left the study. Their records are kept for their return.
     pub(crate) retired_settings: Vec<Setting>,
     pub(crate) retired_methods: Vec<Variant>,
-}
-
-/// One build of the program.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Program {
-    /// The release.
-    pub version: String,
-    /// A hash of the executable.
-    pub build: String,
-}
-
-/// The computer that the times belong to.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Machine {
-    /// The processor's model, or else its architecture.
-    pub processor: String,
-    /// The operating system.
-    pub system: String,
-    /// The cores available.
-    pub cores: usize,
-    /// The vector instructions in use.
-    pub instructions: String,
-}
-
-/// A hash of a file's bytes.
-pub(crate) fn fingerprint(path: &Path) -> io::Result<String> {
-    let (mut file, mut hash, mut buffer) =
-        (std::fs::File::open(path)?, Xxh3::new(), vec![0; 1 << 16]);
-    loop {
-        match file.read(&mut buffer)? {
-            0 => return Ok(format!("{:016x}", hash.digest())),
-            count => hash.update(&buffer[..count]),
-        }
-    }
-}
-
-impl Program {
-    /// The running program.
-    pub fn current() -> Result<Self, Error> {
-        static BUILD: OnceLock<String> = OnceLock::new();
-        let build = match BUILD.get() {
-            Some(build) => build,
-            None => {
-                // The link stays right even if the file is rebuilt while this runs.
-                let link = Path::new("/proc/self/exe");
-                let hash = fingerprint(link).or_else(|_| fingerprint(&std::env::current_exe()?));
-                let hash = hash.map_err(Error::io("read", Path::new("this program's own file")))?;
-                BUILD.get_or_init(|| hash)
-            }
-        };
-        Ok(Self { version: env!("CARGO_PKG_VERSION").into(), build: build.clone() })
-    }
-}
-
-impl Machine {
-    /// This computer.
-    pub fn current() -> Self {
-        let description = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
-        let model =
-            description.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
-        Self {
-            processor: model.map_or(std::env::consts::ARCH, |(_, name)| name.trim()).into(),
-            system: std::env::consts::OS.into(),
-            cores: std::thread::available_parallelism().map_or(1, usize::from),
-            instructions: siri_math::simd::Instructions::detect().name().into(),
-        }
-    }
+    /// By method label.
+    #[serde(default)]
+    pub(crate) provenance: BTreeMap<String, Provenance>,
+    /// By setting label, a hash of the first replicate. It shows whether another build, or an
+    /// edited generator, still draws the same data.
+    #[serde(default)]
+    pub(crate) data: BTreeMap<String, String>,
 }
 
 impl Manifest {
@@ -117,7 +54,29 @@ impl Manifest {
             study,
             retired_settings: Vec::new(),
             retired_methods: Vec::new(),
+            provenance: BTreeMap::new(),
+            data: BTreeMap::new(),
         })
+    }
+
+    /// Credits the manifest's own program and machine with each method that has no provenance.
+    pub(crate) fn fill_provenance(&mut self) {
+        for method in self.study.methods.iter().chain(&self.retired_methods) {
+            let own = || Provenance::new(&self.program, &self.machine);
+            self.provenance.entry(method.label.clone()).or_insert_with(own);
+        }
+    }
+
+    /// In format 1, one build made every record, and every method stood beside the paper's values
+    /// whatever its parameters. The records need no change.
+    fn migrate(&mut self) {
+        self.study.published |= self.format_version == 1;
+        self.fill_provenance();
+    }
+
+    /// The same, to be written by this program.
+    pub(crate) fn in_current_format(self) -> Self {
+        Self { format_version: FORMAT_VERSION, ..self }
     }
 
     pub(super) fn parse(bytes: &[u8], file: &Path) -> Result<Self, Error> {
@@ -146,7 +105,8 @@ impl Manifest {
                 ),
             ));
         }
-        let manifest: Self = serde_json::from_str(&text).map_err(damaged)?;
+        let mut manifest: Self = serde_json::from_str(&text).map_err(damaged)?;
+        manifest.migrate();
         manifest
             .study
             .check()

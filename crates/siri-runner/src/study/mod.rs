@@ -1,5 +1,6 @@
 //! Study files, and the settings and methods that they resolve to.
 
+mod command;
 mod document;
 mod grid;
 mod limits;
@@ -12,19 +13,20 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+pub use command::{Command, Language};
 pub use document::parse_assignment;
 use document::{Document, Section};
 use grid::{Point, resolve_all};
 use limits::{MAX_BYTES, MAX_FITS, MAX_METHODS, MAX_SETTINGS, check_replicates};
 pub use setting::{Setting, built_in_scenarios};
-pub use variant::{Command, Variant};
+pub use variant::Variant;
 
 use crate::error::{KeyFault, unknown};
 use crate::{Error, Parameters, Registry};
 
 /// The version of the study format, which a file may state as `format`.
 const FORMAT: u64 = 1;
-const KEYS: [&str; 6] = ["name", "seed", "replicates", "format", "scenario", "method"];
+const KEYS: [&str; 7] = ["name", "seed", "replicates", "published", "format", "scenario", "method"];
 
 /// A study with every default filled in and every grid expanded.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -36,6 +38,9 @@ pub struct Study {
     pub seed: u64,
     /// Data sets for each setting.
     pub replicates: u64,
+    /// Whether a method is set beside the paper's values even if its parameters are not the paper's.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub published: bool,
     /// In the file's order.
     pub settings: Vec<Setting>,
     /// In the file's order.
@@ -115,6 +120,7 @@ impl Study {
             name: grid::check_name(top.take("name")?.unwrap_or(stem))?,
             seed: top.take("seed")?.unwrap_or(1),
             replicates: check_replicates(top.take("replicates")?.unwrap_or(100))?,
+            published: top.take("published")?.unwrap_or_default(),
             settings: Vec::new(),
             methods: Vec::new(),
         })

@@ -1,23 +1,18 @@
 //! A method with every parameter set.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::document::{folder_of, misplaced_hint};
+use super::command::Command;
+use super::document::misplaced_hint;
 use super::grid::Point;
 use super::limits::check_replicates;
 use super::setting::Setting;
 use crate::error::{KeyFault, unknown};
-use crate::store::fingerprint;
 use crate::{Error, Parameters, Registry};
 
-const COMMAND_KEYS: [&str; 7] =
-    ["name", "command", "parameters", "timeout", "vary", "replicates", "scenarios"];
-const DEFAULT_TIMEOUT: f64 = 600.0;
-/// Thirty days.
-const MAX_TIMEOUT: f64 = 2_592_000.0;
+const KINDS: [&str; 5] = ["id", "command", "python", "r", "peer"];
 
 /// One method at one combination of its varied values.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -27,9 +22,9 @@ pub struct Variant {
     pub label: String,
     /// The name given, or else the id.
     pub name: String,
-    /// The registered method, unless this is a program.
+    /// The registered method, unless this is a program or a function.
     pub id: Option<String>,
-    /// The program, unless this is a registered method.
+    /// The program or function, unless this is a registered method.
     pub command: Option<Command>,
     /// Every parameter, defaults included.
     pub parameters: Parameters,
@@ -39,20 +34,6 @@ pub struct Variant {
     pub replicates: Option<u64>,
     /// The labels of the settings to run on, if not all.
     pub settings: Option<Vec<String>>,
-}
-
-/// A program that acts as a method.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Command {
-    /// The program and its arguments.
-    pub arguments: Vec<String>,
-    /// Where it runs: the folder of the study file.
-    pub folder: PathBuf,
-    /// The seconds that one fit may take.
-    pub timeout: f64,
-    /// A hash of each argument that names a file, so that an edited script counts as a change.
-    pub files: BTreeMap<String, String>,
 }
 
 impl Variant {
@@ -89,40 +70,22 @@ impl Variant {
             .map(|names| setting_labels(&names, settings))
             .transpose()?;
         let id: Option<String> = point.take("id")?;
-        let (command, parameters) = match (&id, point.take("command")?) {
-            (Some(id), None) => {
-                let kind =
-                    registry.kind(id).map_err(|error| KeyFault::new("id", error.to_string()))?;
-                let configured = kind.configure(&point.values).map_err(|fault| {
-                    KeyFault::new(&fault.key, fault.problem + misplaced_hint(&fault.key))
-                })?;
-                (None, configured.parameters)
-            }
-            (None, Some(arguments)) => {
-                let (command, parameters) = Command::resolve(arguments, &mut point, file)?;
+        let (command, parameters) = match &id {
+            Some(id) => (None, configure(id, &point, registry)?),
+            None => {
+                let command = Command::take(&mut point, file)?.ok_or_else(|| no_kind(&point))?;
+                let parameters = own_parameters(&mut point)?;
+                command.check_names(&parameters)?;
                 (Some(command), parameters)
             }
-            (Some(_), Some(_)) => {
-                return Err(KeyFault::new(
-                    "command",
-                    "a method has an `id` or a `command`, not both; label it with `name`",
-                ));
-            }
-            (None, None) => {
-                return Err(match point.values.keys().next() {
-                    Some(key) => KeyFault::new(
-                        key,
-                        unknown("key", key, ["id", "command"]) + "; a method needs one of these",
-                    ),
-                    None => KeyFault::new(
-                        "",
-                        "a method needs the `id` of a built-in one, or a `command`",
-                    ),
-                });
-            }
         };
-        let name = point.name.clone().or(id.clone());
-        let name = name
+        let peer = command.as_ref().and_then(|command| command.peer.clone());
+        if point.name.is_none() && peer.is_some() {
+            // The peer's name starts the label anyway.
+            point.varied.shift_remove("peer");
+        }
+        let function = command.as_ref().and_then(Command::function).map(|parts| parts.1.into());
+        let name = (point.name.clone().or(id.clone()).or(peer).or(function))
             .ok_or_else(|| KeyFault::new("command", "a method with a `command` needs a `name`"))?;
         Ok(Self {
             label: point.label(&name),
@@ -135,6 +98,51 @@ impl Variant {
             settings: chosen,
         })
     }
+}
+
+/// Every parameter of a registered method.
+fn configure(id: &str, point: &Point, registry: &Registry) -> Result<Parameters, KeyFault> {
+    let kind = registry.kind(id).map_err(|error| KeyFault::new("id", error.to_string()))?;
+    let configured = kind.configure(&point.values).map_err(|fault| match fault.key.as_str() {
+        key if key != "id" && KINDS.contains(&key) => KeyFault::new(
+            key,
+            format!("a method has an `id` or a `{key}`, not both; label it with `name`"),
+        ),
+        key => KeyFault::new(key, fault.problem.clone() + misplaced_hint(key)),
+    })?;
+    Ok(configured.parameters)
+}
+
+fn no_kind(point: &Point) -> KeyFault {
+    match point.values.keys().next() {
+        Some(key) => {
+            KeyFault::new(key, unknown("key", key, KINDS) + "; a method needs one of these")
+        }
+        None => KeyFault::new(
+            "",
+            "a method needs the `id` of a built-in one, a `command`, or a function in `python` or `r`",
+        ),
+    }
+}
+
+/// What is passed to a program or a function: `parameters`, and any other key that is varied.
+fn own_parameters(point: &mut Point) -> Result<Parameters, KeyFault> {
+    const KEYS: [&str; 5] = ["name", "parameters", "vary", "replicates", "scenarios"];
+    let mut parameters: Parameters = point.take("parameters")?.unwrap_or_default();
+    for (key, value) in &point.values {
+        if !point.varied.contains_key(key) {
+            let problem = match KINDS.contains(&key.as_str()) {
+                true => format!("a method has only one of `{}`", KINDS.join("`, `")),
+                false => {
+                    let valid = KEYS.into_iter().chain(KINDS).chain(Command::KEYS);
+                    unknown("key", key, valid) + "; the program's own go in `parameters = { … }`"
+                }
+            };
+            return Err(KeyFault::new(key, problem));
+        }
+        parameters.insert(key.clone(), value.clone());
+    }
+    Ok(parameters)
 }
 
 fn setting_labels(names: &[String], settings: &[Setting]) -> Result<Vec<String>, KeyFault> {
@@ -152,47 +160,4 @@ fn setting_labels(names: &[String], settings: &[Setting]) -> Result<Vec<String>,
     let chosen =
         settings.iter().filter(|setting| names.iter().any(|name| answers_to(setting, name)));
     Ok(chosen.map(|setting| setting.label.clone()).collect())
-}
-
-impl Command {
-    fn resolve(
-        arguments: Vec<String>,
-        point: &mut Point,
-        file: &Path,
-    ) -> Result<(Self, Parameters), KeyFault> {
-        if arguments.first().is_none_or(String::is_empty) {
-            return Err(KeyFault::new(
-                "command",
-                "`command` needs a program, as in [\"Rscript\", \"fit.R\"]",
-            ));
-        }
-        let timeout = point.take("timeout")?.unwrap_or(DEFAULT_TIMEOUT);
-        siri_core::Error::check_range("timeout", timeout, 0.001..=MAX_TIMEOUT)
-            .map_err(|error| KeyFault::new("timeout", format!("{error} seconds")))?;
-        let mut parameters: Parameters = point.take("parameters")?.unwrap_or_default();
-        for (key, value) in &point.values {
-            if !point.varied.contains_key(key) {
-                let problem = unknown("key", key, COMMAND_KEYS)
-                    + "; the program's own go in `parameters = { … }`";
-                return Err(KeyFault::new(key, problem));
-            }
-            parameters.insert(key.clone(), value.clone());
-        }
-        let is_word = |key: &str| {
-            !key.is_empty() && key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-        };
-        if let Some(key) = parameters.keys().find(|key| !is_word(key)) {
-            return Err(KeyFault::new(
-                key,
-                format!("the parameter name `{key}` may hold only letters, digits and _"),
-            ));
-        }
-        let folder = folder_of(file);
-        let hash = |argument: &String| {
-            let path = folder.join(argument);
-            Some((argument.clone(), path.is_file().then(|| fingerprint(&path))?.ok()?))
-        };
-        let files = arguments.iter().filter_map(hash).collect();
-        Ok((Self { arguments, folder, timeout, files }, parameters))
-    }
 }

@@ -1,5 +1,5 @@
 use rand::RngExt;
-use siri_runner::{Manifest, Metric, Plan, Results, Study, check};
+use siri_runner::{Manifest, Metric, Plan, Record, Results, Study, check, check_within};
 
 use crate::support::{registry, run};
 
@@ -17,9 +17,41 @@ fn missing_cells_and_new_failures_fail_the_gate() {
         (run(&SMALL.replace("20, ", "")), "no such cell"),
         (run(&SMALL.replace("2.3", "2.3, n = 99")), "definition"),
         (run(&SMALL.replace("'m'", "'m', panics = true")), "new failures"),
-        (run(&format!("seed = 2\n{}", SMALL.replace("'m'", "'m', panics = true"))), "new failures"),
     ] {
         assert!(check(&current, &baseline).unwrap().faults[0].problem.contains(words), "{words}");
+    }
+}
+
+/// About half of these replicates fail.
+fn flaky(seed: u64, replicates: u64) -> Results {
+    let text = SMALL.replace("= 10", &format!("= {replicates}"));
+    run(&format!("seed = {seed}\n{}", text.replace("'m'", "'m', panics = true")))
+}
+
+#[test]
+fn failures_are_tested_and_known_ones_do_not_count_against_a_longer_run() {
+    let sound = run(&SMALL.replace("= 10", "= 40"));
+    assert!(check(&flaky(2, 40), &sound).unwrap().faults[0].problem.contains("new failures"));
+    for current in [flaky(1, 80), flaky(2, 40), flaky(3, 80)] {
+        assert_eq!(check(&current, &flaky(1, 40)).unwrap().faults, []);
+    }
+    let report =
+        check_within(&flaky(2, 40), &flaky(1, 40), &"failed=0.01".parse().unwrap()).unwrap();
+    assert!(report.faults[0].problem.contains("failed may be worse"));
+}
+
+#[test]
+fn each_metric_is_held_to_its_tolerance_in_its_own_direction() {
+    let [right, wrong] = ["[0, 1, 2]", "[0, 1]"]
+        .map(|columns| run(&SMALL.replace("'m'", &format!("'m', select = {columns}"))));
+    for (tolerances, faults) in
+        [("exact=0.5", 2), ("found=0.5", 2), ("found=0.5,found:x3=1", 0), ("fp=0", 0)]
+    {
+        let beyond = |current, baseline| {
+            let report = check_within(current, baseline, &tolerances.parse().unwrap()).unwrap();
+            report.faults.iter().filter(|fault| fault.problem.contains("tolerance")).count()
+        };
+        assert_eq!((beyond(&wrong, &right), beyond(&right, &wrong)), (faults, 0), "{tolerances}");
     }
 }
 
@@ -52,6 +84,7 @@ fn the_gate_catches_one_round_and_a_lax_level_paired_or_not() {
 }
 
 /// Draws pairs of studies from real fits that differ only in their folds, so that any alarm is false.
+/// Some fits are made to fail at random, as a flaky program's do.
 #[test]
 fn the_false_alarm_rate_of_a_whole_table_is_at_most_one_percent() {
     const TRIALS: usize = 1000;
@@ -64,7 +97,9 @@ fn the_false_alarm_rate_of_a_whole_table_is_at_most_one_percent() {
     study.replicates = 100;
     study.methods.truncate(1);
     let manifest = Manifest::new(study.clone()).unwrap();
-    for paired in [true, false] {
+    let mut failure = Record::default();
+    failure.error = Some("flaky".into());
+    for (paired, failing) in [(true, 0.0), (false, 0.0), (true, 0.05), (false, 0.05)] {
         let mut alarms = 0;
         for _ in 0..TRIALS {
             let mut manifests = [manifest.clone(), manifest.clone()];
@@ -81,6 +116,7 @@ fn the_false_alarm_rate_of_a_whole_table_is_at_most_one_percent() {
                     let record = pool
                         .record(setting, &pool.study().methods[rng.random_range(0..2)], source)
                         .unwrap();
+                    let record = if rng.random_bool(failing) { &failure } else { record };
                     side.insert(&setting.label, &study.methods[0].label, number, record.clone());
                 }
             }
@@ -88,7 +124,9 @@ fn the_false_alarm_rate_of_a_whole_table_is_at_most_one_percent() {
             assert!(report.tested >= 4, "at least FP varies in every setting");
             alarms += usize::from(!report.faults.is_empty());
         }
-        println!("paired = {paired}: {alarms} false alarms in {TRIALS} tables");
+        println!(
+            "paired = {paired}, failing = {failing}: {alarms} false alarms in {TRIALS} tables"
+        );
         // At a true rate of 1%, more than 21 has a probability under 0.001.
         assert!(alarms <= 21, "{alarms}");
     }

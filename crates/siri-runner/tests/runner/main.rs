@@ -2,6 +2,7 @@
 
 mod comparing;
 mod conformance;
+mod formats;
 mod gate;
 mod storing;
 mod studies;

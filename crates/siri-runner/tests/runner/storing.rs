@@ -2,7 +2,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use siri_runner::{Error, Manifest, Metric, Results, Shard, Store, merge};
+use siri_runner::{Error, Manifest, Results, Shard, Store, merge};
 use tempfile::tempdir;
 
 use crate::support::{parse, plan, run};
@@ -190,7 +190,9 @@ fn shards_merge_to_a_single_runs_summary_and_the_missing_or_foreign_are_named() 
     );
     drop(partial);
 
-    for text in [format!("seed = 2\n{STUDY}"), STUDY.replace("'siri-ce'", "'siri'")] {
+    for text in
+        [format!("seed = 2\n{STUDY}"), STUDY.replace("20, ", ""), STUDY.replace("= 12", "= 9")]
+    {
         run_shard(&text, &folder("odd"), shard(2), true).unwrap();
         let refusal =
             merge(&[folder("1"), folder("odd")], &folder("none")).err().unwrap().to_string();
@@ -200,39 +202,11 @@ fn shards_merge_to_a_single_runs_summary_and_the_missing_or_foreign_are_named() 
         );
     }
 
+    run_in(&STUDY.replace("'siri-ce'", "'siri'"), &folder("other")).unwrap();
+    let both = merge(&[&parts[..], &[folder("other")]].concat(), &folder("both")).unwrap().store;
+    assert_eq!((both.results().study().fits(), both.results().missing()), (48, 0));
+
     merge(&parts, &folder("all")).unwrap().store.write_summaries().unwrap();
     run_in(STUDY, &folder("single")).unwrap();
     assert_eq!(read(&folder("all"), "summary.csv"), read(&folder("single"), "summary.csv"));
-}
-
-/// The fixture is a folder as format 1 was released. It must open whole in every later release.
-#[test]
-fn a_format_1_folder_and_its_study_file_open_whole() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/format-1");
-    let results = Results::load(&folder).unwrap();
-    assert_eq!(
-        (results.missing(), results.damaged_lines().len(), results.failures().len()),
-        (0, 0, 2)
-    );
-    let mut summary = Vec::new();
-    siri_runner::write_csv(&results.summary(), &mut summary).unwrap();
-    assert_eq!(String::from_utf8(summary).unwrap(), read(&folder, "summary.csv"));
-    assert!(
-        results.timing().iter().any(|row| row.metric == Metric::Seconds && row.mean > Some(0.0))
-    );
-
-    let study = parse(&read(&folder, "study.toml")).unwrap();
-    assert_eq!(
-        (&study.settings, study.fits()),
-        (&results.study().settings, results.study().fits())
-    );
-
-    let newer =
-        read(&folder, "manifest.json").replace("\"format_version\": 1", "\"format_version\": 99");
-    assert!(
-        Results::from_bytes(newer.as_bytes(), b"")
-            .unwrap_err()
-            .to_string()
-            .contains("upgrade siri")
-    );
 }

@@ -2,7 +2,7 @@
 
 use siri_runner::{Comparison, Difference, Metric, Setting, Variant};
 
-use super::{MOST_METHODS, Mean, View};
+use super::view::{MOST_METHODS, Mean, View};
 use crate::comparison::finding;
 use crate::grid::{ERRORS, setting_title};
 use crate::page::Page;

@@ -2,7 +2,7 @@
 
 use siri_runner::{Metric, Results, SummaryRow, Verdict};
 
-use super::Mean;
+use super::view::Mean;
 use crate::grid::Tally;
 use crate::page::Page;
 use crate::plot::{Axis, BLUE, Figure, GREEN, GREY, Mark, Panel, Scale, Shape, VERMILION};

@@ -3,7 +3,7 @@
 use serde_json::Value;
 use siri_runner::{Metric, Parameters, show_value};
 
-use super::{Mean, View};
+use super::view::{Mean, View};
 use crate::grid::setting_title;
 use crate::page::Page;
 use crate::plot::{Axis, Figure, Mark, Panel, Scale, place_of};

@@ -4,81 +4,22 @@ mod accuracy;
 mod agreement;
 mod curves;
 mod provenance;
+mod view;
 
 use std::borrow::Cow;
 
 pub use agreement::agreement_svg;
-use siri_runner::{Comparison, Metric, Results, Setting, SummaryRow, Variant};
+use siri_runner::{Comparison, Metric, Results, Setting, SummaryRow};
+use view::{MOST_METHODS, MOST_SETTINGS, MOST_VARIABLES, View};
 
 use super::{HTML, Page};
+use crate::caveats::{extent, failure_tables, shortfalls, warnings};
 use crate::grid::{Grid, Look, Tally};
 use crate::paper::{self, PaperTable};
-use crate::plot::{Mark, place_of};
-use crate::study::{extent, failures, grids, shortfalls};
+use crate::study::grids;
 use crate::words::{count, thousands};
 
-/// A page holds no more than these, so that it stays small enough to open and to send.
-const MOST_SETTINGS: usize = 48;
-const MOST_METHODS: usize = 24;
-const MOST_VARIABLES: usize = 12;
 const MOST_COMPARED_CELLS: usize = 500;
-
-/// The settings and methods that are plotted.
-struct View<'a> {
-    results: &'a Results,
-    settings: Vec<&'a Setting>,
-    methods: Vec<(&'a Variant, Mark)>,
-}
-
-impl<'a> View<'a> {
-    fn new(results: &'a Results, settings: Vec<&'a Setting>) -> Self {
-        let runs = |method: &&Variant| settings.iter().any(|setting| method.runs_on(setting));
-        let methods: Vec<&Variant> = results.study().methods.iter().filter(runs).collect();
-        let mut names = Vec::new();
-        let families: Vec<usize> =
-            methods.iter().map(|method| place_of(&mut names, &method.name)).collect();
-        // The variants of one method share a colour, while shapes can still tell them apart.
-        let by_family = names.len() > 1 && methods.len() <= Mark::SHAPES;
-        let mark = |place: usize| {
-            Mark::nth(place).in_colour_of(Mark::nth(if by_family {
-                families[place]
-            } else {
-                place
-            }))
-        };
-        Self { results, settings, methods: methods.into_iter().zip((0..).map(mark)).collect() }
-    }
-
-    fn legend(&self) -> impl Iterator<Item = (&'a str, Mark)> {
-        self.methods.iter().map(|&(method, mark)| (method.label.as_str(), mark))
-    }
-
-    fn variants(&self) -> Vec<&'a Variant> {
-        self.methods.iter().map(|method| method.0).collect()
-    }
-
-    fn mean(&self, setting: &Setting, method: &Variant, metric: Metric) -> Option<Mean> {
-        Mean::of(&self.results.summarize(setting, method, metric))
-    }
-}
-
-/// A mean with Student's 95% interval, which is a point if there is one replicate.
-#[derive(Clone, Copy)]
-struct Mean {
-    value: f64,
-    low: f64,
-    high: f64,
-}
-
-impl Mean {
-    /// No metric is negative, so the interval stops at zero.
-    fn of(row: &SummaryRow) -> Option<Self> {
-        let quantile =
-            || siri_math::distribution::student_upper_quantile(0.025, row.replicates as f64 - 1.0);
-        let (value, reach) = (row.mean?, row.se.map_or(0.0, |se| se * quantile()));
-        Some(Self { value, low: (value - reach).max(0.0), high: value + reach })
-    }
-}
 
 /// The first settings and methods of a study that is too large for a page.
 fn head(results: &Results) -> Cow<'_, Results> {
@@ -150,9 +91,13 @@ pub fn report(all: &Results, tables: Option<&[PaperTable]>) -> String {
         tabulate(&mut page, &grids);
     }
     page.section("Failures", "");
-    match failures(all) {
-        Some(table) => page.table(&table),
-        None => page.paragraph("No replicate failed."),
+    if all.study().methods.iter().all(|method| all.first_tries(method).failed == 0) {
+        page.paragraph("No replicate failed.");
+    }
+    failure_tables(all).for_each(|table| page.table(&table));
+    if let Some(table) = warnings(all) {
+        page.section("Warnings", "");
+        page.table(&table);
     }
     provenance::section(&mut page, &results);
     page.finish()
@@ -161,8 +106,8 @@ pub fn report(all: &Results, tables: Option<&[PaperTable]>) -> String {
 fn tabulate(page: &mut Page, grids: &[Grid]) {
     page.section(
         "Tables",
-        "Means, with standard errors in brackets. Below them stand the paper's value, if it has one, \
-         with how ours compares, and any count of replicates that falls short.",
+        "Means, with standard errors in brackets. Where the paper's value stands below ours, a word \
+         beside ours says how ours compares. Any count of replicates that falls short is shown too.",
     );
     grids.iter().for_each(|grid| page.table(&grid.table));
 }
@@ -182,6 +127,10 @@ fn opening(page: &mut Page, results: &Results, tally: Tally) {
     }
     facts.push((thousands(results.study().fits() - results.missing()), "fits run"));
     facts.push((thousands(failed as u64), "fits failed"));
+    let tries = results.study().methods.iter().map(|method| results.first_tries(method));
+    if let recovered @ 1.. = tries.map(|tries| tries.recovered).sum::<u64>() {
+        facts.push((thousands(recovered), "succeeded only on a retry"));
+    }
     page.facts(&facts);
     shortfalls(results).iter().for_each(|line| page.warning(line));
 }

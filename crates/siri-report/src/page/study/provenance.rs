@@ -1,7 +1,7 @@
 //! What a reader needs in order to run a study again.
 
 use serde_json::json;
-use siri_runner::{Results, show_value};
+use siri_runner::{Provenance, Results, show_value};
 
 use crate::Table;
 use crate::page::{Page, assignments};
@@ -19,6 +19,21 @@ fn command_line(arguments: &[String]) -> String {
         }
     };
     arguments.iter().map(quoted).collect::<Vec<_>>().join(" ")
+}
+
+/// The build, each file with the start of its hash, and each package with its version.
+fn made_with<'a>(
+    made: &'a Provenance,
+    named: impl Iterator<Item = (&'a String, &'a String)>,
+) -> String {
+    let mut parts = vec![format!("siri {} ({:.8})", made.program.version, made.program.build)];
+    parts.extend(
+        named.chain(&made.environment.files).map(|(file, hash)| format!("{file} ({hash:.8})")),
+    );
+    parts.extend(
+        made.environment.packages.iter().map(|(name, version)| format!("{name} {version}")),
+    );
+    parts.join(", ")
 }
 
 pub fn section(page: &mut Page, results: &Results) {
@@ -62,11 +77,15 @@ pub fn section(page: &mut Page, results: &Results) {
     }
     page.table(&settings);
     let mut methods = Table::new("Methods").left("Method").left("Runs").left("Parameters");
+    methods = methods.left("Made with");
     for method in &study.methods {
         let program = method.command.as_ref().map(|command| command_line(&command.arguments));
         let runs = method.id.clone().or(program).unwrap_or_default();
+        let files = method.command.iter().flat_map(|command| &command.files);
+        let made =
+            results.provenance(method).map(|made| made_with(made, files)).unwrap_or_default();
         methods.row(
-            [&method.label, &runs, &assignments(&method.parameters)]
+            [&method.label, &runs, &assignments(&method.parameters), &made]
                 .map(|text| shorten(text, LONGEST_TEXT)),
         );
     }

@@ -1,0 +1,69 @@
+//! The reports on results, each sent to the writer of the format that is asked for.
+
+use siri_runner::{Comparison, Metric, Results, Study, SummaryRow, write_csv};
+
+use crate::paper::{self, PaperTable};
+use crate::{Format, Style, Table, json, page};
+
+/// A study's tables: methods down, settings across. CSV is `summary.csv`, and HTML is
+/// `report.html`. The study that reproduces the paper is laid out as the paper's tables.
+pub fn study(results: &Results, style: Style) -> String {
+    match style.format {
+        Format::Csv => csv(&results.summary()),
+        Format::Json => json::study(results, &results.summary(), &results.timing()),
+        format => match (paper::covered(results), format) {
+            (tables, Format::Html) => page::study::report(results, tables.as_deref()),
+            (Some(tables), _) => paper::document(results, &tables, style).render(style),
+            (None, _) => crate::study::document(results).render(style),
+        },
+    }
+}
+
+/// The chosen tables in the paper's layout, ending with a count of the verdicts. `tables` comes
+/// from [`siri_runner::paper::tables`]. CSV and JSON hold the cells that the tables print.
+pub fn paper_tables(results: &Results, tables: &[(u8, Study)], style: Style) -> String {
+    let tables: Vec<_> =
+        tables.iter().map(|(number, table)| PaperTable::new(results, *number, table)).collect();
+    let shown = || paper::grids(results, &tables, style).into_iter().flat_map(|grid| grid.shown);
+    match style.format {
+        Format::Csv => csv(&shown().collect::<Vec<_>>()),
+        Format::Json => {
+            let (timing, summary): (Vec<_>, Vec<_>) =
+                shown().partition(|row| row.metric == Metric::Seconds);
+            json::study(results, &summary, &timing)
+        }
+        Format::Html => page::study::report(results, Some(&tables)),
+        _ => paper::document(results, &tables, style).render(style),
+    }
+}
+
+/// For each setting, method and metric: the mean difference from the baseline, its 95% interval,
+/// and the wins, ties and losses. Each method's time is given as a ratio.
+pub fn comparison(results: &Results, comparison: &Comparison, style: Style) -> String {
+    match style.format {
+        Format::Csv => differences_csv(comparison).render(style),
+        Format::Json => json::comparison(results, comparison),
+        Format::Html => page::study::comparison(results, comparison),
+        _ => crate::comparison::document(results, comparison, usize::MAX).render(style),
+    }
+}
+
+fn csv(rows: &[SummaryRow]) -> String {
+    let mut bytes = Vec::new();
+    write_csv(rows, &mut bytes).expect("writing to memory cannot fail");
+    String::from_utf8_lossy(&bytes).into_owned()
+}
+
+fn differences_csv(comparison: &Comparison) -> Table {
+    let rows = json::differences(comparison);
+    let names = rows.first().into_iter().flat_map(|row| row.keys());
+    let mut table = names.fold(Table::new(""), Table::right);
+    for row in &rows {
+        table.row(row.values().map(|value| match value {
+            serde_json::Value::Null => String::new(),
+            serde_json::Value::String(text) => text.clone(),
+            number => number.to_string(),
+        }));
+    }
+    table
+}

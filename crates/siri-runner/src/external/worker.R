@@ -1,0 +1,140 @@
+# Calls one function of the user's on each request. worker.rs describes the protocol.
+# All of it is local, and looks past the global environment, which is the user's to fill.
+
+local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_linter.
+  folder <- Sys.getenv("SIRI_WORKER_FOLDER")
+  home <- getwd()
+  most_warnings <- 100
+  state <- new.env()
+  state$files <- character()
+  state$reported <- rownames(installed.packages(.Library, priority = "base"))
+
+  quote_text <- function(text) {
+    text <- gsub("([\"\\\\])", "\\\\\\1", iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "?"))
+    sprintf("\"%s\"", gsub("[[:cntrl:]]", " ", text))
+  }
+
+  # A vector is always an array, and a list with names an object. NA becomes null.
+  to_json <- function(value) {
+    if (is.list(value)) {
+      items <- vapply(value, to_json, "")
+      if (!is.null(names(value))) {
+        return(sprintf("{%s}", paste0(quote_text(names(value)), ":", items, collapse = ",")))
+      }
+    } else if (is.numeric(value)) {
+      items <- if (is.integer(value)) as.character(value) else sprintf("%.17g", value)
+      items[!is.finite(value)] <- "null"
+    } else if (is.logical(value)) {
+      items <- c("false", "true", "null")[match(value, c(FALSE, TRUE, NA))]
+    } else if (is.null(value) || is.atomic(value)) {
+      items <- quote_text(as.character(value))
+    } else {
+      items <- quote_text(sprintf("<%s>", class(value)[1]))
+    }
+    sprintf("[%s]", paste(items, collapse = ","))
+  }
+
+  # Each field of the reply as JSON.
+  newly_loaded <- function() {
+    names <- setdiff(loadedNamespaces(), state$reported)
+    state$reported <- c(state$reported, names)
+    packages <- lapply(names, function(name) c(name, getNamespaceVersion(name)))
+    files <- state$files
+    state$files <- character()
+    c(files = to_json(files), packages = to_json(c(list(c("R", state$version)), packages)))
+  }
+
+  answer <- function(task) {
+    state$warnings <- character()
+    note <- function(warning) {
+      state$warnings <- head(unique(c(state$warnings, conditionMessage(warning))), most_warnings)
+      tryInvokeRestart("muffleWarning")
+    }
+    fail <- function(error) c(error = quote_text(substr(conditionMessage(error)[1], 1, 1000)))
+    reply <- tryCatch(withCallingHandlers(task, warning = note), error = fail)
+    reply <- c(reply, newly_loaded(), warnings = to_json(state$warnings))
+    text <- sprintf("{%s}", paste0("\"", names(reply), "\":", reply, collapse = ","))
+    writeBin(charToRaw(text), file.path(folder, "reply"))
+    while (sink.number() > 0) sink()
+    cat(Sys.getenv("SIRI_WORKER_MARK"))
+    flush(stdout())
+  }
+
+  # Stands in for `source` and its kin, to note each file that the user's code loads.
+  noting <- function(name) {
+    function(file, ...) {
+      call <- sys.call()
+      if (!missing(file) && is.character(file) && file.exists(file[1])) {
+        path <- normalizePath(file[1], winslash = "/")
+        prefix <- paste0(normalizePath(home, winslash = "/"), "/")
+        inside <- startsWith(path, prefix)
+        state$files <- c(state$files, if (inside) substring(path, nchar(prefix) + 1) else path)
+      }
+      call[[1]] <- get(name, baseenv())
+      eval.parent(call)
+    }
+  }
+
+  load_function <- function() {
+    file <- Sys.getenv("SIRI_WORKER_FILE")
+    name <- Sys.getenv("SIRI_WORKER_FUNCTION")
+    loaders <- sapply(c("source", "sys.source"), noting)
+    attach(loaders, name = "siri", warn.conflicts = FALSE)
+    set.seed(0)
+    source(file)
+    state$user <- get0(name, globalenv(), mode = "function", inherits = FALSE)
+    if (is.null(state$user)) stop(sprintf("%s has no function `%s`", file, name))
+    state$kinds <- RNGkind()
+    character()
+  }
+
+  read_matrix <- function(data, n, p) {
+    if (length(state$columns) != p) state$columns <- paste0("x", seq_len(p))
+    x <- readBin(data, "double", n * p)
+    dim(x) <- c(n, p)
+    dimnames(x) <- list(NULL, state$columns)
+    x
+  }
+
+  fit <- function(request) {
+    Sys.setenv(SIRI_RESPONSE = if (request$classes) "classes" else "numeric")
+    data <- file(file.path(folder, "data"), "rb", raw = TRUE)
+    x <- read_matrix(data, request$n, request$p)
+    y <- readBin(data, "double", request$n)
+    new <- read_matrix(data, request$new_rows, request$p)
+    close(data)
+    if (request$classes) y <- factor(y)
+    # As symbols, so that an error does not spell out the data.
+    arguments <- c(list(quote(x), quote(y)), request$parameters)
+    start <- unclass(Sys.time())
+    result <- do.call(state$user, arguments)
+    reply <- c(seconds = sprintf("%.6f", max(0, unclass(Sys.time()) - start)))
+    if (is.list(result) && !is.null(names(result))) {
+      if (!is.null(result[["predict"]]) && request$new_rows > 0) {
+        predictions <- result[["predict"]](new)
+        if (is.factor(predictions)) predictions <- as.character(predictions)
+        reply["predictions"] <- to_json(as.numeric(predictions))
+      }
+      result[["predict"]] <- NULL
+      if (!is.null(result[["metrics"]])) result[["metrics"]] <- as.list(result[["metrics"]])
+    }
+    c(reply, value = to_json(result))
+  }
+
+  state$version <- as.character(getRversion())
+  answer(load_function())
+  # The function may close every connection, so none is kept between requests.
+  next_request <- function() {
+    input <- file("stdin", "r")
+    on.exit(close(input))
+    readLines(input, 1)
+  }
+  while (length(line <- next_request()) > 0) {
+    request <- eval(str2lang(line), baseenv())
+    setwd(home)
+    if (!identical(RNGkind(), state$kinds)) do.call(RNGkind, as.list(state$kinds))
+    set.seed(request$seed)
+    Sys.setenv(SIRI_SEED = sprintf("%.0f", request$seed))
+    answer(fit(request))
+  }
+})

@@ -1,0 +1,168 @@
+"""Calls one function of the user's on each request. worker.rs describes the protocol."""
+
+from __future__ import annotations
+
+import importlib.metadata
+import importlib.util
+import json
+import math
+import os
+import random
+import sys
+import sysconfig
+import time
+import traceback
+import warnings
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+Fields = dict[str, Any]
+Function = Callable[..., Any]
+
+FOLDER = Path(os.environ["SIRI_WORKER_FOLDER"])
+HOME = Path.cwd()
+STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
+MOST_WARNINGS = 100
+
+# Our own copies of both channels, which the function can neither read nor redirect.
+requests = os.fdopen(os.dup(0), encoding="utf-8")
+marks = os.dup(1)
+os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+reported = set(sys.modules) - {"numpy"}
+
+
+def plain(value: object) -> object:
+    """The value in the types of JSON. A number that is not finite becomes null."""
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, (str, int)):
+        return value
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray) and value.dtype.kind in "biu":
+        return value.tolist()
+    if hasattr(value, "tolist"):
+        return plain(value.tolist())
+    if isinstance(value, (set, frozenset)):
+        return plain(sorted(value))
+    if hasattr(value, "__iter__"):
+        return [plain(item) for item in value]
+    return f"<{type(value).__name__}>"
+
+
+def version(name: str) -> str | None:
+    """The version of an installed package that has been imported."""
+    stated = vars(sys.modules[name]).get("__version__")
+    try:
+        return stated if isinstance(stated, str) else importlib.metadata.version(name)
+    except importlib.metadata.PackageNotFoundError:
+        return None
+
+
+def newly_loaded() -> Fields:
+    """The user's files and the packages that have been imported since the last reply."""
+    files, packages = [], [("python", sys.version.split()[0])]
+    for name in sys.modules.keys() - reported:
+        reported.add(name)
+        file = getattr(sys.modules[name], "__dict__", {}).get("__file__")
+        if not isinstance(file, str):
+            continue
+        path = HOME / file
+        if {"site-packages", "dist-packages"} & set(path.parts):
+            if "." not in name and not name.startswith("_") and (found := version(name)):
+                packages.append((name, found))
+        elif STANDARD_LIBRARY not in path.parents and path.is_file():
+            files.append(os.path.relpath(path, HOME) if path.drive == HOME.drive else file)
+    return {"files": files, "packages": packages}
+
+
+def describe(error: BaseException) -> str:
+    """The error, and the last place in the user's own code that it passed through."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if HOME in Path(frame.filename).parents]
+    own = [
+        frame for frame in own if frame.filename != __file__ and "-packages" not in frame.filename
+    ]
+    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    return f"{type(error).__name__}: {str(error)[:1000]}{place}"
+
+
+def answer(task: Function, *arguments: object) -> None:
+    """Runs a task, and replies with its result or its error."""
+    said: list[str] = []
+
+    def note(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
+        said.append(f"{category.__name__}: {message}")
+
+    warnings.showwarning = note
+    try:
+        reply = task(*arguments)
+    except (Exception, SystemExit) as error:  # noqa: BLE001 (any is the fit's failure)
+        reply = {"error": describe(error)}
+    reply.update(newly_loaded(), warnings=list(dict.fromkeys(said))[:MOST_WARNINGS])
+    (FOLDER / "reply").write_bytes(json.dumps(reply, ensure_ascii=False).encode(errors="replace"))
+    os.write(marks, os.environ["SIRI_WORKER_MARK"].encode())
+
+
+def seed_generators(seed: int) -> None:
+    """Seeds the global generators. One of the function's own can start from SIRI_SEED."""
+    random.seed(seed)
+    np.random.seed(seed)
+    os.environ["SIRI_SEED"] = str(seed)
+
+
+def load(found: list[Function]) -> Fields:
+    """Imports the user's file as a module, with its neighbours importable."""
+    path, name = HOME / os.environ["SIRI_WORKER_FILE"], os.environ["SIRI_WORKER_FUNCTION"]
+    sys.path[0] = str(path.parent)
+    # A file called select.py must not take the place of Python's own module.
+    is_taken = path.stem in sys.modules or (STANDARD_LIBRARY / path.name).exists()
+    spec = importlib.util.spec_from_file_location("_" * is_taken + path.stem, path)
+    if spec is None or spec.loader is None:
+        raise ImportError(f"{path.name} is not a Python file")
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    seed_generators(0)
+    spec.loader.exec_module(module)
+    if not hasattr(module, name):
+        raise NameError(f"{path.name} has no function `{name}`")
+    found.append(getattr(module, name))
+    return {}
+
+
+def fit(function: Function, request: Fields) -> Fields:
+    """Calls a method, and then its `predict` if there are new rows."""
+    n, p, rows = request["n"], request["p"], request["new_rows"]
+    os.environ["SIRI_RESPONSE"] = "classes" if request["classes"] else "numeric"
+    with (FOLDER / "data").open("rb") as data:
+        x = np.fromfile(data, count=n * p).reshape((n, p), order="F")
+        y = np.fromfile(data, count=n).astype(int if request["classes"] else float)
+        start = time.perf_counter()
+        result = function(x, y, **request["parameters"])
+        reply: Fields = {"seconds": time.perf_counter() - start}
+        if isinstance(result, Mapping):
+            result = dict(result)
+            predict = result.pop("predict", None)
+            if predict is not None and rows > 0:
+                new = np.fromfile(data, count=rows * p).reshape((rows, p), order="F")
+                reply["predictions"] = plain(np.asarray(predict(new), dtype=float))
+    return reply | {"value": plain(result)}
+
+
+def main() -> None:
+    """Serves requests until the other end closes."""
+    found: list[Function] = []
+    answer(load, found)
+    for line in requests:
+        request = json.loads(line)
+        os.chdir(HOME)
+        seed_generators(request["seed"])
+        # Python would otherwise give each warning in a worker's first fit alone.
+        with warnings.catch_warnings():
+            answer(fit, found[0], request)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,102 @@
+//! The workers of one function, and what they have loaded.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use ndarray::ArrayView2;
+use serde_json::Value;
+
+use super::patience::Patience;
+use super::pool::Pool;
+use super::worker::{Reply, Worker};
+use crate::files::{Hashes, Watch, fingerprint};
+use crate::{Command, Environment, Language};
+
+/// Loading packages is no part of a fit, so a short `timeout` does not cut it off.
+const START_UP_SECONDS: f64 = 120.0;
+
+/// Every variant of a function shares these.
+#[derive(Debug)]
+pub struct Workers {
+    command: Command,
+    pub language: Language,
+    idle: Pool<Worker>,
+    stop: Arc<AtomicBool>,
+    /// What has been loaded so far, and the first package that two workers saw in two versions.
+    loaded: Mutex<(Environment, Option<String>)>,
+    imported: Watch,
+}
+
+impl Workers {
+    pub fn new(command: &Command, language: Language, stop: Arc<AtomicBool>) -> Self {
+        let imported = Watch::new(&command.folder, &Hashes::new());
+        let (idle, loaded) = (Pool::new(), Mutex::default());
+        Self { command: command.clone(), language, idle, stop, loaded, imported }
+    }
+
+    pub fn serves(&self, command: &Command) -> bool {
+        &self.command == command
+    }
+
+    /// Calls the function on an idle worker, or else on a new one. `read` gets the reply while the
+    /// worker is still in hand. A worker that crashed or timed out is not used again.
+    pub fn call<T>(
+        &self,
+        arrays: &[ArrayView2<f64>],
+        request: &Value,
+        read: impl FnOnce(Reply, &mut Worker) -> Result<T, String>,
+    ) -> Result<T, String> {
+        let alive = std::iter::from_fn(|| self.idle.take())
+            .find_map(|mut worker| worker.is_alive().then_some(worker));
+        let mut worker = alive.map_or_else(|| self.start(), Ok)?;
+        worker.write(arrays).map_err(|error| format!("could not be given its data: {error}"))?;
+        let reply = worker.ask(request, &Patience::new(self.command.timeout, &self.stop))?;
+        let outcome = self.digest(reply).and_then(|reply| read(reply, &mut worker));
+        self.idle.put(worker);
+        outcome
+    }
+
+    fn start(&self) -> Result<Worker, String> {
+        let mut worker = Worker::start(&self.command, self.language)
+            .map_err(|error| format!("could not be started: {error}"))??;
+        let patience = Patience::new(self.command.timeout.max(START_UP_SECONDS), &self.stop);
+        self.digest(worker.reply(&patience)?)?;
+        Ok(worker)
+    }
+
+    /// Notes what the worker has loaded. An error in the function becomes an error here.
+    fn digest(&self, mut reply: Reply) -> Result<Reply, String> {
+        let Command { files, folder, .. } = &self.command;
+        let is_new = |name: &String| !files.contains_key(name) && !self.command.is_output(name);
+        let hash = |name: String| fingerprint(&folder.join(&name)).ok().map(|hash| (name, hash));
+        let news = Environment {
+            files: reply.files.drain(..).filter(is_new).filter_map(hash).collect(),
+            packages: reply.packages.drain(..).collect(),
+        };
+        self.imported.add(&news.files);
+        let (known, clash) = &mut *self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
+        *clash = clash.take().or(known.absorb(&news).pop());
+        match reply.error.take() {
+            Some(error) => Err(format!("failed: {}", error.replace(char::is_control, " "))),
+            None => Ok(reply),
+        }
+    }
+
+    pub fn environment(&self) -> Environment {
+        self.loaded.lock().unwrap_or_else(PoisonError::into_inner).0.clone()
+    }
+
+    /// The first imported file that has been edited since it was loaded.
+    pub fn edited(&self) -> Option<String> {
+        self.imported.changed()
+    }
+
+    /// How two workers differed in what they loaded.
+    pub fn clash(&self) -> Option<String> {
+        self.loaded.lock().unwrap_or_else(PoisonError::into_inner).1.clone()
+    }
+
+    pub fn rest(&self) {
+        self.idle.clear();
+    }
+}

@@ -1,0 +1,126 @@
+//! The user's files that a method is made of: finding them, hashing them, and noticing a change.
+
+use std::collections::BTreeMap;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, SystemTime};
+
+use glob::{MatchOptions, Pattern};
+use xxhash_rust::xxh3::Xxh3;
+
+/// The most files that one pattern may name.
+const MAX_FILES: usize = 10_000;
+/// A file this new could change again within the same tick of a file system's clock.
+const CLOCK_TICK: Duration = Duration::from_secs(2);
+
+/// A hash of each file, by its path from the study's folder.
+pub type Hashes = BTreeMap<String, String>;
+
+/// A hash of some bytes.
+pub fn hash(mut bytes: impl Read) -> io::Result<String> {
+    let (mut hash, mut buffer) = (Xxh3::new(), vec![0; 1 << 16]);
+    loop {
+        match bytes.read(&mut buffer)? {
+            0 => return Ok(format!("{:016x}", hash.digest())),
+            count => hash.update(&buffer[..count]),
+        }
+    }
+}
+
+/// A hash of a file's bytes.
+pub fn fingerprint(path: &Path) -> io::Result<String> {
+    hash(std::fs::File::open(path)?)
+}
+
+/// Whether a pattern, or the folder that it names, covers a file.
+pub fn covers(pattern: &str, file: &str) -> bool {
+    let [pattern, file] = [pattern, file].map(|text| text.trim_start_matches("./"));
+    Path::new(file).starts_with(pattern) || Pattern::new(pattern).is_ok_and(|p| p.matches(file))
+}
+
+/// The files that a path or a pattern names. A folder stands for all that it holds, less hidden
+/// files and Python's caches.
+pub fn expand(folder: &Path, pattern: &str) -> Result<Vec<String>, String> {
+    let literal = folder.join(pattern);
+    if literal.is_file() {
+        return Ok(vec![pattern.into()]);
+    }
+    let escaped = |path: &Path| PathBuf::from(Pattern::escape(&path.to_string_lossy()));
+    let whole = if literal.is_dir() {
+        escaped(&literal).join("**/*")
+    } else {
+        escaped(folder).join(pattern)
+    };
+    let options = MatchOptions { require_literal_leading_dot: true, ..MatchOptions::new() };
+    let found = glob::glob_with(&whole.to_string_lossy(), options)
+        .map_err(|error| format!("`{pattern}` is not a valid pattern: {}", error.msg))?;
+    let found: Vec<PathBuf> = found.flatten().take(MAX_FILES + 1).collect();
+    if found.len() > MAX_FILES {
+        return Err(format!("`{pattern}` names more than {MAX_FILES} files; narrow it"));
+    }
+    let is_source =
+        |path: &&PathBuf| path.is_file() && !path.iter().any(|part| part == "__pycache__");
+    let name = |path: &PathBuf| {
+        let relative = path.strip_prefix(folder).unwrap_or(path).to_string_lossy();
+        relative.replace(std::path::MAIN_SEPARATOR, "/")
+    };
+    match Vec::from_iter(found.iter().filter(is_source).map(name)) {
+        names if names.is_empty() => Err(format!(
+            "`{pattern}` names no file in {}; paths start from the study file's folder",
+            folder.display()
+        )),
+        names => Ok(names),
+    }
+}
+
+/// Files that must stay as they are while a method runs.
+#[derive(Debug)]
+pub struct Watch {
+    folder: PathBuf,
+    files: Mutex<BTreeMap<String, Seen>>,
+}
+
+#[derive(Debug)]
+struct Seen {
+    hash: String,
+    /// The size and time at which the hash last held, which spare reading the file again.
+    stamp: Option<(u64, SystemTime)>,
+}
+
+impl Watch {
+    pub fn new(folder: &Path, hashes: &Hashes) -> Self {
+        let watch = Self { folder: folder.into(), files: Mutex::default() };
+        watch.add(hashes);
+        watch
+    }
+
+    /// A file that is watched already keeps its first hash.
+    pub fn add(&self, hashes: &Hashes) {
+        let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
+        for (name, hash) in hashes {
+            files.entry(name.clone()).or_insert_with(|| Seen { hash: hash.clone(), stamp: None });
+        }
+    }
+
+    /// The first file that is no longer what it was.
+    pub fn changed(&self) -> Option<String> {
+        let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
+        files.iter_mut().find_map(|(name, seen)| {
+            (!seen.still_holds(&self.folder.join(name))).then(|| name.clone())
+        })
+    }
+}
+
+impl Seen {
+    fn still_holds(&mut self, path: &Path) -> bool {
+        let stamp = path.metadata().and_then(|about| Ok((about.len(), about.modified()?))).ok();
+        if stamp.is_some() && stamp == self.stamp {
+            return true;
+        }
+        let holds = fingerprint(path).is_ok_and(|hash| hash == self.hash);
+        let is_settled = |time: SystemTime| time.elapsed().is_ok_and(|age| age > CLOCK_TICK);
+        self.stamp = stamp.filter(|&(_, time)| holds && is_settled(time));
+        holds
+    }
+}

@@ -1,0 +1,135 @@
+//! One metric of one cell, or its failure rate, now and in the baseline.
+
+use siri_math::seed::Generator;
+
+use super::findings::{Fault, Movement};
+use super::interval::Losses;
+use super::permutation::Test;
+use crate::{Metric, Results, Setting, Variant};
+
+/// The name of the share of replicates that failed.
+pub const FAILED: &str = "failed";
+
+pub type Cell<'a> = (&'a Results, &'a Setting, &'a Variant);
+
+pub struct Measure<'a> {
+    /// Now, and in the baseline.
+    pub cells: [Cell<'a>; 2],
+    /// None for the failure rate.
+    pub metric: Option<Metric>,
+    paired: bool,
+    /// Each replicate's number and value, now and in the baseline. If they are paired, only the
+    /// replicates that both have.
+    values: [Vec<(u64, f64)>; 2],
+    /// How many values each side had before they were paired.
+    pub counts: [usize; 2],
+}
+
+impl<'a> Measure<'a> {
+    pub fn new(cells: [Cell<'a>; 2], metric: Option<Metric>, paired: bool) -> Self {
+        let mut values: [Vec<_>; 2] = cells.map(|(results, setting, method)| match metric {
+            Some(metric) => results.values(setting, method, metric),
+            None => (results.records(setting, method))
+                .map(|(number, record)| (number, f64::from(record.error.is_some())))
+                .collect(),
+        });
+        let counts = [values[0].len(), values[1].len()];
+        if paired {
+            let has = |side: &[(u64, f64)], number| {
+                side.binary_search_by_key(&number, |value| value.0).is_ok()
+            };
+            let [now, before] = &mut values;
+            now.retain(|value| has(before, value.0));
+            before.retain(|value| has(now, value.0));
+        }
+        Self { cells, metric, paired, values, counts }
+    }
+
+    pub fn name(&self) -> String {
+        self.metric.map_or(FAILED.into(), |metric| metric.to_string())
+    }
+
+    pub fn fault(&self, problem: String) -> Fault {
+        let (_, setting, method) = self.cells[1];
+        let (setting, method) = (setting.label.clone(), method.label.clone());
+        Fault { setting, method, metric: self.metric, problem }
+    }
+
+    /// A stream of its own, so that a verdict repeats whatever else is in the table.
+    pub fn stream(&self) -> Generator {
+        siri_math::seed::stream(0, &self.fault(self.name()).to_string())
+    }
+
+    /// Turns a value into a loss.
+    fn sign(&self) -> f64 {
+        if self.metric.is_some_and(|metric| metric.higher_is_better()) { -1.0 } else { 1.0 }
+    }
+
+    pub fn losses(&self) -> Losses {
+        let of_side =
+            |side: &Vec<(u64, f64)>| side.iter().map(|value| self.sign() * value.1).collect();
+        match self.paired {
+            true => Losses::Paired(self.gaps().map(|gap| gap.1).collect()),
+            false => Losses::Unpaired(self.values.each_ref().map(of_side)),
+        }
+    }
+
+    /// The loss in each paired replicate.
+    fn gaps(&self) -> impl Iterator<Item = (u64, f64)> {
+        let [now, before] = &self.values;
+        let pairs = now.iter().zip(before).filter(|_| self.paired);
+        pairs.map(|(now, before)| (now.0, self.sign() * (now.1 - before.1)))
+    }
+
+    /// Now, and in the baseline.
+    pub fn means(&self) -> [f64; 2] {
+        let mean = |side: &Vec<(u64, f64)>| {
+            side.iter().map(|value| value.1).sum::<f64>() / side.len().max(1) as f64 + 0.0
+        };
+        self.values.each_ref().map(mean)
+    }
+
+    /// The replicates that have a value on both sides, or on the shorter one.
+    pub fn size(&self) -> usize {
+        self.values[0].len().min(self.values[1].len())
+    }
+
+    pub fn test(&self) -> Test {
+        match self.losses() {
+            Losses::Paired(differences) => Test::paired(&differences),
+            Losses::Unpaired([now, before]) => Test::unpaired(&now, &before),
+        }
+    }
+
+    /// The least p-value that this many replicates can give, roughly.
+    pub fn least_p_value(&self) -> f64 {
+        let size = self.size() as f64;
+        if self.paired { 0.5_f64.powf(size) } else { 0.25_f64.powf(size) * (4.0 * size).sqrt() }
+    }
+
+    /// The paired replicates that got worse.
+    pub fn worse(&self) -> Vec<u64> {
+        self.gaps().filter(|gap| gap.1 > 0.0).map(|gap| gap.0).collect()
+    }
+
+    pub fn movement(&self) -> Option<Movement> {
+        let better: Vec<u64> = self.gaps().filter(|gap| gap.1 < 0.0).map(|gap| gap.0).collect();
+        let (worse, [now, before]) = (self.worse(), self.means());
+        if worse.is_empty() && better.is_empty() && now == before {
+            return None;
+        }
+        let Fault { setting, method, .. } = self.fault(String::new());
+        Some(Movement {
+            setting,
+            method,
+            measure: self.name(),
+            before,
+            now,
+            is_loss: self.sign() * (now - before) > 0.0,
+            worse,
+            better,
+            losses: self.losses(),
+            higher_is_better: self.sign() < 0.0,
+        })
+    }
+}

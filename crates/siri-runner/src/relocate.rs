@@ -1,0 +1,65 @@
+//! Finding a stored study's files after its project has moved.
+
+use std::path::{Path, PathBuf, absolute};
+
+use crate::files::fingerprint;
+use crate::{Command, Error, Setting, Study};
+
+impl Study {
+    /// Points a stored study at its scripts and tables where they are now, which may be around
+    /// its results folder rather than where they were. Returns the scripts that have been edited.
+    pub fn relocate(&mut self, results: &Path) -> Result<Vec<String>, Error> {
+        let anchors = [results.canonicalize().ok(), absolute(".").ok()];
+        let anchors: Vec<PathBuf> = anchors.into_iter().flatten().collect();
+        for path in self.settings.iter_mut().flat_map(paths) {
+            let found = places(path, &anchors).into_iter().find(|place| place.is_file());
+            *path = found.unwrap_or(path.clone());
+        }
+        let commands = self.methods.iter_mut().filter_map(|method| method.command.as_mut());
+        let mut edited = Vec::new();
+        for command in commands.filter(|command| command.peer.is_none()) {
+            edited.extend(command.relocate(&anchors)?);
+        }
+        Ok(edited)
+    }
+}
+
+/// Every file that a setting reads.
+fn paths(setting: &mut Setting) -> impl Iterator<Item = &mut PathBuf> {
+    setting.definition.predictors.iter_mut().map(|table| &mut table.path)
+}
+
+/// The path itself, and then each tail of it under each folder that holds an anchor, longest first.
+fn places(path: &Path, anchors: &[PathBuf]) -> Vec<PathBuf> {
+    let parts: Vec<_> = path.iter().collect();
+    let mut places = vec![path.to_owned()];
+    for start in 1..=parts.len() {
+        let tail = PathBuf::from_iter(&parts[start..]);
+        places.extend(
+            anchors.iter().flat_map(|anchor| anchor.ancestors()).map(|base| base.join(&tail)),
+        );
+    }
+    places
+}
+
+impl Command {
+    /// Moves to the folder that has all its files, with the fewest edited.
+    fn relocate(&mut self, anchors: &[PathBuf]) -> Result<Vec<String>, Error> {
+        let edited = |folder: PathBuf| {
+            let mut edited = Vec::new();
+            for (name, hash) in &self.files {
+                edited
+                    .extend((fingerprint(&folder.join(name)).ok()? != *hash).then(|| name.clone()));
+            }
+            folder.is_dir().then_some((folder, edited))
+        };
+        let found = places(&self.folder, anchors).into_iter().filter_map(edited);
+        let (folder, edited) = found.min_by_key(|place| place.1.len()).ok_or_else(|| {
+            let names = Vec::from_iter(self.files.keys().map(String::as_str)).join(", ");
+            let problem = format!("it no longer has {names}; run this in the folder that does");
+            Error::file(&self.folder, problem)
+        })?;
+        self.folder = folder;
+        Ok(edited)
+    }
+}

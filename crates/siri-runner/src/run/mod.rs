@@ -1,0 +1,128 @@
+//! Running a plan: check what is stored, compute what is missing, and check again.
+
+mod pass;
+mod probation;
+mod repeat;
+mod threads;
+mod verify;
+
+use std::path::Path;
+
+use pass::{Pass, Passed};
+use repeat::Repeated;
+
+use crate::results::Placed;
+use crate::store::Differences;
+use crate::{Error, Manifest, Plan, Results, Resumption, Shard, Store};
+
+impl Plan {
+    /// Opens a folder for this plan. Besides what [`Store::open_with`] checks, it draws one
+    /// replicate of each setting and repeats a few stored fits of each external method. If any
+    /// now differs, the folder is left as it was.
+    pub fn open(
+        &self,
+        folder: &Path,
+        manifest: Manifest,
+        resumption: &Resumption,
+    ) -> Result<Store, Error> {
+        let mut store =
+            Store::open_if(folder, manifest, resumption, |results| self.verify(results, folder))?;
+        store.is_verified = !self.is_stopping();
+        Ok(store)
+    }
+
+    /// Fits whatever part of the shard the store lacks, failures included, on the current rayon
+    /// pool. Each record is stored as it ends, and then `progress` is called.
+    ///
+    /// If an external method changes meanwhile, no fit of the new version is kept. The other
+    /// methods finish, and the error is an [`Error::Conflict`].
+    pub fn run(
+        &self,
+        store: &mut Store,
+        shard: Shard,
+        progress: &(dyn Fn() + Sync),
+    ) -> Result<(), Error> {
+        let outcome = self.fill(store, shard, progress);
+        self.rest();
+        outcome
+    }
+
+    /// Runs the whole study on the current rayon pool, and stores nothing.
+    pub fn run_in_memory(&self) -> Result<Results, Error> {
+        let mut results = Results::new(Manifest::new(self.study.clone())?);
+        let passed = Pass::new(self, &results, Shard::WHOLE, None).run(&|| ());
+        self.rest();
+        results.manifest = passed.manifest;
+        results.insert_placed(passed.placed);
+        passed.outcome?;
+        match passed.changes.into_iter().next() {
+            Some((method, change)) => Err(Error::Request(format!(
+                "method {}: {change}",
+                self.study.methods[method].label
+            ))),
+            None => Ok(results),
+        }
+    }
+
+    fn fill(
+        &self,
+        store: &mut Store,
+        shard: Shard,
+        progress: &(dyn Fn() + Sync),
+    ) -> Result<(), Error> {
+        if !std::mem::take(&mut store.is_verified) {
+            self.verify(&mut store.results, &store.folder)?;
+            store.write_manifest(store.results.manifest())?;
+        }
+        self.check_study(&store.results)?;
+        let Passed { mut placed, manifest, changes, outcome } =
+            Pass::new(self, &store.results, shard, Some(store)).run(progress);
+        store.results.manifest = manifest;
+        if outcome.is_err() {
+            store.remember(placed);
+            return outcome;
+        }
+        let mut differences = Differences::default();
+        let mut blended = Vec::new();
+        for (place, method) in self.study.methods.iter().enumerate() {
+            if let Some(change) = changes.get(&place) {
+                differences.of_method(&method.label, [format!("{change}, so it was stopped")]);
+            } else if let Some(change) = self.changed_unseen(&mut store.results, &placed, place) {
+                placed.retain(|record| record.1 != place);
+                blended.push((&method.label, change));
+            }
+        }
+        store.remember(placed);
+        store.write_manifest(store.results.manifest())?;
+        if !blended.is_empty() {
+            let aside = store.withdraw()?;
+            for (label, change) in blended {
+                let moved = format!("this run's fits of it were moved to {}", aside.display());
+                differences.of_method(label, [change, moved]);
+            }
+        }
+        differences.check().map_err(|differences| differences.in_folder(&store.folder))
+    }
+
+    /// Repeats the earliest fits of a method that has just run, since something that is not
+    /// watched may have changed under it. A method that disagrees with itself is marked instead.
+    fn changed_unseen(
+        &self,
+        known: &mut Results,
+        placed: &[Placed],
+        method: usize,
+    ) -> Option<String> {
+        if !self.is_checked(known, method) || !known.is_repeatable(&self.study.methods[method]) {
+            return None;
+        }
+        match self.repeat_new(known, placed, method) {
+            Repeated::Differs(change) => return Some(change),
+            Repeated::Erratic(_) => {
+                let made = known.manifest.provenance.get_mut(&self.study.methods[method].label)?;
+                made.unrepeatable = true;
+            }
+            Repeated::Same | Repeated::Fails(_) => {}
+        }
+        None
+    }
+}

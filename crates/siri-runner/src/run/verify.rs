@@ -1,0 +1,109 @@
+//! Whether a plan still gives the results that are stored, which definitions alone cannot tell.
+
+use std::path::Path;
+
+use xxhash_rust::xxh3::Xxh3;
+
+use super::repeat::Repeated;
+use crate::files::fingerprint;
+use crate::store::{DATA_CHANGED, Differences};
+use crate::{Environment, Error, Plan, Replicate, Results, Shard, Variant};
+
+impl Plan {
+    pub(super) fn check_study(&self, results: &Results) -> Result<(), Error> {
+        let (ours, stored) = (&self.study, results.study());
+        let is_same = |(ours, stored): (&Variant, &Variant)| {
+            ours == stored || ours.label == stored.label && results.paused.contains(&ours.label)
+        };
+        let sizes = |study: &crate::Study| (study.seed, study.replicates, study.methods.len());
+        if sizes(ours) == sizes(stored)
+            && ours.settings == stored.settings
+            && ours.methods.iter().zip(&stored.methods).all(is_same)
+        {
+            return Ok(());
+        }
+        Err(Error::Request("the store was opened for another study".into()))
+    }
+
+    pub(super) fn verify(&self, results: &mut Results, folder: &Path) -> Result<(), Error> {
+        self.check_study(results)?;
+        let mut differences = Differences::default();
+        let has_external = self.methods.iter().any(|method| method.external().is_some());
+        if has_external || results.pending(Shard::WHOLE) > 0 {
+            self.verify_data(results, &mut differences);
+        }
+        differences.check().map_err(|differences| differences.in_folder(folder))?;
+
+        let known = &*results;
+        let check = |job: u64, found: &mut Vec<_>| {
+            found.push((job as usize, self.method_changes(known, job as usize)));
+        };
+        let mut found = self.in_parallel(self.methods.len() as u64, check, || false);
+        found.sort();
+        let mut differences = Differences::default();
+        for (method, changes) in found {
+            differences.of_method(&self.study.methods[method].label, changes);
+        }
+        differences.check().map_err(|differences| differences.in_folder(folder))
+    }
+
+    /// Hashes the first replicate of each setting, and compares it with the stored hash.
+    fn verify_data(&self, results: &mut Results, differences: &mut Differences) {
+        let hash = |job: u64, hashes: &mut Vec<_>| {
+            hashes
+                .extend(self.draw(job as usize, 1).map(|drawn| (job as usize, data_hash(&drawn))));
+        };
+        let mut hashes = self.in_parallel(self.study.settings.len() as u64, hash, || false);
+        hashes.sort();
+        for (place, hash) in hashes {
+            let label = &self.study.settings[place].label;
+            if *results.manifest.data.entry(label.clone()).or_insert_with(|| hash.clone()) != hash {
+                differences.of_data(format!("setting {label}: {DATA_CHANGED}"));
+            }
+        }
+    }
+
+    fn method_changes(&self, known: &Results, place: usize) -> Vec<String> {
+        let method = &self.study.methods[place];
+        let (Some(command), Some(made)) = (&method.command, known.provenance(method)) else {
+            return Vec::new();
+        };
+        if known.paused.contains(&method.label) {
+            return Vec::new();
+        }
+        let mut stored = made.environment.clone();
+        let rehash =
+            |name: &String| Some((name.clone(), fingerprint(&command.folder.join(name)).ok()?));
+        let files = stored.files.keys().filter(|name| !command.is_output(name)).filter_map(rehash);
+        let edits =
+            stored.absorb(&Environment { files: files.collect(), ..Environment::default() });
+        if !edits.is_empty() || !self.is_checked(known, place) {
+            return edits;
+        }
+        let repeated = self.repeat_stored(known, place);
+        let loaded = self.methods[place].external().and_then(|external| external.environment());
+        let mut changes = stored.absorb(&loaded.unwrap_or_default());
+        changes.extend(match repeated {
+            Repeated::Same => None,
+            Repeated::Differs(change) => Some(change),
+            Repeated::Erratic(change) => Some(format!(
+                "{change}: it does not follow its seed; seed it, or say `repeatable = false`"
+            )),
+            Repeated::Fails(error) => {
+                Some(format!("it now fails on fits that are stored: {error}"))
+            }
+        });
+        changes
+    }
+}
+
+/// In single precision, since `exp` and its kin may differ in the last bit between systems.
+fn data_hash(replicate: &Replicate) -> String {
+    let (sample, mut hash) = (&replicate.sample, Xxh3::with_seed(replicate.sample.method_seed));
+    for values in sample.x.columns().into_iter().chain([ndarray::aview1(&sample.y)]) {
+        let rounded: Vec<[u8; 4]> =
+            values.iter().map(|&value| (value as f32).to_le_bytes()).collect();
+        hash.update(rounded.as_flattened());
+    }
+    format!("{:016x}", hash.digest())
+}

@@ -1,0 +1,69 @@
+//! How the definition of a setting or a method has changed.
+
+use serde_json::{Value, json};
+
+use crate::{Command, Parameters, Setting, Variant, show_value};
+
+/// The keys whose values differ, as "`key` was a, and is now b".
+fn changed_keys(before: &Parameters, now: &Parameters) -> Vec<String> {
+    let keys = before.keys().chain(now.keys().filter(|key| !before.contains_key(*key)));
+    let show = |value: Option<&Value>| show_value(value.unwrap_or(&Value::Null));
+    let changed = keys.filter(|&key| before.get(key) != now.get(key));
+    changed
+        .map(|key| {
+            format!("`{key}` was {}, and is now {}", show(before.get(key)), show(now.get(key)))
+        })
+        .collect()
+}
+
+pub fn of_setting(before: &Setting, now: &Setting) -> Vec<String> {
+    if before.is_same_problem(now) {
+        return Vec::new();
+    }
+    let keys =
+        |setting: &Setting| json!(setting.definition).as_object().cloned().unwrap_or_default();
+    let mut changes = changed_keys(&keys(before), &keys(now));
+    if changes.is_empty() {
+        changes.push(DATA_CHANGED.into());
+    }
+    changes
+}
+
+pub const DATA_CHANGED: &str = "its data have changed";
+
+pub fn of_method(before: &Variant, now: &Variant) -> Vec<String> {
+    let keys = |method: &Variant| {
+        // The parameters of two different methods have nothing to say to each other.
+        let mut keys =
+            if before.id == now.id { method.parameters.clone() } else { Parameters::new() };
+        keys.insert("id".into(), json!(method.id));
+        keys.extend(
+            method.command.iter().map(|command| ("command".into(), json!(command.arguments))),
+        );
+        keys
+    };
+    let mut changes = changed_keys(&keys(before), &keys(now));
+    if let (Some(before), Some(now)) = (&before.command, &now.command) {
+        changes.extend(of_files(before, now));
+    }
+    changes
+}
+
+/// Listing a file in `depends` or `outputs`, or no longer doing so, does not change a method.
+fn of_files(before: &Command, now: &Command) -> Vec<String> {
+    let same_lists = before.depends == now.depends;
+    let added = now.files.keys().filter(|file| !before.files.contains_key(*file));
+    let files = before.files.keys().chain(added);
+    let change = |file: &String| match (before.files.get(file), now.files.get(file)) {
+        _ if before.is_output(file) || now.is_output(file) => None,
+        (Some(old), Some(new)) if old != new => {
+            Some(format!("the hash of {file} was {old}, and is now {new}"))
+        }
+        (Some(_), None) if same_lists => Some(format!("{file} is gone")),
+        (None, Some(_)) if same_lists => {
+            Some(format!("{file} is new (if the method writes it, list it in `outputs`)"))
+        }
+        _ => None,
+    };
+    files.filter_map(change).collect()
+}

@@ -1,0 +1,70 @@
+//! The files of a results folder, and safe ways to change them.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use super::manifest;
+use crate::Error;
+
+pub const MANIFEST: &str = "manifest.json";
+pub const JOURNAL: &str = "replicates.jsonl";
+pub const SUMMARY: &str = "summary.csv";
+pub const TIMING: &str = "timing.csv";
+pub const REPORT: &str = "report.html";
+pub const LOCK: &str = ".siri-lock";
+const SCRATCH: &str = ".siri-scratch";
+/// Results that have been set aside are in numbered folders in this one.
+const EARLIER: &str = "earlier";
+/// Every file of ours. The manifest, which vouches for the rest, is removed last.
+pub const OWN_FILES: [&str; 5] = [SUMMARY, TIMING, REPORT, JOURNAL, MANIFEST];
+
+/// Refuses a folder where one of our file names belongs to something else.
+pub fn check_ownership(folder: &Path) -> Result<(), Error> {
+    let marker = manifest::KIND.as_bytes();
+    let manifest = fs::read(folder.join(MANIFEST)).unwrap_or_default();
+    let ours = manifest.windows(marker.len()).any(|window| window == marker)
+        || folder.join(LOCK).exists() && folder.join(MANIFEST).exists();
+    match OWN_FILES.iter().rfind(|name| folder.join(name).exists()) {
+        Some(name) if !ours => Err(Error::file(
+            folder,
+            format!(
+                "it has a {name} that siri cannot vouch for; move that file, or choose another folder with --out"
+            ),
+        )),
+        _ => Ok(()),
+    }
+}
+
+pub fn remove(folder: &Path, names: &[&str]) -> Result<(), Error> {
+    let mut paths = names.iter().map(|name| folder.join(name)).filter(|path| path.exists());
+    paths.try_for_each(|path| fs::remove_file(&path).map_err(Error::io("remove", &path)))
+}
+
+/// Writes beside the file and then renames, so the file is whole or as it was.
+pub fn replace(
+    folder: &Path,
+    name: &str,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Error> {
+    let (scratch, path) = (folder.join(SCRATCH), folder.join(name));
+    let attempt = || {
+        let mut writer = BufWriter::new(File::create(&scratch)?);
+        write(&mut writer)?;
+        writer.into_inner()?.sync_all()?;
+        fs::rename(&scratch, &path)
+    };
+    attempt().inspect_err(|_| drop(fs::remove_file(&scratch))).map_err(Error::io("write", &path))
+}
+
+/// Copies our files to a new folder inside this one, and returns it.
+pub fn copy_aside(folder: &Path) -> Result<PathBuf, Error> {
+    let mut numbered = (1_u64..).map(|number| folder.join(EARLIER).join(number.to_string()));
+    let aside = numbered.find(|path| !path.exists()).expect("the numbers do not end");
+    fs::create_dir_all(&aside).map_err(Error::io("create the folder", &aside))?;
+    for name in OWN_FILES.into_iter().filter(|name| folder.join(name).exists()) {
+        fs::copy(folder.join(name), aside.join(name))
+            .map_err(Error::io("write", &aside.join(name)))?;
+    }
+    Ok(aside)
+}

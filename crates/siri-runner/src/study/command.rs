@@ -1,0 +1,191 @@
+//! A program, or a function in Python or R, as a study file names it.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use siri_peers::{PEERS, Peer};
+
+use super::document::folder_of;
+use super::grid::Point;
+use crate::Parameters;
+use crate::error::{KeyFault, unknown};
+use crate::files::{self, fingerprint};
+
+const DEFAULT_TIMEOUT: f64 = 600.0;
+/// Thirty days.
+const MAX_TIMEOUT: f64 = 2_592_000.0;
+
+/// The language of a function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Language {
+    /// Columns count from 0.
+    Python,
+    /// Columns count from 1.
+    R,
+}
+
+/// A program, or a function in another language.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Command {
+    /// The program and its arguments or, for a function, `file:name` alone.
+    pub arguments: Vec<String>,
+    /// Where it runs: the folder of the study file. A peer has none.
+    pub folder: PathBuf,
+    /// The seconds that one fit may take.
+    pub timeout: f64,
+    /// A hash of each file that the arguments or `depends` name, so that an edit counts as a change.
+    pub files: BTreeMap<String, String>,
+    /// The function's language, unless this is a program.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub language: Option<Language>,
+    /// The name of the function, if it is one that siri carries.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub peer: Option<String>,
+    /// Patterns of more files to hash.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub depends: Vec<String>,
+    /// Patterns of files that it writes, which are never hashed.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub outputs: Vec<String>,
+    /// Whether the same data and seed give the same result.
+    #[serde(default = "yes")]
+    pub repeatable: bool,
+}
+
+fn yes() -> bool {
+    true
+}
+
+impl Command {
+    pub(super) const KEYS: [&str; 4] = ["timeout", "depends", "outputs", "repeatable"];
+
+    /// Takes the keys of a program or a function, if the section has one.
+    pub(super) fn take(point: &mut Point, file: &Path) -> Result<Option<Self>, KeyFault> {
+        let folder = folder_of(file);
+        let mut command = if let Some(arguments) = point.take("command")? {
+            Self::program(arguments, folder)?
+        } else if let Some(name) = point.take::<String>("peer")? {
+            Self::of_peer(&name)?
+        } else if let Some(target) = point.take("python")? {
+            Self::of_function("python", Language::Python, target, folder)?
+        } else if let Some(target) = point.take("r")? {
+            Self::of_function("r", Language::R, target, folder)?
+        } else {
+            return Ok(None);
+        };
+        command.timeout = point.take("timeout")?.unwrap_or(DEFAULT_TIMEOUT);
+        siri_core::Error::check_range("timeout", command.timeout, 0.001..=MAX_TIMEOUT)
+            .map_err(|error| KeyFault::new("timeout", format!("{error} seconds")))?;
+        command.repeatable = unvaried(point, "repeatable")?.unwrap_or(true);
+        if command.peer.is_none() {
+            command.depends = unvaried(point, "depends")?.unwrap_or_default();
+            command.outputs = unvaried(point, "outputs")?.unwrap_or_default();
+            command.files = command.hash_files()?;
+        }
+        Ok(Some(command))
+    }
+
+    fn new(arguments: Vec<String>, folder: PathBuf, language: Option<Language>) -> Self {
+        let (files, peer, depends, outputs) = Default::default();
+        let (timeout, repeatable) = (DEFAULT_TIMEOUT, true);
+        Self { arguments, folder, timeout, files, language, peer, depends, outputs, repeatable }
+    }
+
+    fn program(arguments: Vec<String>, folder: PathBuf) -> Result<Self, KeyFault> {
+        if arguments.first().is_none_or(String::is_empty) {
+            let problem = "`command` needs a program, as in [\"Rscript\", \"fit.R\"]";
+            return Err(KeyFault::new("command", problem));
+        }
+        Ok(Self::new(arguments, folder, None))
+    }
+
+    fn of_function(
+        key: &str,
+        language: Language,
+        target: String,
+        folder: PathBuf,
+    ) -> Result<Self, KeyFault> {
+        let command = Self::new(vec![target], folder, Some(language));
+        let example = if language == Language::R { "methods.R:fit" } else { "methods.py:fit" };
+        let problem = match command.function() {
+            Some((file, _)) if command.folder.join(file).is_file() => return Ok(command),
+            Some((file, _)) => format!(
+                "`{key}`: there is no file {file} in {}; paths start from the study file's folder",
+                command.folder.display()
+            ),
+            None => format!("`{key}` needs a file and a function in it, as in \"{example}\""),
+        };
+        Err(KeyFault::new(key, problem))
+    }
+
+    fn of_peer(name: &str) -> Result<Self, KeyFault> {
+        let peer = PEERS.iter().find(|peer| peer.name == name).ok_or_else(|| {
+            KeyFault::new("peer", unknown("peer", name, PEERS.iter().map(|peer| peer.name)))
+        })?;
+        let language = if peer.file.ends_with(".R") { Language::R } else { Language::Python };
+        let hash = files::hash(peer.source.as_bytes()).unwrap_or_default();
+        Ok(Self {
+            peer: Some(name.into()),
+            files: [(peer.file.into(), hash)].into(),
+            ..Self::new(vec![format!("{}:select", peer.file)], PathBuf::new(), Some(language))
+        })
+    }
+
+    /// The file and the name of the function, unless this is a program.
+    pub(crate) fn function(&self) -> Option<(&str, &str)> {
+        let (file, name) = self.language.and(self.arguments.first())?.rsplit_once(':')?;
+        (!file.is_empty() && !name.is_empty() && !name.contains(['/', '\\']))
+            .then_some((file, name))
+    }
+
+    /// The carried function that this is, if it is one.
+    pub(crate) fn carried(&self) -> Option<&'static Peer> {
+        PEERS.iter().find(|peer| Some(peer.name) == self.peer.as_deref())
+    }
+
+    pub(crate) fn is_output(&self, file: &str) -> bool {
+        self.outputs.iter().any(|pattern| files::covers(pattern, file))
+    }
+
+    fn hash_files(&self) -> Result<files::Hashes, KeyFault> {
+        let mut names = match self.function() {
+            Some((file, _)) => vec![file.to_owned()],
+            None => self.arguments.clone(),
+        };
+        for pattern in &self.depends {
+            let found = files::expand(&self.folder, pattern);
+            names.extend(
+                found.map_err(|why| KeyFault::new("depends", format!("`depends`: {why}")))?,
+            );
+        }
+        let hash = |name: String| {
+            let path = self.folder.join(&name);
+            let hash = (path.is_file() && !self.is_output(&name)).then(|| fingerprint(&path))?;
+            Some((name, hash.ok()?))
+        };
+        Ok(names.into_iter().filter_map(hash).collect())
+    }
+
+    /// A program gets its parameters in the environment. R's arguments may have dots too.
+    pub(super) fn check_names(&self, parameters: &Parameters) -> Result<(), KeyFault> {
+        let dots = self.language == Some(Language::R);
+        let is_valid = |c: char| c.is_ascii_alphanumeric() || c == '_' || dots && c == '.';
+        match parameters.keys().find(|key| key.is_empty() || !key.chars().all(is_valid)) {
+            Some(key) => Err(KeyFault::new(
+                key,
+                format!("the parameter name `{key}` may hold only letters, digits and _"),
+            )),
+            None => Ok(()),
+        }
+    }
+}
+
+/// A varied key is a parameter of the program, whatever it is called.
+fn unvaried<T: DeserializeOwned>(point: &mut Point, key: &str) -> Result<Option<T>, KeyFault> {
+    if point.varied.contains_key(key) { Ok(None) } else { point.take(key) }
+}
