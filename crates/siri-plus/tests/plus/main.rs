@@ -4,6 +4,7 @@ mod awkward_data;
 mod invariance;
 mod level;
 mod parameters;
+mod pinned;
 mod prediction;
 mod recovery;
 mod support;
