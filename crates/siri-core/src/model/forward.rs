@@ -52,7 +52,7 @@ impl Factor {
         }
     }
 
-    fn is_sound(&self) -> bool {
+    pub(super) fn is_sound(&self) -> bool {
         match self {
             Self::Linear { scale, .. } => *scale > 0.0,
             Self::Spline { knots, pieces, .. } => {

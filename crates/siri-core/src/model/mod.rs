@@ -1,48 +1,25 @@
 //! Fitted models that predict the response of new rows.
 
 mod forward;
+mod groups;
 mod indicators;
 mod inverse;
 mod margin;
+mod radial;
 
 use ndarray::{Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
 
 pub use forward::{Factor, Forward, Term};
+pub use groups::{Groups, Prediction};
 pub use indicators::Expansion;
 pub use inverse::Inverse;
 pub(crate) use inverse::{BATCH, Batch};
 pub use margin::Margin;
+pub use radial::Radial;
 
 use crate::statistics::Pool;
 use crate::{Error, Response, Scanner, Sets};
-
-/// What the probabilities of a model are about.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Groups {
-    /// Slices of a numeric response. The prediction is Σ probability · mean.
-    Slices {
-        /// The mean response of each slice.
-        means: Vec<f64>,
-    },
-    /// Classes. The prediction is the most probable one.
-    Classes {
-        /// The code of each class.
-        codes: Vec<usize>,
-    },
-}
-
-impl Groups {
-    /// The number of slices or classes.
-    pub fn count(&self) -> usize {
-        match self {
-            Self::Slices { means } => means.len(),
-            Self::Classes { codes } => codes.len(),
-        }
-    }
-}
 
 /// A fitted model. Its columns are those of the training matrix.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -89,16 +66,19 @@ pub enum Model {
         /// Its columns are places in `expansions`.
         model: Box<Model>,
     },
-}
-
-/// Predictions for new rows.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Prediction {
-    /// The predicted number or class of each row.
-    pub response: Response,
-    /// Rows by [`Model::groups`], where the model has probabilities.
-    pub probabilities: Option<Array2<f64>>,
+    /// Bumps, whose scores are read as a softmax's if there are groups, or else as a regression's.
+    Radial {
+        /// One score for each group, or a single one.
+        scores: Radial,
+        /// The groups.
+        groups: Option<Groups>,
+    },
+    /// The weighted mean of other models' probabilities if they have the same groups, or else of
+    /// the numbers that they predict.
+    Blend {
+        /// Each model, after its positive weight.
+        parts: Vec<(f64, Model)>,
+    },
 }
 
 impl Model {
@@ -115,6 +95,11 @@ impl Model {
             Self::Regression { .. } | Self::Indicator { .. } => None,
             Self::Softmax { groups, .. } | Self::Inverse { groups, .. } => Some(groups),
             Self::Transformed { model, .. } | Self::Expanded { model, .. } => model.groups(),
+            Self::Radial { groups, .. } => groups.as_ref(),
+            Self::Blend { parts } => {
+                let first = parts.first()?.1.groups();
+                first.filter(|_| parts[1..].iter().all(|part| part.1.groups() == first))
+            }
         }
     }
 
@@ -151,6 +136,12 @@ impl Model {
             Self::Expanded { expansions, .. } => {
                 expansions.iter_mut().map(|source| &mut source.column).collect()
             }
+            Self::Radial { scores, .. } => {
+                scores.inputs.iter_mut().map(Factor::column_mut).collect()
+            }
+            Self::Blend { parts } => {
+                parts.iter_mut().flat_map(|part| part.1.column_slots()).collect()
+            }
         }
     }
 
@@ -178,6 +169,27 @@ impl Model {
                 margins.iter().all(Margin::is_sound) && model.is_sound()
             }
             Self::Expanded { expansions, model } => model.check(expansions.len()).is_ok(),
+            Self::Radial { scores, groups } => {
+                scores.has_scores(groups.as_ref().map_or(1, Groups::count))
+            }
+            Self::Blend { parts } => {
+                let has_groups = self.groups().is_some();
+                let is_sound = |(weight, model): &(f64, Model)| {
+                    let can_blend = has_groups || model.predicts_numbers();
+                    weight.is_normal() && *weight > 0.0 && model.is_sound() && can_blend
+                };
+                !parts.is_empty() && parts.iter().all(is_sound)
+            }
+        }
+    }
+
+    fn predicts_numbers(&self) -> bool {
+        match self {
+            Self::Indicator { .. } => false,
+            Self::Transformed { model, .. } | Self::Expanded { model, .. } => {
+                model.predicts_numbers()
+            }
+            _ => !matches!(self.groups(), Some(Groups::Classes { .. })),
         }
     }
 
@@ -192,6 +204,16 @@ impl Model {
                 for (mut scores, values) in scores.rows_mut().into_iter().zip(x.rows()) {
                     scores.assign(&ndarray::aview1(&score.scores(values)));
                 }
+            }
+            Self::Radial { scores: radial, .. } => {
+                for (mut scores, values) in scores.rows_mut().into_iter().zip(x.rows()) {
+                    scores.assign(&ndarray::aview1(&radial.scores(values)));
+                }
+            }
+            Self::Blend { parts } => {
+                let parts = parts.iter().map(|(weight, model)| Ok((*weight, model.predict(x)?)));
+                let parts = parts.collect::<Result<Vec<_>, Error>>()?;
+                return Ok(Prediction::mean(&parts, x.nrows(), self.groups()));
             }
             Self::Inverse { laws, .. } => {
                 laws.log_weights(
@@ -229,7 +251,7 @@ impl Model {
             )));
         }
         if let Some(groups) = self.groups() {
-            return Ok(from_log_weights(scores, groups));
+            return Ok(Prediction::from_log_weights(scores, groups));
         }
         let scores = scores.into_iter();
         let response = match self {
@@ -240,24 +262,4 @@ impl Model {
         };
         Ok(Prediction { response, probabilities: None })
     }
-}
-
-fn from_log_weights(mut weights: Array2<f64>, groups: &Groups) -> Prediction {
-    let mut likeliest = Vec::with_capacity(weights.nrows());
-    for mut row in weights.rows_mut() {
-        let best = (0..row.len()).fold(0, |best, h| if row[h] > row[best] { h } else { best });
-        let largest = row[best];
-        row.mapv_inplace(|weight| (weight - largest).exp());
-        row /= row.sum();
-        likeliest.push(best);
-    }
-    let response = match groups {
-        Groups::Slices { means } => {
-            Response::Numeric(weights.dot(&ndarray::aview1(means)).to_vec())
-        }
-        Groups::Classes { codes } => {
-            Response::Classes(likeliest.iter().map(|&h| codes[h]).collect())
-        }
-    };
-    Prediction { response, probabilities: Some(weights) }
 }

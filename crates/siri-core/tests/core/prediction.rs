@@ -139,3 +139,27 @@ fn normal_scores_undo_any_increasing_distortion_for_new_rows_too() {
     assert_eq!(plain.0.len(), 2);
     assert_eq!(plain, predict(x.mapv(|value| (3.0 * value).exp())));
 }
+
+#[test]
+fn bumps_and_blends_follow_their_formulas() {
+    use siri_core::model::{Factor, Forward, Groups, Model, Radial};
+    let x = ndarray::array![[9.0, 1.0], [9.0, 5.0]];
+    let bump = |weights: Vec<f64>, groups| {
+        let input = Factor::Linear { column: 1, centre: 1.0, scale: 2.0 };
+        let intercepts = vec![1.0; weights.len()];
+        let scores = Radial::new(vec![input], vec![vec![0.0]], vec![weights], intercepts);
+        Model::Radial { scores, groups }
+    };
+    let constant = Model::Regression { score: Forward { intercepts: vec![8.0], terms: vec![] } };
+    let blend = Model::Blend { parts: vec![(3.0, bump(vec![4.0], None)), (1.0, constant.clone())] };
+    let predicted = blend.predict(x.view()).unwrap().response.to_numbers();
+    let expected = [5.75, 2.75 + 3.0 * (-4.0_f64).exp()];
+    approx::assert_abs_diff_eq!(predicted[..], expected[..], epsilon = 1e-9);
+    assert!(blend.predict(ndarray::array![[0.0, f64::NAN]].view()).is_err());
+
+    let odds = |odds: f64| bump(vec![0.0, odds.ln()], Some(Groups::Classes { codes: vec![4, 7] }));
+    let blend = Model::Blend { parts: vec![(1.0, odds(9.0)), (1.0, odds(0.25))] };
+    let predicted = blend.predict(x.view()).unwrap();
+    approx::assert_abs_diff_eq!(predicted.probabilities.unwrap()[[0, 1]], 0.55, epsilon = 1e-9);
+    assert!(Model::Blend { parts: vec![(1.0, odds(9.0)), (1.0, constant)] }.check(2).is_err());
+}
