@@ -14,6 +14,7 @@ pub const STUDIES: &[(&str, &str)] = studies![
     "plus-development",
     "plus-held-out",
     "plus-null",
+    "plus-probes",
     "plus-screening",
     "readings",
     "regression",

@@ -10,7 +10,7 @@ cd "$(dirname "$0")/.."
 
 names=("$@")
 ((${#names[@]})) || names=(reproduce reproduce-1000 real-data regression readings robustness slices
-    plus plus-null plus-held-out plus-development plus-screening plus-ablation)
+    plus plus-null plus-held-out plus-development plus-screening plus-ablation plus-probes)
 
 cargo build --quiet --release --bin siri --example agreement
 built=${CARGO_TARGET_DIR:-target}/release

@@ -13,6 +13,7 @@ pub mod eigen;
 pub mod elementary;
 pub mod names;
 pub mod order;
+pub mod panels;
 pub mod parallel;
 pub mod seed;
 pub mod simd;

@@ -26,5 +26,6 @@ mod numeric;
 mod prediction;
 mod problem;
 mod search;
+mod tuning;
 
 pub use method::SiriPlus;

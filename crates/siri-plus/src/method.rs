@@ -1,14 +1,12 @@
 //! The method `siri-plus`: its parameters, and the fit that a search amounts to.
 
 use serde::{Deserialize, Serialize};
-use siri_core::{Configurable, Context, Data, Error, Fit, Method, Warning};
+use siri_core::{Configurable, Context, Data, Error, Fit, Method, OnDistinctRows, Warning};
 
+use crate::evidence::BATTERY;
 use crate::problem::{Problem, Target};
+use crate::tuning::{FEWEST_CLASS_ROWS, MOST_CLASSES};
 use crate::{prediction, search};
-
-const MOST_CLASSES: usize = 200;
-/// A smaller class gives the tests little power.
-const ADVISED_ROWS: usize = 5;
 
 /// The selector that this project adds to the published ones. Only `false_selections` is meant to
 /// be chosen. The switches exist to measure what each ingredient contributes.
@@ -39,6 +37,10 @@ pub struct SiriPlus {
     pub swaps: bool,
     /// Whether p-values allow for a candidate's long tails and uneven variance.
     pub tail_correction: bool,
+    /// Families of probes to leave out, by name, with commas between them.
+    pub without_probes: String,
+    /// Whether every test of the battery has the same weight.
+    pub equal_weights: bool,
 }
 
 impl Default for SiriPlus {
@@ -55,9 +57,27 @@ impl Default for SiriPlus {
             overshoot: true,
             swaps: true,
             tail_correction: true,
+            without_probes: String::new(),
+            equal_weights: false,
         }
     }
 }
+
+siri_core::setters!(SiriPlus {
+    false_selections: f64,
+    max_size: usize,
+    look_ahead: f64,
+    forward_model: bool,
+    indices: bool,
+    spread: bool,
+    interactions: bool,
+    inverse_model: bool,
+    overshoot: bool,
+    swaps: bool,
+    tail_correction: bool,
+    without_probes: &str,
+    equal_weights: bool,
+});
 
 impl Configurable for SiriPlus {
     fn parameters() -> Vec<(&'static str, &'static str)> {
@@ -73,25 +93,49 @@ impl Configurable for SiriPlus {
             ("overshoot", "go on past the threshold, then prune"),
             ("swaps", "let a selected variable give way to a correlated one"),
             ("tail_correction", "allow for a candidate's long tails and uneven variance"),
+            ("without_probes", "families of probes to leave out, with commas between them"),
+            ("equal_weights", "give every test of the battery the same weight"),
         ]
     }
 
     fn check(&self) -> Result<(), Error> {
         Error::check_range("false_selections", self.false_selections, 1e-9..=10.0)?;
         Error::check_range("max_size", self.max_size, 1..=200)?;
-        Error::check_range("look_ahead", self.look_ahead, 0.0..=1e6)
+        Error::check_range("look_ahead", self.look_ahead, 0.0..=1e6)?;
+        let optional = || BATTERY.iter().map(|row| row.name).skip(1);
+        match self.left_out().find(|&name| optional().all(|known| known != name)) {
+            Some(name) => {
+                let known = Vec::from_iter(optional()).join(", ");
+                Err(Error::parameter("without_probes", name, format!("among {known}")))
+            }
+            None => Ok(()),
+        }
     }
 }
 
 impl Method for SiriPlus {
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
         self.check()?;
+        OnDistinctRows(&Selector(self)).fit(data, context)
+    }
+
+    fn needs_regular_predictors(&self) -> bool {
+        false
+    }
+}
+
+/// The method on rows that are taken to be independent.
+struct Selector<'a>(&'a SiriPlus);
+
+impl Method for Selector<'_> {
+    fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
         check_classes(data)?;
-        let problem = Problem::new(data, self, context.parallel);
-        let outcome = search::run(&problem);
+        let problem = Problem::new(data, self.0, context.parallel);
+        let outcome = search::run(&problem, data.progress())?;
 
         let mut fit = Fit::new(outcome.path.selected);
         fit.model = Some(prediction::model(&problem, data.y(), &fit.selected));
+        fit.evidence = outcome.evidence;
         fit.ranking = outcome.ranking;
         fit.trace = outcome.path.trace;
         let constant: Vec<usize> = (0..data.p()).filter(|&j| problem.is_constant(j)).collect();
@@ -99,7 +143,7 @@ impl Method for SiriPlus {
             (!constant.is_empty()).then_some(Warning::ConstantColumns(constant)),
             (!outcome.explained.is_empty()).then_some(Warning::ExplainedColumns(outcome.explained)),
             small_class(&problem.target),
-            outcome.is_full.then(|| self.no_room(fit.selected.len())),
+            outcome.is_full.then(|| self.0.no_room(fit.selected.len())),
         ];
         fit.warnings = warnings.into_iter().flatten().collect();
         Ok(fit)
@@ -107,6 +151,11 @@ impl Method for SiriPlus {
 }
 
 impl SiriPlus {
+    /// The names in `without_probes`.
+    pub(crate) fn left_out(&self) -> impl Iterator<Item = &str> {
+        self.without_probes.split(',').map(str::trim).filter(|name| !name.is_empty())
+    }
+
     fn no_room(&self, size: usize) -> Warning {
         let cure = if size == self.max_size { "raise `max_size`" } else { "that takes more rows" };
         Warning::Other(format!(
@@ -129,10 +178,10 @@ fn check_classes(data: &Data) -> Result<(), Error> {
 
 fn small_class(target: &Target) -> Option<Warning> {
     let Target::Classes(classes) = target else { return None };
-    let size = classes.last().map(|class| class.size).filter(|&size| size < ADVISED_ROWS)?;
-    let rows = if size == 1 { "row" } else { "rows" };
+    let size = classes.last().map(|class| class.size).filter(|&size| size < FEWEST_CLASS_ROWS)?;
     Some(Warning::Other(format!(
-        "the smallest class has {size} {rows}, so variables that mark only it will be missed; \
-         merge or drop rare classes"
+        "the smallest class has {}, so variables that mark only it will be missed; \
+         merge or drop rare classes",
+        siri_math::words::count(size, "row")
     )))
 }

@@ -9,17 +9,10 @@ use crate::forward::{Expansion, Shape, Term, Variable};
 use crate::numeric::regression::{least_squares, logistic};
 use crate::numeric::vector::{combine, difference, mean_square, standardize, standardized, update};
 use crate::problem::{Class, Problem, Target};
-
-/// Terms are chosen on at most this many rows.
-const CHOOSING_ROWS: usize = 10_000;
-/// A curved factor is saved as a broken line of at most this many pieces.
-const PIECES: usize = 64;
-/// The slices that carry a fit of the normal scores back to the response's scale.
-const SLICES: usize = 30;
-/// Terms are chosen for at most this many classes, the largest.
-const CHOOSING_CLASSES: usize = 20;
-/// Passes over three or more classes, each fitted against the rest.
-const SWEEPS: usize = 6;
+use crate::tuning::{
+    CHOOSING_CLASSES, FINAL_CHOOSING_ROWS, INVERSE_ROWS_PER_VARIABLE, LEAST_FREEDOM_SHARE,
+    LEAST_LINK_NOISE, LINK_SLICES, MULTINOMIAL_SWEEPS, PARAMETERS_PER_TERM, SAVED_PIECES,
+};
 
 pub fn model(problem: &Problem, response: &Response, selected: &[usize]) -> Model {
     let variables: Vec<Variable> =
@@ -98,7 +91,7 @@ impl Builder<'_> {
         let (_, mean, deviation) = standardized(&self.problem.y);
         let fitted = combine(&design.columns, &coefficients, self.problem.n);
         let error = self.error(
-            2 * design.factors.len(),
+            PARAMETERS_PER_TERM * design.factors.len(),
             fitted.iter().map(|&f| mean + deviation * f64::from(f)),
         );
         (
@@ -115,9 +108,10 @@ impl Builder<'_> {
         let coefficients = least_squares(&design.columns, scores, None);
         let fitted = combine(&design.columns, &coefficients, *n);
         // Under joint normality, the fit given a score s has mean R²·s and variance R²(1 − R²).
-        let unexplained = f64::from(mean_square(&difference(scores, &fitted))).clamp(2e-3, 1.0);
+        let unexplained =
+            f64::from(mean_square(&difference(scores, &fitted))).clamp(LEAST_LINK_NOISE, 1.0);
         let order = ascending(y);
-        let slices = order.chunks(n.div_ceil(SLICES)).map(|rows| {
+        let slices = order.chunks(n.div_ceil(LINK_SLICES)).map(|rows| {
             let size = rows.len() as f64;
             let score = rows.iter().map(|&row| f64::from(scores[row])).sum::<f64>() / size;
             let shift = size.ln() - 0.5 * (1.0 - unexplained) * score * score / unexplained;
@@ -131,7 +125,8 @@ impl Builder<'_> {
             let (total, sum) = weights.fold((0.0, 0.0), |(t, s), (w, mean)| (t + w, s + w * mean));
             sum / total
         };
-        let error = self.error(2 * design.factors.len(), fitted.iter().map(predict));
+        let error =
+            self.error(PARAMETERS_PER_TERM * design.factors.len(), fitted.iter().map(predict));
         let scores: Vec<_> =
             lines.iter().map(|&(slope, shift)| affine(&coefficients, slope, shift)).collect();
         (
@@ -146,7 +141,7 @@ impl Builder<'_> {
         let slicing =
             Slicing::new(&Response::Numeric(self.problem.y.clone()), self.problem.slices.len())
                 .ok()?;
-        if d == 0 || slicing.sizes().iter().any(|&size| size < 5 * d) {
+        if d == 0 || slicing.sizes().iter().any(|&size| size < INVERSE_ROWS_PER_VARIABLE * d) {
             return None;
         }
         let values = self.selected.iter().flat_map(|&column| self.problem.values(column));
@@ -158,11 +153,10 @@ impl Builder<'_> {
         Some((model, self.error(slicing.count() * (d + 1), predicted.into_iter())))
     }
 
-    /// The absolute error, inflated as generalised cross-validation does. A chosen term counts as
-    /// two parameters.
+    /// The absolute error, inflated as generalised cross-validation does.
     fn error(&self, parameters: usize, predicted: impl Iterator<Item = f64>) -> f64 {
         let total: f64 = predicted.zip(&self.problem.y).map(|(a, b)| (a - b).abs()).sum();
-        total / (1.0 - parameters as f64 / self.problem.n as f64).max(0.05)
+        total / (1.0 - parameters as f64 / self.problem.n as f64).max(LEAST_FREEDOM_SHARE)
     }
 
     /// Ridge multinomial regression on the terms that the classes choose, and each variable.
@@ -189,7 +183,7 @@ impl Builder<'_> {
         };
         let mut coefficients: Vec<Vec<f32>> = classes.iter().map(start).collect();
         let mut scores: Vec<Vec<f32>> = coefficients.iter().map(|c| vec![c[0]; n]).collect();
-        for class in (0..free).cycle().take(free * if free == 1 { 1 } else { SWEEPS }) {
+        for class in (0..free).cycle().take(free * if free == 1 { 1 } else { MULTINOMIAL_SWEEPS }) {
             let against_rest = |row: usize| {
                 let rest = || (0..scores.len()).filter(|&k| k != class).map(|k| scores[k][row]);
                 let largest = rest().fold(f32::MIN, f32::max);
@@ -203,7 +197,7 @@ impl Builder<'_> {
     }
 
     fn choose(&self, target: &[f32]) -> Vec<Term> {
-        let leading = &target[..target.len().min(CHOOSING_ROWS)];
+        let leading = &target[..target.len().min(FINAL_CHOOSING_ROWS)];
         Expansion::select(&self.variables, self.variables.len(), leading).terms
     }
 
@@ -241,9 +235,10 @@ impl Builder<'_> {
         // Knots crowd toward the ends, where the values are far apart.
         let last = (rows.len() - 1) as f64;
         let position =
-            |k: usize| 0.5 - 0.5 * (std::f64::consts::PI * k as f64 / PIECES as f64).cos();
-        if rows.len() > PIECES {
-            rows = (0..=PIECES).map(|k| rows[(last * position(k)).round() as usize]).collect();
+            |k: usize| 0.5 - 0.5 * (std::f64::consts::PI * k as f64 / SAVED_PIECES as f64).cos();
+        if rows.len() > SAVED_PIECES {
+            rows =
+                (0..=SAVED_PIECES).map(|k| rows[(last * position(k)).round() as usize]).collect();
             rows.dedup();
         }
         let piece = |ends: &[usize]| {

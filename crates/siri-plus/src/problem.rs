@@ -4,17 +4,13 @@ use ndarray::{ArrayBase, Ix2, ViewRepr};
 use siri_core::{Data, Response};
 use siri_math::distribution::normal_quantile;
 use siri_math::order::ascending;
+use siri_math::panels::{LANES, Lanes, Tiles, interleave};
 
 use crate::SiriPlus;
 use crate::forward::Variable;
-use crate::numeric::panels::{Tiles, interleave};
 use crate::numeric::scores::{Scorer, Scores, Ties};
-use crate::numeric::vector::{LANES, Lanes, combine, map, standardized};
-
-/// Below this many cells, a pass is quicker than sharing it out.
-const PARALLEL_CELLS: usize = 200_000;
-const SLICE_ROWS: usize = 30;
-const MOST_SLICES: usize = 8;
+use crate::numeric::vector::{combine, map, standardized};
+use crate::tuning::{PARALLEL_CELLS, SLICE_COUNTS, SLICE_ROWS};
 
 pub enum Target {
     /// The standardised response and its normal scores.
@@ -124,12 +120,13 @@ fn stratified_order(y: &[f64]) -> Vec<usize> {
 
 /// The largest classes and the rest, or the response cut into equal parts as far as ties allow.
 fn slices(target: &Target) -> Vec<Vec<f32>> {
+    let most = *SLICE_COUNTS.end();
     let mut slices: Vec<Vec<f32>> = match target {
         Target::Classes(classes) => {
-            classes.iter().take(MOST_SLICES - 1).map(|class| class.indicator.clone()).collect()
+            classes.iter().take(most - 1).map(|class| class.indicator.clone()).collect()
         }
         Target::Numeric { scores: Scores { values, .. }, .. } => {
-            let count = (values.len() / SLICE_ROWS).clamp(3, MOST_SLICES);
+            let count = (values.len() / SLICE_ROWS).clamp(*SLICE_COUNTS.start(), most);
             let cut = |k: usize| normal_quantile(k as f64 / count as f64) as f32;
             let slice = |k: usize| {
                 let (low, high) = (cut(k), cut(k + 1));
@@ -138,7 +135,7 @@ fn slices(target: &Target) -> Vec<Vec<f32>> {
             (0..count - 1).map(slice).collect()
         }
     };
-    let taken = combine(&slices, &[1.0; MOST_SLICES], slices[0].len());
+    let taken = combine(&slices, &vec![1.0; most], slices[0].len());
     slices.push(map(&taken, |taken| 1.0 - taken));
     slices.retain(|slice| slice.contains(&1.0));
     slices

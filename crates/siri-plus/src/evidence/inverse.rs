@@ -3,9 +3,7 @@
 use siri_math::cholesky;
 
 use crate::numeric::vector::{add_scaled, apply, combine, dot, map, product, update, zip};
-
-/// Added to each variance, so that no slice's law is singular.
-const RIDGE: f64 = 0.02;
+use crate::tuning::{POOLED_ROWS_PER_VARIABLE, SLICE_RIDGE};
 
 /// For each variable, the slope along it of ln P(a row's own slice | the variables). This is the
 /// score for a candidate that acts as that variable does, whatever the link.
@@ -65,14 +63,14 @@ impl Law {
     }
 
     /// The log weight of the slice at each row, and its slope along each variable. The covariance
-    /// is shrunk toward the pooled one, which counts as 2d rows.
+    /// is shrunk toward the pooled one.
     fn at_rows(&self, pooled: &[f64]) -> (Vec<f32>, Vec<Vec<f32>>) {
         let (d, n) = (self.centred.len(), self.centred[0].len());
-        let prior = 2.0 * d as f64;
+        let prior = POOLED_ROWS_PER_VARIABLE * d as f64;
         let shrunk = |(own, pooled): (&f64, &f64)| (own + prior * pooled) / (self.size + prior);
         let mut factor: Vec<f64> = self.scatter.iter().zip(pooled).map(shrunk).collect();
-        (0..d).for_each(|k| factor[k * d + k] += RIDGE);
-        cholesky::factor_with(&mut factor, d, |_, pivot| pivot.max(RIDGE));
+        (0..d).for_each(|k| factor[k * d + k] += SLICE_RIDGE);
+        cholesky::factor_with(&mut factor, d, |_, pivot| pivot.max(SLICE_RIDGE));
 
         let mut log_weights = vec![0.0; n];
         let slope = |k: usize| {

@@ -5,19 +5,20 @@
 //! fitted. Evidence is −ln p for that hypothesis.
 
 mod battery;
-mod exact;
+mod candidate;
 mod inverse;
+mod probes;
 mod screen;
+mod table;
 mod tail;
 
 pub use battery::Battery;
 pub use screen::{Screen, Screener};
+pub use table::BATTERY;
 
 use crate::forward::Shape;
 
 /// The functions of a candidate that probes are correlated with, each taken orthogonal to those
 /// before it.
 const CANDIDATE_SHAPES: [Shape; 5] =
-    [Shape::Score, Shape::Size, Shape::Wave(3), Shape::Wave(4), Shape::Wave(5)];
-/// A shape with less than this share of its sum of squares left repeats the earlier ones.
-const LEAST_NEW_SHAPE: f32 = 2e-3;
+    [Shape::Score, Shape::Absolute, Shape::Legendre(3), Shape::Legendre(4), Shape::Legendre(5)];

@@ -5,24 +5,18 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use siri_math::distribution::chi_square_upper_quantile;
+use siri_math::panels::{LANES, Lanes, Tiles, blend_columns, column_dots};
 
-use super::{Battery, CANDIDATE_SHAPES, LEAST_NEW_SHAPE};
-use crate::numeric::basis::SPANNED;
-use crate::numeric::panels::{Tiles, blend_columns, column_dots};
-use crate::numeric::vector::{LANES, Lanes};
+use super::{Battery, CANDIDATE_SHAPES};
 use crate::problem::Problem;
-
-/// The shapes of all columns are kept, at 20 bytes a cell, up to this many cells.
-const KEPT_CELLS: usize = 8_000_000;
-/// Tests are compared by how far they pass their critical value at this level.
-const NOMINAL_LEVEL: f64 = 1e-4;
+use crate::tuning::{KEPT_CELLS, LEAST_NEW_SHARE, MAIN_EFFECT_PRIORITY, SCAN_LEVEL, SPANNED};
 
 /// A score for every column, which is −∞ if the selected variables explain it or it is constant.
 pub struct Screen {
     /// Orders the columns nearly as their evidence would.
     pub strength: Vec<f64>,
     /// How much a column looks like one factor of a product that has yet to be found.
-    pub promise: Vec<f64>,
+    pub priority: Vec<f64>,
 }
 
 type Shapes = Vec<Vec<Lanes>>;
@@ -49,7 +43,7 @@ impl<'a> Screener<'a> {
             let scores = panels.iter().flat_map(|panel| panel[part]);
             scores.take(self.problem.p).map(f64::from).collect()
         };
-        Screen { strength: joined(0), promise: joined(1) }
+        Screen { strength: joined(0), priority: joined(1) }
     }
 }
 
@@ -66,7 +60,7 @@ fn shapes(panel: &[Lanes]) -> Shapes {
             blend_columns(&mut values, [1.0; LANES], earlier, overlap.map(|value| -value));
         }
         let left = column_dots(&values, &values);
-        let is_new = |lane: usize| left[lane] > LEAST_NEW_SHAPE * before[lane];
+        let is_new = |lane: usize| left[lane] > LEAST_NEW_SHARE * before[lane];
         let scale = from_fn(|lane| if is_new(lane) { left[lane].sqrt().recip() } else { 0.0 });
         blend_columns(&mut values, scale, &constant, [0.0; LANES]);
         shapes.push(values);
@@ -108,14 +102,14 @@ impl<'a> Plan<'a> {
         let critical = battery.tests.iter().map(|test| {
             let freedom = test.probes.len() * test.shapes.len();
             *known.entry((freedom, test.weight.to_bits())).or_insert_with(|| {
-                chi_square_upper_quantile(NOMINAL_LEVEL * test.weight, freedom as f64).sqrt() as f32
+                chi_square_upper_quantile(SCAN_LEVEL * test.weight, freedom as f64).sqrt() as f32
             })
         });
         let dimension = (rows - battery.given.vectors.len()) as f32;
         Self { battery, tiles, places, critical: critical.collect(), dimension }
     }
 
-    /// The strength and the promise of a panel's columns.
+    /// The strength and the priority of a panel's columns.
     fn score(&self, shapes: &Shapes) -> [Lanes; 2] {
         let battery = self.battery;
         let mut products: Vec<Vec<Lanes>> =
@@ -141,13 +135,15 @@ impl<'a> Plan<'a> {
             strength = from_fn(|k| if margin[k] > strength[k] { margin[k] } else { strength[k] });
         }
         // A factor of a product is large where the residual is, and may have a main effect.
-        let mut promise = squares(&battery.means, 0..2);
+        let mut priority = squares(&battery.means, 0..2);
         for probe in battery.spread.clone() {
             let r = products[1][self.places[1][probe]];
-            promise = from_fn(|lane| 0.2 * promise[lane] + self.dimension.sqrt() * r[lane]);
+            priority = from_fn(|lane| {
+                MAIN_EFFECT_PRIORITY * priority[lane] + self.dimension.sqrt() * r[lane]
+            });
         }
         let usable = |lane: usize| varies[lane] && left[lane] > SPANNED;
-        [strength, promise].map(|scores| {
+        [strength, priority].map(|scores| {
             from_fn(|lane| if usable(lane) { scores[lane] } else { f32::NEG_INFINITY })
         })
     }

@@ -3,12 +3,13 @@
 use siri_math::distribution::chi_square_tail;
 use siri_math::elementary::exp;
 
-const BINS: usize = 24;
-/// The steepest tilt tried, as a log ratio between the largest and smallest value's weights.
-const STEEPEST: f64 = 40.0;
+use crate::tuning::{
+    MOST_SADDLEPOINT_STEPS, SADDLEPOINT_BINS, SADDLEPOINT_TOLERANCE, STEEPEST_TILT,
+};
 
 /// −ln P(χ² > x), which stays finite however large x is.
 pub fn chi_square_evidence(x: f64, freedom: f64) -> f64 {
+    // Past this, the tail nears the smallest double, and falls as exp(−x / 2).
     let reach = 1000.0 + 4.0 * freedom;
     -chi_square_tail(x.min(reach), freedom).max(1e-300).ln() + 0.5 * (x - reach).max(0.0)
 }
@@ -21,10 +22,10 @@ pub fn saddlepoint(probe: &[f32], values: &[f32], correlation: f64) -> f64 {
     let (probe_law, law) = (histogram(probe), histogram(values));
     let (least, most) = (law[0].0, law[law.len() - 1].0);
     let largest_probe = probe_law[0].0.abs().max(probe_law[probe_law.len() - 1].0);
-    let (mut low, mut high) = (0.0, STEEPEST / (largest_probe * (most - least)));
+    let (mut low, mut high) = (0.0, STEEPEST_TILT / (largest_probe * (most - least)));
     let mut tilt = correlation.min(0.5 * high);
     let mut exponent = 0.0_f64;
-    for _ in 0..20 {
+    for _ in 0..MOST_SADDLEPOINT_STEPS {
         let (mut cumulant, mut mean, mut variance) = (0.0, 0.0, 0.0);
         for &(weight, share) in &probe_law {
             let mut moments = [0.0; 3];
@@ -43,7 +44,7 @@ pub fn saddlepoint(probe: &[f32], values: &[f32], correlation: f64) -> f64 {
         }
         exponent = exponent.max(tilt * correlation - cumulant);
         let step = (correlation - mean) / variance;
-        if (step * (correlation - mean)).abs() < 2e-3 * exponent {
+        if (step * (correlation - mean)).abs() < SADDLEPOINT_TOLERANCE * exponent {
             break;
         }
         (low, high) = if step > 0.0 { (tilt, high) } else { (low, tilt) };
@@ -57,10 +58,10 @@ pub fn saddlepoint(probe: &[f32], values: &[f32], correlation: f64) -> f64 {
 /// equal width keep outliers apart, and outliers are what decide a far tail.
 fn histogram(values: &[f32]) -> Vec<(f64, f64)> {
     let (least, most) = values.iter().fold((f32::MAX, f32::MIN), |(a, b), &v| (a.min(v), b.max(v)));
-    let per_unit = BINS as f32 / (most - least);
-    let mut bins = [(0.0, 0.0); BINS];
+    let per_unit = SADDLEPOINT_BINS as f32 / (most - least);
+    let mut bins = [(0.0, 0.0); SADDLEPOINT_BINS];
     for &value in values {
-        let bin = &mut bins[(((value - least) * per_unit) as usize).min(BINS - 1)];
+        let bin = &mut bins[(((value - least) * per_unit) as usize).min(SADDLEPOINT_BINS - 1)];
         *bin = (bin.0 + f64::from(value), bin.1 + 1.0);
     }
     let occupied = || bins.iter().filter(|bin| bin.1 > 0.0);

@@ -5,15 +5,15 @@ use siri_math::eigen;
 use super::{Shape, Variable};
 use crate::numeric::regression::least_squares;
 use crate::numeric::vector::{add_scaled, combine, difference, dot, product, standardize};
+use crate::tuning::{INDEX_STEPS, ROWS_PER_INDEX_WEIGHT};
 
-const LINK: [Shape; 4] = [Shape::Value, Shape::Wave(1), Shape::Wave(2), Shape::Wave(3)];
-const REFINEMENTS: usize = 2;
+const LINK: [Shape; 4] = [Shape::Value, Shape::Legendre(1), Shape::Legendre(2), Shape::Legendre(3)];
 
 /// Two single-index fits of a centred target: one started from the least-squares direction, and
 /// one from the principal Hessian direction, which sees symmetric links.
 pub fn indices(inputs: &[&[f32]], target: &[f32]) -> Vec<Variable> {
     let d = inputs.len();
-    if d < 2 || target.len() < 8 * d {
+    if d < 2 || target.len() < ROWS_PER_INDEX_WEIGHT * d {
         return Vec::new();
     }
     let linear = least_squares(inputs, target, None);
@@ -41,7 +41,7 @@ fn refine(inputs: &[&[f32]], target: &[f32], mut direction: Vec<f32>) -> Option<
         deviation.is_normal().then_some(index)
     };
     let rows = target.len();
-    for _ in 0..REFINEMENTS {
+    for _ in 0..INDEX_STEPS {
         let index = Variable::with_link(along(&mut direction, rows)?, &LINK);
         let mut columns: Vec<Vec<f32>> = index.factors.iter().map(|f| f.values.clone()).collect();
         let link = least_squares(&columns, target, None);

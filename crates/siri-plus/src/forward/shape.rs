@@ -2,11 +2,6 @@
 
 use crate::numeric::vector::{apply, dot, map, standardize, zip};
 
-/// A factor that is this well correlated with an earlier one adds nothing.
-const REPEATED: f32 = 0.9999;
-/// Slopes are differences over this distance either way, so that a step has one too.
-const SLOPE_REACH: f32 = 0.4;
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shape {
     /// The standardised value x.
@@ -16,30 +11,31 @@ pub enum Shape {
     /// The normal score z.
     Score,
     /// |z|.
-    Size,
+    Absolute,
     /// The Legendre polynomial of this degree, from 1 to 5, in z / √(z² + 1.5).
-    Wave(u8),
+    Legendre(u8),
     /// How far z lies past this knot, away from zero.
     Hinge(f32),
     /// A steep ramp where z passes this knot.
     Step(f32),
 }
 
-use Shape::{Hinge, Score, Size, Square, Step, Value, Wave};
+use Shape::{Absolute, Hinge, Legendre, Score, Square, Step, Value};
+
+use crate::tuning::{
+    CONSTANT_FACTOR, HINGE_KNOTS, LEGENDRE_SCALE, REPEATED_FACTOR, SLOPE_REACH, STEP_KNOTS,
+    STEP_STEEPNESS,
+};
 
 impl Shape {
-    const SMOOTH: [Self; 8] = [Value, Wave(1), Size, Square, Wave(2), Wave(3), Wave(4), Wave(5)];
-    const LOCAL: [Self; 9] = [
-        Score,
-        Step(0.0),
-        Step(-0.5),
-        Step(0.5),
-        Step(-1.0),
-        Step(1.0),
-        Hinge(-0.6),
-        Hinge(0.6),
-        Hinge(0.0),
-    ];
+    const SMOOTH: [Self; 8] =
+        [Value, Legendre(1), Absolute, Square, Legendre(2), Legendre(3), Legendre(4), Legendre(5)];
+
+    /// The smooth shapes, the score, then the steps and the hinges.
+    fn all() -> impl Iterator<Item = Self> {
+        let local = STEP_KNOTS.map(Step).into_iter().chain(HINGE_KNOTS.map(Hinge));
+        Self::SMOOTH.into_iter().chain([Score]).chain(local)
+    }
 
     /// Whether the shape is a function of the value, rather than of the normal score.
     pub fn reads_value(self) -> bool {
@@ -53,24 +49,24 @@ impl Shape {
     /// Replaces each argument with the shape's value there.
     pub fn apply(self, values: &mut [f32]) {
         #[inline(always)]
-        fn wave(values: &mut [f32], polynomial: impl Fn(f32, f32) -> f32) {
+        fn legendre(values: &mut [f32], polynomial: impl Fn(f32, f32) -> f32) {
             apply(values, |z| {
-                let t = z / (z * z + 1.5).sqrt();
+                let t = z / (z * z + LEGENDRE_SCALE).sqrt();
                 polynomial(t, t * t)
             });
         }
         match self {
             Value | Score => {}
             Square => apply(values, |x| x * x),
-            Size => apply(values, f32::abs),
-            Wave(1) => wave(values, |t, _| t),
-            Wave(2) => wave(values, |_, s| 3.0 * s - 1.0),
-            Wave(3) => wave(values, |t, s| t * (5.0 * s - 3.0)),
-            Wave(4) => wave(values, |_, s| s * (35.0 * s - 30.0) + 3.0),
-            Wave(_) => wave(values, |t, s| t * (s * (63.0 * s - 70.0) + 15.0)),
+            Absolute => apply(values, f32::abs),
+            Legendre(1) => legendre(values, |t, _| t),
+            Legendre(2) => legendre(values, |_, s| 3.0 * s - 1.0),
+            Legendre(3) => legendre(values, |t, s| t * (5.0 * s - 3.0)),
+            Legendre(4) => legendre(values, |_, s| s * (35.0 * s - 30.0) + 3.0),
+            Legendre(_) => legendre(values, |t, s| t * (s * (63.0 * s - 70.0) + 15.0)),
             Hinge(knot) if knot < 0.0 => apply(values, move |z| (knot - z).max(0.0)),
             Hinge(knot) => apply(values, move |z| (z - knot).max(0.0)),
-            Step(knot) => apply(values, move |z| (8.0 * (z - knot)).clamp(-1.0, 1.0)),
+            Step(knot) => apply(values, move |z| (STEP_STEEPNESS * (z - knot)).clamp(-1.0, 1.0)),
         }
     }
 
@@ -96,15 +92,14 @@ pub struct Variable {
 
 impl Variable {
     pub fn column(values: Vec<f32>, scores: Vec<f32>) -> Self {
-        let mut variable =
-            Self::with_shapes(&values, scores, Shape::SMOOTH.iter().chain(&Shape::LOCAL));
+        let mut variable = Self::with_shapes(&values, scores, Shape::all());
         // A column with few values has few distinct shapes.
         for factor in std::mem::take(&mut variable.factors) {
             let repeats = |earlier: &Factor| {
-                dot(&earlier.values, &factor.values).abs() > REPEATED * values.len() as f32
+                dot(&earlier.values, &factor.values).abs() > REPEATED_FACTOR * values.len() as f32
             };
             if variable.factors.is_empty()
-                || factor.deviation > 1e-4 && !variable.factors.iter().any(repeats)
+                || factor.deviation > CONSTANT_FACTOR && !variable.factors.iter().any(repeats)
             {
                 variable.factors.push(factor);
             }
@@ -119,15 +114,11 @@ impl Variable {
 
     /// The same, with these shapes alone.
     pub fn with_link(values: Vec<f32>, shapes: &[Shape]) -> Self {
-        Self::with_shapes(&values, values.clone(), shapes.iter())
+        Self::with_shapes(&values, values.clone(), shapes.iter().copied())
     }
 
-    fn with_shapes<'s>(
-        values: &[f32],
-        scores: Vec<f32>,
-        shapes: impl Iterator<Item = &'s Shape>,
-    ) -> Self {
-        let factor = |&shape: &Shape| {
+    fn with_shapes(values: &[f32], scores: Vec<f32>, shapes: impl Iterator<Item = Shape>) -> Self {
+        let factor = |shape: Shape| {
             let mut values = shape.of(if shape.reads_value() { values } else { &scores });
             let (_, deviation) = standardize(&mut values);
             Factor { shape, values, deviation }

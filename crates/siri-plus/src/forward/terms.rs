@@ -3,16 +3,15 @@
 use super::{Shape, Variable};
 use crate::numeric::basis::Basis;
 use crate::numeric::vector::{add_scaled, centre, dot, mean_of, product, update};
+use crate::tuning::{
+    CONSTANT_TERM, CURVE_PENALTY, EXACT_TERMS, GROWN_PRODUCT_PENALTY, INDEX_WEIGHT_PENALTY,
+    LEAST_NEW_SHARE, LEAST_UNEXPLAINED_BY_TERM, LINEAR_PENALTY, LOPSIDED_TERM, MOST_PARENT_TERMS,
+    PAIR_PENALTY, PAIR_TERM_REACH, RARER_PRODUCT_PENALTY, ROWS_PER_TERM, SPARE_TERMS,
+    TERMS_PER_VARIABLE, TIE_MARGIN, TRIPLE_TERM_REACH,
+};
 
 /// What a term may be multiplied by once it is in.
-const PARTNERS: [Shape; 4] = [Shape::Value, Shape::Step(0.0), Shape::Size, Shape::Square];
-const MOST_PARENTS: usize = 8;
-/// Pairs are offered unprompted if they entered at most this far apart; triples, a third of it.
-const PAIR_REACH: usize = 12;
-/// A candidate with less of its sum of squares left outside the model is not worth its noise.
-const LEAST_NEW: f32 = 2e-3;
-/// A fit that leaves less than this share of the variance is exact, to single precision.
-pub const EXACT: f32 = 1e-10;
+const PARTNERS: [Shape; 4] = [Shape::Value, Shape::Step(0.0), Shape::Absolute, Shape::Square];
 
 /// A product of factors, each a variable's place and the factor's place in it.
 pub type Term = Vec<(usize, usize)>;
@@ -38,15 +37,17 @@ impl Expansion {
         pool.seed(columns);
 
         let mut expansion = Self::default();
-        while expansion.terms.len() < (rows / 5).max(columns).min(20 + 2 * columns) {
+        let most =
+            (rows / ROWS_PER_TERM).clamp(columns, SPARE_TERMS + TERMS_PER_VARIABLE * columns);
+        while expansion.terms.len() < most {
             let left = dot(&pool.residuals, &pool.residuals);
             let freedom = rows.saturating_sub(expansion.terms.len() + 2) as f32;
-            let Some(best) = pool.best(left, freedom).filter(|_| left > EXACT * total) else {
+            let Some(best) = pool.best(left, freedom).filter(|_| left > EXACT_TERMS * total) else {
                 break;
             };
             let Candidate { term, penalty, values, .. } = pool.candidates.remove(best);
             pool.enter(values);
-            if term.len() < 3 && expansion.terms.len() < MOST_PARENTS {
+            if term.len() < 3 && expansion.terms.len() < MOST_PARENT_TERMS {
                 pool.offer_products(&term, columns);
             }
             expansion.terms.push(term);
@@ -118,26 +119,29 @@ impl Pool<'_> {
         let choice = 2.0 * (columns as f32).ln();
         let variables = self.variables;
         for (place, variable) in variables.iter().enumerate() {
-            let fitted_weights = if place < columns { 0.0 } else { 1.5 * columns as f32 };
+            let fitted_weights =
+                if place < columns { 0.0 } else { INDEX_WEIGHT_PENALTY * columns as f32 };
             for (factor, shape) in variable.factors.iter().map(|f| f.shape).enumerate() {
-                let penalty = if shape.is_linear() { 3.0 } else { 7.0 + choice };
+                let penalty =
+                    if shape.is_linear() { LINEAR_PENALTY } else { CURVE_PENALTY + choice };
                 self.offer(vec![(place, factor)], penalty + fitted_weights);
             }
         }
-        let bounded = |place: usize| (place, variables[place].place(Shape::Wave(1)).unwrap_or(0));
+        let bounded =
+            |place: usize| (place, variables[place].place(Shape::Legendre(1)).unwrap_or(0));
         for c in 0..columns {
-            for b in c.saturating_sub(PAIR_REACH)..c {
-                self.offer(vec![(b, 0), (c, 0)], 5.0 + 2.0 * choice);
-                self.offer(vec![bounded(b), bounded(c)], 6.0 + 2.0 * choice);
-                for a in c.saturating_sub(PAIR_REACH / 3)..b {
-                    self.offer(vec![(a, 0), (b, 0), (c, 0)], 6.0 + 3.0 * choice);
+            for b in c.saturating_sub(PAIR_TERM_REACH)..c {
+                self.offer(vec![(b, 0), (c, 0)], PAIR_PENALTY + 2.0 * choice);
+                self.offer(vec![bounded(b), bounded(c)], RARER_PRODUCT_PENALTY + 2.0 * choice);
+                for a in c.saturating_sub(TRIPLE_TERM_REACH)..b {
+                    self.offer(vec![(a, 0), (b, 0), (c, 0)], RARER_PRODUCT_PENALTY + 3.0 * choice);
                 }
             }
         }
     }
 
     fn offer_products(&mut self, parent: &Term, columns: usize) {
-        let penalty = 9.0 + 4.0 * (columns as f32).ln();
+        let penalty = GROWN_PRODUCT_PENALTY + 4.0 * (columns as f32).ln();
         for place in (0..columns).filter(|&place| parent.iter().all(|&(v, _)| v != place)) {
             let variable = self.variables[place];
             for factor in PARTNERS.iter().filter_map(|&shape| variable.place(shape)) {
@@ -151,11 +155,11 @@ impl Pool<'_> {
         let mut values = evaluate(self.variables, &term, rows);
         centre(&mut values);
         let squares = dot(&values, &values);
-        // A term that one or two rows dominate would fit those rows and nothing else.
         let is_value = matches!(term[..], [(_, 0)]);
-        let lopsided =
-            || rows as f32 * mean_of(&values, |v| v * v * v * v) > 0.4 * squares * squares;
-        if squares < 1e-6 * rows as f32 || !is_value && lopsided() {
+        let lopsided = || {
+            rows as f32 * mean_of(&values, |v| v * v * v * v) > LOPSIDED_TERM * squares * squares
+        };
+        if squares < CONSTANT_TERM * rows as f32 || !is_value && lopsided() {
             return;
         }
         let inside: f32 = self.span.vectors.iter().map(|unit| dot(unit, &values).powi(2)).sum();
@@ -177,10 +181,10 @@ impl Pool<'_> {
             let share = candidate.with_residuals.powi(2) / (candidate.new_squares * left);
             // −ln(1 − s) is at most s / (1 − s), which spares most logarithms.
             let may_lead = freedom * share > (candidate.penalty + best.0) * (1.0 - share);
-            if may_lead && candidate.new_squares > LEAST_NEW * candidate.squares {
-                let gain = -freedom * (1.0 - share).max(1e-5).ln() - candidate.penalty;
-                // The margin sends ties to the earlier, simpler term, whatever the rounding.
-                if gain > 1.001 * best.0 {
+            if may_lead && candidate.new_squares > LEAST_NEW_SHARE * candidate.squares {
+                let gain = -freedom * (1.0 - share).max(LEAST_UNEXPLAINED_BY_TERM).ln()
+                    - candidate.penalty;
+                if gain > TIE_MARGIN * best.0 {
                     best = (gain, Some(place));
                 }
             }

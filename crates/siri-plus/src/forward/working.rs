@@ -1,7 +1,6 @@
 //! What the selected variables leave unexplained in the response's mean and spread.
 
 use super::index::indices;
-use super::terms::EXACT;
 use super::{Expansion, Variable};
 use crate::numeric::regression::{least_squares, logistic, probabilities};
 use crate::numeric::scores::Scores;
@@ -9,14 +8,10 @@ use crate::numeric::vector::{
     apply, centre, combine, difference, dot, map, mean_of, mean_square, product, standardize, zip,
 };
 use crate::problem::{Class, Problem, Target};
-
-/// Terms are chosen on at most this many rows. Their coefficients use all.
-const CHOOSING_ROWS: usize = 2000;
-/// Residuals are clipped at this many standard deviations.
-const CLIP: f32 = 2.5;
-/// Only so many classes, of at least so many rows, get a model of their own.
-const MODELLED_CLASSES: usize = 8;
-const MODELLED_ROWS: usize = 5;
+use crate::tuning::{
+    EXACT_FIT, FEWEST_CLASS_ROWS, LEAST_UNEXPLAINED, LOG_RESIDUAL_FLOOR, MOST_MODELLED_CLASSES,
+    RESIDUAL_CLIP, SPREAD_FIT_RANGE, TERM_CHOOSING_ROWS,
+};
 
 /// One aspect of the response, and how its model varies.
 pub struct Channel {
@@ -33,7 +28,7 @@ pub struct WorkingModel {
     pub means: Vec<Channel>,
     /// Residuals that take part only in the plainest tests.
     pub extras: Vec<Vec<f32>>,
-    /// The size of the standardised residuals of a numeric response.
+    /// The absolute standardised residuals of a numeric response.
     pub spread: Option<Channel>,
 }
 
@@ -44,8 +39,9 @@ impl WorkingModel {
             Target::Numeric { standard, scores } => Self::numeric(problem, given, standard, scores),
             Target::Classes(classes) => {
                 let classes = if classes.len() == 2 { &classes[..1] } else { classes };
-                let large = classes.iter().take_while(|class| class.size >= MODELLED_ROWS).count();
-                let (large, small) = classes.split_at(large.clamp(1, MODELLED_CLASSES));
+                let large =
+                    classes.iter().take_while(|class| class.size >= FEWEST_CLASS_ROWS).count();
+                let (large, small) = classes.split_at(large.clamp(1, MOST_MODELLED_CLASSES));
                 Self {
                     means: large.iter().map(|class| class_channel(problem, given, class)).collect(),
                     extras: small.iter().map(|class| class.indicator.clone()).collect(),
@@ -59,12 +55,12 @@ impl WorkingModel {
         let mut mean = Regression::new(problem, given, &scores.values, |v| &v.scores);
         if !given.is_empty() {
             let plain = Regression::new(problem, given, standard, Variable::values);
-            if plain.disorder(problem, scores) < mean.disorder(problem, scores) {
+            if plain.rank_deviance(problem, scores) < mean.rank_deviance(problem, scores) {
                 mean = plain;
             }
         }
         let residuals = mean.residuals();
-        if mean_square(&residuals) < 10.0 * EXACT {
+        if mean_square(&residuals) < EXACT_FIT {
             return Self::default();
         }
         // Ranks would blow up the tiny differences between the residuals of equal responses.
@@ -77,9 +73,9 @@ impl WorkingModel {
             return Self { means: vec![mean.channel(residuals)], ..Self::default() };
         }
 
-        let mut sizes = map(&residuals, f32::abs);
-        centre(&mut sizes);
-        let spread = Regression::new(problem, given, &sizes, |v| &v.scores);
+        let mut magnitudes = map(&residuals, f32::abs);
+        centre(&mut magnitudes);
+        let spread = Regression::new(problem, given, &magnitudes, |v| &v.scores);
         // Where many responses are equal, a small spread marks a floor, not a precise row.
         if spread.expansion.terms.is_empty() || is_tied {
             let spread = Some(spread.channel(spread.residuals()));
@@ -89,12 +85,12 @@ impl WorkingModel {
         let weights = product(&precisions, &precisions);
         mean.coefficients = least_squares(&mean.design, mean.target, Some(&weights));
         let even = tamed(product(&mean.residuals(), &precisions));
-        let mut even_sizes = map(&even, f32::abs);
-        centre(&mut even_sizes);
+        let mut even_magnitudes = map(&even, f32::abs);
+        centre(&mut even_magnitudes);
         Self {
             means: vec![mean.channel(product(&even, &precisions))],
             extras: vec![residuals],
-            spread: Some(spread.channel(even_sizes)),
+            spread: Some(spread.channel(even_magnitudes)),
         }
     }
 }
@@ -113,7 +109,7 @@ fn class_channel(problem: &Problem, given: &[&Variable], class: &Class) -> Chann
 fn clipped(mut residuals: Vec<f32>) -> Vec<f32> {
     for _ in 0..2 {
         standardize(&mut residuals);
-        apply(&mut residuals, |value| value.clamp(-CLIP, CLIP));
+        apply(&mut residuals, |value| value.clamp(-RESIDUAL_CLIP, RESIDUAL_CLIP));
     }
     residuals
 }
@@ -121,11 +117,14 @@ fn clipped(mut residuals: Vec<f32>) -> Vec<f32> {
 /// 1 / σ for each row, up to a factor, with ln σ linear in the spread model's fit.
 fn precisions(residuals: &[f32], mut fitted: Vec<f32>) -> Vec<f32> {
     standardize(&mut fitted);
-    let floor = 0.2 * mean_of(residuals, f32::abs);
+    let floor = LOG_RESIDUAL_FLOOR * mean_of(residuals, f32::abs);
     let logs =
         map(residuals, move |r| siri_math::elementary::ln(f64::from(r.abs() + floor)) as f32);
     let slope = dot(&logs, &fitted) / fitted.len() as f32;
-    map(&fitted, move |f| siri_math::elementary::exp(f64::from(-slope * f.clamp(-1.5, 3.0))) as f32)
+    let (least, most) = SPREAD_FIT_RANGE.into_inner();
+    map(&fitted, move |f| {
+        siri_math::elementary::exp(f64::from(-slope * f.clamp(least, most))) as f32
+    })
 }
 
 /// A least-squares fit on chosen terms of the given variables and their indices.
@@ -145,7 +144,7 @@ impl<'a> Regression<'a> {
         target: &'a [f32],
         input: fn(&Variable) -> &[f32],
     ) -> Self {
-        let leading = &target[..problem.n.min(CHOOSING_ROWS)];
+        let leading = &target[..problem.n.min(TERM_CHOOSING_ROWS)];
         let inputs: Vec<&[f32]> = given.iter().map(|variable| input(variable)).collect();
         let indices = if problem.options.indices { indices(&inputs, leading) } else { Vec::new() };
         let variables: Vec<&Variable> = given.iter().copied().chain(&indices).collect();
@@ -165,14 +164,14 @@ impl<'a> Regression<'a> {
 
     /// A penalised measure of how badly the fit orders the response. It depends on ranks alone, so
     /// it compares fits on different scales.
-    fn disorder(&self, problem: &Problem, response: &Scores) -> f32 {
-        if mean_square(&self.residuals()) < 10.0 * EXACT {
+    fn rank_deviance(&self, problem: &Problem, response: &Scores) -> f32 {
+        if mean_square(&self.residuals()) < EXACT_FIT {
             return f32::NEG_INFINITY;
         }
         let fitted = problem.scorer.scores(&self.fitted()).values;
         let gap = 0.5 * mean_square(&zip(&fitted, &response.values, |a, b| a - b));
         let unexplained = if self.expansion.terms.is_empty() { 1.0 } else { gap * (2.0 - gap) };
-        problem.n as f32 * unexplained.max(1e-6).ln() + self.expansion.penalty
+        problem.n as f32 * unexplained.max(LEAST_UNEXPLAINED).ln() + self.expansion.penalty
     }
 
     fn channel(&self, residuals: Vec<f32>) -> Channel {

@@ -2,12 +2,11 @@
 
 use std::hint::black_box;
 
+use siri_math::panels::{LANES, add_products};
 use siri_math::simd::vectorized;
 
-use super::vector::{LANES, add_products, add_scaled, apply, dot, total};
-
-/// A vector with less than this share of its sum of squares left is taken to lie in the span.
-pub const SPANNED: f32 = 1e-4;
+use super::vector::{add_scaled, apply, dot, total};
+use crate::tuning::SPANNED;
 
 #[derive(Clone, Default)]
 pub struct Basis {

@@ -2,7 +2,6 @@
 //! vector here is of order one.
 
 pub mod basis;
-pub mod panels;
 pub mod regression;
 pub mod scores;
 pub mod vector;

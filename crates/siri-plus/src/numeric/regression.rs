@@ -3,12 +3,9 @@
 use siri_math::cholesky;
 
 use super::vector::{combine, dot, map, product, update, zip};
-
-/// Pivots below this share of their diagonal are rounding error in single precision.
-const COLLINEAR: f64 = 1e-5;
-/// The prior precision of each logistic coefficient, which keeps separable classes finite.
-const LOGISTIC_RIDGE: f64 = 0.1;
-const NEWTON_STEPS: usize = 12;
+use crate::tuning::{
+    COLLINEAR, LEAST_LOG_ODDS, LOGISTIC_RIDGE, MOST_NEWTON_STEPS, NEWTON_DAMPING, NEWTON_TOLERANCE,
+};
 
 /// The factor of XᵀWX + ridge·I, over the first `rows` rows.
 fn gram(
@@ -47,7 +44,7 @@ pub fn least_squares(
 
 pub fn probabilities(log_odds: &[f32]) -> Vec<f32> {
     map(log_odds, |value| {
-        (1.0 + siri_math::elementary::exp(f64::from(-value.max(-30.0)))).recip() as f32
+        (1.0 + siri_math::elementary::exp(f64::from(-value.max(LEAST_LOG_ODDS)))).recip() as f32
     })
 }
 
@@ -55,13 +52,13 @@ pub fn probabilities(log_odds: &[f32]) -> Vec<f32> {
 /// `offset` plus the columns' combination. The first column is the constant, and is not penalised.
 pub fn logistic(columns: &[Vec<f32>], outcomes: &[f32], offset: &[f32], coefficients: &mut [f32]) {
     let (n, d) = (outcomes.len(), columns.len());
-    for _ in 0..NEWTON_STEPS {
+    for _ in 0..MOST_NEWTON_STEPS {
         let mut log_odds = combine(columns, coefficients, n);
         update(&mut log_odds, offset, |a, b| a + b);
         let fitted = probabilities(&log_odds);
         let errors = zip(outcomes, &fitted, |outcome, fitted| outcome - fitted);
-        // Raising the weight of badly fitted rows damps the step where Newton's would overshoot.
-        let weights = zip(&fitted, &errors, |p, error| (p * (1.0 - p)).max(0.25 * error * error));
+        let weights =
+            zip(&fitted, &errors, |p, error| (p * (1.0 - p)).max(NEWTON_DAMPING * error * error));
         let penalty =
             |k: usize| if k == 0 { 0.0 } else { LOGISTIC_RIDGE * f64::from(coefficients[k]) };
         let gradient: Vec<f64> =
@@ -69,7 +66,7 @@ pub fn logistic(columns: &[Vec<f32>], outcomes: &[f32], offset: &[f32], coeffici
         let mut step = gradient.clone();
         cholesky::solve(&gram(columns, n, Some(&weights), LOGISTIC_RIDGE), d, &mut step);
         coefficients.iter_mut().zip(&step).for_each(|(value, step)| *value += *step as f32);
-        if siri_math::vector::dot(&gradient, &step) < 0.05 {
+        if siri_math::vector::dot(&gradient, &step) < NEWTON_TOLERANCE {
             break;
         }
     }

@@ -3,6 +3,7 @@
 use siri_math::distribution::normal_quantile;
 
 use super::vector::standardize;
+use crate::tuning::HEAVY_TIES_ONE_IN;
 
 /// Standardised normal scores. Equal values share the mean of their scores.
 pub struct Scores {
@@ -19,9 +20,9 @@ pub struct Ties {
 }
 
 impl Ties {
-    /// Whether one value holds over a tenth of the rows, so that the scores are far from normal.
+    /// Whether one value holds so many rows that the scores are far from normal.
     pub fn are_heavy(self, rows: usize) -> bool {
-        self.largest > 1 && 10 * self.largest > rows
+        self.largest > 1 && HEAVY_TIES_ONE_IN * self.largest > rows
     }
 }
 

@@ -5,20 +5,8 @@
 
 use std::hint::black_box;
 
+use siri_math::panels::{LANES, Lanes};
 use siri_math::simd::vectorized;
-
-pub const LANES: usize = 16;
-/// One value for each of [`LANES`] columns.
-pub type Lanes = [f32; LANES];
-
-/// sums + a · b, lane by lane.
-#[inline(always)]
-pub fn add_products(mut sums: Lanes, a: &Lanes, b: &Lanes) -> Lanes {
-    for lane in 0..LANES {
-        sums[lane] += a[lane] * b[lane];
-    }
-    sums
-}
 
 /// The sum of the lanes.
 #[inline(always)]

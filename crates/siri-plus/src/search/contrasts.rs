@@ -1,29 +1,24 @@
 //! The search for two correlated columns whose effects cancel, so that each hides the other.
 
 use siri_math::order::top;
+use siri_math::panels::{LANES, Tiles};
 
-use crate::numeric::panels::Tiles;
-use crate::numeric::vector::LANES;
 use crate::problem::Problem;
-
-/// The columns, most correlated with the probe, that are paired with every other.
-const LEADERS: usize = 128;
-/// Columns less correlated than this hide little of each other, and more than that are copies.
-const CORRELATED: std::ops::Range<f32> = 0.5..0.999;
+use crate::tuning::{CONTRAST_LEADERS, CORRELATED};
 
 /// The two correlated candidates that together explain most of a unit probe, the stronger first,
-/// and n times the share that they explain. Candidates have a finite `promise`.
+/// and n times the share that they explain. Candidates have a finite `priority`.
 pub fn best_contrast(
     problem: &Problem,
     probe: &[f32],
-    promise: &[f64],
+    priority: &[f64],
 ) -> Option<([usize; 2], f64)> {
     let n = problem.n as f32;
-    let is_candidate = |column: usize| promise.get(column).is_some_and(|value| value.is_finite());
+    let is_candidate = |column: usize| priority.get(column).is_some_and(|value| value.is_finite());
     let alone = problem.products(probe);
     let size =
         |column: usize| if is_candidate(column) { alone[column].abs().into() } else { f64::NAN };
-    let leaders = top(&(0..problem.p).map(size).collect::<Vec<_>>(), LEADERS);
+    let leaders = top(&(0..problem.p).map(size).collect::<Vec<_>>(), CONTRAST_LEADERS);
     let tiles = Tiles::new(&leaders.iter().map(|&a| problem.scores(a)).collect::<Vec<_>>());
 
     let stronger = |x: &([usize; 2], f64), y: &([usize; 2], f64)| x.1.total_cmp(&y.1);

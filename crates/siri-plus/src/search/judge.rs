@@ -10,15 +10,10 @@ use crate::evidence::{Battery, Screen, Screener};
 use crate::forward::Variable;
 use crate::numeric::vector::dot;
 use crate::problem::Problem;
-
-/// The leaders of a screening that get the full test.
-const FINALISTS: usize = 8;
-/// A member is compared with at most this many columns, each at least this correlated with it.
-const NEIGHBOURS: usize = 4;
-const NEIGHBOURLY: f64 = 0.5;
-/// From this size on, the search takes short cuts with columns less correlated than `UNRELATED`.
-pub const LARGE: usize = 12;
-const UNRELATED: f32 = 0.2;
+use crate::tuning::{
+    CHANCE_MARGIN, CORRELATED, FINALIST_BATCHES, LARGE_SELECTION, MOST_NEIGHBOURS, SAFE_MULTIPLE,
+    SCAN_FINALISTS, UNRELATED,
+};
 
 /// A column and its evidence.
 pub type Rated = (usize, f64);
@@ -84,12 +79,13 @@ impl<'a> Judge<'a> {
             return scan.clone();
         }
         let (problem, battery) = (self.problem, self.battery(set));
-        let length = default_screen_size(problem.n, problem.p).max(4 * FINALISTS);
+        let length =
+            default_screen_size(problem.n, problem.p).max(FINALIST_BATCHES * SCAN_FINALISTS);
         let leaders = top(&self.screen(&battery).strength, length);
         let mut finalists: Vec<Rated> = Vec::new();
         // The screening flatters columns with long tails, so go on while none lives up to it.
-        let chance = (problem.p as f64).ln() - 1.5;
-        for batch in leaders.chunks(FINALISTS).take(4) {
+        let chance = (problem.p as f64).ln() - CHANCE_MARGIN;
+        for batch in leaders.chunks(SCAN_FINALISTS).take(FINALIST_BATCHES) {
             let evidence =
                 problem.map(batch.len(), |place| battery.evidence(problem, batch[place]));
             finalists.extend(batch.iter().zip(evidence).filter_map(|(&j, e)| Some((j, e?))));
@@ -139,8 +135,8 @@ impl<'a> Judge<'a> {
         let still_stands = |(given, review): &&(Vec<usize>, Review)| {
             let mut changed =
                 given.iter().chain(others).filter(|j| given.contains(j) != others.contains(j));
-            others.len() >= LARGE
-                && review.evidence >= 2.0 * self.threshold
+            others.len() >= LARGE_SELECTION
+                && review.evidence >= SAFE_MULTIPLE * self.threshold
                 && changed.all(|&other| self.are_unrelated(column, other))
         };
         let same = earlier.iter().find(|(given, _)| given == others);
@@ -184,5 +180,8 @@ fn neighbours(problem: &Problem, column: usize) -> Vec<usize> {
     let correlation = |product: &f32| f64::from(product.abs()) / problem.n as f64;
     let mut sizes: Vec<f64> = products.iter().map(correlation).collect();
     sizes[column] = 0.0;
-    top(&sizes, NEIGHBOURS).into_iter().filter(|&j| sizes[j] >= NEIGHBOURLY).collect()
+    top(&sizes, MOST_NEIGHBOURS)
+        .into_iter()
+        .filter(|&j| sizes[j] >= f64::from(CORRELATED.start))
+        .collect()
 }

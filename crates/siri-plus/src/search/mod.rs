@@ -7,20 +7,15 @@ mod products;
 use std::collections::BTreeSet;
 use std::f64::consts::LN_10;
 
-use siri_core::{Action, Step, default_screen_size};
+use siri_core::{Action, Error, Evidence, Step, Watch, default_screen_size};
 
 use crate::problem::Problem;
-use judge::{Judge, LARGE, Rated};
+use judge::{Judge, Rated};
 
-/// The share of the expected false selections that single columns get. Groups get the rest.
-const SINGLE_SHARE: f64 = 0.8;
-/// The share that each of the four kinds of group gets.
-const GROUP_SHARE: f64 = 0.05;
-/// An overshoot ends once its evidence, in all, is `PATIENCE` behind `PACE` a step above chance.
-const PACE: f64 = 3.0;
-const PATIENCE: f64 = 15.0;
-/// Every move reaches a new set, so the search ends; this bounds how late.
-const MOST_MOVES: usize = 60;
+use crate::tuning::{
+    GROUP_SHARE, LARGE_SELECTION, LAXEST_LEVEL, MOST_MOVES, NEAR_MISS_MARGIN, OVERSHOOT_PACE,
+    OVERSHOOT_PATIENCE, RIVAL_SHARE, ROWS_PER_VARIABLE, SINGLE_SHARE,
+};
 
 /// A selection, and the steps that led to it.
 #[derive(Clone, Default)]
@@ -56,35 +51,39 @@ impl Path {
 pub struct Outcome {
     pub path: Path,
     pub ranking: Vec<usize>,
+    pub evidence: Vec<Evidence>,
     /// Columns that vary, but that the selected ones explain exactly.
     pub explained: Vec<usize>,
     /// Whether a column that passed the threshold found no room.
     pub is_full: bool,
 }
 
-pub fn run(problem: &Problem) -> Outcome {
+pub fn run(problem: &Problem, watch: Watch) -> Result<Outcome, Error> {
     let varying = (0..problem.p).filter(|&column| !problem.is_constant(column)).count();
     let level = SINGLE_SHARE * problem.options.false_selections / varying.max(1) as f64;
-    let threshold = -level.min(0.5).ln();
+    let threshold = -level.min(LAXEST_LEVEL).ln();
     let mut search = Search {
         problem,
         judge: Judge::new(problem, threshold),
         threshold,
         chance: (varying.max(1) as f64).ln(),
-        room: problem.options.max_size.min(problem.n / 3),
+        room: problem.options.max_size.min(problem.n / ROWS_PER_VARIABLE),
         visited: BTreeSet::from([BTreeSet::new()]),
         near_misses: Vec::new(),
         explained: None,
     };
     let mut path = Path::default();
+    watch.begin("searching", MOST_MOVES);
     for _ in 0..MOST_MOVES {
+        watch.checkpoint()?;
+        watch.advance(1);
         let moved = search.advance(&path).or_else(|| search.swap(&path));
         match moved.or_else(|| search.look_ahead(&path)) {
             Some(next) => path = next,
             None => break,
         }
     }
-    search.finish(path)
+    Ok(search.finish(path))
 }
 
 struct Search<'a> {
@@ -107,7 +106,7 @@ impl Search<'_> {
     fn advance(&mut self, from: &Path) -> Option<Path> {
         let (mut path, mut accepted, mut shortfall) = (from.clone(), None, 0.0);
         let mut lag = 0.0;
-        while path.selected.len() < self.room && lag <= PATIENCE {
+        while path.selected.len() < self.room && lag <= OVERSHOOT_PATIENCE {
             let scan = self.judge.scan(&path.selected);
             let Some(&(column, evidence)) = scan.finalists.first() else { break };
             let stage = if evidence >= self.threshold { "forward" } else { "overshoot" };
@@ -117,7 +116,7 @@ impl Search<'_> {
                 self.add_runners_up(&mut path, &scan.finalists[1..]);
                 (accepted, lag) = (Some(path.clone()), 0.0);
             } else if self.problem.options.overshoot {
-                lag = (lag + self.chance + PACE - evidence).max(0.0);
+                lag = (lag + self.chance + OVERSHOOT_PACE - evidence).max(0.0);
             } else {
                 break;
             }
@@ -131,7 +130,7 @@ impl Search<'_> {
         let first = path.selected.len() - 1;
         for &(column, evidence) in finalists {
             let is_new = |&other: &usize| self.judge.are_unrelated(column, other);
-            let has_room = first >= LARGE && path.selected.len() < self.room;
+            let has_room = first >= LARGE_SELECTION && path.selected.len() < self.room;
             if has_room && evidence >= self.threshold && path.selected[first..].iter().all(is_new) {
                 path.step("forward", Action::Add, column, evidence, self.threshold);
             }
@@ -143,7 +142,8 @@ impl Search<'_> {
     fn swap(&mut self, from: &Path) -> Option<Path> {
         let set = &from.selected;
         for (&member, review) in set.iter().zip(self.judge.review(set, set)) {
-            let Some((rival, _)) = review.rival.filter(|rival| rival.1 > 0.9 * review.evidence)
+            let Some((rival, _)) =
+                review.rival.filter(|rival| rival.1 > RIVAL_SHARE * review.evidence)
             else {
                 continue;
             };
@@ -169,20 +169,21 @@ impl Search<'_> {
             return None;
         }
         let battery = self.judge.battery(set);
-        let promise = self.judge.screen(&battery).promise;
-        self.explained = Some((set.clone(), explained(problem, set, &promise)));
+        let priority = self.judge.screen(&battery).priority;
+        self.explained = Some((set.clone(), explained(problem, set, &priority)));
         self.near_misses.clear();
-        let contrast = contrasts::best_contrast(problem, battery.mean_probes().first()?, &promise);
+        let contrast = contrasts::best_contrast(problem, battery.mean_probes().first()?, &priority);
         if let Some((columns, _)) = contrast.filter(|contrast| contrast.1 > 2.0 * self.threshold)
             && let Some(path) = self.add_in_turn(from, &columns)
         {
             return Some(path);
         }
-        products::best_groups(problem, &battery, set, &promise).into_iter().find_map(|group| {
+        products::best_groups(problem, &battery, set, &priority).into_iter().find_map(|group| {
             let size = group.columns.len();
             let level = GROUP_SHARE * problem.options.false_selections / size as f64;
             let threshold = group.log_choices - level.ln();
-            if set.len() + size > self.room || group.evidence < group.log_choices - 1.0 {
+            if set.len() + size > self.room || group.evidence < group.log_choices - NEAR_MISS_MARGIN
+            {
                 return None;
             }
             if group.evidence < threshold {
@@ -244,11 +245,15 @@ impl Search<'_> {
             Some((given, explained)) if given == *set => explained,
             _ => {
                 let battery = self.judge.battery(set);
-                explained(self.problem, set, &self.judge.screen(&battery).promise)
+                explained(self.problem, set, &self.judge.screen(&battery).priority)
             }
         };
         let waiting = conditional.finalists.first().is_some_and(|best| best.1 >= self.threshold);
-        Outcome { ranking, explained, is_full: waiting && set.len() >= self.room, path }
+        let evidence = set.iter().zip(self.judge.review(set, set)).map(|(&column, review)| {
+            Evidence::new(column, review.evidence / LN_10, Some((-review.evidence).exp()))
+        });
+        let evidence = evidence.collect();
+        Outcome { evidence, ranking, explained, is_full: waiting && set.len() >= self.room, path }
     }
 }
 

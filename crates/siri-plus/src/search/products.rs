@@ -1,20 +1,15 @@
 //! The search for pairs and triples whose members show nothing alone.
 
 use siri_math::order::top;
+use siri_math::panels::{LANES, Lanes, TILE, Tiles, interleave, tile_products};
 
 use crate::evidence::Battery;
-use crate::numeric::panels::{TILE, Tiles, interleave, tile_products};
-use crate::numeric::vector::{LANES, Lanes, product, update};
+use crate::numeric::vector::{product, update};
 use crate::problem::Problem;
-
-/// The largest products of each search that get the full test.
-const FINALISTS: usize = 6;
-/// The most residual vectors that share the budget. Smaller classes are left out.
-const MOST_PROBES: usize = 3;
-/// The share of the budget for triples of new columns, and again for those with a selected one.
-const TRIPLE_SHARE: f64 = 0.05;
-/// The share of the budget for pairs that act on the spread.
-const SPREAD_SHARE: f64 = 0.15;
+use crate::tuning::{
+    ANCHORED_FINALISTS, MOST_SEARCHED_RESIDUALS, PRODUCT_FINALISTS, SPREAD_BUDGET_SHARE,
+    TRIPLE_BUDGET_SHARE,
+};
 
 /// New columns whose product is related to the residuals.
 pub struct Group {
@@ -30,20 +25,21 @@ type Found = (f32, usize, usize);
 type Product = (Vec<usize>, Option<usize>);
 
 /// The best group of each kind, most significant first: a pair, a pair times a selected variable
-/// and a triple for the mean, and a pair for the spread. `promise` says which columns to try when
+/// and a triple for the mean, and a pair for the spread. `priority` says which columns to try when
 /// the budget does not reach all.
 pub fn best_groups(
     problem: &Problem,
     battery: &Battery,
     set: &[usize],
-    promise: &[f64],
+    priority: &[f64],
 ) -> Vec<Group> {
-    let means = &battery.mean_probes()[..battery.mean_probes().len().min(MOST_PROBES)];
+    let means = &battery.mean_probes()[..battery.mean_probes().len().min(MOST_SEARCHED_RESIDUALS)];
     let products = problem.options.look_ahead * 1e6 / (problem.n * means.len().max(1)) as f64;
-    let triple_count = (6.0 * TRIPLE_SHARE * products).cbrt() as usize;
-    let anchored_count = (2.0 * TRIPLE_SHARE * products / set.len().max(1) as f64).sqrt() as usize;
+    let triple_count = (6.0 * TRIPLE_BUDGET_SHARE * products).cbrt() as usize;
+    let anchored_count =
+        (2.0 * TRIPLE_BUDGET_SHARE * products / set.len().max(1) as f64).sqrt() as usize;
     let count = pair_leaders(problem, products).max(triple_count).max(anchored_count);
-    let leaders = Leaders::new(problem, top(promise, count));
+    let leaders = Leaders::new(problem, top(priority, count));
 
     let p = problem.p as f64;
     let pairs = 0.5 * p * p;
@@ -57,15 +53,19 @@ pub fn best_groups(
         groups.extend(tested.max_by(|a, b| a.evidence.total_cmp(&b.evidence)));
     };
     for probe in means {
-        keep_best(probe, pairs, leaders.pairs_with_any(probe, products, promise));
+        keep_best(probe, pairs, leaders.pairs_with_any(probe, products, priority));
         keep_best(probe, pairs * set.len() as f64, leaders.anchored(probe, set, anchored_count));
         keep_best(probe, pairs * p / 3.0, leaders.triples(probe, triple_count));
     }
     if let Some(probe) = battery.spread_probe() {
-        keep_best(probe, pairs, leaders.pairs_with_any(probe, SPREAD_SHARE * products, promise));
+        keep_best(
+            probe,
+            pairs,
+            leaders.pairs_with_any(probe, SPREAD_BUDGET_SHARE * products, priority),
+        );
     }
     for group in &mut groups {
-        group.columns.sort_by(|&a, &b| promise[b].total_cmp(&promise[a]));
+        group.columns.sort_by(|&a, &b| priority[b].total_cmp(&priority[a]));
     }
     groups.sort_by(|a, b| (b.evidence - b.log_choices).total_cmp(&(a.evidence - a.log_choices)));
     groups
@@ -77,7 +77,7 @@ fn pair_leaders(problem: &Problem, products: f64) -> usize {
     if 0.5 * p * p <= products { problem.p } else { (products / p) as usize }
 }
 
-/// The most promising columns, laid out for both sides of a matrix product.
+/// The columns of highest priority, laid out for both sides of a matrix product.
 struct Leaders<'a> {
     problem: &'a Problem<'a>,
     columns: Vec<usize>,
@@ -93,13 +93,13 @@ impl<'a> Leaders<'a> {
     }
 
     /// The best pairs of a leader and any column, in so many inner products.
-    fn pairs_with_any(&self, probe: &[f32], products: f64, promise: &[f64]) -> Vec<Product> {
+    fn pairs_with_any(&self, probe: &[f32], products: f64, priority: &[f64]) -> Vec<Product> {
         let count = pair_leaders(self.problem, products);
         let found = if count == self.problem.p {
             self.pairs(probe, count)
         } else {
             let allowed = |a: usize, b: usize| {
-                let is_candidate = promise.get(b).is_some_and(|promise| promise.is_finite());
+                let is_candidate = priority.get(b).is_some_and(|priority| priority.is_finite());
                 is_candidate && a < count && self.columns.get(a).is_some_and(|&a| a != b)
             };
             let tiles = self.weighted(probe, count);
@@ -109,11 +109,14 @@ impl<'a> Leaders<'a> {
         found.into_iter().map(|(_, a, b)| (vec![a, b], None)).collect()
     }
 
-    /// For each selected variable, the best two pairs of the first `count` leaders to multiply it.
+    /// For each selected variable, the best pairs of the first `count` leaders to multiply it.
     fn anchored(&self, probe: &[f32], set: &[usize], count: usize) -> Vec<Product> {
         let best = |&anchor: &usize| {
             let pairs = self.pairs(&product(probe, &self.problem.scores(anchor)), count);
-            pairs.into_iter().take(2).map(move |(_, a, b)| (vec![a, b], Some(anchor)))
+            pairs
+                .into_iter()
+                .take(ANCHORED_FINALISTS)
+                .map(move |(_, a, b)| (vec![a, b], Some(anchor)))
         };
         set.iter().flat_map(best).collect()
     }
@@ -126,7 +129,7 @@ impl<'a> Leaders<'a> {
             triples.extend(pairs.into_iter().map(|(size, a, b)| (size, vec![a, b, third])));
         }
         triples.sort_by(|a, b| b.0.total_cmp(&a.0));
-        triples.into_iter().take(FINALISTS).map(|(_, columns)| (columns, None)).collect()
+        triples.into_iter().take(PRODUCT_FINALISTS).map(|(_, columns)| (columns, None)).collect()
     }
 
     /// The pairs of the first `count` leaders with the largest Σ weight · a · b.
@@ -162,7 +165,7 @@ fn largest(
     const BATCH: usize = 8;
     let keep_best = |found: &mut Vec<Found>| {
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
-        found.truncate(FINALISTS);
+        found.truncate(PRODUCT_FINALISTS);
     };
     let batches = problem.map(panels.len().div_ceil(BATCH), |batch| {
         let (mut found, mut bar) = (Vec::new(), 0.0);
@@ -179,7 +182,7 @@ fn largest(
                         all.map(|(at, v)| (v.abs(), t * TILE + at / LANES, k * LANES + at % LANES));
                     found.extend(all.filter(|&(size, a, b)| size > bar && allowed(a, b)));
                     keep_best(&mut found);
-                    bar = found.get(FINALISTS - 1).map_or(0.0, |last| last.0);
+                    bar = found.get(PRODUCT_FINALISTS - 1).map_or(0.0, |last| last.0);
                 }
             }
         }

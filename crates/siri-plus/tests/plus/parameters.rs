@@ -18,9 +18,13 @@ fn every_parameter_is_described_and_no_other_is_accepted() {
 
 #[test]
 fn values_out_of_range_are_named() {
-    for (name, value) in
-        [("false_selections", 0), ("false_selections", 11), ("max_size", 0), ("look_ahead", -1)]
-    {
+    for (name, value) in [
+        ("false_selections", json!(0)),
+        ("false_selections", json!(11)),
+        ("max_size", json!(0)),
+        ("look_ahead", json!(-1)),
+        ("without_probes", json!("spread, sprad")),
+    ] {
         let method: SiriPlus = serde_json::from_value(json!({ name: value })).unwrap();
         assert!(method.check().unwrap_err().to_string().contains(name));
     }

@@ -3,18 +3,17 @@
 use std::ops::Range;
 
 use super::tail::{chi_square_evidence, saddlepoint};
-use super::{Battery, CANDIDATE_SHAPES, LEAST_NEW_SHAPE};
+use super::{Battery, CANDIDATE_SHAPES};
 use crate::forward::Shape;
-use crate::numeric::basis::{Basis, SPANNED, normalized};
+use crate::numeric::basis::{Basis, normalized};
 use crate::numeric::vector::{
     add_scaled, centre, combine, difference, dot, map, mean_of, product, standardize,
 };
 use crate::problem::Problem;
-
-/// A candidate sheds a bend of a selected variable if their correlation has this χ².
-const RELATED: f32 = 8.0;
-/// Tests that add less than e to minus this to the sum of weight / p are not worth correcting.
-const NEGLIGIBLE: f64 = 4.0;
+use crate::tuning::{
+    LEAST_CORRECTED, LEAST_NEW_SHARE, LEAST_UNEXPLAINED, NEGLIGIBLE_TEST, NORMAL_KURTOSIS,
+    PREDICTED_MARGIN, RELATED_CURVE, SPANNED,
+};
 
 /// What the selected variables leave of a column.
 struct Candidate {
@@ -22,7 +21,7 @@ struct Candidate {
     shapes: Vec<Vec<f32>>,
     /// Smooth functions of the column's prediction, if the selected variables do predict it.
     trend: Option<Basis>,
-    /// Whether the first shape is close to a normal sample, which makes its tests exact.
+    /// Whether the first shape is close to a normal sample, so that its tests need no correction.
     is_normal: bool,
 }
 
@@ -45,7 +44,8 @@ impl Battery {
         tests.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut total = f64::NEG_INFINITY;
         for (plain, log_weight, association) in tests {
-            let matters = problem.options.tail_correction && plain > (total - NEGLIGIBLE).max(1.0);
+            let matters = problem.options.tail_correction
+                && plain > (total - NEGLIGIBLE_TEST).max(LEAST_CORRECTED);
             let term = if matters { log_weight + association.corrected_evidence() } else { plain };
             total = total.max(term) + (-(total - term).abs()).exp().ln_1p();
         }
@@ -90,11 +90,12 @@ impl Battery {
         }
         let mut predicted = difference(&scores, &left);
         let chance = (self.given.vectors.len() - 1) as f32;
-        let trend = (dot(&predicted, &predicted) > chance + 3.0 * (2.0 * chance).sqrt() + 3.0)
+        let trend = (dot(&predicted, &predicted)
+            > chance + PREDICTED_MARGIN * ((2.0 * chance).sqrt() + 1.0))
             .then(|| {
                 standardize(&mut predicted);
                 let mut trend = Basis::constant(problem.n);
-                for shape in [Shape::Value, Shape::Square, Shape::Wave(1), Shape::Wave(2)] {
+                for shape in [Shape::Value, Shape::Square, Shape::Legendre(1), Shape::Legendre(2)] {
                     trend.extend(shape.of(&predicted));
                 }
                 trend
@@ -109,14 +110,14 @@ impl Battery {
             let mut values = shape.of(&scores);
             centre(&mut values);
             let floor =
-                if shapes.is_empty() { SPANNED } else { LEAST_NEW_SHAPE } * dot(&values, &values);
+                if shapes.is_empty() { SPANNED } else { LEAST_NEW_SHARE } * dot(&values, &values);
             self.given.project_out(&mut values);
             removed.project_out(&mut values);
             let mut squares = dot(&values, &values);
-            for bend in &self.bends.vectors {
-                let overlap = dot(bend, &values);
-                if n * overlap * overlap > RELATED * squares {
-                    add_scaled(&mut values, -overlap, bend);
+            for curve in &self.curves.vectors {
+                let overlap = dot(curve, &values);
+                if n * overlap * overlap > RELATED_CURVE * squares {
+                    add_scaled(&mut values, -overlap, curve);
                     squares -= overlap * overlap;
                 }
             }
@@ -126,7 +127,7 @@ impl Battery {
             shapes.push(unit);
         }
         let kurtosis = n * n * mean_of(shapes.first()?, |v| v * v * v * v);
-        let is_normal = !ties.are_heavy(problem.n) && kurtosis < 3.3;
+        let is_normal = !ties.are_heavy(problem.n) && kurtosis < NORMAL_KURTOSIS;
         Some(Candidate { shapes, trend, is_normal })
     }
 }
@@ -173,7 +174,7 @@ impl<'a> Association<'a> {
         let rank = probes.min(shapes);
         -(self.dimension - 0.5 * (probes + shapes + 1.0))
             * rank
-            * (1.0 - trace / rank).max(1e-6).ln()
+            * (1.0 - trace / rank).max(LEAST_UNEXPLAINED.into()).ln()
     }
 
     fn plain_evidence(&self) -> f64 {

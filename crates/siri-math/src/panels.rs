@@ -1,12 +1,25 @@
-//! Matrix products: many columns, sixteen to a panel, against a few vectors, eight to a tile.
+//! The single-precision matrix product: many columns, sixteen to a panel, against a few vectors,
+//! eight to a tile.
 
 use std::hint::black_box;
 
-use siri_math::simd::vectorized;
+use crate::simd::vectorized;
 
-use super::vector::{LANES, Lanes, add_products};
-
+/// The vectors of a tile, whose sums fit in registers.
 pub const TILE: usize = 8;
+/// The columns of a panel: one AVX-512 register.
+pub const LANES: usize = 16;
+/// One value for each of [`LANES`] columns.
+pub type Lanes = [f32; LANES];
+
+/// sums + a · b, lane by lane.
+#[inline(always)]
+pub fn add_products(mut sums: Lanes, a: &Lanes, b: &Lanes) -> Lanes {
+    for lane in 0..LANES {
+        sums[lane] += a[lane] * b[lane];
+    }
+    sums
+}
 
 /// Up to `WIDTH` vectors side by side, a row at a time, padded with zeros.
 pub fn interleave<const WIDTH: usize>(vectors: &[impl AsRef<[f32]>]) -> Vec<[f32; WIDTH]> {
@@ -21,11 +34,13 @@ pub fn interleave<const WIDTH: usize>(vectors: &[impl AsRef<[f32]>]) -> Vec<[f32
 pub struct Tiles(pub Vec<Vec<[f32; TILE]>>);
 
 impl Tiles {
+    /// Tiles of these vectors, which have one length.
     pub fn new(vectors: &[impl AsRef<[f32]>]) -> Self {
         Self(vectors.chunks(TILE).map(interleave).collect())
     }
 
     /// For each vector, its inner products with the panel's columns.
+    #[inline]
     pub fn products(&self, panel: &[Lanes]) -> Vec<Lanes> {
         let products: Vec<_> = self.0.iter().map(|tile| tile_products(tile, panel)).collect();
         products.into_flattened()
@@ -41,7 +56,8 @@ fn add(mut sum: Lanes, weight: f32, row: &Lanes) -> Lanes {
     sum
 }
 
-#[inline(never)]
+/// The inner product of each vector of a tile with each column of a panel.
+#[inline]
 pub fn tile_products(tile: &[[f32; TILE]], panel: &[Lanes]) -> [Lanes; TILE] {
     vectorized(
         #[inline(always)]
@@ -60,7 +76,7 @@ pub fn tile_products(tile: &[[f32; TILE]], panel: &[Lanes]) -> [Lanes; TILE] {
 }
 
 /// The inner product of each column of one panel with the same column of another.
-#[inline(never)]
+#[inline]
 pub fn column_dots(a: &[Lanes], b: &[Lanes]) -> Lanes {
     vectorized(
         #[inline(always)]
@@ -75,7 +91,7 @@ pub fn column_dots(a: &[Lanes], b: &[Lanes]) -> Lanes {
 }
 
 /// target ← keep · target + add · source, with factors for each column.
-#[inline(never)]
+#[inline]
 pub fn blend_columns(target: &mut [Lanes], keep: Lanes, source: &[Lanes], add: Lanes) {
     vectorized(
         #[inline(always)]

@@ -1,0 +1,100 @@
+//! The battery: every family of probes, the shapes that it is tested against, and their weights.
+//!
+//! The weights follow how common each kind of effect is thought to be. Halving one costs its test
+//! only ln 2 of evidence, so they need not be exact. A test checks the docs' table against this.
+
+use std::ops::Range;
+
+use super::CANDIDATE_SHAPES;
+use super::probes::{self, Blocks, Sources};
+use crate::SiriPlus;
+
+/// Ranges of [`CANDIDATE_SHAPES`].
+const LINEAR: Range<usize> = 0..1;
+const EVEN: Range<usize> = 1..2;
+const QUADRATIC: Range<usize> = 0..2;
+const ANY: Range<usize> = 0..CANDIDATE_SHAPES.len();
+
+/// A family of probes.
+pub struct Row {
+    pub name: &'static str,
+    /// Whether the method's switches allow it.
+    pub is_on: fn(&SiriPlus) -> bool,
+    pub probes: fn(&Sources) -> Blocks,
+    /// Shapes, and the weight that the family's blocks share in tests against them.
+    pub tests: &'static [(Range<usize>, f64)],
+}
+
+const fn row(
+    name: &'static str,
+    is_on: fn(&SiriPlus) -> bool,
+    probes: fn(&Sources) -> Blocks,
+    tests: &'static [(Range<usize>, f64)],
+) -> Row {
+    Row { name, is_on, probes, tests }
+}
+
+fn always(_: &SiriPlus) -> bool {
+    true
+}
+
+fn products(options: &SiriPlus) -> bool {
+    options.interactions
+}
+
+fn inverse(options: &SiriPlus) -> bool {
+    options.inverse_model
+}
+
+#[rustfmt::skip]
+pub const BATTERY: [Row; 21] = [
+    row("mean",            always,   probes::mean,            &[(LINEAR, 40.0), (EVEN, 8.0), (QUADRATIC, 6.0), (ANY, 8.0)]),
+    row("unweighted",      always,   probes::unweighted,      &[(LINEAR, 12.0), (EVEN, 2.4), (QUADRATIC, 1.8), (ANY, 2.4)]),
+    row("all-classes",     always,   probes::all_classes,     &[(LINEAR, 20.0), (EVEN, 4.0), (QUADRATIC, 3.0), (ANY, 4.0)]),
+    row("spread",          always,   probes::spread,          &[(LINEAR, 10.0), (EVEN, 8.0), (QUADRATIC, 2.0), (ANY, 1.0)]),
+    row("mean-and-spread", always,   probes::mean_and_spread, &[(QUADRATIC, 3.0)]),
+    row("residual-slices", always,   probes::residual_slices, &[(LINEAR, 3.0)]),
+    row("scores",          products, probes::scores,          &[(LINEAR, 12.0), (EVEN, 2.0)]),
+    row("slopes",          products, probes::slopes,          &[(LINEAR, 8.0), (EVEN, 2.0)]),
+    row("all-slopes",      products, probes::all_slopes,      &[(LINEAR, 3.0)]),
+    row("link",            products, probes::link,            &[(LINEAR, 8.0)]),
+    row("magnitudes",      products, probes::magnitudes,      &[(LINEAR, 1.0)]),
+    row("sides",           products, probes::sides,           &[(LINEAR, 5.0)]),
+    row("pairs",           products, probes::pairs,           &[(LINEAR, 3.0)]),
+    row("all-scores",      products, probes::all_scores,      &[(LINEAR, 6.0), (QUADRATIC, 2.0)]),
+    row("spread-scores",   products, probes::spread_scores,   &[(LINEAR, 3.0)]),
+    row("spread-slopes",   products, probes::spread_slopes,   &[(LINEAR, 4.0)]),
+    row("sliced-scores",   products, probes::sliced_scores,   &[(LINEAR, 4.0)]),
+    row("inverse",         inverse,  probes::inverse,         &[(LINEAR, 8.0)]),
+    row("all-inverse",     inverse,  probes::all_inverse,     &[(LINEAR, 4.0)]),
+    row("response-slices", inverse,  probes::response_slices, &[(LINEAR, 8.0)]),
+    row("response-slopes", inverse,  probes::response_slopes, &[(LINEAR, 6.0)]),
+];
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_docs_list_these_rows_and_weights() {
+        let page = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/siri-plus.md");
+        let page = std::fs::read_to_string(page).unwrap();
+        let table = page.lines().skip_while(|line| !line.starts_with("| Family |")).skip(2);
+        let listed = table.take_while(|line| line.starts_with('|')).map(|line| {
+            let cells: Vec<&str> = line.split(" | ").collect();
+            format!("{} | {}", cells[0], cells[2..].join(" | "))
+        });
+        let expected = BATTERY.iter().map(|row| {
+            let weight = |shapes: Range<usize>| {
+                let test = row.tests.iter().find(|test| test.0 == shapes);
+                test.map_or("–".into(), |test| test.1.to_string())
+            };
+            format!(
+                "| `{}` | {} |",
+                row.name,
+                [LINEAR, EVEN, QUADRATIC, ANY].map(weight).join(" | ")
+            )
+        });
+        assert_eq!(Vec::from_iter(listed), Vec::from_iter(expected));
+    }
+}
