@@ -36,7 +36,7 @@ pub fn solve_lower(l: &[f64], d: usize, b: &mut [f64]) {
 }
 
 /// b ← L⁻ᵀ·b, with zeros for dropped variables. A shorter `b` uses the leading block of L.
-#[inline]
+#[inline(always)]
 pub fn solve_upper(l: &[f64], d: usize, b: &mut [f64]) {
     for k in (0..b.len()).rev() {
         let value = b[k] * reciprocal(l[k * d + k]);

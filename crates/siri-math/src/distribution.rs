@@ -3,7 +3,7 @@
 use std::f64::consts::SQRT_2;
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
-use statrs::function::{erf, gamma};
+use statrs::function::{erf, factorial, gamma};
 
 /// P(Z > z) for a standard normal Z.
 pub fn normal_tail(z: f64) -> f64 {
@@ -48,6 +48,11 @@ pub fn chi_square_upper_quantile(tail: f64, freedom: f64) -> f64 {
         }
     }
     x
+}
+
+/// ln(count!).
+pub fn ln_factorial(count: usize) -> f64 {
+    factorial::ln_factorial(count as u64)
 }
 
 /// P(T > t) for Student's T. Not a number unless `freedom` is positive.

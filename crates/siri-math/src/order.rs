@@ -30,6 +30,13 @@ pub fn ascending(values: &[f64]) -> Vec<usize> {
     keyed.into_iter().map(|(_, place)| place).collect()
 }
 
+/// The items from the highest score to the lowest, as [`top`] ranks them. Unlike `sort_by`, it
+/// compiles no new sort for each caller.
+pub fn best_first<T: Clone>(items: &[T], score: impl Fn(&T) -> f64) -> Vec<T> {
+    let scores: Vec<f64> = items.iter().map(score).collect();
+    top(&scores, items.len()).into_iter().map(|place| items[place].clone()).collect()
+}
+
 /// A set of columns in rising order, so that equal sets are equal lists.
 pub fn sorted(set: &[usize]) -> Vec<usize> {
     let mut set = set.to_vec();

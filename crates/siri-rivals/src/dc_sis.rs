@@ -9,6 +9,8 @@ use siri_math::order::top;
 use crate::design::{check_spread, constant_warnings};
 use crate::distance::distance_correlations;
 use crate::path::check_kept;
+use crate::ranking::evidence;
+use crate::work::Work;
 
 /// DC-SIS: keeps the columns with the largest distance correlation with the response.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -18,6 +20,8 @@ pub struct DcSis {
     /// How many columns to keep: by default ⌊n / ln n⌋.
     pub screen_size: Option<usize>,
 }
+
+siri_core::setters!(DcSis { screen_size: usize });
 
 impl Configurable for DcSis {
     fn parameters() -> Vec<(&'static str, &'static str)> {
@@ -33,12 +37,13 @@ impl Method for DcSis {
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
         self.check()?;
         check_spread(data.y())?;
-        let scores = distance_correlations(data, context);
+        let scores = distance_correlations(data, Work::start(data, context)?)?;
         let size = self.screen_size.unwrap_or(default_screen_size(data.n(), data.p()));
         let ranking = top(&scores, data.p());
         let mut fit = Fit::new(ranking.iter().copied().take(size).collect());
         let step = |&j: &usize| Step::new("distance correlation", Action::Add, j, scores[j], None);
         fit.trace = fit.selected.iter().map(step).collect();
+        fit.evidence = evidence(&fit.selected, |j| scores[j]);
         fit.ranking = ranking;
         fit.warnings = constant_warnings(data.p(), |j| scores[j] < 0.0);
         Ok(fit)

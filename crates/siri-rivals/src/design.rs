@@ -4,7 +4,7 @@ use ndarray::ArrayView2;
 use siri_core::model::{Factor, Forward, Model};
 use siri_core::{Error, Response, Warning};
 use siri_math::simd::vectorized;
-use siri_math::vector;
+use siri_math::{order, vector};
 
 use crate::lanes::Lanes;
 
@@ -54,6 +54,17 @@ impl Design {
             },
         );
         Self { n, values, centres, scales }
+    }
+
+    /// Drops all but these columns, which rise.
+    pub fn keep(&mut self, columns: &[usize]) {
+        for (place, &j) in columns.iter().enumerate() {
+            self.values.copy_within(j * self.n..(j + 1) * self.n, place * self.n);
+            (self.centres[place], self.scales[place]) = (self.centres[j], self.scales[j]);
+        }
+        self.values.truncate(columns.len() * self.n);
+        self.centres.truncate(columns.len());
+        self.scales.truncate(columns.len());
     }
 
     /// The number of rows.
@@ -115,11 +126,6 @@ impl Design {
     pub fn without_constants(&self, mut scores: Vec<f64>) -> Vec<f64> {
         (0..self.p()).filter(|&j| self.is_constant(j)).for_each(|j| scores[j] = f64::NEG_INFINITY);
         scores
-    }
-
-    /// The p × n matrix whose rows are the columns.
-    pub fn transposed(&self) -> ArrayView2<'_, f64> {
-        ArrayView2::from_shape((self.p(), self.n), &self.values).expect("n values for each column")
     }
 
     /// `WIDTH` columns from `first`, row by row. Lanes past the last column are zero.
@@ -194,8 +200,7 @@ pub(crate) fn check_spread(y: &Response) -> Result<(), Error> {
 
 /// Each class code once, rising.
 pub(crate) fn distinct_codes(codes: &[usize]) -> Vec<usize> {
-    let mut distinct = codes.to_vec();
-    distinct.sort_unstable();
+    let mut distinct = order::sorted(codes);
     distinct.dedup();
     distinct
 }

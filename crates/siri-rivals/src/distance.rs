@@ -7,19 +7,19 @@
 use std::ops::Range;
 
 use ndarray::s;
-use siri_core::{Context, Data, Response};
+use siri_core::{Data, Error, Response};
 use siri_math::order::ascending;
 use siri_math::simd::vectorized;
 use siri_math::vector::{self, dot, sum};
 
 use crate::design::Design;
 use crate::lanes::Lanes;
-use crate::path::map_each;
+use crate::work::Work;
 
 const LANES: usize = 8;
 type Row = Lanes<LANES>;
 const ZEROS: Row = Lanes([0.0; LANES]);
-/// Columns are copied and scored this many at a time.
+/// Columns are copied and scored this many at a time, if they are short.
 const BLOCK: usize = 8 * LANES;
 /// Rows compared at once with each earlier row.
 const GROUP: usize = 4;
@@ -28,18 +28,19 @@ const SORT_FROM: usize = 700;
 
 /// The distance correlation of each column, or −∞ for a constant one. Any two classes are at
 /// distance 1.
-pub(crate) fn distance_correlations(data: &Data, context: &Context) -> Vec<f64> {
+pub(crate) fn distance_correlations(data: &Data, work: Work) -> Result<Vec<f64>, Error> {
     let rows = ascending(&data.y().to_numbers());
     let response = Distances::new(&data.y().subset(&rows));
+    let width = if rows.len() < SORT_FROM { BLOCK } else { LANES };
     let block = |index: usize| {
-        let columns = index * BLOCK..data.p().min((index + 1) * BLOCK);
+        let columns = index * width..data.p().min((index + 1) * width);
         let design = Design::of_rows(data.x().slice(s![.., columns]), &rows);
         vectorized(
             #[inline(always)]
             || response.correlations(&design),
         )
     };
-    map_each(data.p().div_ceil(BLOCK), context, block).concat()
+    Ok(work.stage("screening", data.p().div_ceil(width), block)?.concat())
 }
 
 /// The distances among the sorted responses.

@@ -1,20 +1,21 @@
 //! The lasso, tuned by cross-validation.
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use siri_core::model::{Forward, Term};
 use siri_core::{Configurable, Context, Data, Error, Fit, Folds, Method, Step, Warning};
 use siri_math::order::top;
+use siri_math::parallel::map_mut;
 
 use crate::design::{Design, Target};
 use crate::linear::Solution;
 use crate::linear::active_set::{ActiveSet, LeastSquares};
-use crate::linear::gram::{Gram, cross_products};
+use crate::linear::gram::{Gram, all_cross_products};
 use crate::linear::sample::{Sample, Training, rows_by_fold};
 use crate::linear::sieve::Sieve;
 use crate::linear::wide::Wide;
-use crate::path::{Curve, Rule, check_grid, check_lambda, log_grid, map_each};
+use crate::path::{Curve, Rule, check_grid, check_lambda, log_grid};
 use crate::ranking;
+use crate::work::Work;
 
 /// The folds take this many steps between looks at the curve.
 const STRIDE: usize = 5;
@@ -41,6 +42,15 @@ pub struct Lasso {
     /// Whether to end the grid once a fit has 100 variables and an error 20% above the least.
     pub stop_overfitted: bool,
 }
+
+siri_core::setters!(Lasso {
+    lambda: f64,
+    rule: Rule,
+    folds: usize,
+    steps: usize,
+    min_ratio: f64,
+    stop_overfitted: bool
+});
 
 impl Default for Lasso {
     fn default() -> Self {
@@ -77,6 +87,7 @@ impl Configurable for Lasso {
 impl Method for Lasso {
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
         self.check()?;
+        let work = Work::start(data, context)?;
         let target = Target::new(data.y(), "the lasso")?;
         let folds = Folds::random(data.y(), self.folds, context.seed)?;
         let (rows, mut runs) = rows_by_fold(&folds);
@@ -85,15 +96,16 @@ impl Method for Lasso {
             runs.clear();
         }
         runs.insert(0, 0..0);
-        let parts =
-            map_each(runs.len(), context, |part| Training::new(&sample, runs[part].clone()));
+        let training = |part: usize| Training::new(&sample, runs[part].clone());
+        let parts = work.stage("preparing the folds", runs.len(), training)?;
         let walk = if data.n() >= TALL * data.p() {
-            let products = cross_products(&sample.design, 0..data.n());
-            let grams = map_each(parts.len(), context, |part| Gram::new(&parts[part], &products));
-            self.walk(&parts, grams.iter(), &folds, context)
+            let products = all_cross_products(&sample.design, work.watch)?;
+            let gram = |part: usize| Gram::new(&parts[part], &products, work.watch);
+            let grams = work.stage("correlating the folds", parts.len(), gram)?;
+            self.walk(&parts, grams.iter(), &folds, work)?
         } else {
             let sieve = Sieve::new(&sample.design);
-            self.walk(&parts, parts.iter().map(|part| Wide::new(part, &sieve)), &folds, context)
+            self.walk(&parts, parts.iter().map(|part| Wide::new(part, &sieve)), &folds, work)?
         };
         Ok(self.report(&walk, &sample, &target))
     }
@@ -126,8 +138,8 @@ impl Lasso {
         parts: &[Training],
         problems: impl Iterator<Item = Problem>,
         folds: &Folds,
-        context: &Context,
-    ) -> Walk {
+        work: Work,
+    ) -> Result<Walk, Error> {
         let (whole, sample) = (&parts[0], parts[0].sample);
         let mut covariances = sample.design.products(&sample.y);
         covariances.iter_mut().for_each(|product| *product /= whole.rows);
@@ -135,9 +147,12 @@ impl Lasso {
         let mut solvers: Vec<_> = problems.map(ActiveSet::new).collect();
         let mut losses = vec![Vec::new(); parts.len() - 1];
         let (mut solutions, mut curve, mut explained) = (Vec::<Solution>::new(), None, 0.0);
+        work.watch.begin("fitting the path", lambdas.len());
         while solutions.len() < lambdas.len() {
             let start = solutions.len();
             while solutions.len() < lambdas.len().min(start + STRIDE) {
+                work.watch.checkpoint()?;
+                work.watch.advance(1);
                 let lambda = lambdas[solutions.len()];
                 let solution = solvers[0].solve(|_| lambda);
                 let share = solution.iter().map(|&(j, b)| b * covariances[j] + lambda * b.abs());
@@ -153,15 +168,14 @@ impl Lasso {
                 continue;
             }
             let stretch = &lambdas[start..solutions.len()];
-            let follow =
-                |((solver, part), losses): ((&mut ActiveSet<_>, &Training), &mut Vec<_>)| {
-                    losses.extend(stretch.iter().map(|&l| part.held_out_loss(solver.solve(|_| l))));
-                };
-            if context.parallel {
-                solvers[1..].par_iter_mut().zip(&parts[1..]).zip(&mut losses).for_each(follow);
-            } else {
-                solvers[1..].iter_mut().zip(&parts[1..]).zip(&mut losses).for_each(follow);
-            }
+            let followed = map_mut(&mut solvers[1..], work.parallel, |fold, solver| {
+                let wanted = stretch.iter().take_while(|_| !work.watch.is_cancelled());
+                wanted
+                    .map(|&l| parts[1 + fold].held_out_loss(solver.solve(|_| l)))
+                    .collect::<Vec<_>>()
+            });
+            work.watch.checkpoint()?;
+            losses.iter_mut().zip(followed).for_each(|(losses, more)| losses.extend(more));
             let so_far = curve.insert(Curve::new(folds, &losses));
             let (last, least) = (solutions.len() - 1, so_far.choose(Rule::Minimum));
             if self.stop_overfitted
@@ -172,7 +186,8 @@ impl Lasso {
             }
         }
         lambdas.iter_mut().for_each(|lambda| *lambda *= sample.y_scale);
-        Walk { lambdas, solutions, curve, converged: solvers.iter().all(|solver| solver.converged) }
+        let converged = solvers.iter().all(|solver| solver.converged);
+        Ok(Walk { lambdas, solutions, curve, converged })
     }
 
     fn report(&self, walk: &Walk, sample: &Sample, target: &Target) -> Fit {
@@ -186,6 +201,8 @@ impl Lasso {
             let step = |action, j| Step::new("lasso path", action, j, lambda, None);
             ranking::move_to(&mut fit, &columns, step);
         }
+        let slope = |j| solution.iter().find(|entry| entry.0 == j).map_or(0.0, |entry| entry.1);
+        fit.evidence = ranking::evidence(&fit.selected, |j| slope(j).abs());
         let others = top(&design.strengths(&sample.residual(solution)), design.p());
         fit.ranking = ranking::without_repeats(fit.selected.iter().copied().chain(others));
         let sizes: Vec<usize> = walk.solutions.iter().map(Vec::len).collect();

@@ -13,13 +13,13 @@ mod limits;
 mod linear;
 mod lockstep;
 mod path;
-mod products;
 mod ranking;
 mod shrunken_centroids;
 mod sis;
 mod sis_scad_ld;
 mod soda;
 mod spam;
+mod work;
 
 pub use cop::{Cop, CopScore, CopStart};
 pub use dc_sis::DcSis;

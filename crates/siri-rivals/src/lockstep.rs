@@ -2,21 +2,26 @@
 //! once the error has passed its minimum.
 
 use ndarray::ArrayView2;
-use rayon::prelude::*;
 use siri_core::model::Forward;
-use siri_core::{Context, Data, Error, Fit, Folds, Step, Warning, default_screen_size};
-use siri_math::{order, vector};
+use siri_core::{Context, Data, Error, Fit, Folds, Step, Warning};
+use siri_math::{order, parallel, vector};
 
 use crate::design::Target;
 use crate::path::{Curve, Rule, check_grid, check_lambda, first_minimum, log_grid};
-use crate::ranking::move_to;
+use crate::ranking::{evidence, move_to, ranking_length};
+use crate::work::Work;
+
+/// A solver whose terms hold more values than this drops them between solutions, so that only the
+/// folds at work hold any. Working them out again costs one pass.
+pub(crate) const MOST_IDLE_VALUES: usize = 1 << 20;
 
 /// A penalised regression on fixed rows, which starts each solution from its last.
 pub(crate) trait Solver: Send {
     /// Where the grid starts. Zero if no term is related to the response.
     fn largest_penalty(&mut self) -> f64;
 
-    /// Moves to the solution at `lambda`, and says whether it converged.
+    /// Moves to the solution at `lambda`, and says whether it converged. It may end early if
+    /// the fit is cancelled.
     fn solve(&mut self, lambda: f64) -> bool;
 
     /// The current solution, as a function of the raw columns.
@@ -46,6 +51,7 @@ struct Snapshot {
     score: Forward,
     /// Strongest first.
     columns: Vec<usize>,
+    strengths: Vec<f64>,
     /// Nearest to entering first.
     waiting: Vec<usize>,
 }
@@ -58,7 +64,8 @@ impl Snapshot {
         let columns = order::top(&strengths, size);
         columns.iter().for_each(|&j| pulls[j] = f64::NEG_INFINITY);
         let waiting = order::top(&pulls, ranked.saturating_sub(size));
-        Self { score: solver.score(), columns, waiting }
+        let strengths = columns.iter().map(|&j| strengths[j]).collect();
+        Self { score: solver.score(), columns, strengths, waiting }
     }
 }
 
@@ -108,28 +115,34 @@ impl Plan {
         context: &Context,
         solver: impl Fn(&[usize], &[f64]) -> S + Send + Sync,
     ) -> Result<Fit, Error> {
+        let work = Work::start(data, context)?;
         let mut y = target.values.clone();
         let (centre, unit) = vector::standardize(&mut y);
         let mut whole = solver(&(0..data.n()).collect::<Vec<_>>(), &y);
         let largest = whole.largest_penalty();
         let mut grid = log_grid(largest, self.min_ratio, self.steps);
-        let (mut curve, mut converged) = (None, true);
+        let (mut curve, mut converged, mut beats_the_mean) = (None, true, true);
         if largest == 0.0 {
             grid = vec![1.0];
         } else if let Some(lambda) = self.lambda {
             grid.retain(|&larger| larger > lambda / unit);
             grid.push(lambda / unit);
         } else {
+            let folds = Folds::random(data.y(), self.folds, context.seed)?;
             let found;
-            (found, converged) = self.cross_validate(data, &y, &grid, context, solver)?;
+            (found, converged) = self.cross_validate(data, &y, &grid, &folds, work, solver)?;
+            beats_the_mean = found.near_least() < error_of_the_mean(&y, &folds);
             grid.truncate(found.errors.len());
             curve = Some(found);
         }
 
         let mut path = Vec::new();
+        work.watch.begin("fitting the path", grid.len());
         for &lambda in &grid {
             converged &= whole.solve(lambda);
-            path.push(Snapshot::of(&mut whole, default_screen_size(data.n(), data.p())));
+            work.watch.checkpoint()?;
+            work.watch.advance(1);
+            path.push(Snapshot::of(&mut whole, ranking_length(data, context)));
         }
         let lambdas: Vec<f64> = grid.iter().map(|lambda| lambda * unit).collect();
         let chosen = curve.as_ref().map_or(path.len() - 1, |curve| curve.choose(self.rule));
@@ -138,7 +151,11 @@ impl Plan {
         let mut fit = entries(&path[..=winner], &lambdas);
         if winner != chosen {
             let text = "cross-validation favoured no variable at all, so those selected may be \
-                        noise; set `allow_empty` = true to accept an empty model";
+                        noise; set parameter `allow_empty=true` to accept an empty model";
+            fit.warnings.push(Warning::Other(text.into()));
+        } else if !beats_the_mean && !fit.selected.is_empty() {
+            let text = "cross-validation favoured no variable at all, since the mean alone predicts \
+                        within a standard error of the best fit, so those selected may be noise";
             fit.warnings.push(Warning::Other(text.into()));
         }
         fit.tuning = curve.map(|mut curve| {
@@ -146,7 +163,9 @@ impl Plan {
             let sizes: Vec<usize> = path.iter().map(|step| step.columns.len()).collect();
             curve.tuning(&lambdas, &sizes, winner)
         });
-        let Snapshot { mut score, waiting, .. } = path.swap_remove(winner);
+        let Snapshot { mut score, columns, strengths, waiting } = path.swap_remove(winner);
+        let place = |j| columns.iter().position(|&other| other == j);
+        fit.evidence = evidence(&fit.selected, |j| place(j).map_or(0.0, |at| strengths[at]));
         fit.ranking = [fit.selected.as_slice(), &waiting].concat();
         score.intercepts[0] = centre + unit * score.intercepts[0];
         score.terms.iter_mut().for_each(|term| term.weights[0] *= unit);
@@ -163,29 +182,42 @@ impl Plan {
         data: &Data,
         y: &[f64],
         grid: &[f64],
-        context: &Context,
+        folds: &Folds,
+        work: Work,
         solver: impl Fn(&[usize], &[f64]) -> S + Send + Sync,
     ) -> Result<(Curve, bool), Error> {
-        let folds = Folds::random(data.y(), self.folds, context.seed)?;
-        let mut parts = crate::path::map_each(folds.count(), context, |fold| {
+        let mut parts = work.stage("preparing the folds", folds.count(), |fold| {
             let (training, held_out) = folds.split(fold);
             Fold { solver: solver(&training, y), held_out, losses: Vec::new() }
-        });
-        let (mut totals, mut failures) = (Vec::new(), 0);
+        })?;
+        let (mut totals, mut converged) = (Vec::new(), true);
+        work.watch.begin("cross-validating", grid.len() * parts.len());
         for (step, &lambda) in grid.iter().enumerate() {
-            let fails = |part: &mut Fold<S>| usize::from(!part.advance(lambda, data.x(), y));
-            failures += match context.parallel {
-                true => parts.par_iter_mut().map(fails).sum::<usize>(),
-                false => parts.iter_mut().map(fails).sum(),
-            };
+            let solved = parallel::map_mut(&mut parts, work.parallel, |_, part| {
+                let solved = !work.watch.is_cancelled() && part.advance(lambda, data.x(), y);
+                work.watch.advance(1);
+                solved
+            });
+            work.watch.checkpoint()?;
+            converged &= !solved.contains(&false);
             totals.push(parts.iter().map(|part| part.losses[step]).sum::<f64>());
             if self.patience > 0 && rises_since_minimum(&totals) >= self.patience {
                 break;
             }
         }
         let losses: Vec<_> = parts.into_iter().map(|part| part.losses).collect();
-        Ok((Curve::new(&folds, &losses), failures == 0))
+        Ok((Curve::new(folds, &losses), converged))
     }
+}
+
+/// The cross-validated squared error of the training rows' mean.
+fn error_of_the_mean(y: &[f64], folds: &Folds) -> f64 {
+    let loss = |fold| {
+        let (training, held_out) = folds.split(fold);
+        let mean = training.iter().map(|&row| y[row]).sum::<f64>() / training.len() as f64;
+        held_out.iter().map(|&row| (y[row] - mean).powi(2)).sum::<f64>()
+    };
+    (0..folds.count()).map(loss).sum::<f64>() / y.len() as f64
 }
 
 /// How many steps after the least error were each worse than the step before.

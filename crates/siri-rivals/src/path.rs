@@ -1,7 +1,7 @@
 //! Grids of penalties, and the choice among them by cross-validation.
 
 use serde::{Deserialize, Serialize};
-use siri_core::{Cell, Context, Error, Folds, Tuning};
+use siri_core::{Cell, Error, Folds, Tuning};
 
 /// How a penalty is chosen from its cross-validation curve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -46,15 +46,6 @@ pub(crate) fn check_kept(name: &'static str, size: Option<usize>) -> Result<(), 
     if size == Some(0) { Err(Error::parameter(name, 0, "at least 1")) } else { Ok(()) }
 }
 
-/// `work(0)`, …, `work(count − 1)`, spread over threads if the context allows.
-pub(crate) fn map_each<T: Send>(
-    count: usize,
-    context: &Context,
-    work: impl Fn(usize) -> T + Send + Sync,
-) -> Vec<T> {
-    siri_math::parallel::map(count, context.parallel, work)
-}
-
 /// The cross-validated error at each step of a falling grid of penalties.
 #[derive(Clone, Debug)]
 pub(crate) struct Curve {
@@ -91,10 +82,16 @@ impl Curve {
         match rule {
             Rule::Minimum => least,
             Rule::OneStandardError => {
-                let bar = self.errors[least] + self.standard_errors[least];
+                let bar = self.near_least();
                 self.errors.iter().position(|&error| error <= bar).unwrap_or(least)
             }
         }
+    }
+
+    /// The least error plus its standard error.
+    pub fn near_least(&self) -> f64 {
+        let least = first_minimum(&self.errors);
+        self.errors[least] + self.standard_errors[least]
     }
 
     /// The curve as a grid over `lambda`, with the number of variables selected at each step.

@@ -2,7 +2,17 @@
 
 use std::collections::HashSet;
 
-use siri_core::{Action, Fit, Step};
+use siri_core::{Action, Context, Data, Evidence, Fit, Step, default_screen_size};
+
+/// How many columns a ranking holds, where a longer one costs time.
+pub(crate) fn ranking_length(data: &Data, context: &Context) -> usize {
+    if context.full_ranking { data.p() } else { default_screen_size(data.n(), data.p()) }
+}
+
+/// The evidence for each selected column, by a measure that has no null law.
+pub(crate) fn evidence(selected: &[usize], measure: impl Fn(usize) -> f64) -> Vec<Evidence> {
+    selected.iter().map(|&j| Evidence::new(j, measure(j), None)).collect()
+}
 
 /// The columns in order of first appearance.
 pub(crate) fn without_repeats(columns: impl IntoIterator<Item = usize>) -> Vec<usize> {

@@ -8,7 +8,9 @@ use siri_math::order::top;
 
 use crate::classes::Classes;
 use crate::design::constant_warnings;
-use crate::path::{Curve, Rule, cells, map_each};
+use crate::path::{Curve, Rule, cells};
+use crate::ranking::evidence;
+use crate::work::Work;
 
 /// A column's scale is at least this share of its largest class offset, so that a column with no
 /// spread within classes ranks first and stays finite.
@@ -28,6 +30,8 @@ pub struct ShrunkenCentroids {
     /// The length of the grid of thresholds.
     pub steps: usize,
 }
+
+siri_core::setters!(ShrunkenCentroids { threshold: f64, rule: Rule, folds: usize, steps: usize });
 
 impl Default for ShrunkenCentroids {
     fn default() -> Self {
@@ -57,6 +61,7 @@ impl Configurable for ShrunkenCentroids {
 impl Method for ShrunkenCentroids {
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
         self.check()?;
+        let work = Work::start(data, context)?;
         let classes = Classes::new(data.y(), "shrunken centroids")?;
         let purpose = format!("shrunken centroids with {} classes", classes.count());
         Error::check_rows(data.n(), 2 * classes.count(), purpose)?;
@@ -69,7 +74,8 @@ impl Method for ShrunkenCentroids {
         let threshold = match self.threshold {
             Some(threshold) => threshold,
             None => {
-                let (threshold, tuning) = self.tune(x.view(), &classes, strengths, context)?;
+                let (threshold, tuning) =
+                    self.tune(x.view(), &classes, strengths, context.seed, work)?;
                 fit.tuning = Some(tuning);
                 threshold
             }
@@ -78,6 +84,7 @@ impl Method for ShrunkenCentroids {
         let step =
             |&j: &usize| Step::new("shrinkage", Action::Add, j, strengths[j], Some(threshold));
         fit.trace = fit.selected.iter().map(step).collect();
+        fit.evidence = evidence(&fit.selected, |j| strengths[j]);
         let scores = centroids.scores(&fit.selected, threshold);
         fit.model = Some(Model::Softmax { scores, groups: classes.groups });
         fit.warnings = constant_warnings(data.p(), |j| strengths[j] < 0.0);
@@ -91,17 +98,18 @@ impl ShrunkenCentroids {
         x: ArrayView2<f64>,
         classes: &Classes,
         strengths: &[f64],
-        context: &Context,
+        seed: u64,
+        work: Work,
     ) -> Result<(f64, Tuning), Error> {
         let largest = strengths.iter().copied().fold(0.0, f64::max);
         let last = (self.steps - 1) as f64;
         let grid: Vec<f64> = (0..self.steps).rev().map(|k| largest * (k as f64 / last)).collect();
-        let folds = Folds::random(&classes.response(), self.folds, context.seed)?;
-        let mistakes = map_each(folds.count(), context, |fold| {
+        let folds = Folds::random(&classes.response(), self.folds, seed)?;
+        let mistakes = work.stage("cross-validating", folds.count(), |fold| {
             let (training, held_out) = folds.split(fold);
             let centroids = Centroids::new(x, classes, &training);
             centroids.mistakes(x, &held_out, &classes.of_row, &grid)
-        });
+        })?;
         let curve = Curve::new(&folds, &mistakes);
         let winner = curve.choose(self.rule);
         let size = |&threshold: &f64| strengths.iter().filter(|&&d| d > threshold).count();
@@ -144,7 +152,11 @@ impl Centroids {
                 *squares += (1.0 - share) * deviation * deviation;
             });
         }
-        let overall = ndarray::aview1(&sizes).dot(&means) / n;
+        let mut overall = ndarray::Array1::<f64>::zeros(p);
+        for (means, size) in means.rows().into_iter().zip(&sizes) {
+            overall.zip_mut_with(&means, |sum, mean| *sum += size * mean);
+        }
+        overall /= n;
         let present: Vec<usize> = (0..sizes.len()).filter(|&k| sizes[k] > 0.0).collect();
         let freedom = (n - present.len() as f64).max(1.0);
         let deviations = squares.mapv(|squares| (squares / freedom).sqrt());

@@ -12,7 +12,8 @@ use crate::design::Design;
 use crate::linear::sample::Sample;
 use crate::linear::scad::{self, Choice, Criterion, ScadSolver};
 use crate::path::{check_kept, check_lambda};
-use crate::ranking::without_repeats;
+use crate::ranking::{evidence, without_repeats};
+use crate::work::Work;
 
 /// Added to each pooled variance, as a share of the total, so that a perfect marker stays finite.
 const RIDGE: f64 = 1e-8;
@@ -34,6 +35,14 @@ pub struct SisScadLd {
     /// The number of folds.
     pub folds: usize,
 }
+
+siri_core::setters!(SisScadLd {
+    screen_size: usize,
+    solver: ScadSolver,
+    criterion: Criterion,
+    lambda: f64,
+    folds: usize
+});
 
 impl Default for SisScadLd {
     fn default() -> Self {
@@ -68,6 +77,7 @@ impl Configurable for SisScadLd {
 impl Method for SisScadLd {
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
         self.check()?;
+        let work = Work::start(data, context)?;
         let classes = Classes::new(data.y(), "SIS-SCAD-LD")?;
         if classes.count() != 2 {
             return Err(Error::Unsuitable(format!(
@@ -82,16 +92,17 @@ impl Method for SisScadLd {
         let strengths = design.strengths(&sample.y);
         let ranking = top(&strengths, data.p());
         let size = self.screen_size.unwrap_or((2.0 * n / n.ln()) as usize).min(data.n() - 2);
-        let columns: Vec<_> =
-            ranking.iter().take(size).map(|&j| data.x().column(j).to_vec()).collect();
+        let column = |place: usize| data.x().column(ranking[place]).to_vec();
         let choice = Choice::new(self.lambda, self.criterion, n.ln(), None);
         let folds = Folds::random(&response, self.folds, context.seed)?;
-        let scad =
-            scad::fit(&columns, &response.to_numbers(), (self.solver, choice), &folds, context);
+        let (y, how) = (response.to_numbers(), (self.solver, choice));
+        let scad = scad::fit((size.min(ranking.len()), &column), &y, how, &folds, work)?;
 
         let mut fit = Fit::new(scad.slopes.iter().map(|&(place, _)| ranking[place]).collect());
         let step = |&j: &usize| Step::new("correlation", Action::Add, j, strengths[j] / n, None);
         fit.trace = fit.selected.iter().map(step).collect();
+        let place = |j| fit.selected.iter().position(|&other| other == j);
+        fit.evidence = evidence(&fit.selected, |j| place(j).map_or(0.0, |at| scad.strengths[at]));
         fit.ranking = without_repeats(fit.selected.iter().copied().chain(ranking));
         fit.tuning = scad.tuning;
         let scores = discriminant(design, &fit.selected, &classes.of_row);

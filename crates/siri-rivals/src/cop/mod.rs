@@ -13,10 +13,13 @@ use siri_core::{
     default_screen_size,
 };
 use siri_math::distribution::chi_square_upper_quantile;
+use siri_math::order::best_first;
 
 use crate::design::Design;
 use crate::limits::slices;
 use crate::path::first_minimum;
+use crate::ranking::ranking_length;
+use crate::work::Work;
 use search::{Search, Thresholds};
 
 /// Each step solves an eigenproblem of this order.
@@ -73,6 +76,17 @@ pub struct Cop {
     pub score: CopScore,
 }
 
+siri_core::setters!(Cop {
+    slices: usize,
+    directions: usize,
+    max_directions: usize,
+    levels: &[f64],
+    max_size: usize,
+    folds: usize,
+    start: CopStart,
+    score: CopScore
+});
+
 impl Default for Cop {
     fn default() -> Self {
         Self {
@@ -91,19 +105,23 @@ impl Default for Cop {
 impl Method for Cop {
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
         self.check()?;
+        let work = Work::start(data, context)?;
         let slicing = slices(data.y(), self.slices, MOST_SLICES, "cop")?;
         let design = Design::new(data.x());
         let screen_size = default_screen_size(data.n(), data.p());
         let mut search = Search::new(&design, &slicing, self.max_size.unwrap_or(screen_size));
         let most = self.directions.unwrap_or(self.max_directions).min(slicing.count() - 1);
         let (mut grid, mut fits) = (Vec::new(), Vec::new());
-        for k in self.directions.map_or(1, |_| most)..=most {
+        let fewest = self.directions.map_or(1, |_| most);
+        work.watch.begin("searching", (most + 1 - fewest) * self.levels.len());
+        for k in fewest..=most {
             for &level in &self.levels {
                 let tail = level / data.p().max(FEWEST_COLUMNS) as f64;
                 let quantile = |tail| chi_square_upper_quantile(tail, k as f64);
                 let thresholds = Thresholds { entry: quantile(tail), exit: quantile(tail + 0.05) };
                 grid.push((k, level));
-                fits.push(search.run(k, thresholds, self.start));
+                fits.push(search.run(k, thresholds, self.start, work.watch)?);
+                work.watch.advance(1);
             }
         }
 
@@ -111,7 +129,9 @@ impl Method for Cop {
             (grid.len() > 1).then(|| self.tune(data, context, &grid, &fits)).transpose()?;
         let winner = tuning.as_ref().and_then(|tuning| tuning.winner).unwrap_or(0);
         let (k, mut fit) = (grid[winner].0, fits.swap_remove(winner));
-        let next = search.leaders(&fit.selected, k, screen_size.saturating_sub(fit.selected.len()));
+        let wanted = ranking_length(data, context).saturating_sub(fit.selected.len());
+        let next = search.leaders(&fit.selected, k, wanted);
+        fit.evidence = search.evidence(&fit.selected, k);
         fit.ranking = fit.selected.iter().copied().chain(next).collect();
         fit.tuning = tuning;
         let sets = Sets::new(fit.selected.clone(), Vec::new(), k);
@@ -133,14 +153,15 @@ impl Cop {
         let folds = Folds::random(data.y(), self.folds.min(data.n() / 3), context.seed)?;
         let sets: Vec<&[usize]> = fits.iter().map(|fit| fit.selected.as_slice()).collect();
         let directions: Vec<usize> = grid.iter().map(|cell| cell.0).collect();
-        let scores = score::cross_validate(data, &folds, &sets, &directions, self.score, context);
+        let work = Work::start(data, context)?;
+        let scores = score::cross_validate(data, &folds, &sets, &directions, self.score, work)?;
         let cell = |place: usize| {
             let (k, level) = grid[place];
             Cell::new(vec![k as f64, level], sets[place].len(), scores[place].map(|score| -score))
         };
         let cells: Vec<Cell> = (0..grid.len()).map(cell).collect();
-        let mut scored: Vec<usize> = (0..grid.len()).filter(|&c| scores[c].is_some()).collect();
-        scored.sort_by_key(|&place| sets[place].len());
+        let scored: Vec<usize> = (0..grid.len()).filter(|&c| scores[c].is_some()).collect();
+        let scored = best_first(&scored, |&place| -(sets[place].len() as f64));
         let losses: Vec<f64> = scored.iter().filter_map(|&place| cells[place].score).collect();
         let winner = scored.get(first_minimum(&losses)).copied();
         let criterion = "minus the held-out profile correlation score";

@@ -8,12 +8,12 @@ use std::collections::HashMap;
 
 use siri_core::Slicing;
 use siri_math::eigen::{self, Eigen};
+use siri_math::product::inner_products;
 use siri_math::simd::vectorized;
 use siri_math::vector::{add_scaled, dot};
 use siri_math::{cholesky, order};
 
 use crate::design::Design;
-use crate::products::inner_products;
 
 /// A column is explained if the members leave less than this share of its variance.
 const EXPLAINED: f64 = 1e-10;
@@ -175,8 +175,8 @@ impl<'a> Profile<'a> {
         leaders
     }
 
-    /// The member of least statistic against the others.
-    pub fn weakest(&self, k: usize) -> Option<(usize, f64)> {
+    /// Each member, with its statistic against the others.
+    pub fn standings(&self, k: usize) -> Vec<(usize, f64)> {
         let (d, slices) = (self.links.len(), self.left.means.len());
         let row = |member: &Link| {
             let column = member.column;
@@ -196,7 +196,7 @@ impl<'a> Profile<'a> {
             let squares: Vec<f64> = self.spectrum.vectors.chunks(slices).map(square).collect();
             (self.links[place].column, self.statistic(&squares, k, false))
         };
-        (0..d).map(against_others).min_by(|a, b| a.1.total_cmp(&b.1))
+        (0..d).map(against_others).collect()
     }
 
     /// The statistic of a column that joins or leaves, from its squared loadings on the

@@ -1,15 +1,13 @@
 //! The cross-validated score of a set: how well the response predicts its SIR projections.
 
-use std::collections::BTreeMap;
-
 use ndarray::{ArrayView2, ShapeBuilder};
-use siri_core::{Context, Data, Folds, Response, Scanner, Slicing};
+use siri_core::{Data, Error, Folds, Response, Scanner, Slicing};
 use siri_math::order::sorted;
 use siri_math::vector::{add_scaled, dot, standardize};
 
 use super::CopScore;
 use super::smoother::Smoother;
-use crate::path::map_each;
+use crate::work::Work;
 
 /// The directions of a set come from max(8, size + 3) slices, up to the most that a slicing takes.
 const SLICES: (usize, usize) = (8, 200);
@@ -22,41 +20,46 @@ pub(super) fn cross_validate(
     sets: &[&[usize]],
     directions: &[usize],
     rule: CopScore,
-    context: &Context,
-) -> Vec<Option<f64>> {
-    let mut wanted = BTreeMap::new();
+    work: Work,
+) -> Result<Vec<Option<f64>>, Error> {
+    // Each distinct set, with the most directions that any cell wants of it.
+    let mut wanted: Vec<(Vec<usize>, usize)> = Vec::new();
+    let mut columns = vec![Vec::new(); data.p()];
     for (set, &k) in sets.iter().zip(directions).filter(|(set, _)| !set.is_empty()) {
-        wanted.entry(sorted(set)).and_modify(|most| *most = k.max(*most)).or_insert(k);
+        let set = sorted(set);
+        for &j in &set {
+            if columns[j].is_empty() {
+                columns[j] = data.x().column(j).to_vec();
+                standardize(&mut columns[j]);
+            }
+        }
+        match wanted.iter_mut().find(|known| known.0 == set) {
+            Some((_, most)) => *most = k.max(*most),
+            None => wanted.push((set, k)),
+        }
     }
-    let mut columns = BTreeMap::new();
-    for &j in wanted.keys().flatten() {
-        columns.entry(j).or_insert_with(|| {
-            let mut column = data.x().column(j).to_vec();
-            standardize(&mut column);
-            column
-        });
-    }
-    let by_fold = map_each(folds.count(), context, |fold| {
+    let by_fold = work.stage("cross-validating", folds.count(), |fold| {
         let part = Part::new(data.y(), folds, fold);
-        let correlations = |(set, &k): (&Vec<usize>, &usize)| {
-            let columns: Vec<&[f64]> = set.iter().map(|j| Vec::as_slice(&columns[j])).collect();
-            (set.clone(), part.correlations(&columns, k).unwrap_or_default())
+        let correlations = |(set, k): &(Vec<usize>, usize)| {
+            let columns: Vec<&[f64]> = set.iter().map(|&j| columns[j].as_slice()).collect();
+            part.correlations(&columns, *k).unwrap_or_default()
         };
-        wanted.iter().map(correlations).collect::<BTreeMap<_, _>>()
-    });
+        wanted.iter().map(correlations).collect::<Vec<_>>()
+    })?;
     let score = |(set, &k): (&&[usize], &usize)| {
         let set = sorted(set);
+        let place = wanted.iter().position(|known| known.0 == set)?;
         let term = |&correlation: &f64| match (rule, k) {
             (CopScore::Sum, 1) => correlation,
             (CopScore::Sum, _) => correlation * correlation,
             (CopScore::Mean, _) => correlation * correlation / k as f64,
         };
-        let of_fold = |found: &BTreeMap<_, Vec<f64>>| {
-            Some(found.get(&set)?.iter().take(k).map(term).sum::<f64>() / folds.count() as f64)
+        let of_fold = |found: &Vec<Vec<f64>>| {
+            found[place].iter().take(k).map(term).sum::<f64>() / folds.count() as f64
         };
-        by_fold.iter().map(of_fold).sum()
+        Some(by_fold.iter().map(of_fold).sum())
     };
-    sets.iter().zip(directions).map(score).collect()
+    Ok(sets.iter().zip(directions).map(score).collect())
 }
 
 /// One fold.

@@ -2,7 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use siri_core::{Action, Fit, Slicing, Step};
+use siri_core::{Action, Error, Evidence, Fit, Slicing, Step, Watch};
+use siri_math::distribution::chi_square_tail;
 use siri_math::order::sorted;
 
 use super::CopStart;
@@ -43,15 +44,33 @@ impl<'a> Search<'a> {
         self.profile.leaders(k, count).into_iter().map(|leader| leader.0).collect()
     }
 
+    /// Each member's statistic against the others, with its χ²(k) tail.
+    pub fn evidence(&mut self, set: &[usize], k: usize) -> Vec<Evidence> {
+        self.profile.move_to(set);
+        let standings = self.profile.standings(k);
+        let evidence = |&j: &usize| {
+            let statistic = standings.iter().find(|own| own.0 == j).map_or(0.0, |own| own.1);
+            Evidence::new(j, statistic, Some(chi_square_tail(statistic, k as f64)))
+        };
+        set.iter().map(evidence).collect()
+    }
+
     fn scan(&mut self, set: &[usize], k: usize) -> Scan {
         *self.scans.entry((k, sorted(set))).or_insert_with(|| {
             self.profile.move_to(set);
-            Scan { best: self.profile.leaders(k, 1).pop(), worst: self.profile.weakest(k) }
+            let worst = self.profile.standings(k).into_iter().min_by(|a, b| a.1.total_cmp(&b.1));
+            Scan { best: self.profile.leaders(k, 1).pop(), worst }
         })
     }
 
     /// The selected columns and the trace, with `k` directions.
-    pub fn run(&mut self, k: usize, thresholds: Thresholds, start: CopStart) -> Fit {
+    pub fn run(
+        &mut self,
+        k: usize,
+        thresholds: Thresholds,
+        start: CopStart,
+        watch: Watch,
+    ) -> Result<Fit, Error> {
         let mut fit = Fit::default();
         if start == CopStart::Package && k > 1 {
             self.profile.move_to(&(0..k.min(self.design.p())).collect::<Vec<_>>());
@@ -64,6 +83,7 @@ impl<'a> Search<'a> {
         };
         let mut seen = HashSet::new();
         while fit.selected.len() < self.max_size && seen.insert(sorted(&fit.selected)) {
+            watch.checkpoint()?;
             let Some((j, mut statistic)) = self.scan(&fit.selected, k).best else { break };
             if start == CopStart::Package && k == 1 && fit.selected.len() < 2 {
                 statistic = self.as_in_package(statistic, fit.selected.is_empty());
@@ -81,7 +101,7 @@ impl<'a> Search<'a> {
                 fit.trace.push(step(Action::Delete, j, statistic, thresholds.exit));
             }
         }
-        fit
+        Ok(fit)
     }
 
     /// The statistic of the first or second addition when k = 1, if the first column's eigenvalue

@@ -1,19 +1,17 @@
 //! The non-negative lasso on a few atoms, by Lawson and Hanson's active-set method with an
 //! updated Cholesky factor.
 
+use siri_math::product::inner_products;
 use siri_math::simd::vectorized;
+use siri_math::updated_cholesky::UpdatedCholesky;
 use siri_math::vector::{add_scaled, dot};
 
 use super::atom::Atom;
-use crate::products::inner_products;
-
-/// An atom is in the span of others if they leave less than this share of its sum of squares.
-const DEPENDENT: f64 = 1e-11;
 
 /// An atom with its values on the rows.
 pub(super) struct Member {
     pub atom: Atom,
-    /// Centred.
+    /// Centred. A large set drops them between solutions.
     pub values: Vec<f64>,
     /// What centring took off.
     pub mean: f64,
@@ -32,14 +30,14 @@ pub(super) struct ActiveSet {
     y: Vec<f64>,
     pub members: Vec<Member>,
     pub residual: Vec<f64>,
-    /// The rows of L, where L·Lᵀ is the members' Gram matrix.
-    factor: Vec<Vec<f64>>,
+    /// Of the members' Gram matrix.
+    factor: UpdatedCholesky,
 }
 
 impl ActiveSet {
     /// No atoms, for a centred response.
     pub fn new(y: Vec<f64>) -> Self {
-        Self { residual: y.clone(), y, members: Vec::new(), factor: Vec::new() }
+        Self { residual: y.clone(), y, members: Vec::new(), factor: UpdatedCholesky::default() }
     }
 
     /// Lets in atoms that violate optimality, worst first. Call [`Self::settle`] next, which
@@ -56,37 +54,24 @@ impl ActiveSet {
         for (place, products) in (old..).zip(gram.chunks(width)) {
             let Some(mut member) = newcomers.next() else { break };
             member.with_response = dot(&member.values, &self.y);
-            let row = places.iter().map(|&other| products[other]).collect();
-            match self.extend_factor(row, products[place]) {
-                Ok(()) => {
-                    self.members.push(member);
-                    places.push(place);
-                }
-                Err(row) if place == old => {
-                    self.exchange(member, row);
-                    return newcomers.collect();
-                }
-                Err(_) => waiting.push(member),
+            let row = || places.iter().map(|&other| products[other]).collect();
+            if self.factor.push(row(), products[place]) {
+                self.members.push(member);
+                places.push(place);
+            } else if place == old {
+                self.exchange(member, row());
+                return newcomers.collect();
+            } else {
+                waiting.push(member);
             }
         }
         waiting
     }
 
-    /// Appends an atom with these inner products, or returns L⁻¹ times them if it is dependent.
-    fn extend_factor(&mut self, mut row: Vec<f64>, square: f64) -> Result<(), Vec<f64>> {
-        self.solve_lower(&mut row);
-        let pivot = square - dot(&row, &row);
-        if pivot <= DEPENDENT * square {
-            return Err(row);
-        }
-        row.push(pivot.sqrt());
-        self.factor.push(row);
-        Ok(())
-    }
-
     /// Trades members for a cheaper atom in their span, until one of them is used up.
-    fn exchange(&mut self, mut member: Member, mut shares: Vec<f64>) {
-        self.solve_upper(&mut shares);
+    fn exchange(&mut self, mut member: Member, products: Vec<f64>) {
+        let mut shares = products;
+        self.factor.solve(&mut shares);
         let givers = (0..shares.len()).filter(|&k| shares[k] > 1e-7);
         let limits = givers.map(|k| (self.members[k].weight / shares[k], k));
         let Some((amount, spent)) = limits.min_by(|a, b| a.0.total_cmp(&b.0)) else { return };
@@ -95,7 +80,7 @@ impl ActiveSet {
         }
         self.remove(spent);
         let row = self.members.iter().map(|other| dot(&other.values, &member.values)).collect();
-        if self.extend_factor(row, dot(&member.values, &member.values)).is_ok() {
+        if self.factor.push(row, dot(&member.values, &member.values)) {
             member.weight = amount;
             self.members.push(member);
         }
@@ -108,8 +93,7 @@ impl ActiveSet {
         loop {
             let mut goal: Vec<f64> =
                 self.members.iter().map(|m| m.with_response - lambda * m.atom.cost()).collect();
-            self.solve_lower(&mut goal);
-            self.solve_upper(&mut goal);
+            self.factor.solve(&mut goal);
             let reach = |member: &Member, goal: f64| match goal > 0.0 {
                 true => f64::INFINITY,
                 false => member.weight / (member.weight - goal).max(f64::MIN_POSITIVE),
@@ -140,43 +124,8 @@ impl ActiveSet {
         dropped
     }
 
-    /// Deletes a member, and restores the factor's triangle by Givens rotations.
     fn remove(&mut self, k: usize) -> Member {
         self.factor.remove(k);
-        for i in k..self.factor.len() {
-            let (a, b) = (self.factor[i][i], self.factor[i][i + 1]);
-            let length = (a * a + b * b).sqrt();
-            let (cosine, sine) = (a / length, b / length);
-            for row in &mut self.factor[i..] {
-                let (a, b) = (row[i], row[i + 1]);
-                (row[i], row[i + 1]) = (cosine * a + sine * b, cosine * b - sine * a);
-            }
-            self.factor[i].pop();
-        }
         Member { weight: 0.0, ..self.members.remove(k) }
-    }
-
-    fn solve_lower(&self, b: &mut [f64]) {
-        vectorized(
-            #[inline(always)]
-            || {
-                for (k, row) in self.factor.iter().enumerate() {
-                    b[k] = (b[k] - dot(&row[..k], b)) * (1.0 / row[k]);
-                }
-            },
-        );
-    }
-
-    fn solve_upper(&self, b: &mut [f64]) {
-        vectorized(
-            #[inline(always)]
-            || {
-                for (k, row) in self.factor.iter().enumerate().rev() {
-                    let value = b[k] * (1.0 / row[k]);
-                    b[k] = value;
-                    add_scaled(&mut b[..k], -value, row);
-                }
-            },
-        );
     }
 }

@@ -14,14 +14,14 @@ use serde::{Deserialize, Serialize};
 use siri_core::{Configurable, Context, Data, Error, Fit, Method};
 
 use crate::design::{Design, Target};
-use crate::limits::check_size;
+use crate::limits::{check_memory, check_size};
 use crate::lockstep::Plan;
 use crate::path::Rule;
 
 /// The largest n·p²: each scan of the pairs costs half as many multiplications.
 const MOST_WORK: f64 = 2e11;
-/// The most values in the folds' copies of the data, at 12 bytes each.
-const MOST_VALUES: f64 = 5e8;
+/// Each fold copies the data in double and in single precision.
+const BYTES_PER_VALUE: f64 = 12.0;
 
 /// The weak hierarchical lasso with squares. A column is selected if any non-zero term uses it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -42,6 +42,15 @@ pub struct HierNet {
     /// it early.
     pub patience: usize,
 }
+
+siri_core::setters!(HierNet {
+    lambda: f64,
+    steps: usize,
+    min_ratio: f64,
+    folds: usize,
+    rule: Rule,
+    patience: usize
+});
 
 impl Default for HierNet {
     fn default() -> Self {
@@ -73,11 +82,12 @@ impl Method for HierNet {
         let (n, p) = (data.n() as f64, data.p() as f64);
         check_size("hiernet", "n·p²", n * p * p, MOST_WORK)?;
         let copies = plan.solvers(data.n()) as f64;
-        check_size("hiernet", "n·p·(folds + 1)", n * p * copies, MOST_VALUES)?;
+        let cure = "keep fewer rows or columns, or lower parameter `folds`";
+        check_memory("hiernet", BYTES_PER_VALUE * n * p * copies, cure)?;
         let target = Target::new(data.y(), "hiernet")?;
         let mut fit = plan.fit(data, &target, context, |rows, y| {
             let y: Vec<f64> = rows.iter().map(|&row| y[row]).collect();
-            solver::Hierarchy::new(Design::of_rows(data.x(), rows), &y)
+            solver::Hierarchy::new(Design::of_rows(data.x(), rows), &y, data.progress())
         })?;
         fit.warnings.extend(Design::new(data.x()).warnings());
         Ok(fit)

@@ -4,6 +4,7 @@
 //! precision, and allows for the rounding of the rest.
 
 use pulp::{Simd, WithSimd};
+use siri_core::Watch;
 use siri_math::simd::Instructions;
 
 use crate::design::Design;
@@ -60,12 +61,19 @@ impl Panels {
     }
 
     /// Up to `count` pairs j < k that lead by max(headsⱼ, headsₖ) + |Σᵢ weightᵢ·xᵢⱼ·xᵢₖ|, among
-    /// those above `bar`.
-    pub fn leaders(&self, weights: &[f32], heads: &[f32], bar: f32, count: usize) -> Leaders {
+    /// those above `bar`. It ends early if `watch` is cancelled.
+    pub fn leaders(
+        &self,
+        weights: &[f32],
+        heads: &[f32],
+        bar: f32,
+        count: usize,
+        watch: Watch,
+    ) -> Leaders {
         let mut leaders = Leaders { pairs: Vec::new(), bar, count };
         let mut heads = heads.to_vec();
         heads.resize(self.p.next_multiple_of(PANEL), 0.0);
-        let scan = Scan { panels: self, weights, heads: &heads, leaders: &mut leaders };
+        let scan = Scan { panels: self, weights, heads: &heads, leaders: &mut leaders, watch };
         Instructions::detect().dispatch(scan);
         leaders.trim();
         leaders.pairs.sort_unstable_by_key(|&(_, j, k)| (j, k));
@@ -78,6 +86,7 @@ struct Scan<'a> {
     weights: &'a [f32],
     heads: &'a [f32],
     leaders: &'a mut Leaders,
+    watch: Watch<'a>,
 }
 
 impl WithSimd for Scan<'_> {
@@ -89,6 +98,9 @@ impl WithSimd for Scan<'_> {
         let mut weighted = lines[..*n].to_vec();
         let mut block = [Line([0.0; PANEL]); PANEL];
         for (right, panel) in lines.chunks(*n).enumerate() {
+            if self.watch.is_cancelled() {
+                return;
+            }
             for ((target, line), weight) in weighted.iter_mut().zip(panel).zip(self.weights) {
                 for k in 0..PANEL {
                     target.0[k] = line.0[k] * weight;

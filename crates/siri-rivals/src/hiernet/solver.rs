@@ -1,6 +1,8 @@
 //! The solution at one penalty, in three tiers: a shortlist of atoms, the watched pairs, all pairs.
 
+use siri_core::Watch;
 use siri_core::model::{Forward, Term};
+use siri_math::product::inner_products;
 use siri_math::simd::vectorized;
 use siri_math::{order, vector};
 
@@ -8,8 +10,7 @@ use super::active::{ActiveSet, Member};
 use super::atom::{Atom, Priced};
 use super::pairs::Panels;
 use crate::design::{Design, centred};
-use crate::lockstep::Solver;
-use crate::products::inner_products;
+use crate::lockstep::{MOST_IDLE_VALUES, Solver};
 
 /// An atom may exceed the penalty by this share of it and stay out.
 const TOLERANCE: f64 = 1e-9;
@@ -25,7 +26,7 @@ const MOST_ROUNDS: usize = 1000;
 type Bounded = (usize, usize, f64);
 
 /// What the last scan of all pairs found.
-struct Watch {
+struct LastScan {
     pairs: Vec<Bounded>,
     /// No other pair had a price above this.
     ceiling: f64,
@@ -34,7 +35,8 @@ struct Watch {
 }
 
 /// hierNet on one set of rows.
-pub(super) struct Hierarchy {
+pub(super) struct Hierarchy<'a> {
+    watch: Watch<'a>,
     design: Design,
     /// Turns the design's columns into those standardised with divisor n − 1.
     unit: f64,
@@ -43,7 +45,7 @@ pub(super) struct Hierarchy {
     /// No product of two columns is longer than this, by the Cauchy–Schwarz inequality.
     longest_product: f64,
     active: ActiveSet,
-    watch: Watch,
+    last_scan: LastScan,
     watched: usize,
     squares: Vec<Bounded>,
     /// The residual at the last pricing, to which the bounds and `mains` refer.
@@ -52,8 +54,8 @@ pub(super) struct Hierarchy {
     mains: Vec<f64>,
 }
 
-impl Hierarchy {
-    pub fn new(design: Design, y: &[f64]) -> Self {
+impl<'a> Hierarchy<'a> {
+    pub fn new(design: Design, y: &[f64], watch: Watch<'a>) -> Self {
         let (n, p) = (design.n(), design.p());
         let unit = (1.0 - 1.0 / n as f64).sqrt();
         let (y, mean) = centred(y);
@@ -61,12 +63,13 @@ impl Hierarchy {
         let longest_product = (0..p).map(fourth).fold(0.0, f64::max).sqrt();
         let (residual, mains) = (vec![0.0; n], vec![0.0; p]);
         Self {
+            watch,
             unit,
             mean,
             panels: Panels::new(&design),
             longest_product,
             active: ActiveSet::new(y),
-            watch: Watch { pairs: Vec::new(), ceiling: 0.0, residual, mains: mains.clone() },
+            last_scan: LastScan { pairs: Vec::new(), ceiling: 0.0, residual, mains: mains.clone() },
             squares: (0..p).filter(|&j| !design.is_constant(j)).map(|j| (j, j, 0.0)).collect(),
             priced_residual: vec![0.0; n],
             watched: WATCHED_PER_COLUMN * p,
@@ -78,7 +81,7 @@ impl Hierarchy {
     /// The atoms priced above `floor`, among each column alone, its square and the watched pairs.
     /// A product is worked out only if its bound leaves that in doubt.
     fn prices(&mut self, floor: f64) -> Vec<Priced> {
-        let Self { design, unit, mains, watch, .. } = self;
+        let Self { design, unit, mains, last_scan, .. } = self;
         let residual = &self.active.residual;
         let (multiple, remainder) = split(residual, &self.priced_residual);
         let drift = self.longest_product * remainder;
@@ -92,7 +95,7 @@ impl Hierarchy {
         vectorized(
             #[inline(always)]
             || {
-                for (j, k, bound) in self.squares.iter_mut().chain(&mut watch.pairs) {
+                for (j, k, bound) in self.squares.iter_mut().chain(&mut last_scan.pairs) {
                     *bound = multiple * *bound + drift;
                     if Atom::with_product(*j, *k, mains, *bound).0 <= floor {
                         continue;
@@ -119,7 +122,7 @@ impl Hierarchy {
         let weight = self.unit * self.unit / 3.0;
         let weights: Vec<f32> = residual.iter().map(|r| (weight * r) as f32).collect();
         let heads: Vec<f32> = self.mains.iter().map(|main| (main.abs() / 1.5) as f32).collect();
-        let leaders = self.panels.leaders(&weights, &heads, floor as f32, self.watched);
+        let leaders = self.panels.leaders(&weights, &heads, floor as f32, self.watched, self.watch);
         let largest_sum = self.longest_product * vector::dot(&residual, &residual).sqrt() / 3.0;
         let rounding = f64::from(f32::EPSILON)
             * (0.5 * (residual.len() + 5) as f64 * largest_sum + 2.0 * f64::from(leaders.bar));
@@ -129,7 +132,7 @@ impl Hierarchy {
             let head = 2.0 * self.mains[j].abs().max(self.mains[k].abs());
             (j, k, 3.0 * (f64::from(price) * (1.0 + 1e-6) + rounding) - head)
         });
-        self.watch = Watch {
+        self.last_scan = LastScan {
             pairs: pairs.filter(|&(j, k, _)| varies(j) && varies(k)).collect(),
             ceiling: f64::from(leaders.bar) + rounding,
             residual,
@@ -140,10 +143,46 @@ impl Hierarchy {
     /// A bound on the price of every unwatched pair. The residual is a multiple of the scanned
     /// one, for which prices are known, plus a remainder.
     fn unwatched_bound(&self) -> f64 {
-        let (multiple, remainder) = split(&self.active.residual, &self.watch.residual);
-        let drifts = self.mains.iter().zip(&self.watch.mains).map(|(a, b)| a - multiple * b);
+        let (multiple, remainder) = split(&self.active.residual, &self.last_scan.residual);
+        let drifts = self.mains.iter().zip(&self.last_scan.mains).map(|(a, b)| a - multiple * b);
         let drift = drifts.map(f64::abs).fold(0.0, f64::max);
-        multiple * self.watch.ceiling + (2.0 * drift + self.longest_product * remainder) / 3.0
+        multiple * self.last_scan.ceiling + (2.0 * drift + self.longest_product * remainder) / 3.0
+    }
+
+    /// Moves to the solution at `lambda`, and says whether it got there.
+    fn optimise(&mut self, lambda: f64) -> bool {
+        let limit = lambda * (1.0 + TOLERANCE) + 1e-12 * self.design.n() as f64;
+        self.active.settle(lambda);
+        let mut just_scanned = false;
+        for _ in 0..MOST_ROUNDS {
+            if self.watch.is_cancelled() {
+                break;
+            }
+            let prices = self.prices(SHORTLIST.1 * lambda);
+            if prices.iter().any(|priced| priced.0 > limit) {
+                let prices = order::best_first(&prices, |priced| priced.0);
+                let outside = |atom: &Atom| self.active.members.iter().all(|m| m.atom != *atom);
+                let atoms = prices.iter().map(|priced| priced.1).filter(outside);
+                self.work_through(atoms.take(SHORTLIST.0).collect(), lambda, limit);
+                just_scanned = false;
+            } else if self.unwatched_bound() <= limit {
+                return true;
+            } else {
+                // If a scan settles nothing, more pairs are within rounding of the penalty than
+                // are watched, as with many duplicate columns.
+                let floor = if just_scanned { -1.0 } else { 0.4 * lambda };
+                let pairs = self.design.p() * (self.design.p() - 1) / 2;
+                if just_scanned {
+                    self.watched = (4 * self.watched).min(pairs.max(1));
+                }
+                self.scan(floor);
+                if just_scanned && self.watched >= pairs {
+                    self.last_scan.ceiling = 0.0;
+                }
+                just_scanned = true;
+            }
+        }
+        false
     }
 
     /// Optimises over the active set and these atoms.
@@ -157,7 +196,7 @@ impl Hierarchy {
                 }
             },
         );
-        for _ in 0..SHORTLIST.0 {
+        for _ in (0..SHORTLIST.0).take_while(|_| !self.watch.is_cancelled()) {
             let values: Vec<&[f64]> = waiting.iter().map(|m| m.values.as_slice()).collect();
             let mut prices = inner_products(&[&self.active.residual], &values);
             prices.iter_mut().zip(&waiting).for_each(|(price, m)| *price /= m.atom.cost());
@@ -181,7 +220,7 @@ fn split(now: &[f64], then: &[f64]) -> (f64, f64) {
     (multiple, vector::sum_pairs(now, then, |a, b| (a - multiple * b).powi(2)).sqrt())
 }
 
-impl Solver for Hierarchy {
+impl Solver for Hierarchy<'_> {
     fn largest_penalty(&mut self) -> f64 {
         let negligible = 1e-8 * self.design.n() as f64;
         self.prices(f64::INFINITY);
@@ -196,35 +235,14 @@ impl Solver for Hierarchy {
     }
 
     fn solve(&mut self, lambda: f64) -> bool {
-        let limit = lambda * (1.0 + TOLERANCE) + 1e-12 * self.design.n() as f64;
-        self.active.settle(lambda);
-        let mut just_scanned = false;
-        for _ in 0..MOST_ROUNDS {
-            let mut prices = self.prices(SHORTLIST.1 * lambda);
-            if prices.iter().any(|priced| priced.0 > limit) {
-                prices.sort_by(|a, b| b.0.total_cmp(&a.0));
-                let outside = |atom: &Atom| self.active.members.iter().all(|m| m.atom != *atom);
-                let atoms = prices.iter().map(|priced| priced.1).filter(outside);
-                self.work_through(atoms.take(SHORTLIST.0).collect(), lambda, limit);
-                just_scanned = false;
-            } else if self.unwatched_bound() <= limit {
-                return true;
-            } else {
-                // If a scan settles nothing, more pairs are within rounding of the penalty than
-                // are watched, as with many duplicate columns.
-                let floor = if just_scanned { -1.0 } else { 0.4 * lambda };
-                let pairs = self.design.p() * (self.design.p() - 1) / 2;
-                if just_scanned {
-                    self.watched = (4 * self.watched).min(pairs.max(1));
-                }
-                self.scan(floor);
-                if just_scanned && self.watched >= pairs {
-                    self.watch.ceiling = 0.0;
-                }
-                just_scanned = true;
-            }
+        for member in self.active.members.iter_mut().filter(|member| member.values.is_empty()) {
+            member.values = member.atom.values(&self.design, self.unit).0;
         }
-        false
+        let converged = self.optimise(lambda);
+        if self.active.members.len() * self.design.n() > MOST_IDLE_VALUES {
+            self.active.members.iter_mut().for_each(|member| member.values = Vec::new());
+        }
+        converged
     }
 
     /// Main effects, then products with their owner as the first factor.

@@ -49,7 +49,8 @@ pub struct Isis {
     pub screening: Screening,
     /// What the terms are ranked by.
     pub rank_by: RankBy,
-    /// The most terms in any fit: by default ⌊n / ln n⌋.
+    /// The most terms in any fit: by default ⌊n / ln n⌋, but no more than 200 or the number of
+    /// columns, whichever is larger.
     pub screen_size: Option<usize>,
     /// The most rounds.
     pub rounds: usize,
@@ -70,6 +71,24 @@ pub struct Isis {
     /// Whether the selection is filled up to `screen_size` from the ranking, as a screener's is.
     pub fill: bool,
 }
+
+siri_core::setters!(Isis {
+    degree: usize,
+    prescreen: bool,
+    prescreen_size: usize,
+    screening: Screening,
+    rank_by: RankBy,
+    screen_size: usize,
+    rounds: usize,
+    solver: ScadSolver,
+    criterion: Criterion,
+    gamma: f64,
+    noise_variance: f64,
+    lambda: f64,
+    closing_fit: bool,
+    folds: usize,
+    fill: bool
+});
 
 impl Default for Isis {
     fn default() -> Self {
@@ -125,7 +144,7 @@ impl Configurable for Isis {
             ("prescreen_size", "how many variables DC-SIS keeps; by default n / ln n"),
             ("screening", "plain, or split or split-in-order: a term must pass in both halves"),
             ("rank_by", "what ranks a term given the kept ones: residual or coefficient"),
-            ("screen_size", "the most terms in any fit; by default n / ln n"),
+            ("screen_size", "the most terms in any fit; by default n / ln n, up to max(p, 200)"),
             ("rounds", "the most rounds of screening and fitting"),
             ("solver", "how SCAD is fitted: path, one-step or one-step-raw"),
             ("criterion", "how each round chooses its penalty: bic or cv"),

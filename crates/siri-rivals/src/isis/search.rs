@@ -7,19 +7,24 @@ use siri_core::model::{self, Forward};
 use siri_core::{
     Action, Context, Data, Error, Fit, Folds, Method, Step, Warning, default_screen_size,
 };
-use siri_math::order::top;
+use siri_math::order::{best_first, top};
 use siri_math::seed;
 
 use super::terms::{self, Scored, Term, Terms};
 use super::{Isis, Screening};
 use crate::DcSis;
 use crate::design::{Design, Target};
+use crate::limits::check_memory;
 use crate::linear::sample::{Sample, rows_by_fold};
 use crate::linear::scad::{self, Choice};
-use crate::ranking::{move_to, without_repeats};
+use crate::ranking::{evidence, move_to, without_repeats};
+use crate::work::Work;
 
 /// The most terms times rows that are screened; fewer than 200 rows count as 200.
 const MOST_WORK: f64 = 1e11;
+/// A fit stores its terms, and n / ln n of them would outgrow a tall table. So by default it takes
+/// no more than this many, or than there are columns.
+const MOST_TERMS: usize = 200;
 
 pub(super) fn run(options: &Isis, data: &Data, context: &Context) -> Result<Fit, Error> {
     let target = Target::new(data.y(), "ISIS")?;
@@ -39,7 +44,9 @@ pub(super) fn run(options: &Isis, data: &Data, context: &Context) -> Result<Fit,
         return Ok(fit);
     }
     let x = data.x().select(Axis(1), columns);
-    let mut fit = search(options, &Data::new(x.view(), data.y())?, &target, context)?;
+    let kept = Data::new(x.view(), data.y())?.watched_by(data.progress());
+    let mut fit = search(options, &kept, &target, context)?;
+    fit.evidence.iter_mut().for_each(|evidence| evidence.column = columns[evidence.column]);
     let traced = fit.trace.iter_mut().map(|step| &mut step.column);
     fit.selected.iter_mut().chain(&mut fit.ranking).chain(traced).for_each(|j| *j = columns[*j]);
     fit.model.iter_mut().for_each(|model| model.renumber(|j| columns[j]));
@@ -48,8 +55,22 @@ pub(super) fn run(options: &Isis, data: &Data, context: &Context) -> Result<Fit,
     Ok(fit)
 }
 
+/// The most terms in any fit.
+fn screen_size(options: &Isis, n: usize, p: usize) -> usize {
+    options.screen_size.unwrap_or(default_screen_size(n, p.max(MOST_TERMS)))
+}
+
 fn check_work(options: &Isis, n: usize, p: usize) -> Result<(), Error> {
     let (count, most) = (terms::count(p, options.degree), MOST_WORK / n.max(200) as f64);
+    let stored = count.min(screen_size(options, n, p).min(n) as f64);
+    if stored > p.max(MOST_TERMS) as f64 {
+        // The terms, and about four matrices of their products.
+        check_memory(
+            "ISIS",
+            8.0 * stored * (n as f64 + 4.0 * stored),
+            "lower parameter `screen_size`",
+        )?;
+    }
     if count <= most {
         return Ok(());
     }
@@ -80,7 +101,7 @@ fn parts(
 
 fn search(options: &Isis, data: &Data, target: &Target, context: &Context) -> Result<Fit, Error> {
     let (n, count) = (data.n(), terms::count(data.p(), options.degree));
-    let size = options.screen_size.unwrap_or(default_screen_size(n, usize::MAX));
+    let (work, size) = (Work::start(data, context)?, screen_size(options, n, data.p()));
     let budget = size.min(n - 2);
     let all_fit = count <= budget as f64;
     let screening = if all_fit { Screening::Plain } else { options.screening };
@@ -90,7 +111,7 @@ fn search(options: &Isis, data: &Data, target: &Target, context: &Context) -> Re
     let design = &sample.design;
     let mut search = Search {
         options,
-        context,
+        work,
         design,
         terms: Terms::new(design, options.degree),
         y,
@@ -108,9 +129,9 @@ fn search(options: &Isis, data: &Data, target: &Target, context: &Context) -> Re
     for round in 1..=options.rounds {
         let (kept, wanted) = (search.kept_terms(), (options.rank_by, budget));
         let screen = |rows: &Range<usize>| {
-            search.terms.screen((&sample.y, rows.clone()), &kept, wanted, context)
+            search.terms.screen((&sample.y, rows.clone()), &kept, wanted, work)
         };
-        lists = runs.iter().map(screen).collect();
+        lists = runs.iter().map(screen).collect::<Result<_, _>>()?;
         // The first plain round leaves room for terms that matter only given others.
         let leaves_room = round == 1 && screening == Screening::Plain && !all_fit;
         let room = if leaves_room { (2 * budget / 3).max(1) } else { budget - kept.len() };
@@ -118,22 +139,32 @@ fn search(options: &Isis, data: &Data, target: &Target, context: &Context) -> Re
         if entrants.is_empty() {
             break;
         }
-        search.refit(entrants, choice, format!("round {round}"));
-        let mut state = search.kept_terms();
-        state.sort_unstable();
-        if state.len() >= budget || visited.contains(&state) {
+        search.refit(entrants, choice, format!("round {round}"))?;
+        let state = search.kept_terms();
+        let same = |old: &Vec<Term>| {
+            old.len() == state.len() && old.iter().all(|term| state.contains(term))
+        };
+        if state.len() >= budget || visited.iter().any(same) {
             break;
         }
         visited.push(state);
     }
     if options.closing_fit && !search.kept.is_empty() {
-        search.refit(Vec::new(), Choice::Cv, "closing fit".into());
+        search.refit(Vec::new(), Choice::Cv, "closing fit".into())?;
     }
 
+    let is_full = search.kept.len() >= budget && !all_fit;
     let mut fit = search.finish(target);
+    if is_full && budget >= MOST_TERMS && options.screen_size.is_none() {
+        let text = format!(
+            "the fit is full at {budget} terms, so others may be missing; raise parameter `screen_size`"
+        );
+        fit.warnings.push(Warning::Other(text));
+    }
     fit.ranking = ranking(&fit.selected, &lists, &sample);
     if options.fill {
         fit.selected = fit.ranking.iter().copied().take(size.max(fit.selected.len())).collect();
+        fit.evidence.clear();
     }
     Ok(fit)
 }
@@ -147,15 +178,13 @@ fn shared_leaders(lists: &[Vec<Scored>], room: usize) -> Vec<Scored> {
         })?;
         Some(Scored { term: leader.term.clone(), score })
     };
-    let mut shared: Vec<Scored> = lists[0].iter().take(room).filter_map(in_all).collect();
-    shared.sort_by(|a, b| b.score.total_cmp(&a.score));
-    shared
+    let shared: Vec<Scored> = lists[0].iter().take(room).filter_map(in_all).collect();
+    best_first(&shared, |scored| scored.score)
 }
 
 /// The selection, then the columns of the last round's best terms, then the rest by correlation.
 fn ranking(selected: &[usize], lists: &[Vec<Scored>], sample: &Sample) -> Vec<usize> {
-    let mut last_round: Vec<&Scored> = lists.iter().flatten().collect();
-    last_round.sort_by(|a, b| b.score.total_cmp(&a.score));
+    let last_round = best_first(&lists.concat(), |scored| scored.score);
     let screened = last_round.iter().flat_map(|scored| &scored.term);
     let marginal = top(&sample.design.strengths(&sample.y), sample.design.p());
     without_repeats(selected.iter().chain(screened).copied().chain(marginal))
@@ -164,7 +193,7 @@ fn ranking(selected: &[usize], lists: &[Vec<Scored>], sample: &Sample) -> Vec<us
 /// The kept terms, and their latest fit.
 struct Search<'a> {
     options: &'a Isis,
-    context: &'a Context,
+    work: Work<'a>,
     design: &'a Design,
     terms: Terms<'a>,
     y: Vec<f64>,
@@ -181,12 +210,11 @@ impl Search<'_> {
     }
 
     /// Fits SCAD to the kept terms and the entrants, and keeps those with a slope.
-    fn refit(&mut self, entrants: Vec<Scored>, choice: Choice, stage: String) {
+    fn refit(&mut self, entrants: Vec<Scored>, choice: Choice, stage: String) -> Result<(), Error> {
         let candidates = [std::mem::take(&mut self.kept), entrants].concat();
-        let values = |scored: &Scored| self.terms.values(&scored.term, 0..self.y.len());
-        let columns: Vec<Vec<f64>> = candidates.iter().map(values).collect();
+        let values = |place: usize| self.terms.values(&candidates[place].term, 0..self.y.len());
         let how = (self.options.solver, choice);
-        let scad = scad::fit(&columns, &self.y, how, &self.folds, self.context);
+        let scad = scad::fit((candidates.len(), &values), &self.y, how, &self.folds, self.work)?;
         self.score = Forward { intercepts: vec![scad.intercept], terms: Vec::new() };
         for &(place, slope) in &scad.slopes {
             let factors = candidates[place].term.iter().map(|&j| self.design.factor(j)).collect();
@@ -200,8 +228,14 @@ impl Search<'_> {
             Step::new(stage.clone(), action, j, score.unwrap_or(0.0), None)
         };
         move_to(&mut self.fit, &selected, step);
+        self.fit.evidence = evidence(&self.fit.selected, |j| {
+            let holders =
+                self.kept.iter().zip(&scad.strengths).filter(|(kept, _)| kept.term.contains(&j));
+            holders.fold(0.0, |most, (_, strength)| strength.max(most))
+        });
         self.fit.tuning = scad.tuning;
         self.converged &= scad.converged;
+        Ok(())
     }
 
     fn finish(mut self, target: &Target) -> Fit {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use siri_core::Context;
+use siri_core::Error;
 use siri_math::order::top;
 use siri_math::simd::vectorized;
 use siri_math::vector::{add_scaled, dot};
@@ -11,7 +11,7 @@ use super::RankBy;
 use crate::design::Design;
 use crate::lanes::Lanes;
 use crate::linear::scad::{EXACT_FIT, EXPLAINED};
-use crate::path::map_each;
+use crate::work::Work;
 
 const WIDTH: usize = 16;
 type Row = [f64; WIDTH];
@@ -76,14 +76,15 @@ impl<'a> Terms<'a> {
         (y, rows): (&[f64], Range<usize>),
         kept: &[Term],
         (rank_by, count): (RankBy, usize),
-        context: &Context,
-    ) -> Vec<Scored> {
+        work: Work,
+    ) -> Result<Vec<Scored>, Error> {
         let mut basis = Vec::new();
         for term in std::iter::once(&Term::new()).chain(kept) {
+            work.watch.checkpoint()?;
             basis.extend(orthonormal(self.values(term, rows.clone()), &basis, EXPLAINED));
         }
         let Some(residual) = orthonormal(y[rows.clone()].to_vec(), &basis, EXACT_FIT) else {
-            return Vec::new();
+            return Ok(Vec::new());
         };
         basis.insert(0, residual);
         let panels = (JOB / WIDTH / self.stems.len()).max(1);
@@ -91,12 +92,12 @@ impl<'a> Terms<'a> {
             let panels = index * panels..self.panels.len().min((index + 1) * panels);
             vectorized(
                 #[inline(always)]
-                || self.best_of(panels, &rows, &basis, rank_by, count),
+                || self.best_of(panels, &rows, &basis, rank_by, count, work),
             )
         };
-        let found = map_each(self.panels.len().div_ceil(panels), context, job).concat();
+        let found = work.stage("screening", self.panels.len().div_ceil(panels), job)?.concat();
         let scores: Vec<f64> = found.iter().map(|scored| scored.score).collect();
-        top(&scores, count).into_iter().map(|place| found[place].clone()).collect()
+        Ok(top(&scores, count).into_iter().map(|place| found[place].clone()).collect())
     }
 
     /// The best terms whose last column is in these panels. `vectors` are orthonormal: the
@@ -109,6 +110,7 @@ impl<'a> Terms<'a> {
         vectors: &[Vec<f64>],
         rank_by: RankBy,
         count: usize,
+        work: Work,
     ) -> Vec<Scored> {
         let last = |stem: &Term| stem.last().copied().unwrap_or(0);
         let stems =
@@ -116,6 +118,9 @@ impl<'a> Terms<'a> {
         let mut scores = Vec::with_capacity(stems.len() * panels.len() * WIDTH);
         let mut products = vec![[0.0; WIDTH]; vectors.len()];
         for stem in stems {
+            if work.watch.is_cancelled() {
+                return Vec::new();
+            }
             let weights = self.values(stem, rows.clone());
             for index in panels.clone() {
                 let panel = &self.panels[index][rows.clone()];

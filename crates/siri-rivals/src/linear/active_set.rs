@@ -4,14 +4,10 @@
 //! Cholesky factor is updated as columns come and go. Unlike coordinate descent, this does not
 //! slow down when the active columns are nearly collinear, as they are at the end of a path.
 
-use siri_math::cholesky::{solve_lower, solve_upper};
-use siri_math::simd::vectorized;
-use siri_math::vector::dot;
+use siri_math::order::best_first;
+use siri_math::updated_cholesky::UpdatedCholesky;
 
 use super::Solution;
-
-/// A column with less of its variance left than this lies in the span of the active ones.
-const LEAST_PIVOT: f64 = 1e-11;
 
 /// What the solver asks about standardised columns and a centred response.
 pub(crate) trait LeastSquares {
@@ -36,7 +32,7 @@ pub(crate) struct ActiveSet<Problem> {
     solution: Solution,
     signs: Vec<f64>,
     covariances: Vec<f64>,
-    factor: Factor,
+    factor: UpdatedCholesky,
     /// False once any solve has failed.
     pub converged: bool,
 }
@@ -50,9 +46,9 @@ impl<Problem: LeastSquares> ActiveSet<Problem> {
     pub fn solve(&mut self, penalty: impl Fn(usize) -> f64) -> &Solution {
         self.descend(&penalty);
         for _ in 0..1000 {
-            let mut violations = self.problem.violations(&self.solution, &penalty);
+            let violations = self.problem.violations(&self.solution, &penalty);
             let excess = |&(j, gradient): &(usize, f64)| gradient.abs() - penalty(j);
-            violations.sort_by(|a, b| excess(b).total_cmp(&excess(a)));
+            let mut violations = best_first(&violations, excess);
             // Most of a large batch of correlated columns would only leave again.
             violations.truncate(4 + self.solution.len() / 8);
             let Some(&(worst, gradient)) = violations.first() else { return &self.solution };
@@ -100,7 +96,7 @@ impl<Problem: LeastSquares> ActiveSet<Problem> {
 
     /// Makes a column active, unless the active ones span it.
     fn enter(&mut self, j: usize, sign: f64, coefficient: f64) -> bool {
-        let entered = self.factor.push(self.problem.correlations(j, &self.solution));
+        let entered = self.factor.push(self.problem.correlations(j, &self.solution), 1.0);
         if entered {
             self.solution.push((j, coefficient));
             self.signs.push(sign);
@@ -125,68 +121,5 @@ impl<Problem: LeastSquares> ActiveSet<Problem> {
         self.signs.remove(place);
         self.covariances.remove(place);
         self.factor.remove(place);
-    }
-}
-
-/// The lower Cholesky factor of a correlation matrix that gains and loses variables.
-#[derive(Default)]
-struct Factor {
-    lower: Vec<f64>,
-    stride: usize,
-    order: usize,
-}
-
-impl Factor {
-    fn solve(&self, b: &mut [f64]) {
-        vectorized(
-            #[inline(always)]
-            || {
-                solve_lower(&self.lower, self.stride, b);
-                solve_upper(&self.lower, self.stride, b);
-            },
-        );
-    }
-
-    /// Appends a variable with these correlations, unless the others span it.
-    fn push(&mut self, mut row: Vec<f64>) -> bool {
-        vectorized(
-            #[inline(always)]
-            || solve_lower(&self.lower, self.stride, &mut row),
-        );
-        let pivot = 1.0 - dot(&row, &row);
-        if pivot <= LEAST_PIVOT {
-            return false;
-        }
-        if self.order == self.stride {
-            let stride = self.stride * 3 / 2 + 24;
-            let mut lower = vec![0.0; stride * stride];
-            for k in 0..self.order {
-                lower[k * stride..][..=k].copy_from_slice(&self.lower[k * self.stride..][..=k]);
-            }
-            (self.lower, self.stride) = (lower, stride);
-        }
-        row.push(pivot.sqrt());
-        self.lower[self.order * self.stride..][..row.len()].copy_from_slice(&row);
-        self.order += 1;
-        true
-    }
-
-    /// Deletes a row, and restores the triangle by Givens rotations.
-    fn remove(&mut self, place: usize) {
-        let Self { lower, stride, order } = self;
-        let stride = *stride;
-        *order -= 1;
-        for k in place..*order {
-            lower.copy_within((k + 1) * stride..(k + 1) * stride + k + 2, k * stride);
-        }
-        for k in place..*order {
-            let (a, b) = (lower[k * stride + k], lower[k * stride + k + 1]);
-            let length = (a * a + b * b).sqrt();
-            let (cosine, sine) = (a / length, b / length);
-            for row in lower[k * stride..*order * stride].chunks_exact_mut(stride) {
-                let (a, b) = (row[k], row[k + 1]);
-                (row[k], row[k + 1]) = (cosine * a + sine * b, cosine * b - sine * a);
-            }
-        }
     }
 }

@@ -13,11 +13,12 @@ const LEAST_VARIANCE: f64 = 1e-7;
 
 /// The rows in order of their fold, and where each fold lies in that order.
 pub(crate) fn rows_by_fold(folds: &Folds) -> (Vec<usize>, Vec<Range<usize>>) {
-    let fold_of = folds.of_row();
-    let mut rows: Vec<usize> = (0..fold_of.len()).collect();
-    rows.sort_by_key(|&row| fold_of[row]);
-    let start = |fold: usize| rows.partition_point(|&row| fold_of[row] < fold);
-    let runs = (0..folds.count()).map(|fold| start(fold)..start(fold + 1)).collect();
+    let (mut rows, mut runs) = (Vec::new(), Vec::new());
+    for fold in 0..folds.count() {
+        let start = rows.len();
+        rows.extend((0..).zip(folds.of_row()).filter(|&(_, &own)| own == fold).map(|(row, _)| row));
+        runs.push(start..rows.len());
+    }
     (rows, runs)
 }
 

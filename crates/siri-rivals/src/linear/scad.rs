@@ -1,18 +1,19 @@
 //! A tuned SCAD fit to a few candidate columns.
 
-use ndarray::Array2;
 use serde::{Deserialize, Serialize};
-use siri_core::{Context, Folds, Tuning};
+use siri_core::{Error, Folds, Tuning, Watch};
 use siri_math::cholesky;
+use siri_math::order::best_first;
 use siri_math::vector::dot;
 
 use super::Solution;
 use super::active_set::ActiveSet;
-use super::gram::{Gram, cross_products};
+use super::gram::{Gram, all_cross_products};
 use super::sample::{Sample, Training, rows_by_fold};
 use super::scad_path::{self, A, slope};
 use crate::design::Design;
-use crate::path::{Curve, cells, first_minimum, log_grid, map_each};
+use crate::path::{Curve, cells, first_minimum, log_grid};
+use crate::work::Work;
 
 /// A fit that leaves less than this share of the response's variance is exact.
 pub(crate) const EXACT_FIT: f64 = 1e-12;
@@ -73,29 +74,35 @@ impl Choice {
 /// A SCAD fit in the units of its columns and response.
 pub(crate) struct ScadFit {
     pub intercept: f64,
-    /// The non-zero slopes, each with the place of its column.
+    /// The non-zero slopes, each with the place of its column, rising.
     pub slopes: Vec<(usize, f64)>,
+    /// The size of each of those slopes, for a standardised column and response.
+    pub strengths: Vec<f64>,
     pub tuning: Option<Tuning>,
     pub converged: bool,
 }
 
-/// Fits `y` on `columns`, which come best first: one that those before it explain is left out.
+/// Fits `y` on `count` columns, which come best first: one that those before it explain is left
+/// out. `column` is asked for each in turn, so that only one copy of them is held.
 pub(crate) fn fit(
-    columns: &[Vec<f64>],
+    (count, column): (usize, &dyn Fn(usize) -> Vec<f64>),
     y: &[f64],
     (solver, choice): (ScadSolver, Choice),
     folds: &Folds,
-    context: &Context,
-) -> ScadFit {
+    work: Work,
+) -> Result<ScadFit, Error> {
     let (rows, runs) = rows_by_fold(folds);
-    let design_of = |places: &[usize]| {
-        let values = places.iter().flat_map(|&j| rows.iter().map(move |&row| columns[j][row]));
-        Design::from_columns(rows.len(), values.collect())
-    };
-    let places = independent(&design_of(&(0..columns.len()).collect::<Vec<_>>()));
-    let sample = Sample::new(design_of(&places), rows.iter().map(|&row| y[row]).collect());
-    let grid = Grid::new(&sample, solver, choice);
-    let (solutions, mut converged) = grid.solve(&grid.gram);
+    let mut values = Vec::with_capacity(count * rows.len());
+    for column in (0..count).map(column) {
+        values.extend(rows.iter().map(|&row| column[row]));
+    }
+    let mut design = Design::from_columns(rows.len(), values);
+    let (places, products) = independent(all_cross_products(&design, work.watch)?, count);
+    design.keep(&places);
+    let sample = Sample::new(design, rows.iter().map(|&row| y[row]).collect());
+    let grid = Grid::new(&sample, products, solver, choice);
+    let (solutions, mut converged) = grid.solve(&grid.gram, work.watch);
+    work.watch.checkpoint()?;
     let scored = match choice {
         Choice::Fixed(_) => None,
         Choice::Bic { cost, noise_variance } => {
@@ -103,11 +110,12 @@ pub(crate) fn fit(
             Some(("BIC", solutions.iter().map(score).collect()))
         }
         Choice::Cv => {
-            let by_fold = map_each(runs.len(), context, |fold| {
+            let by_fold = work.stage("cross-validating", runs.len(), |fold| {
                 let training = Training::new(&sample, runs[fold].clone());
-                let (solutions, converged) = grid.solve(&Gram::new(&training, &grid.products));
+                let gram = Gram::new(&training, &grid.products, work.watch);
+                let (solutions, converged) = grid.solve(&gram, work.watch);
                 (solutions.iter().map(|b| training.held_out_loss(b)).collect(), converged)
-            });
+            })?;
             converged &= by_fold.iter().all(|&(_, converged)| converged);
             let losses: Vec<Vec<f64>> = by_fold.into_iter().map(|(losses, _)| losses).collect();
             Some(("cross-validated mean squared error", Curve::new(folds, &losses).errors))
@@ -119,22 +127,25 @@ pub(crate) fn fit(
         let sizes: Vec<usize> = solutions.iter().map(Vec::len).collect();
         Tuning::new(criterion, vec!["lambda"], cells(&lambdas, &sizes, &scores), Some(winner))
     });
-    let mut fit = ScadFit { intercept: sample.y_centre, slopes: Vec::new(), tuning, converged };
-    for &(j, coefficient) in &solutions[winner] {
+    let (mut intercept, mut slopes, mut strengths) = (sample.y_centre, Vec::new(), Vec::new());
+    for (j, coefficient) in best_first(&solutions[winner], |&(j, _)| -(j as f64)) {
         let slope = coefficient * sample.y_scale / sample.design.scale(j);
-        fit.intercept -= slope * sample.design.centre(j);
-        fit.slopes.push((places[j], slope));
+        intercept -= slope * sample.design.centre(j);
+        slopes.push((places[j], slope));
+        strengths.push(coefficient.abs());
     }
-    fit.slopes.sort_by_key(|&(place, _)| place);
-    fit
+    Ok(ScadFit { intercept, slopes, strengths, tuning, converged })
 }
 
-/// The columns that those before them do not explain.
-fn independent(design: &Design) -> Vec<usize> {
-    let p = design.p();
-    let mut products: Vec<f64> = cross_products(design, 0..design.n()).into_iter().collect();
-    cholesky::factor(&mut products, p, EXPLAINED);
-    (0..p).filter(|&j| products[j * p + j] > 0.0).collect()
+/// Of `p` columns with these cross-products, those that the ones before them do not explain, and
+/// their own cross-products.
+fn independent(products: Vec<f64>, p: usize) -> (Vec<usize>, Vec<f64>) {
+    let mut factor = products.clone();
+    cholesky::factor(&mut factor, p, EXPLAINED);
+    let places: Vec<usize> = (0..p).filter(|&j| factor[j * p + j] > 0.0).collect();
+    let mut kept = Vec::with_capacity(places.len().pow(2));
+    places.iter().for_each(|j| kept.extend(places.iter().map(|k| products[j * p + k])));
+    (places, kept)
 }
 
 /// −2 · the Gaussian log-likelihood, up to a constant.
@@ -150,17 +161,16 @@ fn deviance(sample: &Sample, solution: &Solution, noise_variance: Option<f64>) -
 /// The penalties to try, and what the folds share with the fit to all rows.
 struct Grid {
     lambdas: Vec<f64>,
-    products: Array2<f64>,
+    products: Vec<f64>,
     gram: Gram,
     /// For the one-step solvers: each column's unit, and the size of its least-squares slope.
     start: Option<Vec<(f64, f64)>>,
 }
 
 impl Grid {
-    fn new(sample: &Sample, solver: ScadSolver, choice: Choice) -> Self {
+    fn new(sample: &Sample, products: Vec<f64>, solver: ScadSolver, choice: Choice) -> Self {
         let design = &sample.design;
-        let products = cross_products(design, 0..design.n());
-        let gram = Gram::new(&Training::new(sample, 0..0), &products);
+        let gram = Gram::new(&Training::new(sample, 0..0), &products, Watch::default());
         let start = (solver != ScadSolver::Path).then(|| {
             let (mut factor, mut slopes) = (gram.matrix.clone(), gram.covariances.clone());
             cholesky::factor(&mut factor, gram.p(), 0.0);
@@ -185,8 +195,9 @@ impl Grid {
         Self { lambdas, products, gram, start }
     }
 
-    fn solve(&self, gram: &Gram) -> (Vec<Solution>, bool) {
-        let Some(start) = &self.start else { return scad_path::path(gram, &self.lambdas) };
+    /// The solution at each penalty, and whether all converged. It ends early if cancelled.
+    fn solve(&self, gram: &Gram, watch: Watch) -> (Vec<Solution>, bool) {
+        let Some(start) = &self.start else { return scad_path::path(gram, &self.lambdas, watch) };
         let mut solver = ActiveSet::new(gram);
         let solve = |&lambda: &f64| {
             let mut solution = solver.solve(|j| slope(start[j].1, lambda) / start[j].0).clone();
@@ -195,6 +206,7 @@ impl Grid {
             solution.retain(|entry| size(entry) > negligible);
             solution
         };
-        (self.lambdas.iter().map(solve).collect(), solver.converged)
+        let wanted = self.lambdas.iter().take_while(|_| !watch.is_cancelled());
+        (wanted.map(solve).collect(), solver.converged)
     }
 }

@@ -1,5 +1,6 @@
 //! The SCAD penalty, and its path by coordinate descent.
 
+use siri_core::Watch;
 use siri_math::cholesky;
 use siri_math::simd::vectorized;
 use siri_math::vector::add_scaled;
@@ -33,12 +34,12 @@ fn threshold(z: f64, lambda: f64) -> f64 {
 }
 
 /// A stationary point at each λ, started from the one before, and whether all converged.
-pub(super) fn path(gram: &Gram, lambdas: &[f64]) -> (Vec<Solution>, bool) {
+pub(super) fn path(gram: &Gram, lambdas: &[f64], watch: Watch) -> (Vec<Solution>, bool) {
     let mut descent =
         Descent { gram, coefficients: vec![0.0; gram.p()], gradient: gram.covariances.clone() };
     let mut converged = true;
     let solve = |&lambda: &f64| {
-        converged &= descent.converge(lambda);
+        converged &= !watch.is_cancelled() && descent.converge(lambda);
         descent.solution()
     };
     (lambdas.iter().map(solve).collect(), converged)

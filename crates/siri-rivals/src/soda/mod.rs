@@ -3,6 +3,7 @@
 
 mod dual;
 mod logistic;
+mod newton;
 mod preview;
 mod search;
 mod terms;
@@ -13,13 +14,13 @@ use serde::{Deserialize, Serialize};
 use siri_core::model::{Forward, Model, Term};
 use siri_core::{
     Action, Cell, Configurable, Context, Data, Error, Fit, Method, Slicing, Step, Tuning, Warning,
-    default_screen_size,
 };
 use siri_math::order;
 
 use crate::design::Design;
 use crate::limits::{check_size, slices};
-use crate::ranking::without_repeats;
+use crate::ranking::{ranking_length, without_repeats};
+use crate::work::Work;
 use logistic::Logistic;
 use search::{Fitted, Search};
 use terms::{Monomial, Terms};
@@ -45,6 +46,8 @@ pub struct SSoda {
     /// result depends on each column's origin.
     pub centre: bool,
 }
+
+siri_core::setters!(SSoda { slices: usize, gamma: f64, forced_steps: usize, centre: bool });
 
 impl Default for SSoda {
     fn default() -> Self {
@@ -87,10 +90,10 @@ impl Walk {
 
 impl SSoda {
     /// The three stages.
-    fn walk(&self, search: &mut Search, slicing: &Slicing) -> Walk {
+    fn walk(&self, search: &mut Search, slicing: &Slicing) -> Result<Walk, Error> {
         let mut walk = Walk::new(search.empty(slicing.sizes()));
         let linear = |_: &Terms, j| vec![Monomial::Linear(j)];
-        while let Some((_, next)) = search.enlarge(&walk.model, walk.model.ebic, linear) {
+        while let Some((_, next)) = search.enlarge(&walk.model, walk.model.ebic, linear)? {
             walk.take("main", next, false);
         }
         let mut quadratic = Vec::new();
@@ -98,19 +101,20 @@ impl SSoda {
             // Once slices are separated every candidate fits perfectly, and a forced one is arbitrary.
             let forced = quadratic.len() < self.forced_steps && !walk.model.is_separated();
             let bar = if forced { f64::INFINITY } else { walk.model.ebic };
-            let found = search.enlarge(&walk.model, bar, |terms, j| match quadratic.contains(&j) {
-                true => Vec::new(),
-                false => terms.quadratic(j, &quadratic),
-            });
+            let found =
+                search.enlarge(&walk.model, bar, |terms, j| match quadratic.contains(&j) {
+                    true => Vec::new(),
+                    false => terms.quadratic(j, &quadratic),
+                })?;
             let Some((j, next)) = found else { break };
             quadratic.push(j);
             walk.take("quadratic", next, forced);
         }
         let mut floors = HashMap::new();
-        while let Some(next) = search.reduce(&walk.model, &mut floors) {
+        while let Some(next) = search.reduce(&walk.model, &mut floors)? {
             walk.take("backward", next, false);
         }
-        walk
+        Ok(walk)
     }
 }
 
@@ -120,20 +124,21 @@ impl Method for SSoda {
         let slicing = slices(data.y(), self.slices, MOST_SLICES, "s-soda")?;
         let (n, p, count) = (data.n() as f64, data.p() as f64, slicing.count() as f64);
         check_size("s-soda", "n·p·slices²", n * p * count * count, MOST_WORK)?;
+        let work = Work::start(data, context)?;
         let design = Design::new(data.x());
         let mut search = Search {
             terms: Terms::new(&design, self.centre),
             logistic: Logistic::new(&slicing, data.n()),
             penalty: (count - 1.0) * (n.ln() + 2.0 * self.gamma * p.ln()),
-            context,
+            work,
             stalled: false,
             promise: Vec::new(),
         };
-        let Walk { model, mut fit, cells } = self.walk(&mut search, &slicing);
+        let Walk { model, mut fit, cells } = self.walk(&mut search, &slicing)?;
 
         // Columns that entered and left again rank ahead of those that never entered.
         let entered = fit.trace.iter().map(|step| step.column);
-        let waiting = order::top(&search.promise, default_screen_size(data.n(), data.p()));
+        let waiting = order::top(&search.promise, ranking_length(data, context));
         fit.ranking = without_repeats(fit.selected.iter().copied().chain(entered).chain(waiting));
         let last = Some(cells.len() - 1);
         fit.tuning = Some(Tuning::new("extended BIC", vec!["step", "terms"], cells, last));

@@ -2,12 +2,12 @@
 //! so each costs only a border of it, and the step's dual bound rules most of them out.
 
 use siri_math::cholesky;
+use siri_math::product::inner_products;
 use siri_math::simd::vectorized;
 use siri_math::vector::{add_scaled, dot};
 
 use super::dual;
 use super::logistic::{DEPENDENT, Logistic, Point, pair_place};
-use crate::products::inner_products;
 
 /// What one step says about an enlarged model.
 pub(super) struct Preview {

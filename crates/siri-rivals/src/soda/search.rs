@@ -4,13 +4,14 @@
 
 use std::collections::HashMap;
 
-use siri_core::Context;
+use siri_core::Error;
 use siri_math::order;
 
-use super::logistic::{Logistic, Outcome, Point};
+use super::logistic::{Logistic, Point};
+use super::newton::Outcome;
 use super::preview::Base;
 use super::terms::{Monomial, Terms};
-use crate::path::map_each;
+use crate::work::Work;
 
 /// Values of the EBIC nearer than this are tied, and the likelier candidate keeps its place.
 const TIED: f64 = 1e-6;
@@ -39,7 +40,7 @@ pub(super) struct Search<'a> {
     pub logistic: Logistic,
     /// What each term adds to the EBIC.
     pub penalty: f64,
-    pub context: &'a Context,
+    pub work: Work<'a>,
     /// Whether some fit that might have won stopped short.
     pub stalled: bool,
     /// Each column's score statistic less its penalty, at the last step that previewed them all.
@@ -65,11 +66,11 @@ impl Search<'_> {
         bar: f64,
     ) -> Result<Fitted, f64> {
         let cost = self.cost(terms.len());
-        let mut outcome = self.logistic.fit(values, start, bar - cost);
+        let mut outcome = self.logistic.fit(values, start, bar - cost, self.work.watch);
         if let Outcome::Stalled(point) = outcome {
             // Saturated probabilities carry no information on the way back.
             let afresh = self.logistic.point(values, vec![0.0; point.coefficients.len()]);
-            outcome = self.logistic.fit(values, afresh, bar - cost);
+            outcome = self.logistic.fit(values, afresh, bar - cost, self.work.watch);
         }
         self.stalled |= matches!(outcome, Outcome::Stalled(_));
         match outcome {
@@ -95,7 +96,7 @@ impl Search<'_> {
         model: &Fitted,
         mut bar: f64,
         offer: impl Fn(&Terms, usize) -> Vec<Monomial>,
-    ) -> Option<(usize, Fitted)> {
+    ) -> Result<Option<(usize, Fitted)>, Error> {
         let design = self.terms.design;
         let mut candidates = Vec::new();
         for j in (0..design.p()).filter(|&j| !design.is_constant(j)) {
@@ -113,10 +114,10 @@ impl Search<'_> {
         let old = borrowed(&old);
         let base = Base::new(&self.logistic, &old, &model.point);
         let batches: Vec<_> = candidates.chunks(BATCH).collect();
-        let previews = map_each(batches.len(), self.context, |batch| {
+        let previews = self.work.stage("screening", batches.len(), |batch| {
             let values: Vec<_> = batches[batch].iter().map(|c| self.terms.values(&c.1)).collect();
             base.preview(&values.iter().map(|values| borrowed(values)).collect::<Vec<_>>())
-        });
+        })?;
         let previews: Vec<_> = previews.into_iter().flatten().collect();
         let gains: Vec<f64> = (previews.iter().zip(&candidates))
             .map(|(preview, (_, new))| preview.gain - self.penalty * new.len() as f64)
@@ -133,6 +134,7 @@ impl Search<'_> {
             if preview.bound + self.cost(model.terms.len() + new.len()) >= bar {
                 continue;
             }
+            self.work.watch.checkpoint()?;
             let added = self.terms.values(new);
             let values = [old.as_slice(), &borrowed(&added)].concat();
             let start = self.logistic.advance(&values, &model.point, &preview.step, preview.gain);
@@ -149,7 +151,7 @@ impl Search<'_> {
                 best = Some((*j, fitted));
             }
         }
-        best
+        self.work.watch.checkpoint().map(|()| best)
     }
 
     /// The model without the term whose removal lowers the EBIC most, if any does.
@@ -160,15 +162,18 @@ impl Search<'_> {
         &mut self,
         model: &Fitted,
         floors: &mut HashMap<Monomial, f64>,
-    ) -> Option<Fitted> {
+    ) -> Result<Option<Fitted>, Error> {
         let (all, free) = (self.values(&model.terms), self.logistic.free);
-        let cost = self.cost(model.terms.len().checked_sub(1)?);
+        let Some(fewer) = model.terms.len().checked_sub(1) else { return Ok(None) };
+        let cost = self.cost(fewer);
         let known: Vec<f64> = model.terms.iter().map(|t| *floors.get(t).unwrap_or(&0.0)).collect();
         let (mut best, mut bar) = (None, model.ebic - TIED);
         // Removals that keep slices separated are tied. Of those, the latest term should go.
-        let mut places: Vec<usize> = (0..known.len()).rev().collect();
-        places.sort_by(|&a, &b| known[a].max(SEPARATED).total_cmp(&known[b].max(SEPARATED)));
-        for place in places {
+        let latest_first: Vec<usize> = (0..known.len()).rev().collect();
+        self.work.watch.begin("removing terms", known.len());
+        for place in order::best_first(&latest_first, |&place| -known[place].max(SEPARATED)) {
+            self.work.watch.checkpoint()?;
+            self.work.watch.advance(1);
             if known[place] + cost >= bar {
                 continue;
             }
@@ -187,7 +192,7 @@ impl Search<'_> {
                 best = Some(fitted);
             }
         }
-        best
+        self.work.watch.checkpoint().map(|()| best)
     }
 
     /// Halves coefficients while that helps: those of separated slices are far too sure of

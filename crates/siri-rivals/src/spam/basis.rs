@@ -5,13 +5,13 @@
 
 use std::array::from_fn;
 
-use siri_core::Context;
+use siri_core::Error;
 use siri_core::model::Factor;
 use siri_math::cholesky;
 use siri_math::simd::vectorized;
 
 use crate::design::Design;
-use crate::path::map_each;
+use crate::work::Work;
 
 /// The dimension of a column's splines.
 pub(super) const SIZE: usize = 3;
@@ -25,11 +25,12 @@ const DEPENDENT: f64 = 1e-9;
 pub(super) struct Orders(Vec<Vec<u32>>);
 
 impl Orders {
-    pub fn new(design: &Design, context: &Context) -> Self {
-        Self(map_each(design.p(), context, |j| {
+    pub fn new(design: &Design, work: Work) -> Result<Self, Error> {
+        let orders = work.stage("sorting the columns", design.p(), |j| {
             let order = siri_math::order::ascending(design.column(j));
             order.into_iter().map(|row| row as u32).collect()
-        }))
+        });
+        orders.map(Self)
     }
 
     /// The minimum, tertiles and maximum of column `j` over the `count` rows of weight 1.

@@ -11,6 +11,7 @@ use crate::design::{Design, Target};
 use crate::limits::check_size;
 use crate::lockstep::{PARAMETERS, Plan};
 use crate::path::Rule;
+use crate::work::Work;
 
 /// The largest n·p·(folds + 1): the spline values in one pass over every fold.
 const MOST_WORK: f64 = 5e9;
@@ -40,6 +41,17 @@ pub struct Spam {
     pub tolerance: f64,
 }
 
+siri_core::setters!(Spam {
+    lambda: f64,
+    steps: usize,
+    min_ratio: f64,
+    folds: usize,
+    rule: Rule,
+    allow_empty: bool,
+    patience: usize,
+    tolerance: f64
+});
+
 impl Default for Spam {
     fn default() -> Self {
         Self {
@@ -66,13 +78,14 @@ impl Method for Spam {
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
         self.check()?;
         let plan = self.plan();
-        let work = data.n() as f64 * data.p() as f64 * plan.solvers(data.n()) as f64;
-        check_size("spam", "n·p·(folds + 1)", work, MOST_WORK)?;
+        let values = data.n() as f64 * data.p() as f64 * plan.solvers(data.n()) as f64;
+        check_size("spam", "n·p·(folds + 1)", values, MOST_WORK)?;
+        let work = Work::start(data, context)?;
         let target = Target::new(data.y(), "spam")?;
         let design = Design::new(data.x());
-        let orders = basis::Orders::new(&design, context);
+        let orders = basis::Orders::new(&design, work)?;
         let mut fit = plan.fit(data, &target, context, |rows, y| {
-            solver::Additive::new(&design, &orders, rows, y, self.tolerance)
+            solver::Additive::new(&design, &orders, rows, y, self.tolerance, work.watch)
         })?;
         fit.warnings.extend(design.warnings());
         Ok(fit)

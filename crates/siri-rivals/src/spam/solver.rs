@@ -2,15 +2,16 @@
 
 use std::array::from_fn;
 
+use siri_core::Watch;
 use siri_core::model::{Forward, Term};
 use siri_math::cholesky;
+use siri_math::product::inner_products;
 use siri_math::simd::vectorized;
 use siri_math::vector::{self, add_scaled, dot};
 
 use super::basis::{Basis, Orders, SIZE};
 use crate::design::Design;
-use crate::lockstep::Solver;
-use crate::products::inner_products;
+use crate::lockstep::{MOST_IDLE_VALUES, Solver};
 
 const MOST_SWEEPS: usize = 20_000;
 /// The sweeps that each extrapolation draws on.
@@ -20,7 +21,7 @@ const MEMORY: usize = 6;
 #[derive(Default)]
 struct WorkingSet {
     columns: Vec<usize>,
-    /// `SIZE` orthonormal vectors for each column.
+    /// `SIZE` orthonormal vectors for each column. A large set drops them between solutions.
     values: Vec<Vec<f64>>,
     /// Their inner products with each other.
     gram: Vec<Vec<f64>>,
@@ -109,9 +110,9 @@ impl WorkingSet {
     }
 
     /// Descends until the conditions hold within `slack`, and says whether they came to.
-    fn descend(&mut self, lambda: f64, slack: f64) -> bool {
+    fn descend(&mut self, lambda: f64, slack: f64, watch: Watch) -> bool {
         let mut history = Vec::new();
-        for _ in 0..MOST_SWEEPS {
+        for _ in (0..MOST_SWEEPS).take_while(|_| !watch.is_cancelled()) {
             self.sweep(lambda);
             if self.violation(lambda) <= slack {
                 return true;
@@ -138,6 +139,7 @@ pub(super) struct Additive<'a> {
     weights: Vec<f64>,
     bases: Vec<Basis>,
     tolerance: f64,
+    watch: Watch<'a>,
     mean: f64,
     centred: Vec<f64>,
     residual: Vec<f64>,
@@ -153,6 +155,7 @@ impl<'a> Additive<'a> {
         rows: &[usize],
         y: &[f64],
         tolerance: f64,
+        watch: Watch<'a>,
     ) -> Self {
         let mut weights = vec![0.0; design.n()];
         rows.iter().for_each(|&row| weights[row] = 1.0);
@@ -166,7 +169,7 @@ impl<'a> Additive<'a> {
         };
         let (bases, bounds) = (0..design.p()).map(start).unzip();
         let (residual, working) = (centred.clone(), WorkingSet::default());
-        Self { design, weights, bases, tolerance, mean, centred, residual, working, bounds }
+        Self { design, weights, bases, tolerance, watch, mean, centred, residual, working, bounds }
     }
 
     /// Recomputes the residual. No projection of it can have grown by more than it moved.
@@ -189,6 +192,11 @@ impl<'a> Additive<'a> {
         self.bases[j].projection(self.design.column(j), &self.residual)
     }
 
+    fn values(&self, columns: &[usize]) -> Vec<Vec<f64>> {
+        let values = |&j: &usize| self.bases[j].values(self.design.column(j), &self.weights);
+        columns.iter().flat_map(values).collect()
+    }
+
     /// Takes the columns whose projection exceeds `limit` into the working set, if there are any.
     fn recruit(&mut self, limit: f64) -> bool {
         for j in 0..self.bounds.len() {
@@ -204,8 +212,7 @@ impl<'a> Additive<'a> {
         if recruits.is_empty() {
             return false;
         }
-        let values = |&j: &usize| self.bases[j].values(self.design.column(j), &self.weights);
-        self.working.extend(&recruits, recruits.iter().flat_map(values).collect(), &self.residual);
+        self.working.extend(&recruits, self.values(&recruits), &self.residual);
         recruits.iter().for_each(|&j| self.bounds[j] = f64::NEG_INFINITY);
         true
     }
@@ -224,13 +231,20 @@ impl Solver for Additive<'_> {
 
     fn solve(&mut self, lambda: f64) -> bool {
         let slack = self.tolerance * lambda + 1e-13 * (self.design.n() as f64).sqrt();
-        loop {
-            let converged = self.working.descend(lambda, slack);
-            self.refresh();
-            if !self.recruit(lambda + slack) {
-                return converged;
-            }
+        if self.working.values.is_empty() {
+            self.working.values = self.values(&self.working.columns);
         }
+        let converged = loop {
+            let converged = self.working.descend(lambda, slack, self.watch);
+            self.refresh();
+            if self.watch.is_cancelled() || !self.recruit(lambda + slack) {
+                break converged;
+            }
+        };
+        if self.working.values.len() * self.design.n() > MOST_IDLE_VALUES {
+            self.working.values.clear();
+        }
+        converged
     }
 
     fn score(&self) -> Forward {

@@ -1,7 +1,7 @@
 //! hierNet against the R package, and against its optimality conditions.
 
 use approx::{assert_abs_diff_eq, assert_relative_eq};
-use ndarray::{Array1, Array2, Axis, s};
+use ndarray::{Array1, Array2, Axis};
 use siri_core::model::Model;
 use siri_core::{Context, Data, Fit, Folds, Method, Response};
 use siri_rivals::HierNet;
@@ -136,11 +136,24 @@ fn the_curve_is_that_of_separate_fits_on_the_folds() {
 }
 
 #[test]
-fn threads_do_not_change_the_fit() {
-    let (x, y) = regression();
-    let data = Data::new(x.slice(s![.., ..20]), &y).unwrap();
-    let fit = |context| HierNet::default().fit(&data, &context).unwrap();
-    assert_eq!(fit(Context::new(3)), fit(Context::new(3).in_parallel()));
+fn columns_selected_from_noise_come_with_a_warning() {
+    let warns = |fit: &Fit| fit.warnings.iter().any(|w| w.to_string().contains("may be noise"));
+    let noise = |seed| {
+        let (x, y) = simulate((100, 12), 0.0, seed, |_, noise| noise);
+        fit(&HierNet::default(), &x, &y)
+    };
+    let selecting: Vec<Fit> = (1..=6).map(noise).filter(|fit| !fit.selected.is_empty()).collect();
+    assert!(selecting.len() >= 3 && selecting.iter().all(warns));
+    let (x, y) = simulate((100, 12), 0.0, 1, |x, noise| x[0] * x[1] + 0.5 * noise);
+    assert!(!warns(&fit(&HierNet::default(), &x, &y)));
+}
+
+#[test]
+fn a_table_whose_copies_would_not_fit_is_refused_with_their_size() {
+    let (x, y) = simulate((10_000, 10), 0.0, 1, |_, noise| noise);
+    let method = HierNet::default().folds(10_000);
+    let error = method.fit(&Data::new(x.view(), &y).unwrap(), &Context::new(1)).unwrap_err();
+    assert!(error.to_string().contains("about 12.0 GB"), "{error}");
 }
 
 #[test]

@@ -1,8 +1,9 @@
 use approx::assert_abs_diff_eq;
 use ndarray::{Array2, Axis};
 use serde_json::json;
-use siri_core::{Context, Data, Method, Response};
-use siri_rivals::Isis;
+use siri_core::model::Model;
+use siri_core::{Context, Data, Fit, Method, Response};
+use siri_rivals::{Isis, Screening};
 
 use crate::fixtures::{Table, columns, fit, predictions, regression, simulate, sorted};
 use crate::linear_fit::configured;
@@ -101,4 +102,27 @@ fn an_absurd_expansion_is_refused() {
     let refusal = Isis::scad(2).fit(&Data::new(x.view(), &y).unwrap(), &Context::new(1));
     let message = refusal.unwrap_err().to_string();
     assert!(message.contains("at most 5.0e8") && message.contains("prescreen"), "{message}");
+}
+
+#[test]
+fn the_terms_of_a_fit_do_not_grow_with_a_tall_table() {
+    // All 230 terms matter, and n / ln n is 374.
+    let (x, y) =
+        simulate((3000, 20), 0.0, 1, |x, noise| (1.0 + x.iter().sum::<f64>()).powi(2) + noise);
+    let method = Isis::scad(2).screening(Screening::Plain).closing_fit(false).lambda(1e-3);
+    let terms = |fit: &Fit| match &fit.model {
+        Some(Model::Regression { score }) => score.terms.len(),
+        _ => 0,
+    };
+    let (capped, raised) = (fit(&method, &x, &y), fit(&method.screen_size(374), &x, &y));
+    assert_eq!((terms(&capped), terms(&raised)), (200, 230));
+    assert!(capped.warnings[0].to_string().contains("full at 200") && raised.warnings.is_empty());
+}
+
+#[test]
+fn a_fit_of_too_many_terms_is_refused_with_its_size() {
+    let (x, y) = simulate((20_000, 50), 0.0, 1, |_, noise| noise);
+    let method = Isis::scad(3).screen_size(15_000);
+    let error = method.fit(&Data::new(x.view(), &y).unwrap(), &Context::new(1)).unwrap_err();
+    assert!(error.to_string().contains("about 9.6 GB"), "{error}");
 }

@@ -1,14 +1,15 @@
-//! Inner products of many vectors with many, a tile at a time so that each load serves several.
+//! The matrix product in double precision, a tile at a time so that each load serves several sums.
 
 use std::array::from_fn;
 
-use siri_math::simd::vectorized;
+use crate::simd::vectorized;
 
 const LANES: usize = 8;
 const TILE: usize = 4;
 
 /// The inner product of each of `left` with each of `right`, row-major. All have one length.
-pub(crate) fn inner_products(left: &[&[f64]], right: &[&[f64]]) -> Vec<f64> {
+/// An entry has the same bits wherever it stands, and with `left` and `right` exchanged.
+pub fn inner_products(left: &[&[f64]], right: &[&[f64]]) -> Vec<f64> {
     let mut products = vec![0.0; left.len() * right.len()];
     if products.is_empty() {
         return products;
