@@ -1,7 +1,6 @@
 //! Checked predictors and responses.
 
 use ndarray::{Array1, ArrayView1, ArrayView2};
-use rayon::prelude::*;
 use siri_math::simd::vectorized;
 
 use crate::{Error, Watch};
@@ -221,9 +220,10 @@ pub(crate) fn check_predictors(x: ArrayView2<f64>, parallel: bool) -> Result<(),
             || values.iter().map(|&value| u64::from(!usable(value))).fold(0, |a, b| a | b) == 0,
         )
     };
-    let is_sound = |values: &[f64]| match parallel {
-        true => values.par_chunks(1 << 18).all(all_usable),
-        false => all_usable(values),
+    let is_sound = |values: &[f64]| {
+        let parts: Vec<&[f64]> = values.chunks(1 << 18).collect();
+        !siri_math::parallel::map(parts.len(), parallel, |part| all_usable(parts[part]))
+            .contains(&false)
     };
     if x.as_slice_memory_order().is_some_and(is_sound) {
         return Ok(());

@@ -1,7 +1,7 @@
 //! Random folds for cross-validation.
 
 use rand::seq::SliceRandom;
-use siri_math::seed;
+use siri_math::{order, seed};
 
 use crate::{Error, Response};
 
@@ -20,7 +20,7 @@ impl Folds {
         let mut rows: Vec<usize> = (0..y.rows()).collect();
         rows.shuffle(&mut seed::stream(seed, "folds"));
         if let Response::Classes(codes) = y {
-            rows.sort_by_key(|&row| codes[row]);
+            rows = order::best_first(&rows, |&row| -(codes[row] as f64));
         }
         let mut folds = Self::cyclic(rows.len(), count)?;
         for (place, &row) in rows.iter().enumerate() {

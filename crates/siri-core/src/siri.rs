@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::Model;
+use crate::model::{Inverse, Model};
 use crate::search::{self, Quantiles, Rules, Screens, Selection};
+use crate::statistics::Pool;
 use crate::{Addition, Configurable, Context, Data, Error, Fit, Method, Scanner, Slicing, Warning};
 
 /// SIRI at a fixed number of directions and a fixed level.
@@ -105,14 +106,21 @@ impl Method for Siri {
         let slicing = Slicing::new(data.y(), self.slices)?;
         let scanner = Scanner::new(data.x(), &slicing)?.parallel(context.parallel);
         let Self { screen_size, rounds, repeat_first_order, addition, .. } = *self;
-        let rules =
-            Rules { screen_size, rounds, repeat_first_order, addition, abandon_void: false };
+        let rules = Rules {
+            screen_size,
+            rounds,
+            repeat_first_order,
+            addition,
+            abandon_void: false,
+            full_ranking: context.full_ranking,
+        };
         let directions = self.directions.min(slicing.count() - 1);
         let mut cells = [Selection::new(directions, self.level)];
-        let mut screens = search::select(scanner, rules, &mut cells, &mut Quantiles::default());
+        let mut screens =
+            search::select(scanner, rules, &mut cells, &mut Quantiles::default(), data.progress())?;
         let [cell] = cells;
         let void = cell.is_void();
-        let mut fit = finish(&scanner, &mut screens, cell)?;
+        let mut fit = finish(&scanner, &mut screens, cell);
         if directions < self.directions {
             fit.warnings.push(Warning::Other(format!(
                 "`directions` = {} is more than {} slices allow, so {directions} was used",
@@ -126,20 +134,19 @@ impl Method for Siri {
 }
 
 /// The fit that one cell's selection amounts to.
-pub(crate) fn finish(
-    scanner: &Scanner,
-    screens: &mut Screens,
-    cell: Selection,
-) -> Result<Fit, Error> {
+pub(crate) fn finish(scanner: &Scanner, screens: &mut Screens, cell: Selection) -> Fit {
     let (ranking, mut warnings) = screens.ranking(&cell.entered);
     warnings.extend(scanner.slicing.warning());
-    Ok(Fit {
-        model: Some(Model::inverse(scanner, &cell.sets)?),
+    let pool = Pool::complete(*scanner, cell.sets.columns()).minding_rare_values();
+    let (laws, groups) = (Inverse::fit(&pool, &cell.sets), scanner.slicing.groups().clone());
+    Fit {
+        model: Some(Model::Inverse { laws, groups }),
+        evidence: search::final_evidence(&pool, scanner.slicing, &cell),
         selected: cell.entered,
         ranking,
         sets: Some(cell.sets),
         trace: cell.trace,
         warnings,
         ..Fit::default()
-    })
+    }
 }

@@ -49,18 +49,24 @@ impl Method for SisStar {
         self.check()?;
         let slicing = Slicing::new(data.y(), self.slices)?;
         let scanner = Scanner::new(data.x(), &slicing)?.parallel(context.parallel);
-        let mut screens = Screens::new(scanner, self.screen_size);
+        let mut screens = Screens::new(scanner, self.screen_size, context.full_ranking);
+        let watch = data.progress();
+        watch.begin("screening", self.rounds);
         let (mut given, mut trace) = (Vec::new(), Vec::new());
         while given.len() + 1 < self.rounds.min(screens.size())
             && given.len() + 4 <= slicing.smallest()
         {
+            watch.checkpoint()?;
             let set = sorted(&given);
             screens.prepare([&set]);
             let Some(&leader) = screens.leaders(&set).first() else { break };
             trace.push(Step::new("screening", Action::Add, leader, screens.best(&set), None));
             given.push(leader);
+            watch.advance(1);
         }
+        watch.checkpoint()?;
         let (ranking, mut warnings) = screens.ranking(&given);
+        watch.advance(1);
         warnings.extend(slicing.warning());
         let selected = ranking.iter().copied().take(screens.size()).collect();
         Ok(Fit { ranking, trace, warnings, ..Fit::new(selected) })

@@ -98,9 +98,9 @@ impl TunedSiri {
         }
     }
 
-    fn rules(&self, abandon_void: bool) -> Rules {
+    fn rules(&self, abandon_void: bool, full_ranking: bool) -> Rules {
         let Self { screen_size, rounds, repeat_first_order, addition, .. } = *self;
-        Rules { screen_size, rounds, repeat_first_order, addition, abandon_void }
+        Rules { screen_size, rounds, repeat_first_order, addition, abandon_void, full_ranking }
     }
 
     /// Directions rising, then levels falling, which is the order that breaks ties.
@@ -123,18 +123,28 @@ impl TunedSiri {
         let folds = Folds::random(data.y(), self.folds, context.seed)?;
         let mut errors = vec![0.0; cells.len()];
         let mut models = Models::new(cells.iter().copied());
+        let watch = data.progress();
+        watch.begin("cross-validating", folds.count());
         for fold in 0..folds.count() {
+            watch.checkpoint()?;
             let slicing = response.slice(|row| folds.of_row()[row] != fold);
             let scanner = Scanner::new(data.x(), &slicing)?.parallel(context.parallel);
             if self.cv == CrossValidation::Nested {
                 let fresh = |cell: &&Selection| Selection::new(cell.sets.directions, cell.level);
                 let mut reselected: Vec<Selection> = cells.iter().map(fresh).collect();
-                search::select(scanner, self.rules(false), &mut reselected, quantiles);
+                search::select(
+                    scanner,
+                    self.rules(false, false),
+                    &mut reselected,
+                    quantiles,
+                    watch.quiet(),
+                )?;
                 models = Models::new(reselected.iter());
             }
             let rows = (0..data.n()).filter(|&row| folds.of_row()[row] == fold).collect();
             let held_out = HeldOut { scanner, rows, response: &response.values, method: self };
             errors.iter_mut().zip(held_out.errors(&models)).for_each(|(sum, error)| *sum += error);
+            watch.advance(1);
         }
         Ok(errors.into_iter().map(|sum| sum / data.n() as f64).collect())
     }
@@ -183,7 +193,9 @@ impl Method for TunedSiri {
         let scanner = Scanner::new(data.x(), &slicing)?.parallel(context.parallel);
         let mut cells = self.grid(slicing.count());
         let mut quantiles = Quantiles::default();
-        let mut screens = search::select(scanner, self.rules(true), &mut cells, &mut quantiles);
+        let rules = self.rules(true, context.full_ranking);
+        let mut screens =
+            search::select(scanner, rules, &mut cells, &mut quantiles, data.progress())?;
 
         let live: Vec<usize> = (0..cells.len())
             .filter(|&at| !cells[at].is_void() && !cells[at].entered.is_empty())
@@ -209,6 +221,6 @@ impl Method for TunedSiri {
         let grid = cells.iter().zip(scores).map(summary).collect();
         let tuning = Tuning::new(criterion, vec!["directions", "level"], grid, winner);
         let chosen = winner.map_or_else(|| Selection::new(0, 0.0), |at| cells.swap_remove(at));
-        Ok(Fit { tuning: Some(tuning), ..finish(&scanner, &mut screens, chosen)? })
+        Ok(Fit { tuning: Some(tuning), ..finish(&scanner, &mut screens, chosen) })
     }
 }

@@ -38,7 +38,7 @@ pub struct Evidence<'a> {
 impl<'a> Evidence<'a> {
     pub fn new(pool: Pool<'a>) -> Self {
         Self {
-            pool,
+            pool: pool.minding_rare_values(),
             second_order: Memory::default(),
             second_order_of_members: Memory::default(),
             first_order_bounds: Memory::default(),

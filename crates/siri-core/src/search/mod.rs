@@ -4,6 +4,7 @@
 //! them, and they share every statistic that they have in common.
 
 mod evidence;
+mod members;
 mod screen;
 mod stepwise;
 mod thresholds;
@@ -11,12 +12,13 @@ mod thresholds;
 use serde::{Deserialize, Serialize};
 pub(crate) use siri_math::order::sorted;
 
+pub(crate) use members::final_evidence;
 pub(crate) use screen::Screens;
 use stepwise::{Order, Stepwise};
 pub(crate) use thresholds::Quantiles;
 use thresholds::Thresholds;
 
-use crate::{Scanner, Sets, Step};
+use crate::{Error, Scanner, Sets, Step, Watch};
 
 /// How a stepwise search adds variables.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -39,6 +41,7 @@ pub(crate) struct Rules {
     pub addition: Addition,
     /// Whether a void cell may stop at once, because tuning will skip it.
     pub abandon_void: bool,
+    pub full_ranking: bool,
 }
 
 /// The state of one cell.
@@ -68,8 +71,11 @@ pub(crate) fn select<'a>(
     rules: Rules,
     cells: &mut [Selection],
     quantiles: &mut Quantiles,
-) -> Screens<'a> {
-    let mut screens = Screens::new(scanner, rules.screen_size);
+    watch: Watch,
+) -> Result<Screens<'a>, Error> {
+    watch.checkpoint()?;
+    watch.begin("screening and searching", rules.rounds);
+    let mut screens = Screens::new(scanner, rules.screen_size, rules.full_ranking);
     screens.preview();
     // Each cell that is still moving, with the sets that it has screened on.
     let mut moving: Vec<(&mut Selection, Vec<Vec<usize>>)> =
@@ -96,23 +102,24 @@ pub(crate) fn select<'a>(
         }
         let sets: Vec<&[usize]> = moving.iter().map(|(_, screened)| &screened[round][..]).collect();
         let candidates: Vec<Vec<usize>> =
-            sets.iter().map(|set| screens.candidates(set).to_vec()).collect();
+            sets.iter().map(|set| sorted(screens.candidates(set))).collect();
         let evidence = screens.evidence_for(&sets);
-        let mut candidates = candidates.iter();
-        moving.retain_mut(|(cell, _)| {
+        let mut still_moving = Vec::with_capacity(moving.len());
+        for ((cell, screened), candidates) in moving.into_iter().zip(candidates) {
             let thresholds = Thresholds::new(&scanner, cell, quantiles);
-            let candidates = sorted(candidates.next().map_or(&[], Vec::as_slice));
             let mut search = Stepwise::new(evidence, thresholds, &candidates, cell);
             if first_order {
-                search.run(Order::First, rules.addition);
+                search.run(Order::First, rules.addition, watch)?;
             }
             let abandoned =
                 rules.abandon_void && !rules.repeat_first_order && search.cell.is_void();
             if !abandoned {
-                search.run(Order::Second, rules.addition);
+                search.run(Order::Second, rules.addition, watch)?;
+                still_moving.push((cell, screened));
             }
-            !abandoned
-        });
+        }
+        moving = still_moving;
+        watch.advance(1);
     }
-    screens
+    watch.checkpoint().map(|()| screens)
 }

@@ -26,14 +26,17 @@ pub struct Screens<'a> {
     kept: usize,
     screens: Vec<Screen>,
     evidence: Option<Evidence<'a>>,
+    /// The columns with rare values, once one of them has led a screening.
+    rare: Option<Vec<usize>>,
 }
 
 impl<'a> Screens<'a> {
-    pub fn new(scanner: Scanner<'a>, size: Option<usize>) -> Self {
+    pub fn new(scanner: Scanner<'a>, size: Option<usize>, full_ranking: bool) -> Self {
         let p = scanner.x.ncols();
         let default = default_screen_size(scanner.slicing.rows(), p);
         let size = size.unwrap_or(default).min(p);
-        Self { scanner, size, kept: size.max(default), screens: Vec::new(), evidence: None }
+        let kept = if full_ranking { p } else { size.max(default) };
+        Self { scanner, size, kept, screens: Vec::new(), evidence: None, rare: None }
     }
 
     /// Before a search of a tall table, fetches the likely entrants' cross-products in the pass
@@ -65,15 +68,24 @@ impl<'a> Screens<'a> {
                 new.push(set);
             }
         }
-        let scans = match &self.evidence {
-            _ if new.is_empty() => return,
-            Some(Evidence { pool, .. }) if pool.is_whole() => {
-                new.iter().map(|set| pool.second_order(set)).collect()
-            }
-            _ => self.scanner.scan(&new),
+        if new.is_empty() {
+            return;
+        }
+        let whole =
+            self.evidence.as_ref().map(|evidence| &evidence.pool).filter(|pool| pool.is_whole());
+        let is_plain = whole.is_none();
+        let scans = match whole {
+            Some(pool) => new.iter().map(|set| pool.second_order(set)).collect(),
+            None => self.scanner.scan(&new),
         };
-        for (given, statistics) in new.into_iter().zip(scans) {
-            let leaders = top(&statistics, self.kept);
+        for (given, mut statistics) in new.into_iter().zip(scans) {
+            let mut leaders = top(&statistics, self.kept);
+            // Discounting only lowers a statistic, so it matters only if it reaches a leader.
+            if is_plain && !self.scanner.rare_places(leaders.iter().copied()).is_empty() {
+                let rare = self.rare.get_or_insert_with(|| self.scanner.rare_columns());
+                self.scanner.discount_rare_values(rare, given, &mut statistics);
+                leaders = top(&statistics, self.kept);
+            }
             let best = leaders.first().map_or(f64::NEG_INFINITY, |&column| statistics[column]);
             let unusable = (0..statistics.len())
                 .filter(|j| statistics[*j] == f64::NEG_INFINITY && !given.contains(j));
@@ -159,10 +171,12 @@ fn interleave_ranking(
     length: usize,
 ) -> Vec<usize> {
     let mut ranking = head.to_vec();
-    let mut taken: std::collections::BTreeSet<usize> = head.iter().copied().collect();
+    let width = head.iter().chain(first).chain(second).max().map_or(0, |last| last + 1);
+    let mut taken = vec![false; width];
+    head.iter().for_each(|&column| taken[column] = true);
     for place in 0..first.len().max(second.len()) {
         for &column in [first.get(place), second.get(place)].into_iter().flatten() {
-            if ranking.len() < length && taken.insert(column) {
+            if ranking.len() < length && !std::mem::replace(&mut taken[column], true) {
                 ranking.push(column);
             }
         }

@@ -1,9 +1,11 @@
 //! Forward addition and backward deletion, under either statistic.
 
+use siri_math::order::best_first;
+
 use super::evidence::Evidence;
 use super::thresholds::Thresholds;
 use super::{Addition, Selection, sorted};
-use crate::{Action, Step};
+use crate::{Action, Error, Step, Watch};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Order {
@@ -33,9 +35,10 @@ impl<'s, 'a> Stepwise<'s, 'a> {
         Self { candidates: evidence.pool.places(candidates), evidence, thresholds, cell }
     }
 
-    pub fn run(&mut self, order: Order, addition: Addition) {
+    pub fn run(&mut self, order: Order, addition: Addition, watch: Watch) -> Result<(), Error> {
         let mut visited = vec![self.given(order)];
         loop {
+            watch.checkpoint()?;
             let added = match addition {
                 Addition::Best => self.add_best(order, 0..self.candidates.len()),
                 Addition::Sequential => {
@@ -46,12 +49,12 @@ impl<'s, 'a> Stepwise<'s, 'a> {
                 }
             };
             if !added {
-                return;
+                return Ok(());
             }
             while self.delete_worst(order) {}
             let state = self.given(order);
             if visited.contains(&state) {
-                return;
+                return Ok(());
             }
             visited.push(state);
         }
@@ -80,15 +83,23 @@ impl<'s, 'a> Stepwise<'s, 'a> {
             _ => return false,
         };
         let columns = self.evidence.pool.columns();
+        // A few rare cells cannot show more than the chance of their places.
+        let can_pass = |place| {
+            self.evidence
+                .pool
+                .rare(place)
+                .is_none_or(|rare| order == Order::Second || rare.chance <= self.thresholds.tail())
+        };
         let mut hopeful = self.candidates[among].to_vec();
         hopeful.retain(|&place| {
-            scores[place] >= threshold && !self.cell.entered.contains(&columns[place])
+            scores[place] >= threshold
+                && !self.cell.entered.contains(&columns[place])
+                && can_pass(place)
         });
-        hopeful.sort_by(|&a, &b| scores[b].total_cmp(&scores[a]));
 
         let directions = self.cell.sets.directions;
         let mut best: Option<(usize, f64)> = None;
-        for place in hopeful {
+        for place in best_first(&hopeful, |&place| scores[place]) {
             if best.is_some_and(|(_, statistic)| scores[place] < statistic) {
                 break;
             }

@@ -48,6 +48,11 @@ impl<'a> Thresholds<'a> {
         Self { slicing: scanner.slicing, directions: cell.sets.directions, tail, quantiles }
     }
 
+    /// The tail probability at which a variable enters.
+    pub fn tail(&self) -> f64 {
+        self.tail
+    }
+
     pub fn first_order_has_room(&self, sets: &Sets) -> bool {
         let slices = self.slicing.count();
         self.directions > 0
@@ -80,8 +85,13 @@ impl<'a> Thresholds<'a> {
     }
 
     fn second_order(&mut self, tail: f64, d: usize) -> f64 {
-        let (n, slices) = (self.slicing.rows(), self.slicing.count());
-        let correction = n as f64 / (n - slices * (d + 2)) as f64;
-        correction * self.quantiles.get(tail, (slices - 1) * (d + 2))
+        let (scale, freedom) = second_order_law(self.slicing, d);
+        scale * self.quantiles.get(tail, freedom)
     }
+}
+
+/// n·D* given `d` variables is near this multiple of χ² with these degrees of freedom.
+pub fn second_order_law(slicing: &Slicing, d: usize) -> (f64, usize) {
+    let (n, slices) = (slicing.rows(), slicing.count());
+    (n as f64 / n.saturating_sub(slices * (d + 2)) as f64, (slices - 1) * (d + 2))
 }

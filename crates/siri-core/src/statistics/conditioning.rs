@@ -2,6 +2,7 @@
 
 use pulp::{Simd, WithSimd};
 use siri_math::simd::{Instructions, plus, plus_square};
+use siri_math::vector::dot;
 use siri_math::{cholesky, elementary};
 
 use super::moments::{LANES, Plane};
@@ -48,6 +49,12 @@ pub fn second_order_of(sizes: &[usize], within: impl Fn(usize) -> f64, total: f6
     -(0..sizes.len()).map(|h| sizes[h] as f64 * ratio(h).ln()).sum::<f64>()
 }
 
+/// The same with one variance for all slices.
+pub fn pooled_of(sizes: &[usize], within: impl Fn(usize) -> f64, total: f64) -> f64 {
+    let ratio = (0..sizes.len()).map(within).sum::<f64>() / total;
+    -(sizes.iter().sum::<usize>() as f64) * ratio.max(VARIANCE_FLOOR).ln()
+}
+
 impl<'a> Conditioning<'a> {
     /// `gram(group, row, column)` is the cross-product of two members. Only `groups` are factored.
     pub fn new(
@@ -72,6 +79,20 @@ impl<'a> Conditioning<'a> {
     /// n·D* of each candidate: −∞ if it is constant or explained, and NaN if it is not finite.
     pub fn second_order(&self, candidates: &Candidates, instructions: Instructions) -> Vec<f64> {
         instructions.dispatch(Scoring { set: self, candidates, first_order: false })
+    }
+
+    /// One candidate's n·D* with one variance for all slices.
+    pub fn pooled(&self, candidates: &Candidates, place: usize) -> f64 {
+        let d = self.members;
+        let residual = |group: usize| {
+            let mut solved = Vec::with_capacity(d);
+            for (k, plane) in candidates.products.iter().enumerate() {
+                let row = &self.factors[(group * d + k) * d..];
+                solved.push((plane.at(group, place) - dot(&solved, row)) * row[k]);
+            }
+            candidates.squares.at(group, place) - dot(&solved, &solved)
+        };
+        pooled_of(self.sizes, residual, residual(self.sizes.len()))
     }
 
     /// An upper bound on each candidate's n·D, whatever the number of directions: its value with

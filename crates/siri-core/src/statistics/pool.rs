@@ -3,8 +3,9 @@
 use siri_math::cholesky;
 
 use super::Scanner;
-use super::conditioning::{Candidates, Conditioning, factor_gram, second_order_of};
+use super::conditioning::{Candidates, Conditioning, factor_gram, pooled_of, second_order_of};
 use super::moments::{Moments, Plane};
+use super::rare::Rare;
 use super::sweep::{Columns, sweep};
 
 /// Some columns of the matrix. Its methods take *places*: indices into those columns.
@@ -14,6 +15,8 @@ pub struct Pool<'a> {
     means: Plane,
     squares: Plane,
     products: Vec<Option<Plane>>,
+    /// The places with rare values, rising. Empty unless [`Self::minding_rare_values`].
+    rare: Vec<(usize, Rare)>,
 }
 
 impl<'a> Pool<'a> {
@@ -22,8 +25,8 @@ impl<'a> Pool<'a> {
         columns.sort_unstable();
         columns.dedup();
         let products = vec![None; columns.len()];
-        let mut pool =
-            Self { scanner, columns, means: Plane::default(), squares: Plane::default(), products };
+        let (means, squares, rare) = Default::default();
+        let mut pool = Self { scanner, columns, means, squares, products, rare };
         pool.fetch(&pool.places(given));
         pool
     }
@@ -34,6 +37,17 @@ impl<'a> Pool<'a> {
         columns.sort_unstable();
         columns.dedup();
         Self::new(scanner, columns.clone(), &columns)
+    }
+
+    /// Has every second-order statistic allow for rare values.
+    pub fn minding_rare_values(self) -> Self {
+        let rare = self.scanner.rare_places(self.columns.iter().copied());
+        Self { rare, ..self }
+    }
+
+    pub fn rare(&self, place: usize) -> Option<Rare> {
+        let found = self.rare.binary_search_by_key(&place, |known| known.0);
+        found.ok().map(|at| self.rare[at].1)
     }
 
     /// One pass for the cross-products of all of `places`.
@@ -108,7 +122,13 @@ impl<'a> Pool<'a> {
 
     /// n·D* of every place given `set`; −∞ for members and for what they explain.
     pub fn second_order(&self, set: &[usize]) -> Vec<f64> {
-        self.conditioning(set).second_order(&self.candidates(set), self.scanner.instructions)
+        let (conditioning, candidates) = (self.conditioning(set), self.candidates(set));
+        let mut statistics = conditioning.second_order(&candidates, self.scanner.instructions);
+        for &(place, rare) in &self.rare {
+            let pooled = conditioning.pooled(&candidates, place);
+            statistics[place] = rare.statistic(statistics[place], pooled, self.slices(), set.len());
+        }
+        statistics
     }
 
     /// An upper bound on n·D of every place given `set`; −∞ as above.
@@ -144,9 +164,16 @@ impl<'a> Pool<'a> {
                 }
             }
         }
-        let statistic = |member: usize| match residuals[self.slices() * d + member] {
-            0.0 => 0.0,
-            total => second_order_of(self.sizes(), |h| residuals[h * d + member], total),
+        let statistic = |member: usize| {
+            let (within, total) =
+                (|h: usize| residuals[h * d + member], residuals[self.slices() * d + member]);
+            if total == 0.0 {
+                return 0.0;
+            }
+            let plain = second_order_of(self.sizes(), within, total);
+            self.rare(set[member]).map_or(plain, |rare| {
+                rare.statistic(plain, pooled_of(self.sizes(), within, total), self.slices(), d - 1)
+            })
         };
         (0..d).map(statistic).collect()
     }

@@ -1,9 +1,12 @@
 //! The statistics of a matrix under one slicing.
 
 use ndarray::ArrayView2;
+use siri_math::distribution::chi_square_tail;
 use siri_math::simd::Instructions;
 
 use super::conditioning::Candidates;
+use super::permutation::least_p_value;
+use super::rare::{Rare, RareFinder};
 use super::sweep::{Columns, sweep};
 use super::{Pool, Sir};
 use crate::data::{check_predictors, check_shape};
@@ -57,6 +60,50 @@ impl<'a> Scanner<'a> {
             check_predictors(self.x, self.parallel)?;
         }
         Ok(statistics)
+    }
+
+    /// The statistics that a screening ranks by: [`Self::second_order`], less what rare values add
+    /// to it. A column in which one value fills most rows, or a whole slice, is scored with one
+    /// variance for all slices, unless the places of its other values mark the slices beyond chance.
+    pub fn screening(&self, given: &[usize]) -> Result<Vec<f64>, Error> {
+        let mut statistics = self.second_order(given)?;
+        self.discount_rare_values(&self.rare_columns(), given, &mut statistics);
+        Ok(statistics)
+    }
+
+    /// The p-value of a column's statistic in [`Self::screening`]: the tail of χ², or the least
+    /// that permuting the rows could give if that is larger.
+    pub fn p_value(&self, column: usize, given: &[usize], statistic: f64) -> Result<f64, Error> {
+        self.check_columns(&[column])?;
+        let freedom = (self.slicing.count() - 1) * (given.len() + 2);
+        let least = least_p_value(self.x.column(column), self.slicing, !given.is_empty());
+        Ok(chi_square_tail(statistic, freedom as f64).max(least))
+    }
+
+    /// Where in `columns` those with rare values stand.
+    pub(crate) fn rare_places(&self, columns: impl Iterator<Item = usize>) -> Vec<(usize, Rare)> {
+        let finder = RareFinder::new(self.slicing);
+        let examine = |(place, column)| Some((place, finder.examine(self.x.column(column))?));
+        columns.enumerate().filter_map(examine).collect()
+    }
+
+    pub(crate) fn rare_columns(&self) -> Vec<usize> {
+        self.rare_places(0..self.x.ncols()).into_iter().map(|found| found.0).collect()
+    }
+
+    /// Replaces the plain statistics of the columns that have `rare` values.
+    pub(crate) fn discount_rare_values(
+        &self,
+        rare: &[usize],
+        given: &[usize],
+        statistics: &mut [f64],
+    ) {
+        if rare.is_empty() {
+            return;
+        }
+        let pool = Pool::new(*self, [rare, given].concat(), given).minding_rare_values();
+        let discounted = pool.second_order(&pool.places(given));
+        pool.columns().iter().zip(discounted).for_each(|(&j, statistic)| statistics[j] = statistic);
     }
 
     /// n·D(j | given) for each candidate j: the gain in −n·Σ log(1 − λ_k) over the first

@@ -1,10 +1,12 @@
 //! SIRI against reference numbers, plain formulas and the paper's theory.
 
 mod bad_input;
+mod evidence;
 mod fast_path;
 #[cfg(feature = "lapack")]
 mod lapack;
 mod prediction;
+mod rare_values;
 mod reference;
 mod slicing;
 mod support;
