@@ -1,8 +1,11 @@
 //! What every registered method must do.
 
+use std::process::Command;
+
 use ndarray::{Array2, Axis};
-use siri_core::{Context, Data, Error, Fit, Method, Response};
+use siri_core::{Context, Data, Error, Fit, Method, Progress, Response};
 use siri_datagen::{Definition, Scenario};
+use siri_math::simd::Instructions;
 use siri_runner::{Configured, Parameters, Registry};
 
 const CLASSIFIERS: [&str; 2] = ["sis-scad-ld", "shrunken-centroids"];
@@ -37,6 +40,9 @@ fn sound_fit(
             columns.iter().filter(|&&column| column < x.ncols()).collect();
         assert_eq!(distinct.len(), columns.len(), "{id}");
     }
+    let backed = fit.evidence.iter().map(|evidence| &evidence.column);
+    assert!(fit.evidence.is_empty() || backed.eq(&fit.selected), "{id}");
+    assert!(fit.evidence.iter().all(|evidence| !evidence.statistic.is_nan()), "{id}");
     assert!(fit.trace.iter().all(|step| step.statistic.is_finite()), "{id}");
     assert!(
         fit.tuning
@@ -76,6 +82,101 @@ fn fits_are_deterministic_in_either_memory_order_on_any_threads() {
             sound_fit(&id, &method, &by_row, &y, Context::new(1).in_parallel()).unwrap(),
             "{id}"
         );
+    }
+}
+
+/// Prints a hash of every fit and of its predictions, for the test below. The tall table takes the
+/// solvers that work on cross-products, and leaves a remainder after every vector and block.
+#[test]
+#[ignore = "the next test runs it"]
+fn print_every_fit() {
+    println!("\ninstructions: {}", Instructions::detect().name());
+    for (id, method) in methods() {
+        for (n, p) in [(1037, 9), (45, 37)] {
+            let (x, y) = problem(&id, SIGNAL, n, p);
+            let fit = sound_fit(&id, &method, &x, &y, Context::new(1).in_parallel()).unwrap();
+            let predictions = fit.model.as_ref().map(|model| model.predict(x.view()).unwrap());
+            let predictions = predictions.map(|found| {
+                (found.response, found.probabilities.map(|all| all.into_raw_vec_and_offset()))
+            });
+            // A number's debug form keeps every bit.
+            let hash = siri_math::seed::derive(0, &format!("{fit:?} {predictions:?}"));
+            println!("fit of {id} to {n} rows: {hash:x}");
+        }
+    }
+}
+
+/// A process chooses its instruction set once, so each set runs in one of its own.
+#[test]
+fn every_instruction_set_and_number_of_threads_gives_the_same_bytes() {
+    let fits = |set: &str, threads: usize| {
+        let mut this_program = Command::new(std::env::current_exe().unwrap());
+        this_program.args(["print_every_fit", "--ignored", "--nocapture"]);
+        this_program.env("SIRI_SIMD", set).env("RAYON_NUM_THREADS", threads.to_string());
+        let output = this_program.output().unwrap();
+        let text = String::from_utf8(output.stdout).unwrap();
+        assert!(
+            output.status.success() && text.contains(&format!("instructions: {set}")),
+            "{text}"
+        );
+        text.lines().filter(|line| line.starts_with("fit of")).map(String::from).collect::<Vec<_>>()
+    };
+    let expected = fits("scalar", 1);
+    assert_eq!(expected.len(), 2 * methods().len());
+    for (set, threads) in Instructions::supported().into_iter().rev().zip([3, 2]) {
+        for (found, expected) in fits(set.name(), threads).iter().zip(&expected) {
+            assert_eq!(found, expected, "{} on {threads} threads", set.name());
+        }
+    }
+}
+
+#[test]
+fn a_watched_fit_reports_its_work_and_a_cancelled_one_does_none() {
+    for (id, method) in methods().into_iter().filter(|(id, _)| id != "siri-plus") {
+        let (x, y) = problem(&id, SIGNAL, 80, 10);
+        let (watched, cancelled) = (Progress::default(), Progress::default());
+        let (data, context) = (Data::new(x.view(), &y).unwrap(), Context::new(1));
+        assert_eq!(method.fit(&data.watched_by(&watched), &context), method.fit(&data, &context));
+        assert!(watched.stage().done > 0, "{id}: {:?}", watched.stage());
+        cancelled.cancel();
+        assert_eq!(method.fit(&data.watched_by(&cancelled), &context), Err(Error::Cancelled));
+        assert_eq!(cancelled.stage().done, 0, "{id}");
+    }
+}
+
+#[test]
+fn a_fit_that_is_cancelled_midway_returns_no_part_of_its_work() {
+    for (id, method) in methods() {
+        let (x, y) = problem(&id, SIGNAL, 80, 10);
+        let (data, context) = (Data::new(x.view(), &y).unwrap(), Context::new(1));
+        let whole = method.fit(&data, &context);
+        for changes_awaited in [1, 2, 4, 8] {
+            let progress = Progress::default();
+            let watched = Data::new(x.view(), &y).unwrap().watched_by(&progress);
+            let fit = std::thread::scope(|scope| {
+                let fit = scope.spawn(|| method.fit(&watched, &context));
+                for _ in 0..changes_awaited {
+                    let seen = progress.stage();
+                    while progress.stage() == seen && !fit.is_finished() {
+                        std::thread::yield_now();
+                    }
+                }
+                progress.cancel();
+                fit.join().unwrap()
+            });
+            assert!(fit == Err(Error::Cancelled) || fit == whole, "{id}");
+        }
+    }
+}
+
+#[test]
+fn a_full_ranking_only_lengthens_the_usual_one() {
+    for (id, method) in methods().into_iter().filter(|(id, _)| id != "siri-plus") {
+        let (x, y) = problem(&id, SIGNAL, 60, 30);
+        let usual = sound_fit(&id, &method, &x, &y, Context::new(1)).unwrap();
+        let full = sound_fit(&id, &method, &x, &y, Context::new(1).with_full_ranking()).unwrap();
+        assert!(full.ranking.len() == 30 && full.ranking.starts_with(&usual.ranking), "{id}");
+        assert_eq!(full.selected, usual.selected, "{id}");
     }
 }
 
