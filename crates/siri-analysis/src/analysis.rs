@@ -1,10 +1,11 @@
 //! The result of a selection on a table.
 
+use ndarray::Array2;
 use serde::Serialize;
 use serde_json::{Map, Value};
-use siri_core::{Action, Tuning};
+use siri_core::{Action, Effect, Transform, Tuning};
 
-use crate::{Pair, SavedModel, Screening, Stability};
+use crate::{Pair, SavedModel, Screening, Stability, Variable};
 
 /// A selection, with all that a summary or a page shows. Its serialised form is what
 /// `siri select --json` prints, and leaves out the values of single rows.
@@ -17,8 +18,14 @@ pub struct Analysis {
     pub method: String,
     /// Its parameters, defaults included.
     pub parameters: Map<String, Value>,
+    /// What was done to the predictors first.
+    #[serde(skip)]
+    pub transform: Transform,
     /// The seed of its folds and subsamples.
     pub seed: u64,
+    /// Where the data come from, if that is known.
+    #[serde(skip)]
+    pub source: Option<String>,
     /// Rows.
     pub n: usize,
     /// Predictors.
@@ -31,8 +38,22 @@ pub struct Analysis {
     /// Each row's response, or its position in `classes`.
     #[serde(skip)]
     pub response_values: Vec<f64>,
+    /// The covariates that were adjusted for.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub given: Vec<String>,
     /// The selected variables, in order of entry.
     pub selected: Vec<String>,
+    /// Their columns, from 0.
+    #[serde(skip)]
+    pub columns: Vec<usize>,
+    /// The evidence for each, given the others. Empty if the method has none.
+    pub evidence: Vec<Finding>,
+    /// The columns that could stand in for each. Empty if the method seeks none.
+    pub signals: Vec<StandIns>,
+    /// The groups of variables that act together, if the method names them.
+    pub interactions: Vec<Vec<String>>,
+    /// What else the data show, such as that another goal suits them better.
+    pub advice: Vec<String>,
     /// SIRI's first-order set.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub first_order: Option<Vec<String>>,
@@ -72,6 +93,43 @@ pub struct Analysis {
     /// The model, if the method predicts.
     #[serde(skip)]
     pub model: Option<SavedModel>,
+    /// The training values of the model's predictors.
+    #[serde(skip)]
+    pub(crate) model_inputs: Array2<f64>,
+}
+
+/// The case for one selected variable, given all the others.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Finding {
+    /// The variable.
+    pub variable: String,
+    /// On the method's own scale: larger is stronger.
+    pub statistic: f64,
+    /// The chance of as much from one irrelevant column, with no allowance for the search.
+    pub p_value: Option<f64>,
+    /// How it acts, strongest first. Empty if the method does not say.
+    pub effects: Vec<Effect>,
+}
+
+/// A selected variable, and the columns that could stand in for it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct StandIns {
+    /// The selected variable.
+    pub variable: String,
+    /// The fewest columns that hold the true one with probability 0.95, likeliest first.
+    pub candidates: Vec<Candidate>,
+}
+
+/// One column of [`StandIns`].
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// Its name.
+    pub name: String,
+    /// The probability that it is the true one.
+    pub probability: f64,
 }
 
 /// One addition or deletion.
@@ -124,21 +182,6 @@ pub struct Direction {
     /// Each row's projection on them.
     #[serde(skip)]
     pub projections: Vec<f64>,
-}
-
-/// A selected variable.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Variable {
-    /// Its name.
-    pub name: String,
-    /// Its value in each row.
-    #[serde(skip)]
-    pub values: Vec<f64>,
-    /// Its mean in each slice.
-    pub slice_means: Vec<f64>,
-    /// Its standard deviation in each slice, with divisor n_h.
-    pub slice_spreads: Vec<f64>,
 }
 
 /// How prediction errors are measured.

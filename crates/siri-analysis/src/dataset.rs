@@ -1,28 +1,50 @@
 //! Named predictors with a response.
 
-use ndarray::{Array2, Axis};
+use std::collections::{BTreeMap, HashSet};
+use std::ops::Deref;
+
+use ndarray::{Array2, ArrayRef2, ArrayView2, Axis};
 use siri_core::{Data, Response};
-use siri_table::{Table, Values};
+use siri_table::{Table, Values, find_name, list_names, nearest};
 
 use crate::Error;
 
-/// Named predictors with a response.
+/// With more labels than this, most of them on one row alone, a response is no set of classes.
+const FEW_CLASSES: usize = 10;
+
+/// A matrix of predictors: an owned array, or a view of one.
+pub trait Matrix: Deref<Target = ArrayRef2<f64>> + Sync {}
+
+impl<X: Deref<Target = ArrayRef2<f64>> + Sync> Matrix for X {}
+
+/// Named predictors with a response, from a table or from arrays.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Dataset {
-    /// One row a sample.
-    pub x: Array2<f64>,
+pub struct Dataset<X: ?Sized = Array2<f64>> {
     /// The predictors' names.
     pub names: Vec<String>,
+    /// The level labels of each predictor that is a category. Its values are positions in them.
+    pub levels: BTreeMap<usize, Vec<String>>,
+    /// The columns that are always adjusted for, and never selected.
+    pub given: Vec<usize>,
     /// The response. Class codes are positions in `classes`.
     pub y: Response,
     /// The response's name.
     pub response: String,
     /// The class labels, or none for a numeric response.
     pub classes: Vec<String>,
+    /// Where the data come from, for a page to name.
+    pub source: Option<String>,
     /// What the reader left out or assumed.
     pub notices: Vec<String>,
+    /// What the reader found suspect. The warnings of an analysis start with these.
+    pub warnings: Vec<String>,
+    /// One row a sample.
+    pub x: X,
 }
+
+/// Any data set, whoever owns its matrix, so that an analysis is compiled once.
+pub(crate) type AnyDataset<'a> = Dataset<dyn Matrix + 'a>;
 
 impl Dataset {
     /// Takes over a table that was read with a response.
@@ -33,27 +55,160 @@ impl Dataset {
             Values::Numeric(values) => (Response::Numeric(values), Vec::new()),
             Values::Classes { labels, codes } => (Response::Classes(codes), labels),
         };
-        let notices = table.notices.iter().map(ToString::to_string).collect();
-        Ok(Self { x: table.x, names: table.names, y, response: response.name, classes, notices })
+        let told = |warning: bool| {
+            let chosen = table.notices.iter().filter(|notice| notice.is_warning() == warning);
+            chosen.map(ToString::to_string).collect()
+        };
+        Ok(Self {
+            notices: told(false),
+            warnings: told(true),
+            names: table.names,
+            levels: table.levels,
+            given: Vec::new(),
+            y,
+            response: response.name,
+            classes,
+            source: None,
+            x: table.x,
+        })
+    }
+}
+
+impl<X: Matrix> Dataset<X> {
+    /// Takes an array, or a view that is never copied. The predictors are called `x1`, `x2`, …, the
+    /// response `y`, and each class by its code.
+    pub fn from_arrays(x: X, y: impl Into<Response>) -> Self {
+        let (mut y, mut classes) = (y.into(), Vec::new());
+        if let Response::Classes(codes) = &mut y {
+            let mut distinct = siri_math::order::sorted(codes);
+            distinct.dedup();
+            codes.iter_mut().for_each(|code| *code = distinct.partition_point(|&c| c < *code));
+            classes = distinct.iter().map(usize::to_string).collect();
+        }
+        Self {
+            names: (1..=x.ncols()).map(|number| format!("x{number}")).collect(),
+            levels: BTreeMap::new(),
+            given: Vec::new(),
+            y,
+            response: "y".into(),
+            classes,
+            source: None,
+            notices: Vec::new(),
+            warnings: Vec::new(),
+            x,
+        }
+    }
+
+    /// Names the predictors, each differently.
+    pub fn with_names(
+        mut self,
+        names: impl IntoIterator<Item: Into<String>>,
+    ) -> Result<Self, Error> {
+        self.names = distinct("names", names)?;
+        check_count("names", self.names.len(), self.x.ncols(), "predictor")?;
+        Ok(self)
+    }
+
+    /// Names the response.
+    pub fn with_response(self, name: impl Into<String>) -> Self {
+        Self { response: name.into(), ..self }
+    }
+
+    /// Labels the classes, in the order of their codes.
+    pub fn with_classes(
+        mut self,
+        labels: impl IntoIterator<Item: Into<String>>,
+    ) -> Result<Self, Error> {
+        let labels = distinct("classes", labels)?;
+        check_count("classes", labels.len(), self.classes.len(), "class")?;
+        self.classes = labels;
+        Ok(self)
+    }
+
+    /// Makes a predictor a category, whose values 0, 1, 2, … stand for these labels.
+    pub fn with_levels(
+        mut self,
+        name: &str,
+        labels: impl IntoIterator<Item: Into<String>>,
+    ) -> Result<Self, Error> {
+        let column = AnyDataset::column(&self, name)?;
+        self.levels.insert(column, distinct("levels", labels)?);
+        Ok(self)
+    }
+
+    /// Makes these predictors covariates: always adjusted for, and never selected.
+    pub fn with_given(mut self, names: impl IntoIterator<Item: AsRef<str>>) -> Result<Self, Error> {
+        let columns = names.into_iter().map(|name| AnyDataset::column(&self, name.as_ref()));
+        self.given = columns.collect::<Result<_, _>>()?;
+        Ok(self)
+    }
+}
+
+fn distinct(
+    what: &str,
+    names: impl IntoIterator<Item: Into<String>>,
+) -> Result<Vec<String>, Error> {
+    let names: Vec<String> = names.into_iter().map(Into::into).collect();
+    let mut seen = HashSet::new();
+    match names.iter().find(|name| !seen.insert(name.as_str())) {
+        Some(name) => Err(Error::Request(format!("`{what}` has `{name}` twice; each must differ"))),
+        None => Ok(names),
+    }
+}
+
+fn check_count(what: &str, given: usize, needed: usize, thing: &str) -> Result<(), Error> {
+    if given == needed {
+        return Ok(());
+    }
+    Err(Error::Request(format!("`{what}` has {given}, and needs {needed}: one for each {thing}")))
+}
+
+/// The marked columns of a data set, for its [`Data`] to borrow.
+pub(crate) struct Marks {
+    factors: Vec<usize>,
+    given: Vec<usize>,
+}
+
+impl AnyDataset<'_> {
+    pub(crate) fn matrix(&self) -> ArrayView2<'_, f64> {
+        self.x.view()
+    }
+
+    pub(crate) fn marks(&self) -> Marks {
+        let mut given = siri_math::order::sorted(&self.given);
+        given.dedup();
+        Marks { factors: self.levels.keys().copied().collect(), given }
     }
 
     /// The checked numbers, as methods take them.
-    pub(crate) fn data(&self) -> Result<Data<'_>, Error> {
+    pub(crate) fn data<'a>(&'a self, marks: &'a Marks) -> Result<Data<'a>, Error> {
+        check_count("names", self.names.len(), self.x.ncols(), "predictor")?;
         let (rows, classes) = (self.x.nrows(), self.classes.len());
-        if classes > 10 && 2 * classes > rows {
+        if classes > FEW_CLASSES && 2 * classes > rows {
             return Err(Error::Request(format!(
                 "the response `{}` has {classes} different labels in {rows} rows, like an \
-                 identifier or a date: name the response with --response",
+                 identifier or a date: name the response with option `response`",
                 self.response
             )));
         }
-        Data::new_in_parallel(self.x.view(), &self.y).map_err(|error| match error {
+        let data = Data::new_in_parallel(self.matrix(), &self.y).map_err(|error| match error {
             siri_core::Error::ConstantResponse => Error::Request(format!(
-                "the response `{}` is constant: name one that varies with --response",
+                "the response `{}` is constant: name one that varies with option `response`",
                 self.response
             )),
             other => other.into(),
-        })
+        })?;
+        let data = data.with_factors(&marks.factors)?.with_given(&marks.given)?;
+        for (&column, labels) in &self.levels {
+            if let Some(code) = self.x.column(column).iter().find(|&&c| c as usize >= labels.len())
+            {
+                return Err(Error::Request(format!(
+                    "the category `{}` has the code {code}, but no label for it: codes count from 0",
+                    self.names[column]
+                )));
+            }
+        }
+        Ok(data)
     }
 
     /// The predictors and the response of some rows.
@@ -63,5 +218,16 @@ impl Dataset {
 
     pub(crate) fn names_of(&self, columns: &[usize]) -> Vec<String> {
         columns.iter().map(|&column| self.names[column].clone()).collect()
+    }
+
+    /// The predictor of this name.
+    pub(crate) fn column(&self, name: &str) -> Result<usize, Error> {
+        find_name(name, &self.names).ok_or_else(|| {
+            let hint = match nearest(name, self.names.iter().map(String::as_str)) {
+                Some(near) => format!("did you mean `{near}`?"),
+                None => format!("the predictors are {}", list_names(&self.names)),
+            };
+            Error::Request(format!("there is no predictor `{name}`: {hint}"))
+        })
     }
 }

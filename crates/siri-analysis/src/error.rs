@@ -17,3 +17,9 @@ pub enum Error {
     #[error("{0}")]
     Request(String),
 }
+
+impl From<siri_methods::Error> for Error {
+    fn from(fault: siri_methods::Error) -> Self {
+        Self::Request(fault.problem)
+    }
+}

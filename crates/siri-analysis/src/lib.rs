@@ -1,25 +1,36 @@
-//! Variable selection on a user's table: any method, with what a reader needs to judge its result.
+//! Variable selection on a user's data: any method, with what a reader needs to judge its result.
 //!
-//! [`analyse`] turns a [`Dataset`] into an [`Analysis`], [`screen`] ranks its columns, and a
-//! [`SavedModel`] predicts new rows. Nothing here prints.
+//! A [`Dataset`] comes from a table or from arrays. [`analyse`] turns it into an [`Analysis`],
+//! [`screen`] ranks its columns, and a [`SavedModel`] predicts new rows. Nothing here prints.
 
+mod analyse;
 mod analysis;
+mod by_slice;
 mod dataset;
+mod dependence;
 mod error;
+mod near_copies;
 mod pairs;
 pub mod real_data;
 mod saved;
 mod screening;
-mod select;
+mod selector;
 mod shape;
 mod slice_odds;
 mod stability;
+mod variable;
 
-pub use analysis::{Analysis, Direction, Directions, Loss, PathStep, Performance, Slice, Variable};
-pub use dataset::Dataset;
+pub use analyse::analyse;
+pub use analysis::{
+    Analysis, Candidate, Direction, Directions, Finding, Loss, PathStep, Performance, Slice,
+    StandIns,
+};
+pub use dataset::{Dataset, Matrix};
+pub use dependence::Dependence;
 pub use error::Error;
 pub use pairs::Pair;
 pub use saved::{Predictions, SavedModel};
 pub use screening::{Ranked, ScreenOptions, Screening, screen};
-pub use select::{Selector, analyse};
+pub use selector::Selector;
 pub use stability::{Frequency, Stability, stability};
+pub use variable::Variable;

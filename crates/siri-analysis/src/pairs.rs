@@ -38,7 +38,8 @@ impl Pair {
 
 /// `slices` holds the rows of each slice.
 pub(crate) fn pairs(variables: &[Variable], slices: &[Vec<usize>]) -> Vec<Pair> {
-    let variables = &variables[..variables.len().min(Pair::VARIABLES)];
+    let numeric = variables.iter().filter(|variable| variable.levels.is_empty());
+    let variables: Vec<&Variable> = numeric.take(Pair::VARIABLES).collect();
     let standardized = |variable: &Variable, rows: &Vec<usize>| {
         let mut values: Vec<_> = rows.iter().map(|&row| variable.values[row]).collect();
         (standardize(&mut values).1 > 0.0 && rows.len() > 3).then_some(values)

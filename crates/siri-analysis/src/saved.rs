@@ -2,18 +2,23 @@
 
 use std::collections::HashSet;
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array2, ArrayView2, Axis};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use siri_core::model::{Groups, Model};
 use siri_core::{Response, Slicing};
-use siri_table::{Options, Pick, ResponseColumn, Table, Values, decode_text, find_name, median};
+use siri_table::{
+    Options, Pick, ResponseColumn, Table, Values, commonest, decode_text, find_label, find_name,
+    median,
+};
 
+use crate::Error;
+use crate::dataset::AnyDataset;
 use crate::slice_odds::SliceOdds;
-use crate::{Dataset, Error};
 
 const FORMAT: &str = "siri-model";
-const VERSION: u64 = 1;
+/// Version 2 adds categories, the ranges of the slices, and more kinds of model.
+const VERSION: u64 = 2;
 
 /// A model that finds its predictors by name, and applies the transform that it was fitted with.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,12 +37,18 @@ struct Content {
     model: Model,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     slice_odds: Option<SliceOdds>,
+    /// The least and the greatest training response in each slice that gets a probability.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    slice_ranges: Vec<(f64, f64)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 struct Predictor {
     name: String,
+    /// What fills a gap: for a category, its commonest level.
     median: f64,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    levels: Vec<String>,
 }
 
 /// Predictions for the rows of a table.
@@ -56,13 +67,19 @@ impl SavedModel {
     /// The largest file that [`Self::from_json`] takes, in bytes.
     pub const MOST_BYTES: usize = 500_000_000;
 
-    pub(crate) fn new(mut model: Model, dataset: &Dataset, method: &str) -> Result<Self, Error> {
+    pub(crate) fn new(mut model: Model, dataset: &AnyDataset, method: &str) -> Result<Self, Error> {
         model.check(dataset.names.len())?;
         let columns = model.columns();
         model.renumber(|column| columns.partition_point(|&other| other < column));
-        let predictor = |&column: &usize| Predictor {
-            name: dataset.names[column].clone(),
-            median: median(dataset.x.column(column).iter().copied()).unwrap_or_default(),
+        let predictor = |&column: &usize| {
+            let levels = dataset.levels.get(&column).cloned().unwrap_or_default();
+            let values = dataset.x.column(column).to_vec();
+            let typical = if levels.is_empty() { median(values) } else { commonest(values) };
+            Predictor {
+                name: dataset.names[column].clone(),
+                median: typical.unwrap_or_default(),
+                levels,
+            }
         };
         Ok(Self(Content {
             format: FORMAT.into(),
@@ -73,15 +90,65 @@ impl SavedModel {
             predictors: columns.iter().map(predictor).collect(),
             model,
             slice_odds: None,
+            slice_ranges: Vec::new(),
         }))
     }
 
-    /// Gives slice probabilities to a model that has none, from its predictions in training.
+    /// Makes the probabilities those of these slices. Unless the model has its own for them, they
+    /// come from its predictions in training.
     pub(crate) fn add_slices(&mut self, fitted: &Response, slicing: &Slicing) -> Result<(), Error> {
-        if let (Response::Numeric(fitted), None) = (fitted, self.0.model.groups()) {
+        let Response::Numeric(fitted) = fitted else { return Ok(()) };
+        if self.0.model.groups() != Some(slicing.groups()) {
             self.0.slice_odds = Some(SliceOdds::new(fitted, slicing)?);
         }
+        self.0.slice_ranges = slicing.bounds().to_vec();
         Ok(())
+    }
+
+    pub(crate) fn inner(&self) -> &Model {
+        &self.0.model
+    }
+
+    /// The place of a predictor among [`Self::predictors`], and its level labels.
+    pub(crate) fn predictor(&self, name: &str) -> Option<(usize, &[String])> {
+        let place = self.0.predictors.iter().position(|predictor| predictor.name == name)?;
+        Some((place, &self.0.predictors[place].levels))
+    }
+
+    /// The names of the predictors that the model reads, in the order that [`Self::predict`] takes.
+    pub fn predictors(&self) -> impl Iterator<Item = &str> {
+        self.0.predictors.iter().map(|predictor| predictor.name.as_str())
+    }
+
+    /// The id of the method that fitted it.
+    pub fn method(&self) -> &str {
+        &self.0.method
+    }
+
+    /// The class labels, or none for a numeric response.
+    pub fn classes(&self) -> &[String] {
+        &self.0.classes
+    }
+
+    /// What the slice probabilities of [`Self::predict`] are about, if it gives any.
+    pub fn describe_slices(&self) -> Option<String> {
+        let Content { response, model, slice_odds, slice_ranges, .. } = &self.0;
+        let Groups::Slices { means } =
+            slice_odds.as_ref().map_or(model, SliceOdds::model).groups()?
+        else {
+            return None;
+        };
+        // Seven digits tell slices apart, and hide the last bits of a mean.
+        let short = |value: f64| format!("{value:.6e}").parse().unwrap_or(value);
+        let slice = |(h, &mean): (usize, &f64)| match slice_ranges.get(h) {
+            Some(&(low, high)) => format!("slice{}, {} to {}", h + 1, short(low), short(high)),
+            None => format!("slice{}, with mean {}", h + 1, short(mean)),
+        };
+        let slices: Vec<String> = means.iter().enumerate().map(slice).collect();
+        Some(format!(
+            "the probabilities are for slices of `{response}` in training: {}",
+            slices.join("; ")
+        ))
     }
 
     /// Reads and checks a saved model.
@@ -100,9 +167,11 @@ impl SavedModel {
         if json["format"] != FORMAT {
             return Err(foreign(&format!("it lacks \"format\": \"{FORMAT}\"")));
         }
-        if let Some(version) = json["version"].as_u64().filter(|&version| version != VERSION) {
+        if let Some(version) =
+            json["version"].as_u64().filter(|version| !(1..=VERSION).contains(version))
+        {
             return Err(Error::Model(format!(
-                "the model's version is {version}, and this program reads version {VERSION}: update \
+                "the model's version is {version}, and this program reads 1 to {VERSION}: update \
                  siri, or save the model again"
             )));
         }
@@ -122,7 +191,8 @@ impl SavedModel {
     pub fn prepare(&self, options: &mut Options, with_response: bool) {
         let pick = |p: &Predictor| Pick { name: p.name.clone(), median: p.median };
         options.pick = Some(self.0.predictors.iter().map(pick).collect());
-        options.drop.clear();
+        let categories = self.0.predictors.iter().enumerate().filter(|(_, p)| !p.levels.is_empty());
+        options.pick_levels = categories.map(|(place, p)| (place, p.levels.clone())).collect();
         options.categorical = !self.0.classes.is_empty();
         options.response = match with_response {
             true => ResponseColumn::Named(self.0.response.clone()),
@@ -130,7 +200,23 @@ impl SavedModel {
         };
     }
 
-    /// Predicts the rows of a matrix that was read as [`Self::prepare`] says.
+    /// Predicts the rows of a matrix whose columns have these names, among them the model's.
+    pub fn predict_named(
+        &self,
+        x: ArrayView2<f64>,
+        names: &[String],
+    ) -> Result<Predictions, Error> {
+        let column = |name: &str| {
+            let absent = || format!("`names` lacks `{name}`, a column that the model reads");
+            find_name(name, names)
+                .filter(|&j| j < x.ncols())
+                .ok_or_else(|| Error::Request(absent()))
+        };
+        let columns: Vec<usize> = self.predictors().map(column).collect::<Result<_, _>>()?;
+        self.predict(x.select(Axis(1), &columns).view())
+    }
+
+    /// Predicts the rows of a matrix of [`Self::predictors`], as [`Self::prepare`] has it read.
     pub fn predict(&self, x: ArrayView2<f64>) -> Result<Predictions, Error> {
         let Content { model, classes, .. } = &self.0;
         let prediction = model.predict(x)?;
@@ -142,7 +228,7 @@ impl SavedModel {
             Response::Classes(codes) => Values::Classes { labels: classes.clone(), codes },
         };
         let probabilities = match (prediction.probabilities, &self.0.slice_odds, &values) {
-            (None, Some(odds), Values::Numeric(values)) => odds.probabilities(values)?,
+            (_, Some(odds), Values::Numeric(values)) => odds.probabilities(values)?,
             (own, ..) => own,
         };
         let probabilities = probabilities.unwrap_or_else(|| Array2::zeros((x.nrows(), 0)));
@@ -162,7 +248,7 @@ impl SavedModel {
                 (Response::Numeric(values.clone()), Vec::new())
             }
             Some(Values::Classes { labels, codes }) if !classes.is_empty() => {
-                let known: Vec<_> = labels.iter().map(|label| find_name(label, classes)).collect();
+                let known: Vec<_> = labels.iter().map(|label| find_label(label, classes)).collect();
                 let unknown = labels.iter().zip(&known).filter(|(_, code)| code.is_none());
                 let codes = codes.iter().map(|&code| known[code].unwrap_or(classes.len()));
                 (
@@ -217,7 +303,7 @@ fn class_codes(model: &Model) -> &[usize] {
     match (model, model.groups()) {
         (_, Some(Groups::Classes { codes })) => codes,
         (Model::Indicator { codes, .. }, _) => codes,
-        (Model::Transformed { model, .. }, _) => class_codes(model),
+        (Model::Transformed { model, .. } | Model::Expanded { model, .. }, _) => class_codes(model),
         _ => &[],
     }
 }

@@ -1,12 +1,15 @@
 //! Ranking columns by the second-order statistic.
 
 use serde::Serialize;
-use siri_core::{Scanner, Slicing, Transform, Warning};
+use siri_core::model::Expansion;
+use siri_core::{Data, Scanner, Slicing, Transform, Warning};
 use siri_math::distribution::{chi_square_tail, chi_square_upper_quantile};
 use siri_math::order::top;
-use siri_table::{find_name, list_names, nearest};
+use siri_methods::{Catalogue, Parameters};
+use siri_table::list_names;
 
-use crate::{Dataset, Error, shape};
+use crate::dataset::AnyDataset;
+use crate::{Dataset, Error, Matrix, shape};
 
 /// What to rank.
 #[derive(Clone, Debug, PartialEq)]
@@ -20,6 +23,23 @@ pub struct ScreenOptions {
     pub slices: usize,
     /// What to do to each predictor first.
     pub transform: Transform,
+}
+
+siri_core::setters!(ScreenOptions { given: Vec<String>, top: usize, slices: usize, transform: Transform });
+
+impl ScreenOptions {
+    /// The defaults, with `slices` or `transform` changed by name.
+    pub fn configure(changes: &Parameters) -> Result<Self, Error> {
+        if let Some(key) =
+            changes.keys().find(|key| !["slices", "transform"].contains(&key.as_str()))
+        {
+            let problem = format!("`screen` has no parameter `{key}`: it has slices and transform");
+            return Err(Error::Request(problem));
+        }
+        let checked = Catalogue::built_in().configure("sis-star", changes)?;
+        let options = Self::default().transform(checked.transform);
+        Ok(Self { slices: checked.slices.unwrap_or(options.slices), ..options })
+    }
 }
 
 impl Default for ScreenOptions {
@@ -54,50 +74,44 @@ pub struct Screening {
 pub struct Ranked {
     /// Its name.
     pub name: String,
-    /// n·D*.
+    /// n·D*. For a category, the largest among the indicators of its levels.
     pub statistic: f64,
-    /// The upper tail of the null law, not adjusted for the number of columns.
+    /// The upper tail of the null law, not adjusted for the number of columns. For a category it
+    /// is multiplied by the number of indicators.
     pub p_value: f64,
     /// Where this rank would lie if no column mattered: the null quantile with an upper tail of
     /// (rank − ½) / candidates.
     pub null_quantile: f64,
 }
 
-/// Ranks the columns of a table by n·D*(column | given).
-pub fn screen(dataset: &Dataset, options: &ScreenOptions) -> Result<Screening, Error> {
-    let data = dataset.data()?;
-    let mut given = Vec::new();
+/// Ranks the columns of a data set by n·D*(column | given). Its covariates count as given.
+pub fn screen<X: Matrix>(
+    dataset: &Dataset<X>,
+    options: &ScreenOptions,
+) -> Result<Screening, Error> {
+    screen_any(dataset, options)
+}
+
+fn screen_any(dataset: &AnyDataset, options: &ScreenOptions) -> Result<Screening, Error> {
+    let marks = dataset.marks();
+    let data = dataset.data(&marks)?;
+    let mut given = data.given().to_vec();
     for name in &options.given {
-        let column = find_name(name, &dataset.names).ok_or_else(|| unknown(name, dataset))?;
+        let column = dataset.column(name)?;
         if !given.contains(&column) {
             given.push(column);
         }
     }
     let slicing = Slicing::new(&dataset.y, options.slices)?;
-    let smallest = slicing.sizes().iter().copied().min().unwrap_or(0);
-    if smallest < given.len() + 3 {
-        return Err(Error::Request(format!(
-            "the smallest slice or class has {smallest} of the {} rows that the statistic needs \
-             with {} given: give fewer variables, lower `slices`, or merge or drop rare classes",
-            given.len() + 3,
-            given.len()
-        )));
-    }
     let transformed = options.transform.apply(&data);
-    let x = transformed.as_ref().unwrap_or(&dataset.x);
-    let scanner = Scanner::new(x.view(), &slicing)?.parallel(true);
-    for (place, &column) in given.iter().enumerate() {
-        // It would add degrees of freedom and nothing else.
-        if !scanner.first_order(&given[..place], 1, &[column])?[0].is_finite() {
-            return Err(Error::Request(format!(
-                "`{}` is constant, or follows from the variables given before it: leave it out",
-                dataset.names[column]
-            )));
-        }
-    }
-    let statistics = scanner.second_order(&given)?;
-    let mut screening = rank(dataset, &statistics, &given, slicing.count(), options.top);
+    let seen = match &transformed {
+        Some(x) => data.with_values(x.view(), data.y())?,
+        None => data,
+    };
+    let (mut screening, statistics) = rank(dataset, &seen, &slicing, &given, options.top)?;
 
+    screening.warnings.clone_from(&dataset.warnings);
+    let x = seen.x();
     let unranked = |j: &usize| !statistics[*j].is_finite() && !given.contains(j);
     let (constant, explained): (Vec<_>, Vec<_>) = (0..data.p())
         .filter(unranked)
@@ -113,32 +127,80 @@ pub fn screen(dataset: &Dataset, options: &ScreenOptions) -> Result<Screening, E
     Ok(screening)
 }
 
+/// The top `count` columns of `seen`, and the statistic of every column.
 pub(crate) fn rank(
-    dataset: &Dataset,
-    statistics: &[f64],
+    dataset: &AnyDataset,
+    seen: &Data,
+    slicing: &Slicing,
     given: &[usize],
-    slices: usize,
     count: usize,
-) -> Screening {
-    let degrees_of_freedom = (slices - 1) * (given.len() + 2);
+) -> Result<(Screening, Vec<f64>), Error> {
+    let expansions = Expansion::of(seen)?;
+    let expanded = (!seen.factors().is_empty()).then(|| Expansion::apply(&expansions, seen.x()));
+    let x = expanded.as_ref().map_or(seen.x(), |x| x.view());
+    let scanner = Scanner::new(x, slicing)?.parallel(true);
+    let places = |column: usize| {
+        let start = |column| expansions.partition_point(|source| source.column < column);
+        start(column)..start(column + 1)
+    };
+    let set = conditioning_set(dataset, &scanner, slicing, given, places)?;
+    let of_place = scanner.second_order(&set)?;
+    let largest = |column: usize| {
+        let usable = of_place[places(column)].iter().filter(|statistic| statistic.is_finite());
+        usable.copied().filter(|_| !given.contains(&column)).fold(f64::NEG_INFINITY, f64::max)
+    };
+    let statistics: Vec<f64> = (0..seen.p()).map(largest).collect();
+
+    let slices = slicing.count();
+    let degrees_of_freedom = (slices - 1) * (set.len() + 2);
     let freedom = degrees_of_freedom as f64;
     let candidates = statistics.iter().filter(|statistic| statistic.is_finite()).count();
     let ranked = |(place, column): (usize, usize)| Ranked {
         name: dataset.names[column].clone(),
         statistic: statistics[column],
-        p_value: chi_square_tail(statistics[column].max(0.0), freedom),
+        p_value: (chi_square_tail(statistics[column].max(0.0), freedom)
+            * places(column).len() as f64)
+            .min(1.0),
         null_quantile: chi_square_upper_quantile((place as f64 + 0.5) / candidates as f64, freedom),
     };
     let ranking =
-        top(statistics, count.min(candidates)).into_iter().enumerate().map(ranked).collect();
-    let given = dataset.names_of(given);
-    Screening { given, slices, candidates, degrees_of_freedom, ranking, warnings: Vec::new() }
+        top(&statistics, count.min(candidates)).into_iter().enumerate().map(ranked).collect();
+    let (given, warnings) = (dataset.names_of(given), Vec::new());
+    Ok((Screening { given, slices, candidates, degrees_of_freedom, ranking, warnings }, statistics))
 }
 
-fn unknown(name: &str, dataset: &Dataset) -> Error {
-    let hint = match nearest(name, dataset.names.iter().map(String::as_str)) {
-        Some(near) => format!("did you mean `{near}`?"),
-        None => format!("the predictors are {}", list_names(&dataset.names)),
-    };
-    Error::Request(format!("there is no predictor `{name}` to condition on: {hint}"))
+/// The places in the scanned matrix of the given variables, less any indicator that others imply.
+fn conditioning_set(
+    dataset: &AnyDataset,
+    scanner: &Scanner,
+    slicing: &Slicing,
+    given: &[usize],
+    places: impl Fn(usize) -> std::ops::Range<usize>,
+) -> Result<Vec<usize>, Error> {
+    let size: usize = given.iter().map(|&column| (places(column).len() - 1).max(1)).sum();
+    let smallest = slicing.sizes().iter().copied().min().unwrap_or(0);
+    if smallest < size + 3 {
+        return Err(Error::Request(format!(
+            "the smallest slice or class has {smallest} of the {} rows that the statistic needs \
+             with {size} given: give fewer variables, lower `slices`, or merge or drop rare classes",
+            size + 3
+        )));
+    }
+    let mut set = Vec::new();
+    for &column in given {
+        let before = set.len();
+        for place in places(column) {
+            if scanner.first_order(&set, 1, &[place])?[0].is_finite() {
+                set.push(place);
+            }
+        }
+        // It would add degrees of freedom and nothing else.
+        if set.len() == before {
+            return Err(Error::Request(format!(
+                "`{}` is constant, or follows from the variables given before it: leave it out",
+                dataset.names[column]
+            )));
+        }
+    }
+    Ok(set)
 }

@@ -4,7 +4,7 @@ use siri_core::{Response, Transform};
 use siri_math::vector::standardize;
 use siri_table::list_names;
 
-use crate::Dataset;
+use crate::dataset::AnyDataset;
 
 /// Enough to tell the share of such columns.
 const COLUMNS_CHECKED: usize = 1000;
@@ -39,9 +39,16 @@ fn shape(mut values: Vec<f64>) -> Shape {
 }
 
 /// Warns when a `leading` predictor, or a good share of all, is heavy-tailed or nearly discrete.
-pub(crate) fn warnings(dataset: &Dataset, leading: &[usize], transform: Transform) -> Vec<String> {
+pub(crate) fn warnings(
+    dataset: &AnyDataset,
+    leading: &[usize],
+    transform: Transform,
+) -> Vec<String> {
     let (n, p) = dataset.x.dim();
     let shape_of = |column: usize, rows: usize| {
+        if dataset.levels.contains_key(&column) {
+            return (column, Shape::Regular);
+        }
         let values = dataset.x.column(column);
         (column, shape(values.iter().step_by(n.div_ceil(rows)).copied().collect()))
     };
@@ -71,13 +78,13 @@ pub(crate) fn warnings(dataset: &Dataset, leading: &[usize], transform: Transfor
     let heavy = finding(Shape::HeavyTailed).filter(|_| untransformed).map(|which| {
         format!(
             "some predictors are heavy-tailed ({which}), and a few outliers can then pass for a \
-             signal; try --set transform=normal-scores"
+             signal; try parameter `transform=normal-scores`"
         )
     });
     let discrete = finding(Shape::NearlyDiscrete).map(|which| {
         let remedy = match untransformed {
             true => {
-                "--set transform=normal-scores tames extreme values, though it cannot break ties"
+                "parameter `transform=normal-scores` tames extreme values, though it cannot break ties"
             }
             false => "normal scores cannot break their ties",
         };
@@ -90,7 +97,7 @@ pub(crate) fn warnings(dataset: &Dataset, leading: &[usize], transform: Transfor
 }
 
 /// Warns of a numeric response that may be the codes of classes.
-pub(crate) fn coded_response(dataset: &Dataset) -> Option<String> {
+pub(crate) fn coded_response(dataset: &AnyDataset) -> Option<String> {
     const MOST_CODES: usize = 10;
     let Response::Numeric(values) = &dataset.y else { return None };
     let mut codes = Vec::new();
@@ -104,7 +111,7 @@ pub(crate) fn coded_response(dataset: &Dataset) -> Option<String> {
     }
     Some(format!(
         "the response has only {} values, and is treated as a number; if they stand for classes, \
-         pass --categorical",
+         pass option `categorical`",
         codes.len()
     ))
 }

@@ -1,4 +1,4 @@
-//! Slice probabilities for a model that predicts only a number.
+//! Slice probabilities from the number that a model predicts.
 
 use ndarray::{Array2, Axis, aview1};
 use serde::{Deserialize, Serialize};
@@ -20,6 +20,10 @@ impl SliceOdds {
         let columns = if range.0 < range.1 { vec![0] } else { Vec::new() };
         let scanner = Scanner::new(aview1(fitted).insert_axis(Axis(1)), slicing)?;
         Ok(Self { range, model: Model::inverse(&scanner, &Sets::new(Vec::new(), columns, 0))? })
+    }
+
+    pub fn model(&self) -> &Model {
+        &self.model
     }
 
     pub fn is_sound(&self) -> bool {

@@ -5,10 +5,11 @@ use std::collections::BTreeMap;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 use serde::Serialize;
-use siri_core::{Context, Data, Error as MethodError, Response};
+use siri_core::{Context, Error as MethodError, Response};
 use siri_math::seed;
 
-use crate::{Dataset, Error, Selector};
+use crate::dataset::AnyDataset;
+use crate::{Dataset, Error, Matrix, Selector};
 
 const MOST_SUBSAMPLES: usize = 100_000;
 
@@ -45,26 +46,45 @@ impl Stability {
 
 /// Repeats the whole selection, tuning included, on random halves of the rows, or of each class.
 /// `tick` is called as each one ends.
-pub fn stability(
-    dataset: &Dataset,
+pub fn stability<X: Matrix>(
+    dataset: &Dataset<X>,
     selector: &Selector,
     subsamples: usize,
     seed: u64,
     tick: &(dyn Fn() + Sync),
 ) -> Result<Stability, Error> {
-    MethodError::check_range("--stability", subsamples, 1..=MOST_SUBSAMPLES)?;
+    frequencies(dataset, selector, subsamples, seed, tick)
+}
+
+fn frequencies(
+    dataset: &AnyDataset,
+    selector: &Selector,
+    subsamples: usize,
+    seed: u64,
+    tick: &(dyn Fn() + Sync),
+) -> Result<Stability, Error> {
+    MethodError::check_range("subsamples", subsamples, 1..=MOST_SUBSAMPLES)?;
+    let marks = dataset.marks();
+    let all = dataset.data(&marks)?.watched_by(selector.watch.quiet());
+    selector.watch.begin("subsampling", subsamples);
     let select = |subsample: usize| {
+        selector.watch.checkpoint()?;
         let seed = seed::derive(seed, &format!("subsample {subsample}"));
         let (x, y) = dataset.rows(&half(&dataset.y, seed));
-        let fit = Data::new(x.view(), &y).and_then(|data| selector.fit(&data, &Context::new(seed)));
+        let fit =
+            all.with_values(x.view(), &y).and_then(|data| selector.fit(&data, &Context::new(seed)));
+        selector.watch.advance(1);
         tick();
         fit.map(|fit| fit.selected)
     };
     let outcomes: Vec<_> = (0..subsamples).into_par_iter().map(select).collect();
+    selector.watch.checkpoint()?;
     let rows = half(&dataset.y, seed).len();
     let fitted = outcomes.iter().flatten().count();
     if let (0, Err(cause)) = (fitted, &outcomes[0]) {
-        return Err(Error::Request(format!("--stability fits halves of {rows} rows, but {cause}")));
+        return Err(Error::Request(format!(
+            "option `stability` fits halves of {rows} rows, but {cause}"
+        )));
     }
     let mut counts = BTreeMap::new();
     for &column in outcomes.iter().flatten().flatten() {

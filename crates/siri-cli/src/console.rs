@@ -2,8 +2,11 @@
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use siri_core::Progress;
 pub use siri_math::words::count;
 use siri_math::words::{Advice, respell};
 use siri_report::{Format, Style};
@@ -75,12 +78,24 @@ pub fn progress_bar(total: u64, things: &'static str) -> ProgressBar {
         .with_message(things)
 }
 
-/// Shows the time spent on work of unknown length. It shows only on a terminal.
-pub fn spinner(work: &'static str) -> ProgressBar {
-    let style = ProgressStyle::with_template("{spinner} {msg}, {elapsed} ");
-    let spinner = ProgressBar::new_spinner()
-        .with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
-        .with_message(work);
-    spinner.enable_steady_tick(std::time::Duration::from_millis(200));
-    spinner
+/// Does some work while a bar follows the stages that it reports. It shows only on a terminal.
+pub fn showing<T>(progress: &Progress, work: impl FnOnce() -> T) -> T {
+    const REDRAW: Duration = Duration::from_millis(150);
+    let style = ProgressStyle::with_template("{wide_bar} {msg}, {elapsed} ");
+    let bar =
+        ProgressBar::new(1).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    let (working, ended) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            while ended.recv_timeout(REDRAW) == Err(RecvTimeoutError::Timeout) {
+                let stage = progress.stage();
+                bar.set_message(if stage.name.is_empty() { "selecting" } else { stage.name });
+                bar.set_length(stage.total.max(1));
+                bar.set_position(stage.done);
+            }
+            bar.finish_and_clear();
+        });
+        let _dropped_at_the_end = working;
+        work()
+    })
 }

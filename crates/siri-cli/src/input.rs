@@ -128,8 +128,11 @@ impl DataOptions {
         options
     }
 
-    pub fn read(&self, path: &Path) -> Outcome<Dataset> {
-        Ok(Dataset::new(read(path, self.options())?)?)
+    /// The `given` columns are never left out.
+    pub fn read(&self, path: &Path, given: &[String]) -> Outcome<Dataset> {
+        let mut options = self.options();
+        options.keep.extend_from_slice(given);
+        Ok(Dataset::new(read(path, options)?)?)
     }
 }
 

@@ -4,8 +4,8 @@ mod commands;
 mod console;
 mod execution;
 mod input;
+mod output;
 mod real_tables;
-mod selection;
 mod slurm;
 
 use std::process::ExitCode;

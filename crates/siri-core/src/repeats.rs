@@ -11,6 +11,8 @@ use crate::{Context, Data, Error, Fit, Method, Warning};
 /// then by this many Poisson standard deviations.
 const SLACK: f64 = 2.0;
 const DEVIATIONS: f64 = 4.0;
+/// A column is discrete if a row shares its value with this many others, which copies seldom do.
+const ROWS_A_VALUE: f64 = 10.0;
 
 /// A method that sees each row once, if the data repeat rows in a way that chance cannot explain.
 /// The repeats that a few discrete columns produce are kept.
@@ -57,21 +59,25 @@ fn distinct_rows(data: &Data) -> Option<Vec<usize>> {
         return None;
     }
 
-    // Two estimates of the pairs that chance makes equal. One takes the columns to be independent.
-    // The other holds for dependent ones: where rows repeat naturally, many also differ in just one
-    // column, and each such pair had that column's odds of being equal.
+    // Chance explains the repeats if independent columns would give about as many. Dependent ones
+    // give more, but then most repeated rows also have a neighbour: a row that differs from them
+    // in just one discrete column.
     let all_pairs = (data.n() * (data.n() - 1) / 2) as f64;
-    let (mut if_independent, mut from_neighbours) = (all_pairs, 0.0);
+    let copies = multiplicities(&rows);
+    let (mut expected, mut has_neighbour) = (all_pairs, vec![false; data.n()]);
     for j in columns {
         let agreement = equal_pairs(hashes(j)) / all_pairs;
-        let others = rows.iter().zip(hashes(j)).map(|(sum, cell)| sum.wrapping_sub(cell));
-        if agreement < 1.0 {
-            if_independent *= agreement;
-            from_neighbours += (equal_pairs(others) - equal) * agreement / (1.0 - agreement);
+        expected *= agreement;
+        if agreement * data.n() as f64 >= ROWS_A_VALUE {
+            let others = rows.iter().zip(hashes(j)).map(|(sum, cell)| sum.wrapping_sub(cell));
+            let alike = multiplicities(&others.collect::<Vec<_>>());
+            (0..data.n()).for_each(|row| has_neighbour[row] |= alike[row] > copies[row]);
         }
     }
-    let expected = f64::max(if_independent, from_neighbours);
-    if equal <= SLACK * expected + DEVIATIONS * expected.sqrt() {
+    let repeated = || (0..data.n()).filter(|&row| copies[row] > 1);
+    if equal <= SLACK * expected + DEVIATIONS * expected.sqrt()
+        || 2 * repeated().filter(|&row| has_neighbour[row]).count() >= repeated().count()
+    {
         return None;
     }
     let mut first = HashMap::new();
@@ -90,6 +96,13 @@ fn hash(column: usize, value: f64) -> u64 {
         z ^ (z >> 31)
     };
     mix(mix((value + 0.0).to_bits()).wrapping_add(column as u64 + 1))
+}
+
+/// How often each row's hash occurs.
+fn multiplicities(hashes: &[u64]) -> Vec<usize> {
+    let mut counts = HashMap::new();
+    hashes.iter().for_each(|hash| *counts.entry(hash).or_insert(0) += 1);
+    hashes.iter().map(|hash| counts[hash]).collect()
 }
 
 fn equal_pairs(hashes: impl Iterator<Item = u64>) -> f64 {

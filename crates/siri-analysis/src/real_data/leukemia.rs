@@ -10,6 +10,7 @@ use siri_core::{Context, Data, Response};
 use siri_math::{seed, vector};
 
 use super::{Build, read};
+use crate::dataset::AnyDataset;
 use crate::saved::prediction_error;
 use crate::stability::shuffled_within_classes;
 use crate::{Dataset, Error, Selector};
@@ -62,21 +63,19 @@ pub struct SplitErrors {
     pub mean_genes: f64,
 }
 
-/// The parameters and the published outcome of each row that a method has. docs/real-data.md says
-/// why these were chosen.
+/// The parameters of each row that a method has, and the published outcome if that row stands for
+/// the paper's. docs/real-data.md says why these were chosen.
 fn rows_of(method: &str) -> Vec<(Value, Option<Classification>)> {
-    let published = |train_errors, test_errors, genes| {
-        Some(Classification { train_errors, test_errors, genes })
-    };
-    let scores = json!({"transform": "normal-scores"});
+    let printed = |metric| siri_scenarios::printed(7, method, metric);
+    let published = printed("train_errors").zip(printed("test_errors")).zip(printed("genes")).map(
+        |((train_errors, test_errors), genes)| Classification { train_errors, test_errors, genes },
+    );
     match method {
-        "siri-ce" => vec![(scores, published(0, 1, 8)), (json!({}), published(0, 1, 8))],
-        "siri" | "siri-plus" => vec![(scores, None), (json!({}), None)],
-        "sis-scad-ld" => vec![(json!({}), published(0, 1, 16))],
-        "shrunken-centroids" => {
-            vec![(json!({"threshold": 5}), published(1, 2, 21)), (json!({}), None)]
+        "siri-ce" | "siri" | "siri-plus" => {
+            vec![(json!({"transform": "normal-scores"}), published), (json!({}), published)]
         }
-        _ => vec![(json!({}), None)],
+        "shrunken-centroids" => vec![(json!({"threshold": 5}), published), (json!({}), None)],
+        _ => vec![(json!({}), published)],
     }
 }
 
@@ -89,7 +88,7 @@ pub fn leukemia(
     (splits, seed): (usize, u64),
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Vec<Classifier>, Error> {
-    siri_core::Error::check_range("--replicates", splits, 1..=100_000)?;
+    siri_core::Error::check_range("replicates", splits, 1..=100_000)?;
     let train = read(folder, "leukemia_train.csv", "class", ORIGIN)?;
     let test = read(folder, "leukemia_test.csv", "class", ORIGIN)?;
     let samples = [train.x.nrows(), test.x.nrows()];
@@ -136,7 +135,7 @@ fn join(mut train: Dataset, test: &Dataset) -> Result<Dataset, Error> {
 }
 
 fn classify(
-    all: &Dataset,
+    all: &AnyDataset,
     selector: &Selector,
     training: &[usize],
     seed: u64,

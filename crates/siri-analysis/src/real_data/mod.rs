@@ -23,7 +23,7 @@ fn read(folder: Option<&Path>, file: &str, response: &str, origin: &str) -> Resu
         let cause = match path {
             Some(path) => format!("there is no {}", path.display()),
             None => format!(
-                "this table needs {file}, in the folder that --data-dir or SIRI_DATA_DIR names"
+                "this table needs {file}, in the folder that option `data_dir` or SIRI_DATA_DIR names"
             ),
         };
         return Err(Error::Request(format!(

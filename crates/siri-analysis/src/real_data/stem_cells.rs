@@ -20,6 +20,7 @@ const ORIGIN: &str = "The data of Ouyang, Zhou and Wong (2009) are in the GitHub
 pub const DECOYS: usize = 300;
 
 /// Each factor with its rank in the paper under SIRI-AE, and under COP if COP selected it.
+/// A test holds it to the shipped table of published values.
 pub const PUBLISHED_RANKS: [(&str, usize, Option<usize>); 12] = [
     ("E2f1", 1, Some(1)),
     ("Zfx", 3, Some(3)),
@@ -90,4 +91,12 @@ pub fn stem_cells(
         })
     };
     methods.iter().map(rank_factors).collect()
+}
+
+#[test]
+fn the_ranks_are_the_published_ones() {
+    for (factor, siri, cop) in PUBLISHED_RANKS {
+        let printed = |method| siri_scenarios::printed(8, method, &format!("rank:{factor}"));
+        assert_eq!((printed("siri-ae"), printed("cop")), (Some(siri), cop));
+    }
 }

@@ -77,7 +77,7 @@ fn odd_margins_are_warned_of_and_normal_ones_are_not() {
     for (margin, word) in [(f64::exp as fn(f64) -> f64, "heavy-tailed"), (f64::signum, "discrete")]
     {
         let text = warnings(margin, Transform::None);
-        assert!(text.contains(word) && text.contains("--set transform=normal-scores"), "{text}");
+        assert!(text.contains(word) && text.contains("`transform=normal-scores`"), "{text}");
     }
 }
 

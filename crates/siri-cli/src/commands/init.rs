@@ -1,7 +1,6 @@
-use std::fs::File;
-use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 
+use crate::output::{Output, Replace};
 use crate::{Outcome, Status, console};
 
 const STARTER: &str = include_str!("starter.toml");
@@ -20,13 +19,8 @@ pub struct Init {
 
 impl Init {
     pub fn run(self) -> Outcome {
+        Output::claim(&self.file, Replace::Nothing)?.write_text(STARTER)?;
         let name = self.file.display();
-        match File::create_new(&self.file).and_then(|mut file| file.write_all(STARTER.as_bytes())) {
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => {
-                Err(format!("{name} exists already; choose another name"))?
-            }
-            written => written.map_err(siri_runner::Error::io("write", &self.file))?,
-        }
         console::note(format!("Wrote {name}. Edit it, then: siri run {name}"));
         Ok(Status::Success)
     }

@@ -16,8 +16,6 @@ mod screen;
 mod select;
 mod submit;
 
-pub use select::selector;
-
 use crate::Outcome;
 
 #[derive(clap::Subcommand)]

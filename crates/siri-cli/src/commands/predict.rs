@@ -45,6 +45,7 @@ impl Predict {
                 console::count(table.dropped.len(), "row")
             ));
         }
+        model.describe_slices().inspect(|slices| console::note(format_args!("note: {slices}")));
         console::write(|output| write_csv(&table, &predictions, output))?;
         Ok(Status::Success)
     }

@@ -1,11 +1,11 @@
 use std::path::PathBuf;
 
 use siri_analysis::{ScreenOptions, Screening, screen};
-use siri_report::{Format, Table};
-use siri_runner::{Parameters, Registry, parse_assignment};
+use siri_methods::Parameters;
+use siri_report::{Format, screening_table};
+use siri_runner::parse_assignment;
 
 use crate::input::{DataOptions, in_file};
-use crate::selection::{heading, p_value};
 use crate::{Outcome, Status, console};
 
 /// Rank the columns of your own table by the second-order statistic n·D*
@@ -15,7 +15,7 @@ Examples:
   siri screen data.csv --response y --top 10
   siri screen data.csv --given x1,x2 --set transform=normal-scores --json")]
 pub struct Screen {
-    /// CSV, TSV or space-separated text, gzip or xlsx; - is standard input
+    /// A table: text, a workbook, GEO, GCT, ARFF or PLINK, plain or compressed; - is standard input
     data: PathBuf,
     /// Condition on these predictors
     #[arg(long, value_name = "a,b", value_delimiter = ',')]
@@ -46,16 +46,20 @@ struct Output<'a> {
 impl Screen {
     pub fn run(self) -> Outcome {
         let options = self.options()?;
-        let dataset = self.input.read(&self.data)?;
-        let screening = screen(&dataset, &options).map_err(in_file(&self.data))?;
-        screening.warnings.iter().for_each(console::warn);
+        let mut dataset = self.input.read(&self.data, &self.given)?;
+        let mut screening = screen(&dataset, &options).map_err(in_file(&self.data))?;
+        for message in screening.warnings.iter_mut().chain(&mut dataset.notices) {
+            *message = console::with_flags(message);
+        }
+        // The reader has given its own already.
+        screening.warnings.iter().skip(dataset.warnings.len()).for_each(console::warn);
         let ((n, p), response) = (dataset.x.dim(), dataset.response.as_str());
         if self.json {
             let output =
                 Output { n, p, response, screening: &screening, notices: &dataset.notices };
             console::print(serde_json::to_string_pretty(&output)? + "\n")?;
         } else {
-            let table = table(heading(response, &dataset.classes, n, p), &screening);
+            let table = screening_table(&dataset, &screening);
             console::print(table.render(console::style(Format::Text)))?;
         }
         Ok(Status::Success)
@@ -64,38 +68,6 @@ impl Screen {
     fn options(&self) -> Outcome<ScreenOptions> {
         let changes: Parameters =
             self.set.iter().map(|text| parse_assignment(text)).collect::<Result<_, _>>()?;
-        if let Some(key) =
-            changes.keys().find(|key| !["slices", "transform"].contains(&key.as_str()))
-        {
-            return Err(
-                format!("`screen` has no parameter `{key}`: it has slices and transform").into()
-            );
-        }
-        let checked = Registry::built_in().configure("sis-star", &changes)?;
-        let mut options = ScreenOptions::default();
-        options.given.clone_from(&self.given);
-        options.top = self.top as usize;
-        options.slices = serde_json::from_value(checked.parameters["slices"].clone())?;
-        options.transform = checked.transform;
-        Ok(options)
+        Ok(ScreenOptions::configure(&changes)?.given(self.given.clone()).top(self.top as usize))
     }
-}
-
-fn table(mut title: String, screening: &Screening) -> Table {
-    if !screening.given.is_empty() {
-        title += &format!("; given {}", screening.given.join(", "));
-    }
-    let mut table = Table::new(title).right("Rank").left("Variable").right("n·D*").right("p-value");
-    for (rank, ranked) in (1..).zip(&screening.ranking) {
-        let statistic = format!("{:.1}", ranked.statistic);
-        table.row([format!("{rank}"), ranked.name.clone(), statistic, p_value(ranked.p_value)]);
-    }
-    table.note(format!(
-        "The p-values are from χ² with {} degrees of freedom ({} slices). They assume normal \
-         predictors and large slices, and are not adjusted for ranking {}.",
-        screening.degrees_of_freedom,
-        screening.slices,
-        console::count(screening.candidates, "column")
-    ));
-    table
 }

@@ -1,32 +1,35 @@
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use siri_analysis::{Analysis, Dataset, Selector, analyse, stability};
-use siri_report::Format;
-use siri_runner::{Parameters, Registry, parse_assignment};
+use siri_core::Progress;
+use siri_methods::{Catalogue, DEFAULT_METHOD};
+use siri_report::{Format, analysis_page, selection, selection_details};
+use siri_runner::parse_assignment;
 
 use crate::input::{self, DataOptions, in_file};
-use crate::{Outcome, Status, console, selection};
-
-const DEFAULT_METHOD: &str = "siri-plus";
+use crate::output::{Output, Replace};
+use crate::{Outcome, Status, console};
 
 /// Select variables in your own table
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   siri select data.csv --response y --html selection.html
-  siri select data.xlsx --drop age,site --set transform=normal-scores --stability 100
+  siri select data.xlsx --given age,site --set goal=predict --stability 100
   siri select train.csv --method siri-ae --test test.csv --save model.json
   siri select genes.tsv.gz --variables-in-rows --response-file samples.csv --response status")]
 pub struct Select {
-    /// CSV, TSV or space-separated text, gzip or xlsx; - is standard input
+    /// A table: text, a workbook, GEO, GCT, ARFF or PLINK, plain or compressed; - is standard input
     data: PathBuf,
     /// The method (see `siri methods`)
     #[arg(long, value_name = "M", default_value = DEFAULT_METHOD)]
     method: String,
-    /// Change a parameter of the method, as in transform=normal-scores (see `siri methods`)
+    /// Change a parameter of the method, as in fdr=0.1 (see `siri methods`)
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
+    /// Covariates: always adjusted for, used in prediction, and never selected
+    #[arg(long, value_name = "a,b", value_delimiter = ',')]
+    given: Vec<String>,
     /// The seed of the folds and subsamples
     #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
@@ -42,6 +45,9 @@ pub struct Select {
     /// Write a page with plots of the selection
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    /// Also print the steps, slices and SIR directions, as methods other than siri-plus do
+    #[arg(long, conflicts_with = "json")]
+    details: bool,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -49,47 +55,61 @@ pub struct Select {
     input: DataOptions,
 }
 
-/// A registered method with some parameters changed.
-pub fn selector(id: &str, changes: &Parameters) -> Result<Selector<'static>, siri_runner::Error> {
-    let method = Registry::built_in().configure(id, changes)?;
-    Ok(Selector::new(id, method.parameters.clone(), Box::new(method)))
-}
-
 impl Select {
     pub fn run(self) -> Outcome {
         let changes =
             self.set.iter().map(|text| parse_assignment(text)).collect::<Result<_, _>>()?;
-        let selector = selector(&self.method, &changes)?;
-        for path in self.save.iter().chain(&self.html) {
-            self.check_output(path)?;
+        let method = Catalogue::built_in().configure(&self.method, &changes)?;
+        let (model, page) = self.outputs()?;
+        let mut dataset = self.input.read(&self.data, &self.given)?;
+        dataset = dataset.with_given(&self.given).map_err(in_file(&self.data))?;
+        dataset.source = self
+            .data
+            .file_name()
+            .filter(|name| *name != "-")
+            .map(|name| name.display().to_string());
+
+        let progress = Progress::default();
+        let selector = Selector::from(method).watched_by(&progress);
+        let mut analysis = self.analyse(&dataset, &selector, &progress)?;
+        analysis.reword(console::with_flags);
+        // The reader has given its own already.
+        analysis.warnings.iter().skip(dataset.warnings.len()).for_each(console::warn);
+        if let Some(output) = model {
+            output.write_text(&analysis.require_model()?.to_json())?;
+            console::note(format!("Saved the model to {}.", output.name()));
         }
-        if self.html.is_some()
-            && self.html.as_deref().map(located) == self.save.as_deref().map(located)
-        {
-            return Err("--html and --save name the same file; give each its own".into());
+        if let Some(output) = page {
+            output.write_text(&analysis_page(&analysis))?;
+            console::note(format!("Wrote the page to {}.", output.name()));
         }
-        let dataset = self.input.read(&self.data)?;
-        let analysis = self.analyse(&dataset, &selector)?;
-        analysis.warnings.iter().for_each(console::warn);
-        if let Some(path) = &self.save {
-            write_file(path, &analysis.require_model()?.to_json())?;
-            console::note(format!("Saved the model to {}.", path.display()));
-        }
-        if let Some(path) = &self.html {
-            write_file(path, &siri_report::analysis_page(&analysis))?;
-            console::note(format!("Wrote the page to {}.", path.display()));
-        }
-        match self.json {
-            true => console::print(serde_json::to_string_pretty(&analysis)? + "\n")?,
-            false => console::print(selection::summary(&analysis, console::style(Format::Text)))?,
-        }
+        console::print(self.report(&analysis)?)?;
         Ok(Status::Success)
     }
 
-    fn analyse(&self, dataset: &Dataset, selector: &Selector) -> Outcome<Analysis> {
-        let spinner = console::spinner("selecting");
-        let analysis = analyse(dataset, selector, self.seed);
-        spinner.finish_and_clear();
+    /// The files of the model and the page.
+    fn outputs(&self) -> Outcome<(Option<Output<'_>>, Option<Output<'_>>)> {
+        let inputs = [Some(&self.data), self.test.as_ref(), self.input.response_file.as_ref()];
+        let inputs: Vec<&Path> = inputs.into_iter().flatten().map(PathBuf::as_path).collect();
+        let claim = |path| Output::claim(path, Replace::AllBut(&inputs));
+        match (
+            self.save.as_deref().map(claim).transpose()?,
+            self.html.as_deref().map(claim).transpose()?,
+        ) {
+            (Some(model), Some(page)) if model.is_same_as(&page) => {
+                Err("--html and --save name the same file; give each its own".into())
+            }
+            outputs => Ok(outputs),
+        }
+    }
+
+    fn analyse(
+        &self,
+        dataset: &Dataset,
+        selector: &Selector,
+        progress: &Progress,
+    ) -> Outcome<Analysis> {
+        let analysis = console::showing(progress, || analyse(dataset, selector, self.seed));
         let mut analysis = analysis.map_err(in_file(&self.data))?;
         if let Some(path) = &self.test {
             let mut options = self.input.options();
@@ -97,39 +117,22 @@ impl Select {
             analysis.add_test(&input::read(path, options)?).map_err(in_file(path))?;
         }
         if let Some(subsamples) = self.stability {
-            let bar = console::progress_bar(subsamples.into(), "subsamples");
-            let found =
-                stability(dataset, selector, subsamples as usize, self.seed, &|| bar.inc(1));
-            bar.finish_and_clear();
-            analysis.stability = Some(found.map_err(in_file(&self.data))?);
+            let repeat = || stability(dataset, selector, subsamples as usize, self.seed, &|| ());
+            analysis.stability =
+                Some(console::showing(progress, repeat).map_err(in_file(&self.data))?);
         }
         Ok(analysis)
     }
 
-    /// Refuses, before any work, a file that could not be written or that is one of the inputs.
-    fn check_output(&self, path: &Path) -> Outcome<()> {
-        let inputs = [Some(&self.data), self.test.as_ref(), self.input.response_file.as_ref()];
-        let mut inputs = inputs.into_iter().flatten().filter_map(|input| input.canonicalize().ok());
-        if path.canonicalize().is_ok_and(|path| inputs.any(|input| input == path)) {
-            return Err(format!("{} holds the data; write to another file", path.display()).into());
+    fn report(&self, analysis: &Analysis) -> Outcome<String> {
+        if self.json {
+            return Ok(serde_json::to_string_pretty(analysis)? + "\n");
         }
-        match path.parent().filter(|folder| !folder.as_os_str().is_empty() && !folder.is_dir()) {
-            Some(folder) => {
-                Err(format!("there is no folder {}; make it first", folder.display()).into())
-            }
-            None => Ok(()),
-        }
+        let style = console::style(Format::Text);
+        // The slices are the working of the published methods, and only a summary for ours.
+        Ok(match self.details || self.method != DEFAULT_METHOD {
+            true => selection(analysis, style) + "\n" + &selection_details(analysis, style),
+            false => selection(analysis, style),
+        })
     }
-}
-
-/// One spelling of a path whose folder exists, though the file may not yet.
-fn located(path: &Path) -> PathBuf {
-    let folder = Path::new(".").join(path).parent().and_then(|folder| folder.canonicalize().ok());
-    let beside = folder.unwrap_or_default().join(path.file_name().unwrap_or_default());
-    path.canonicalize().unwrap_or(beside)
-}
-
-fn write_file(path: &Path, text: &str) -> Outcome<()> {
-    Ok(fs::write(path, text)
-        .map_err(|error| format!("cannot write {}: {error}", path.display()))?)
 }

@@ -1,5 +1,6 @@
 //! The `siri` program, run as users run it.
 
+mod categories;
 mod commands;
 #[cfg(unix)]
 mod external;

@@ -227,3 +227,24 @@ fn the_page_cannot_overwrite_the_model_under_another_spelling() {
     let refusal = interactions().expect(2, "select train.csv --save out --html ./out").stderr;
     assert!(refusal.contains("the same file"), "{refusal}");
 }
+
+#[test]
+fn predictions_have_the_slices_of_the_summary_and_say_their_ranges() {
+    let sandbox = Sandbox::new();
+    let data =
+        sandbox.expect(0, "generate intro --set p=1 --set n=100 --set 'formula=x1^3 + 0.1 * eps'");
+    sandbox.write("data.csv", data.stdout);
+    let found = run_json(&sandbox, "select data.csv --save m.json");
+    let printed = sandbox.expect(0, "predict m.json data.csv");
+    assert_eq!(cells(&printed.stdout)[0].len() - 2, found["slices"].as_array().unwrap().len());
+    let lowest = found["slices"][0]["range"][0].as_f64().unwrap().to_string();
+    assert!(printed.stderr.contains(&format!("slice1, {}", &lowest[..5])), "{}", printed.stderr);
+}
+
+#[test]
+fn the_default_summary_leaves_the_working_for_a_request() {
+    let sandbox = interactions();
+    let [plain, detailed] =
+        ["", "--details"].map(|flag| sandbox.expect(0, &format!("select train.csv {flag}")).stdout);
+    assert!(detailed.starts_with(&plain) && detailed.contains("Steps") && !plain.contains("Steps"));
+}

@@ -1,5 +1,6 @@
 //! The page of a selection on a user's table.
 
+mod effects;
 mod search;
 mod shapes;
 mod tuning;
@@ -8,6 +9,7 @@ use siri_analysis::{Analysis, Loss};
 
 use super::{Page, assignments};
 use crate::Table;
+use crate::selection::findings;
 use crate::words::{count, decimal, significant, thousands};
 
 const MOST_LISTED: usize = 100;
@@ -18,15 +20,21 @@ pub fn analysis_page(analysis: &Analysis) -> String {
     let mut page = Page::new(&format!("Variables selected for {}", analysis.response));
     opening(&mut page, analysis);
     selected(&mut page, analysis);
+    effects::each_variable(&mut page, analysis);
+    effects::each_interaction(&mut page, analysis);
+    search::stability(&mut page, analysis);
     search::path(&mut page, analysis);
     search::screening(&mut page, analysis);
     shapes::by_slice(&mut page, analysis);
-    shapes::by_signs(&mut page, analysis);
+    if !analysis.names_effects() {
+        shapes::by_signs(&mut page, analysis);
+    }
     shapes::directions(&mut page, analysis);
     analysis.tuning.iter().for_each(|grid| tuning::section(&mut page, grid));
-    search::stability(&mut page, analysis);
     page.section("How this was made", "");
     page.definitions(&[
+        ("Data", analysis.source.clone().unwrap_or_default()),
+        ("Adjusted for", analysis.given.join(", ")),
         ("Method", analysis.method.clone()),
         ("Parameters", assignments(&analysis.parameters)),
         ("Seed", analysis.seed.to_string()),
@@ -43,8 +51,9 @@ pub fn analysis_page(analysis: &Analysis) -> String {
 
 fn opening(page: &mut Page, analysis: &Analysis) {
     let Analysis { method, n, p, selected, .. } = analysis;
+    let source = analysis.source.as_ref().map(|name| format!(" in {name}")).unwrap_or_default();
     page.paragraph(&format!(
-        "{method} selected {} of {}.",
+        "{method} selected {} of {}{source}.",
         thousands(selected.len() as u64),
         count(*p, "predictor")
     ));
@@ -82,8 +91,21 @@ fn opening(page: &mut Page, analysis: &Analysis) {
 
 fn selected(page: &mut Page, analysis: &Analysis) {
     if analysis.selected.is_empty() {
-        return page.section("Selected variables", "No variable was selected.");
+        page.section("Selected variables", "No variable was selected.");
+    } else if analysis.names_effects() {
+        page.section(
+            "Selected variables",
+            "In order of entry, each with its evidence given the others.",
+        );
+        findings::table(analysis).into_iter().for_each(|table| page.table(&table.untitled()));
+    } else {
+        listing(page, analysis);
     }
+    analysis.advice.iter().for_each(|advice| page.paragraph(&findings::sentence(advice)));
+}
+
+/// For a method that does not say how its variables act.
+fn listing(page: &mut Page, analysis: &Analysis) {
     let mut explanation = String::from("In order of entry.");
     let mut table = Table::new("").left("Variable");
     if analysis.first_order.is_some() {

@@ -18,17 +18,17 @@ const WEAKEST_SHOWN: f64 = 0.05;
 const MOST_POINTS: usize = 500;
 
 /// Spreads whole numbers evenly over [0, 1) in no visible order, with no randomness.
-fn scattered(number: usize) -> f64 {
+pub fn scattered(number: usize) -> f64 {
     (number as f64 * 0.618_033_988_749_895).fract()
 }
 
 /// The rows that are drawn as points: one from each stretch of a tall table.
-fn drawn_rows(analysis: &Analysis) -> impl Iterator<Item = usize> + Clone {
+pub fn drawn_rows(analysis: &Analysis) -> impl Iterator<Item = usize> + Clone {
     let (n, count) = (analysis.n, analysis.n.min(MOST_POINTS));
     (0..count).map(move |k| k * n / count + (scattered(k) * (n / count) as f64) as usize)
 }
 
-fn note_points(page: &mut Page, analysis: &Analysis) {
+pub fn note_points(page: &mut Page, analysis: &Analysis) {
     if analysis.n > MOST_POINTS {
         let rows = thousands(analysis.n as u64);
         page.paragraph(&format!(
@@ -60,10 +60,11 @@ fn strips(analysis: &Analysis, title: &str, label: &str, values: &[f64], reach: 
 }
 
 pub fn by_slice(page: &mut Page, analysis: &Analysis) {
-    if analysis.slices.is_empty() || analysis.variables.is_empty() {
+    let numeric: Vec<_> = analysis.variables.iter().filter(|v| v.levels.is_empty()).collect();
+    if analysis.slices.is_empty() || numeric.is_empty() {
         return;
     }
-    let panel = |variable: &Variable| {
+    let panel = |variable: &&Variable| {
         let summaries =
             || variable.slice_means.iter().zip(&variable.slice_spreads).take(MOST_SLICES);
         let reach: Vec<f64> =
@@ -81,9 +82,9 @@ pub fn by_slice(page: &mut Page, analysis: &Analysis) {
         "Each variable by slice",
         "Grey points are rows. Blue marks the mean and one standard deviation to each side, after any transform. \
          Means that move show a main effect; spreads that change suggest an interaction or a curved effect.",
-        &Figure::of(analysis.variables.iter().take(MOST_VARIABLES).map(panel)),
+        &Figure::of(numeric.iter().take(MOST_VARIABLES).map(panel)),
     );
-    page.note_cut(MOST_VARIABLES, analysis.variables.len(), "selected variables");
+    page.note_cut(MOST_VARIABLES, numeric.len(), "selected variables");
     note_points(page, analysis);
     let mut table = match analysis.classes.is_empty() {
         true => {

@@ -1,0 +1,178 @@
+//! Running a method on a data set, and describing what it found.
+
+use ndarray::{Array2, Axis};
+use siri_core::{Context, Data, Fit, Slicing, Warning};
+use siri_table::{Table, list_names};
+
+use crate::dataset::AnyDataset;
+use crate::saved::prediction_error;
+use crate::{
+    Analysis, Candidate, Dataset, Error, Finding, Loss, Matrix, PathStep, Performance, SavedModel,
+    ScreenOptions, Selector, StandIns, Variable, near_copies, shape,
+};
+
+/// Selects variables, on the current rayon pool, and describes the result.
+pub fn analyse<X: Matrix>(
+    dataset: &Dataset<X>,
+    selector: &Selector,
+    seed: u64,
+) -> Result<Analysis, Error> {
+    analyse_any(dataset, selector, seed)
+}
+
+fn analyse_any(dataset: &AnyDataset, selector: &Selector, seed: u64) -> Result<Analysis, Error> {
+    let marks = dataset.marks();
+    let data = dataset.data(&marks)?.watched_by(selector.watch);
+    let fit = selector.fit(&data, &Context::new(seed).in_parallel())?;
+    let transformed = selector.transform.apply(&data);
+    let seen = match &transformed {
+        Some(x) => data.with_values(x.view(), data.y())?,
+        None => data,
+    };
+    let mut analysis = of_fit(dataset, &seen, selector, seed, &fit);
+    if selector.method.needs_regular_predictors() {
+        analysis.warnings.extend(shape::warnings(dataset, &fit.selected, selector.transform));
+    }
+    analysis.warnings.extend(shape::coded_response(dataset));
+    analysis.warnings.extend(near_copies::warning(&data));
+    // A method that does not slice may run on a response that cannot be sliced.
+    let slices = selector.slices.unwrap_or(ScreenOptions::default().slices);
+    let slicing = Slicing::new(&dataset.y, slices).ok();
+    if let Some(slicing) = &slicing {
+        analysis.describe_slices(dataset, &seen, slicing, &fit)?;
+    }
+    if let Some(model) = fit.model {
+        let predicted = model.predict(data.x())?.response;
+        analysis.performance = Some(Performance {
+            loss: if dataset.classes.is_empty() { Loss::MeanAbsolute } else { Loss::WrongClasses },
+            train_error: prediction_error(&predicted, &dataset.y),
+            test_error: None,
+            test_rows: None,
+        });
+        analysis.model_inputs = dataset.x.select(Axis(1), &model.columns());
+        let mut saved = SavedModel::new(model, dataset, &selector.id)?;
+        if let Some(slicing) = &slicing {
+            saved.add_slices(&predicted, slicing)?;
+        }
+        analysis.model = Some(saved);
+    }
+    Ok(analysis)
+}
+
+/// What the fit itself says, with names in place of columns.
+fn of_fit(
+    dataset: &AnyDataset,
+    seen: &Data,
+    selector: &Selector,
+    seed: u64,
+    fit: &Fit,
+) -> Analysis {
+    let name = |column: usize| dataset.names[column].clone();
+    let step = |step: &siri_core::Step| PathStep {
+        name: name(step.column),
+        stage: step.stage.to_string(),
+        action: step.action,
+        statistic: step.statistic,
+        threshold: step.threshold,
+    };
+    let finding = |evidence: &siri_core::Evidence| Finding {
+        variable: name(evidence.column),
+        statistic: evidence.statistic,
+        p_value: evidence.p_value,
+        effects: evidence.effects.clone(),
+    };
+    let candidate =
+        |&(column, probability): &(usize, f64)| Candidate { name: name(column), probability };
+    let stand_ins = |signal: &siri_core::Signal| StandIns {
+        variable: name(signal.column),
+        candidates: signal.candidates.iter().map(candidate).collect(),
+    };
+    let variable = |&column: &usize| Variable {
+        name: name(column),
+        levels: dataset.levels.get(&column).cloned().unwrap_or_default(),
+        values: seen.x().column(column).to_vec(),
+        slice_means: Vec::new(),
+        slice_spreads: Vec::new(),
+    };
+    let warnings = |advice: bool| {
+        let chosen = fit.warnings.iter().filter(|w| matches!(w, Warning::Advice(_)) == advice);
+        chosen.map(|warning| warning.describe(name)).collect()
+    };
+    Analysis {
+        method: selector.id.clone(),
+        parameters: selector.parameters.clone(),
+        transform: selector.transform,
+        seed,
+        source: dataset.source.clone(),
+        n: seen.n(),
+        p: seen.p(),
+        response: dataset.response.clone(),
+        classes: dataset.classes.clone(),
+        response_values: dataset.y.to_numbers(),
+        given: dataset.names_of(seen.given()),
+        selected: dataset.names_of(&fit.selected),
+        columns: fit.selected.clone(),
+        evidence: fit.evidence.iter().map(finding).collect(),
+        signals: fit.signals.iter().map(stand_ins).collect(),
+        interactions: fit.interactions.iter().map(|group| dataset.names_of(group)).collect(),
+        advice: warnings(true),
+        first_order: fit.sets.as_ref().map(|sets| dataset.names_of(&sets.first_order)),
+        second_order: fit.sets.as_ref().map(|sets| dataset.names_of(&sets.second_order)),
+        path: fit.trace.iter().map(step).collect(),
+        tuning: fit.tuning.clone(),
+        slices: Vec::new(),
+        slice_of_row: Vec::new(),
+        sir: None,
+        variables: fit.selected.iter().map(variable).collect(),
+        pairs: Vec::new(),
+        screening: None,
+        stability: None,
+        performance: None,
+        notices: dataset.notices.clone(),
+        warnings: [dataset.warnings.clone(), warnings(false)].concat(),
+        model: None,
+        model_inputs: Array2::zeros((0, 0)),
+    }
+}
+
+impl Analysis {
+    /// Whether the method says how each variable acts, and so which of them interact.
+    pub fn names_effects(&self) -> bool {
+        self.evidence.iter().any(|finding| !finding.effects.is_empty())
+    }
+
+    /// The model, or an error if the method does not predict.
+    pub fn require_model(&self) -> Result<&SavedModel, Error> {
+        self.model.as_ref().ok_or_else(|| {
+            Error::Request(format!(
+                "`{}` gives no model to test or save: choose a method that predicts, such as \
+                 `siri-ce`",
+                self.method
+            ))
+        })
+    }
+
+    /// Adds the error on a table that was read as [`SavedModel::prepare`] says.
+    pub fn add_test(&mut self, test: &Table) -> Result<(), Error> {
+        let (error, unknown) = self.require_model()?.test(test)?;
+        if let Some(performance) = &mut self.performance {
+            (performance.test_error, performance.test_rows) = (Some(error), Some(test.x.nrows()));
+        }
+        self.notices.extend(test.notices.iter().map(|notice| format!("test data: {notice}")));
+        if !unknown.is_empty() {
+            self.warnings.push(format!(
+                "the test data have classes that the training data lack, and their rows count as \
+                 errors: {}",
+                list_names(&unknown)
+            ));
+        }
+        Ok(())
+    }
+
+    /// Rewrites each notice, warning and piece of advice, as a front end words its options.
+    pub fn reword(&mut self, reword: impl Fn(&str) -> String) {
+        for message in self.notices.iter_mut().chain(&mut self.warnings).chain(&mut self.advice) {
+            *message = reword(message);
+        }
+    }
+}

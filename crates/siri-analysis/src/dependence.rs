@@ -1,0 +1,110 @@
+//! How the fitted model's prediction moves with one predictor, averaged over the others.
+
+use ndarray::{Array2, ArrayView1, Axis};
+use siri_core::Response;
+use siri_math::order::quantile;
+
+use crate::Analysis;
+
+/// The points of a curve. A predictor with no more values than this is shown at each.
+const GRID_POINTS: usize = 30;
+/// The rows that a curve is averaged over: enough to settle its shape.
+const ROWS_AVERAGED: usize = 200;
+/// A partner with more values is held at its low, middle and high ones.
+const FEW_VALUES: usize = 4;
+const LOW_MIDDLE_HIGH: [f64; 3] = [0.1, 0.5, 0.9];
+
+/// The partial dependence (Friedman, 2001) of the prediction on one predictor.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Dependence {
+    /// The predictor's values, rising, or the codes of its levels.
+    pub grid: Vec<f64>,
+    /// The mean prediction at each: one curve, or for classes the probability of each class.
+    pub curves: Vec<Vec<f64>>,
+}
+
+impl Analysis {
+    /// The training values of a predictor that the model reads, before any transform, and its
+    /// level labels if it is a category.
+    pub fn model_input(&self, name: &str) -> Option<(ArrayView1<'_, f64>, &[String])> {
+        let (place, levels) = self.model.as_ref()?.predictor(name)?;
+        (place < self.model_inputs.ncols()).then(|| (self.model_inputs.column(place), levels))
+    }
+
+    /// A few values of a predictor that show its range: its commonest levels, all its values if
+    /// they are few, or else its 10th, 50th and 90th percentiles.
+    pub fn typical_values(&self, name: &str) -> Option<Vec<f64>> {
+        let (values, levels) = self.model_input(name)?;
+        Some(representative(values, !levels.is_empty(), FEW_VALUES, &LOW_MIDDLE_HIGH))
+    }
+
+    /// The dependence on one predictor, with the `held` ones fixed at these values. None if the
+    /// model does not read them all.
+    pub fn dependence(&self, name: &str, held: &[(&str, f64)]) -> Option<Dependence> {
+        let (model, (values, levels)) = (self.model.as_ref()?, self.model_input(name)?);
+        let shares: Vec<f64> =
+            (0..GRID_POINTS).map(|k| (k as f64 + 0.5) / GRID_POINTS as f64).collect();
+        let grid = representative(values, !levels.is_empty(), GRID_POINTS, &shares);
+        let rows: Vec<usize> = (0..self.n).step_by(self.n.div_ceil(ROWS_AVERAGED)).collect();
+        let mut x = self.model_inputs.select(Axis(0), &rows);
+        for &(partner, value) in held {
+            x.column_mut(model.predictor(partner)?.0).fill(value);
+        }
+        let mut curves = vec![Vec::new(); self.classes.len().max(1)];
+        for &value in &grid {
+            x.column_mut(model.predictor(name)?.0).fill(value);
+            let means = self.outputs(&x)?.mean_axis(Axis(0))?;
+            curves.iter_mut().zip(means).for_each(|(curve, mean)| curve.push(mean));
+        }
+        Some(Dependence { grid, curves })
+    }
+
+    /// Each training row's response less its prediction. None for classes.
+    pub fn residuals(&self) -> Option<Vec<f64>> {
+        let fitted = self.outputs(&self.model_inputs).filter(|_| self.classes.is_empty())?;
+        Some(self.response_values.iter().zip(fitted).map(|(y, fitted)| y - fitted).collect())
+    }
+
+    /// Rows by the prediction, or by the probability of each class.
+    fn outputs(&self, x: &Array2<f64>) -> Option<Array2<f64>> {
+        let model = self.model.as_ref()?.inner();
+        let prediction = model.predict(x.view()).ok()?;
+        let mut outputs = Array2::zeros((x.nrows(), self.classes.len().max(1)));
+        match (prediction.response, prediction.probabilities, model.groups()) {
+            (Response::Numeric(values), ..) => {
+                outputs.column_mut(0).assign(&ndarray::aview1(&values))
+            }
+            (_, Some(probabilities), Some(siri_core::model::Groups::Classes { codes })) => {
+                for (&code, column) in codes.iter().zip(probabilities.columns()) {
+                    outputs.column_mut(code).assign(&column);
+                }
+            }
+            (Response::Classes(codes), ..) => {
+                codes.iter().enumerate().for_each(|(row, &code)| outputs[[row, code]] = 1.0);
+            }
+        }
+        Some(outputs)
+    }
+}
+
+/// Up to `most` distinct values, the commonest for a category, or else the quantiles at `shares`.
+fn representative(
+    values: ArrayView1<f64>,
+    category: bool,
+    most: usize,
+    shares: &[f64],
+) -> Vec<f64> {
+    let mut values = values.to_vec();
+    values.sort_unstable_by(f64::total_cmp);
+    let mut ties: Vec<&[f64]> = values.chunk_by(|a, b| a == b).collect();
+    let mut chosen: Vec<f64> = if category || ties.len() <= most {
+        ties.sort_by_key(|tie| std::cmp::Reverse(tie.len()));
+        ties.iter().take(most).map(|tie| tie[0]).collect()
+    } else {
+        shares.iter().map(|&share| quantile(&values, share)).collect()
+    };
+    chosen.sort_unstable_by(f64::total_cmp);
+    chosen.dedup();
+    chosen
+}

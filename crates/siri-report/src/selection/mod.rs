@@ -1,0 +1,143 @@
+//! A selection, or a screening, as text.
+
+mod details;
+pub(crate) mod findings;
+
+use siri_analysis::{Analysis, Dataset, Loss, Matrix, Performance, Screening, Stability};
+use siri_core::{Transform, Tuning};
+
+use crate::table::paragraph;
+use crate::words::{count, significant};
+use crate::{Style, Table};
+use findings::{MOST_ROWS, add_rows, p_value};
+
+/// Unselected variables are listed from this share of the subsamples.
+const NOTABLE_SHARE: f64 = 0.2;
+
+/// What was selected, on what evidence, and how well it predicts.
+pub fn selection(analysis: &Analysis, style: Style) -> String {
+    let advice: String =
+        analysis.advice.iter().map(|text| paragraph(&findings::sentence(text))).collect();
+    let render = |table: Table| table.render(style);
+    let parts = [
+        Some(render(overview(analysis))),
+        findings::table(analysis).map(render),
+        (!advice.is_empty()).then_some(advice),
+        analysis.performance.as_ref().map(|found| render(errors(analysis.n, found))),
+        analysis.stability.as_ref().map(|found| render(stability(analysis, found))),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join("\n")
+}
+
+/// How the search went, and the selected variables by slice: steps, pairs, directions and slices.
+pub fn selection_details(analysis: &Analysis, style: Style) -> String {
+    let tables = details::tables(analysis).map(|table| table.render(style));
+    tables.collect::<Vec<_>>().join("\n")
+}
+
+/// The leading columns of a screening.
+pub fn screening_table<X: Matrix>(dataset: &Dataset<X>, screening: &Screening) -> Table {
+    let mut title = heading(&dataset.response, &dataset.classes, dataset.x.dim());
+    if !screening.given.is_empty() {
+        title += &format!("; given {}", screening.given.join(", "));
+    }
+    let mut table = Table::new(title).right("Rank").left("Variable").right("n·D*").right("p-value");
+    for (rank, ranked) in (1..).zip(&screening.ranking) {
+        let statistic = format!("{:.1}", ranked.statistic);
+        table.row([format!("{rank}"), ranked.name.clone(), statistic, p_value(ranked.p_value)]);
+    }
+    table.note(format!(
+        "The p-values are from χ² with {} degrees of freedom ({} slices). They assume normal \
+         predictors and large slices, and are not adjusted for ranking {}.",
+        screening.degrees_of_freedom,
+        screening.slices,
+        count(screening.candidates, "column")
+    ));
+    table
+}
+
+fn heading(response: &str, classes: &[String], (n, p): (usize, usize)) -> String {
+    let kind = match classes.len() {
+        0 => "numeric".into(),
+        classes => format!("{classes} classes"),
+    };
+    format!("Response {response} ({kind}); {}, {}", count(n, "row"), count(p, "predictor"))
+}
+
+fn overview(analysis: &Analysis) -> Table {
+    let Analysis { response, classes, n, p, selected, .. } = analysis;
+    let mut table = Table::new(heading(response, classes, (*n, *p))).left("").left("");
+    let listed = |names: &[String]| match names.len() {
+        0 => "nothing".into(),
+        1..=MOST_ROWS => names.join(", "),
+        all => format!("{} and {} more", names[..MOST_ROWS].join(", "), all - MOST_ROWS),
+    };
+    table.row(["Selected", &listed(selected)]);
+    if !analysis.interactions.is_empty() {
+        let groups: Vec<_> = analysis.interactions.iter().map(|group| group.join(" × ")).collect();
+        table.row(["Interactions", &listed(&groups)]);
+    }
+    if !analysis.given.is_empty() {
+        table.row(["Adjusted for", &listed(&analysis.given)]);
+    }
+    let on = if analysis.transform == Transform::NormalScores { ", on normal-scores" } else { "" };
+    table.row(["Method".into(), format!("{}{on}", analysis.method)]);
+    if let Some(text) = analysis.tuning.as_ref().and_then(winner) {
+        table.row(["Tuning", &text]);
+    }
+    table
+}
+
+fn errors(n: usize, performance: &Performance) -> Table {
+    let Performance { loss, train_error, test_error, test_rows, .. } = *performance;
+    let show = |error: f64, rows: usize| match loss {
+        Loss::WrongClasses => format!("{error} of {rows} rows in the wrong class"),
+        _ => format!("{} mean absolute error in {}", significant(error), count(rows, "row")),
+    };
+    let mut table = Table::new("Prediction").left("").left("");
+    table.row(["Training", &(show(train_error, n) + " (optimistic: they chose the model)")]);
+    if let Some((error, rows)) = test_error.zip(test_rows) {
+        table.row(["Test", &show(error, rows)]);
+    }
+    table
+}
+
+fn winner(tuning: &Tuning) -> Option<String> {
+    let cell = tuning.cells.get(tuning.winner?)?;
+    let setting = |(name, value): (&&str, &f64)| {
+        let exact = value.to_string();
+        format!("{name} = {}", if exact.len() <= 6 { exact } else { significant(*value) })
+    };
+    let settings: Vec<_> = tuning.parameters.iter().zip(&cell.values).map(setting).collect();
+    Some(format!(
+        "{} (best of {} by {})",
+        settings.join(", "),
+        tuning.cells.len(),
+        tuning.criterion
+    ))
+}
+
+fn stability(analysis: &Analysis, found: &Stability) -> Table {
+    let title =
+        format!("Stability over {} of {} rows", count(found.subsamples, "subsample"), found.rows);
+    let mut table = Table::new(title).left("Variable").right("Subsamples").left("On all rows");
+    let others = found.frequencies.iter().filter(|frequency| {
+        frequency.share >= NOTABLE_SHARE && !analysis.selected.contains(&frequency.name)
+    });
+    let selected = analysis.selected.iter().map(|name| (name, found.share(name), "selected"));
+    let mut rows: Vec<_> =
+        selected.chain(others.map(|other| (&other.name, other.share, ""))).collect();
+    rows.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let row = |(name, share, mark): (&String, f64, &str)| {
+        vec![name.clone(), format!("{:.0}%", 100.0 * share), mark.into()]
+    };
+    add_rows(&mut table, rows.into_iter().map(row).collect());
+    table.note(format!("Other variables were selected in under {}%.", 100.0 * NOTABLE_SHARE));
+    if found.failed > 0 {
+        table.note(format!(
+            "The shares leave out {} on which the method failed.",
+            count(found.failed, "subsample")
+        ));
+    }
+    table
+}
