@@ -1,6 +1,6 @@
 //! Categorical predictors as level codes.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap};
 
 use crate::frame::Frame;
 use crate::labels::{Finder, Labeller};
@@ -87,19 +87,20 @@ impl<'a> Known<'a> {
 
     fn codes(&self, labels: &[&str], exact: bool, notices: &mut Vec<Notice>) -> Vec<usize> {
         let (finder, mut found) = (Finder::new(self.levels, exact), HashMap::new());
-        let (mut unseen, mut rows) = (BTreeSet::new(), 0);
+        let (mut unseen, mut rows) = (Vec::new(), 0);
         let mut codes = Vec::with_capacity(labels.len());
         for &label in labels {
-            let code = *found.entry(label).or_insert_with(|| finder.find(label));
-            if code.is_none() {
-                unseen.insert(label);
-                rows += 1;
-            }
+            let code = *found.entry(label).or_insert_with(|| {
+                let code = finder.find(label);
+                unseen.extend(code.is_none().then(|| label.to_owned()));
+                code
+            });
+            rows += usize::from(code.is_none());
             codes.push(code.unwrap_or(self.usual));
         }
         notices.extend((rows > 0).then(|| Notice::UnseenLevels {
             column: self.name.into(),
-            labels: unseen.into_iter().map(Into::into).collect(),
+            labels: unseen,
             rows,
             read_as: self.levels[self.usual].clone(),
         }));

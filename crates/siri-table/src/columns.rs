@@ -41,9 +41,8 @@ pub(crate) fn all_predictors(
 ) -> Result<Vec<usize>, Error> {
     let candidates = || (0..roles.len()).filter(|&j| !excluded[j]);
     let titles = |role| -> Vec<_> {
-        let is_filler = |j: usize| role == Role::Empty && frame.names[j].is_empty();
         candidates()
-            .filter(|&j| roles[j] == role && !is_filler(j))
+            .filter(|&j| roles[j] == role && !frame.is_padding(j))
             .map(|j| frame.title(j))
             .collect()
     };

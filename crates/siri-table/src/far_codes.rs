@@ -26,8 +26,8 @@ pub(crate) fn in_columns(
     (!columns.is_empty()).then_some(Notice::FarCodes { codes, columns })
 }
 
-pub(crate) fn in_column(values: ArrayView1<f64>, name: &str) -> Option<Notice> {
-    in_columns(values.insert_axis(ndarray::Axis(1)), &[name.into()], &[false])
+pub(crate) fn in_column(values: &[f64], name: &str) -> Option<Notice> {
+    in_columns(ArrayView1::from(values).insert_axis(ndarray::Axis(1)), &[name.into()], &[false])
 }
 
 /// Each column's least and greatest value, in one pass in memory order. NaN is passed over.

@@ -16,6 +16,8 @@ pub(crate) struct Frame {
     grid: Grid,
     /// A name for each variable, empty where the file has none.
     pub names: Vec<String>,
+    /// The file has no header, and the names were made up.
+    numbered_columns: bool,
     /// With variables in rows: each variable whose name was numbered, and the first of that name.
     pub repeats: Vec<(usize, usize)>,
     /// With variables in rows: the file's column of each sample.
@@ -36,8 +38,7 @@ pub(crate) struct Tally {
 impl Frame {
     pub fn new(mut grid: Grid, options: &Options, notices: &mut Vec<Notice>) -> Self {
         let (mut repeats, mut sample_columns) = (Vec::new(), None);
-        let unnamed =
-            grid.header.is_none() && !grid.hints.variables_in_rows && options.pick.is_none();
+        let numbered_columns = grid.header.is_none() && !grid.hints.variables_in_rows;
         let names = if grid.hints.variables_in_rows {
             let (mut names, columns) = transposed::names_and_samples(&grid, options, notices);
             repeats = transposed::number_repeats(&mut names, options, notices);
@@ -47,12 +48,16 @@ impl Frame {
             grid.header.take().unwrap_or_else(|| numbered(grid.width))
         };
         let samples = sample_columns.as_ref().map_or(grid.rows(), Vec::len);
-        let mut frame = Self { grid, names, repeats, sample_columns, samples, tallies: Vec::new() };
+        let mut frame = Self {
+            grid,
+            names,
+            numbered_columns,
+            repeats,
+            sample_columns,
+            samples,
+            tallies: Vec::new(),
+        };
         frame.tally();
-        // Without a header, separators at the end of each row would make columns with names.
-        let is_padding = |&j: &usize| unnamed && frame.present(j) == 0;
-        let padding: Vec<_> = (0..frame.names.len()).rev().take_while(is_padding).collect();
-        padding.into_iter().for_each(|j| frame.names[j].clear());
         frame
     }
 
@@ -99,7 +104,12 @@ impl Frame {
     }
 
     pub fn declared(&self, variable: usize) -> Option<Declared> {
-        self.grid.hints.declared.get(&variable).copied()
+        self.grid.hints.declared.get(variable).copied().flatten()
+    }
+
+    /// Whether a variable has neither a value nor a name, as after a separator that ends each row.
+    pub fn is_padding(&self, variable: usize) -> bool {
+        self.present(variable) == 0 && (self.numbered_columns || self.names[variable].is_empty())
     }
 
     /// How many of a variable's cells have a value.

@@ -150,24 +150,29 @@ impl Grid {
         let width = self.width;
         let ragged = || ragged(row_number, Cells::new(record, separator).count(), width);
         let mut cells = Cells::new(record, separator);
-        let first = Cells::new(record, separator).next().unwrap_or_default();
-        let whole_row = self.spelled.row(&first, self.rows());
-        let plain = self.decimal == Some(Decimal::Point);
+        let first = || Cells::new(record, separator).next().unwrap_or_default();
+        let whole_row = self.spelled.has_rows() && self.spelled.row(&first(), self.rows());
+        let points = self.decimal == Some(Decimal::Point);
         let mut column = 0;
-        if width > 0 && loses_digits(&first) {
+        // The first column often names the samples.
+        if width > 0 && !matches!(record, [b'-', ..] | [_, b'.', ..]) && loses_digits(&first()) {
             self.push_cell(&cells.next().unwrap_or_default())?;
             column = 1;
         }
-        for column in column..width {
-            if whole_row || self.spelled.columns[column] {
-                self.push_cell(&cells.next().ok_or_else(ragged)?)?;
-                continue;
+        while column < width {
+            // The next column that keeps its spelling; before it, nothing but parsing is done.
+            let spelled = if whole_row { column } else { self.spelled.next_column(column, width) };
+            for _ in column..spelled {
+                let value = match cells.next_plain_number(points) {
+                    Some(value) => value,
+                    None => self.parse(&cells.next().ok_or_else(ragged)?)?,
+                };
+                self.values.push(value);
             }
-            let value = match plain.then(|| cells.next_plain_number()).flatten() {
-                Some(value) => value,
-                None => self.parse(&cells.next().ok_or_else(ragged)?)?,
-            };
-            self.values.push(value);
+            if spelled < width {
+                self.push_cell(&cells.next().ok_or_else(ragged)?)?;
+            }
+            column = spelled + 1;
         }
         if cells.all(|cell| cell.is_empty()) { Ok(()) } else { Err(ragged()) }
     }
@@ -218,6 +223,9 @@ impl Grid {
         separator: u8,
         notices: &mut Vec<Notice>,
     ) -> Result<(), Error> {
+        if self.texts.ends.is_empty() {
+            return Ok(());
+        }
         for index in 0..self.values.len() {
             let Cell::Text(text) = self.texts.cell(self.values[index]) else { continue };
             if evidence(text.as_bytes()) != Evidence::Either {

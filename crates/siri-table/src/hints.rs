@@ -1,7 +1,5 @@
 //! What a format knows about its cells, beyond the cells themselves.
 
-use std::collections::BTreeMap;
-
 /// A plain table has none of these, and everything is told from its cells.
 #[derive(Default)]
 pub(crate) struct Hints {
@@ -9,8 +7,8 @@ pub(crate) struct Hints {
     pub variables_in_rows: bool,
     /// With variables in rows: how many columns name and describe them, before the samples.
     pub leading_columns: Option<usize>,
-    /// What some variables are, by position.
-    pub declared: BTreeMap<usize, Declared>,
+    /// What the first variables are, where that is known.
+    pub declared: Vec<Option<Declared>>,
     /// Columns of numbers are measurements, whatever their names and order.
     pub typed: bool,
     pub response: DefaultResponse,

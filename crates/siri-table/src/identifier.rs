@@ -21,27 +21,28 @@ const EARLIEST_DAY: f64 = 1e4;
 
 /// Whether both the name and the values say that a column of numbers identifies or dates the rows.
 pub(crate) fn is_identifier(frame: &Frame, variable: usize) -> bool {
-    if !all_whole(frame, variable, |value| value >= 0.0) {
-        return false;
-    }
+    // The name comes first, because a walk down a column of a wide table is slow.
     let name = &frame.names[variable];
     let words = words(name);
     let has = |word: &str| words.iter().any(|w| w == word);
     let last = words.last().map_or("", String::as_str);
+    let all = |test: fn(f64) -> bool| all_whole(frame, variable, test);
     if has("date") || has("timestamp") {
         // `sales_to_date` is an amount.
-        return !has("to") && all_whole(frame, variable, could_be_date);
+        return !has("to") && all(could_be_date);
     }
     if last == "id" {
         // `has_id` is a flag.
-        return frame.samples <= 2 || !all_whole(frame, variable, |value| value <= 1.0);
+        return all(|value| value >= 0.0) && (frame.samples <= 2 || !all(|value| value <= 1.0));
     }
-    let is_long = || all_whole(frame, variable, |value| value >= 1e5);
+    let is_long = || all(|value| value >= 1e5);
     let run_together = last
         .strip_suffix("id")
         .is_some_and(|stem| ID_STEMS.contains(&stem) || (name.ends_with("ID") && is_long()));
     let numbered = ["no", "nr", "number", "key", "serial"].contains(&last) && is_long();
-    (has("id") || run_together || numbered || is_row_name(name)) && is_distinct(frame, variable)
+    (has("id") || run_together || numbered || is_row_name(name))
+        && all(|value| value >= 0.0)
+        && is_distinct(frame, variable)
 }
 
 /// The rule of [`Options::categories`](crate::Options::categories) off, under which any name that

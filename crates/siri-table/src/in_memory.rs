@@ -40,8 +40,9 @@ pub enum Column<'a> {
 pub fn from_columns(columns: &[(String, Column)], options: &Options) -> Result<Table, Error> {
     let rows = shared_length(columns)?;
     limits::check(rows.saturating_mul(columns.len()), limits::CELLS, "cells")?;
-    let labelled = (0..columns.len()).filter(|&j| matches!(columns[j].1, Column::Labels(_)));
-    let declared = labelled.map(|j| (j, Declared::Labels)).collect();
+    let declared =
+        |column: &Column| matches!(column, Column::Labels(_)).then_some(Declared::Labels);
+    let declared = columns.iter().map(|(_, column)| declared(column)).collect();
     let hints = Hints { declared, typed: true, ..Hints::default() };
     let names = columns.iter().map(|(name, _)| tidy(name.as_bytes())).collect();
     let mut grid = Grid::new(Some(names), columns.len(), hints, options);

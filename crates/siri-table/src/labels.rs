@@ -1,38 +1,49 @@
 //! When two labels are the same class or level.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{HashMap, HashSet};
 
 use crate::Notice;
 use crate::text::fold;
 
-/// How many rows have each spelling.
-type Spellings<'a> = BTreeMap<&'a str, usize>;
+struct Spelling<'a> {
+    label: &'a str,
+    rows: usize,
+    /// Infinite for a word.
+    size: f64,
+    loosely: String,
+}
 
 /// Turns labels into levels, and remembers what it assumed.
 pub(crate) struct Labeller {
     exact: bool,
-    joined: BTreeSet<String>,
-    alike: BTreeSet<String>,
+    joined: Vec<String>,
+    alike: Vec<String>,
 }
 
 impl Labeller {
     pub fn new(exact: bool) -> Self {
-        Self { exact, joined: BTreeSet::new(), alike: BTreeSet::new() }
+        Self { exact, joined: Vec::new(), alike: Vec::new() }
     }
 
     /// The levels, numbers by size and then words alphabetically, and each row's position in them.
     /// A level that has several spellings is named by the commonest.
     pub fn levels(&mut self, rows: &[&str]) -> (Vec<String>, Vec<usize>) {
-        let mut spellings = Spellings::new();
-        rows.iter().for_each(|label| *spellings.entry(label).or_default() += 1);
-        let mut similar: BTreeMap<String, Spellings> = BTreeMap::new();
-        for (label, rows) in spellings {
-            similar.entry(loosely(label)).or_default().insert(label, rows);
+        let mut counts = HashMap::<&str, usize>::new();
+        rows.iter().for_each(|label| *counts.entry(label).or_default() += 1);
+        let spelling = |(label, rows)| {
+            let size = number(label).map_or(f64::INFINITY, |value| value + 0.0);
+            Spelling { label, rows, size, loosely: loosely(label) }
+        };
+        let mut all: Vec<_> = counts.into_iter().map(spelling).collect();
+        all.sort_unstable_by(|a, b| {
+            a.size
+                .total_cmp(&b.size)
+                .then_with(|| (&a.loosely, a.label).cmp(&(&b.loosely, b.label)))
+        });
+        let mut levels = Vec::new();
+        for similar in all.chunk_by(|a, b| a.loosely == b.loosely) {
+            levels.extend(self.split(similar, similar.len() == all.len()));
         }
-        let alone = similar.len() == 1;
-        let mut levels: Vec<_> = similar.into_values().flat_map(|s| self.split(s, alone)).collect();
-        let size = |label: &str| number(label).unwrap_or(f64::INFINITY);
-        levels.sort_by(|a, b| size(&a.0).total_cmp(&size(&b.0)));
         let mut code_of = HashMap::new();
         for (code, (_, spellings)) in levels.iter().enumerate() {
             code_of.extend(spellings.iter().map(|&label| (label, code)));
@@ -43,8 +54,8 @@ impl Labeller {
 
     /// The levels among similar spellings, each with its name. If they are `alone` in their
     /// column, then what little differs must be meant.
-    fn split<'a>(&mut self, similar: Spellings<'a>, alone: bool) -> Vec<(String, Vec<&'a str>)> {
-        let labels: Vec<_> = similar.keys().copied().collect();
+    fn split<'a>(&mut self, similar: &[Spelling<'a>], alone: bool) -> Vec<(String, Vec<&'a str>)> {
+        let labels: Vec<_> = similar.iter().map(|spelling| spelling.label).collect();
         let apart = || labels.iter().map(|&label| (label.to_owned(), vec![label])).collect();
         if self.exact || (alone && labels.len() > 1) {
             return apart();
@@ -68,13 +79,17 @@ impl Labeller {
             self.alike.extend(unclear.map(|&label| label.to_owned()));
             return apart();
         }
-        let commonest = *labels.iter().rev().max_by_key(|&label| similar[label]).unwrap_or(&"");
+        let commonest = similar.iter().rev().max_by_key(|s| s.rows).map_or("", |s| s.label);
         self.joined.extend(labels.iter().filter(|&&l| l != commonest).map(|&l| l.to_owned()));
         vec![(commonest.to_owned(), labels)]
     }
 
     pub fn notices(self) -> impl Iterator<Item = Notice> {
-        let some = |labels: BTreeSet<String>| (!labels.is_empty()).then(|| Vec::from_iter(labels));
+        let some = |mut labels: Vec<String>| {
+            let mut seen = HashSet::new();
+            labels.retain(|label| seen.insert(label.clone()));
+            (!labels.is_empty()).then_some(labels)
+        };
         let joined = some(self.joined).map(Notice::JoinedLabels);
         joined.into_iter().chain(some(self.alike).map(Notice::AlikeLabels))
     }

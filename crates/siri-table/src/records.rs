@@ -138,13 +138,15 @@ impl<'a> Cells<'a> {
         Self { rest: Some(record), separator, unclosed: false }
     }
 
-    /// Takes the next cell if it is a finite number as programs write them.
+    /// Takes the next cell if it is a finite number as programs write them. Unless `points` are
+    /// known to be decimal marks, it must have none.
     #[inline]
-    pub fn next_plain_number(&mut self) -> Option<f64> {
+    pub fn next_plain_number(&mut self, points: bool) -> Option<f64> {
         let rest = self.rest?;
         let (value, length) = fast_float2::parse_partial::<f64, _>(rest).ok()?;
         let whole_cell = rest.get(length).is_none_or(|&byte| byte == self.separator);
-        (whole_cell && value.is_finite()).then(|| {
+        let is_clear = points || !rest[..length].contains(&b'.');
+        (whole_cell && is_clear && value.is_finite()).then(|| {
             self.pass(rest, length);
             value
         })

@@ -1,7 +1,5 @@
 //! The response: which column it is, and its numbers or classes.
 
-use ndarray::ArrayView1;
-
 use crate::columns::check_numbers;
 use crate::frame::Frame;
 use crate::grid::Cell;
@@ -44,7 +42,8 @@ pub(crate) struct RawResponse {
 }
 
 enum RawValues {
-    Numbers(Vec<Option<f64>>),
+    /// NaN is a gap.
+    Numbers(Vec<f64>),
     Labels(Vec<Option<String>>),
 }
 
@@ -75,7 +74,6 @@ fn last(
     notices: &mut Vec<Notice>,
 ) -> Result<usize, Error> {
     const RESPONSES: [&str; 4] = ["y", "response", "outcome", "target"];
-    let is_filler = |j: usize| roles[j] == Role::Empty && frame.names[j].is_empty();
     let all_rise = {
         let rising = roles.iter().filter(|&&role| role == Role::Serial).count();
         rising > 1 && !roles.iter().any(|role| role.is_predictor())
@@ -87,7 +85,7 @@ fn last(
         role => role == Role::Identifier,
     };
     let mut passed = Vec::new();
-    for j in (0..roles.len()).rev().filter(|&j| eligible(j) && !is_filler(j)) {
+    for j in (0..roles.len()).rev().filter(|&j| eligible(j) && !frame.is_padding(j)) {
         if judge && identifies(j) {
             passed.push(frame.title(j));
             continue;
@@ -130,32 +128,40 @@ fn only_description(
 }
 
 impl RawResponse {
-    /// The values of `variable` in the frame's `samples`.
+    /// The values of `variable` in the frame's `samples`, or else in all of them.
     pub fn new(
         frame: &Frame,
         variable: usize,
-        samples: &[Option<usize>],
+        samples: Option<&[Option<usize>]>,
         categorical: bool,
     ) -> Result<Self, Error> {
+        let rows = 0..samples.map_or(frame.samples, <[_]>::len);
+        let samples = rows.map(|row| samples.map_or(Some(row), |samples| samples[row]));
         let values = if !categorical && frame.is_meant_numeric(variable) {
             check_numbers(frame, variable, ", or pass option `categorical` if these are classes")?;
             let number = |sample| match frame.cell(sample, variable) {
                 Cell::Number(value) => Some(value),
                 _ => None,
             };
-            RawValues::Numbers(samples.iter().map(|sample| sample.and_then(number)).collect())
+            RawValues::Numbers(
+                samples.clone().map(|i| i.and_then(number).unwrap_or(f64::NAN)).collect(),
+            )
         } else {
-            let label = |&sample: &Option<usize>| Some(frame.label(sample?, variable)?.into());
-            RawValues::Labels(samples.iter().map(label).collect())
+            let label = |sample: Option<usize>| Some(frame.label(sample?, variable)?.into());
+            RawValues::Labels(samples.clone().map(label).collect())
         };
-        let gap = samples.iter().flatten().find(|&&i| frame.cell(i, variable) == Cell::Missing);
-        let first_gap = gap.map(|&sample| frame.place(sample, variable));
+        let has_gaps = frame.present(variable) < frame.samples;
+        let gap = samples
+            .flatten()
+            .filter(|_| has_gaps)
+            .find(|&i| frame.cell(i, variable) == Cell::Missing);
+        let first_gap = gap.map(|sample| frame.place(sample, variable));
         Ok(Self { name: frame.title(variable), values, first_gap })
     }
 
     pub fn has(&self, sample: usize) -> bool {
         match &self.values {
-            RawValues::Numbers(values) => values[sample].is_some(),
+            RawValues::Numbers(values) => !values[sample].is_nan(),
             RawValues::Labels(labels) => labels[sample].is_some(),
         }
     }
@@ -167,19 +173,20 @@ impl RawResponse {
         labeller: &mut Labeller,
         notices: &mut Vec<Notice>,
     ) -> Response {
-        let (values, numbers) = match &self.values {
+        let mut warn = |numbers: &[f64]| notices.extend(far_codes::in_column(numbers, &self.name));
+        let values = match &self.values {
             RawValues::Numbers(values) => {
-                let values: Vec<_> = samples.iter().filter_map(|&i| values[i]).collect();
-                (Values::Numeric(values.clone()), values)
+                let values: Vec<_> = samples.iter().map(|&i| values[i]).collect();
+                warn(&values);
+                Values::Numeric(values)
             }
             RawValues::Labels(labels) => {
                 let labels: Vec<_> = samples.iter().filter_map(|&i| labels[i].as_deref()).collect();
-                let numbers = labels.iter().filter_map(|label| label.parse().ok()).collect();
+                warn(&labels.iter().filter_map(|label| label.parse().ok()).collect::<Vec<_>>());
                 let (labels, codes) = labeller.levels(&labels);
-                (Values::Classes { labels, codes }, numbers)
+                Values::Classes { labels, codes }
             }
         };
-        notices.extend(far_codes::in_column(ArrayView1::from(&numbers), &self.name));
         Response { name: self.name, values }
     }
 }

@@ -44,9 +44,11 @@ pub(crate) fn read<'a>(
         (0..rows.len()).filter(|&i| rows[i].is_none()).map(|i| &samples[i]).collect();
     if !absent.is_empty() && options.missing == Missing::Refuse {
         let message = format!(
-            "there is no row for {} of the data: {}; add them, or leave them out with option `missing=drop`",
+            "there is no row for {} of the data: {}; add them, or leave them out with \
+             option `missing=drop`{}",
             count(absent.len(), "sample"),
-            list_names(&absent)
+            list_names(&absent),
+            if options.variables_in_rows { " or, by name, with option `drop`" } else { "" }
         );
         return Err(Error::new(ErrorKind::Missing, message));
     }
@@ -56,7 +58,7 @@ pub(crate) fn read<'a>(
     let variable = response::choose(&frame, &roles, &plain, &|j| j != key, notices)?.unwrap_or(key);
     check_names(&frame, [variable].into_iter())?;
     frame.blank(&options.na);
-    let mut response = RawResponse::new(&frame, variable, &rows, options.categorical)?;
+    let mut response = RawResponse::new(&frame, variable, Some(&rows), options.categorical)?;
     response.first_gap = response.first_gap.map(|place| format!("{place} of {}", source.name()));
     Ok(response)
 }

@@ -34,9 +34,8 @@ fn best_column(
     let could_name = |role| {
         matches!(role, Role::Identifier | Role::Text) || (role == Role::Serial && serial_will_do)
     };
-    let mut candidates: Vec<_> =
-        (0..roles.len()).filter(|&j| could_name(roles[j]) && !taken(j)).collect();
-    candidates.sort_by_cached_key(|&j| {
+    let candidates = (0..roles.len()).filter(|&j| could_name(roles[j]) && !taken(j));
+    let rank = |&j: &usize| {
         let name = &frame.names[j];
         let (numbers, dates) = match frame.cell(0, j) {
             Cell::Text(text) => (
@@ -53,10 +52,11 @@ fn best_column(
             roles[j] == Role::Text,
             numbers,
         )
-    });
+    };
     // A row of empty cells lacks its name too.
     let allowed = if options.every_row { frame.samples / 2 } else { 0 };
     let is_distinct = |&j: &usize| gaps_if_distinct(frame, j).is_some_and(|gaps| gaps <= allowed);
-    let repeating = candidates.iter().copied().find(|&j| roles[j] == Role::Identifier);
-    candidates.into_iter().find(is_distinct).or(repeating)
+    let repeating =
+        || candidates.clone().filter(|&j| roles[j] == Role::Identifier).min_by_key(rank);
+    candidates.clone().filter(is_distinct).min_by_key(rank).or_else(repeating)
 }

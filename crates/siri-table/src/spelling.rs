@@ -9,7 +9,8 @@ use crate::{Options, ResponseColumn};
 
 /// The variables that may be read as labels.
 pub(crate) struct Spelled {
-    pub columns: Vec<bool>,
+    /// In rising order.
+    columns: Vec<usize>,
     /// With variables in rows: their folded names, or their numbers.
     rows: HashSet<String>,
     /// The labels are in the last row, and any row may turn out to be that.
@@ -28,28 +29,42 @@ impl Spelled {
         let wanted = picks.map(|(_, pick)| &pick.name).chain(&options.factors).chain(response);
         let wanted = folded(wanted);
         let last = classes && options.response == ResponseColumn::Last;
-        let mut columns = vec![false; width];
         if in_rows {
-            columns.iter_mut().take(1).for_each(|names| *names = true);
-            return Self { columns, rows: wanted, every_row: last };
+            return Self { columns: vec![0], rows: wanted, every_row: last };
         }
         let name =
             |j: usize| header.map_or_else(|| format!("x{}", j + 1), |names| names[j].clone());
-        for j in (0..width).filter(|_| !wanted.is_empty()) {
-            columns[j] = holds(&wanted, &name(j), j);
+        let mut spelled = Self { columns: Vec::new(), rows: HashSet::new(), every_row: false };
+        if !wanted.is_empty() {
+            spelled.columns.extend((0..width).filter(|&j| holds(&wanted, &name(j), j)));
         }
         if last {
             // The response is the second from the end if an identifier or an empty column follows.
             let dropped = folded(options.drop.iter());
             let kept = (0..width).rev().filter(|&j| !holds(&dropped, &name(j), j));
-            kept.take(2).for_each(|j| columns[j] = true);
+            spelled.add_columns(&kept.take(2).collect::<Vec<_>>());
         }
-        Self { columns, rows: HashSet::new(), every_row: false }
+        spelled
+    }
+
+    pub fn add_columns(&mut self, columns: &[usize]) {
+        self.columns.extend(columns);
+        self.columns.sort_unstable();
+    }
+
+    /// The first such column from `column` on, or else `width`.
+    pub fn next_column(&self, column: usize, width: usize) -> usize {
+        let next = self.columns.get(self.columns.partition_point(|&j| j < column));
+        next.map_or(width, |&j| j.min(width))
+    }
+
+    pub fn has_rows(&self) -> bool {
+        self.every_row || !self.rows.is_empty()
     }
 
     /// Whether the row at this position, which starts with this cell, may be read as labels.
     pub fn row(&self, first: &[u8], row: usize) -> bool {
-        self.every_row || (!self.rows.is_empty() && holds(&self.rows, &tidy(first), row))
+        self.every_row || holds(&self.rows, &tidy(first), row)
     }
 }
 

@@ -72,7 +72,8 @@ pub(crate) fn from_grid(
     let variables: Vec<_> = with_gaps.iter().map(|&k| predictors[k]).collect();
     let positions = gaps::kept_samples(&frame, &variables, response.as_ref(), options)?;
     let mut take_name = |i: usize| sample_names.as_mut().map(|all| std::mem::take(&mut all[i]));
-    let dropped = (0..frame.samples).filter(|i| positions.binary_search(i).is_err());
+    let mut kept = positions.iter().peekable();
+    let dropped = (0..frame.samples).filter(|i| kept.next_if_eq(&i).is_none());
     let dropped: Vec<_> = dropped.map(|i| (i, take_name(i))).collect();
     if !dropped.is_empty() && !options.accounts_for_rows() {
         notices.push(Notice::DroppedRows(dropped.len()));
@@ -168,10 +169,7 @@ fn raw_response(
             let response = response_file::read(file, samples, options, notices);
             response.map(Some).map_err(|error| error.in_file(&file.name()))
         }
-        (_, Some(variable)) => {
-            let samples: Vec<_> = (0..frame.samples).map(Some).collect();
-            RawResponse::new(frame, variable, &samples, chosen.classes).map(Some)
-        }
+        (_, Some(variable)) => RawResponse::new(frame, variable, None, chosen.classes).map(Some),
         _ => Ok(None),
     }
 }

@@ -37,6 +37,9 @@ const ANNOTATIONS: [&str; 27] = [
     "retentiontime",
 ];
 
+/// Words for a column of fractions that name the variables, as in a spectrum.
+const SCALES: [&str; 7] = ["wavelength", "wavenumber", "ppm", "mz", "mass", "frequency", "feature"];
+
 pub(crate) fn numbered(variables: usize) -> Vec<String> {
     (1..=variables).map(|number| format!("x{number}")).collect()
 }
@@ -60,7 +63,7 @@ pub(crate) fn names_and_samples(
         }
         None => {
             let (mut texts, empty) = text_and_empty_columns(grid);
-            columns.retain(|&column| !(empty[column] && header(column) == Some("")));
+            columns.retain(|&column| !(empty[column] && header(column).is_none_or(str::is_empty)));
             let name_column = name_column(grid, &columns, &texts);
             // Then the samples themselves are words, such as the genotypes AA and AG.
             if options.categories && columns.iter().all(|&column| texts[column]) {
@@ -103,13 +106,15 @@ fn text_and_empty_columns(grid: &Grid) -> (Vec<bool>, Vec<bool>) {
     tallies.into_iter().map(|(missing, texts)| (is_text(missing, texts), missing == rows)).unzip()
 }
 
-/// Whole numbers in the first column are names, unless the names come after the samples.
+/// Numbers in the first column are names if they are whole or the header says what they are,
+/// unless the names come after the samples.
 fn name_column(grid: &Grid, columns: &[usize], texts: &[bool]) -> Option<usize> {
     let first = *columns.first()?;
     let measured =
         |&row: &usize| matches!(grid.cell(row, first), Cell::Number(v) if v.fract() != 0.0);
     let starts_with_sample = grid.header.as_ref().is_none_or(|header| {
         !header[first].is_empty()
+            && !SCALES.iter().any(|scale| words(&header[first]).concat().starts_with(scale))
             && (first > 0 || 2 * (0..grid.rows()).filter(measured).count() > grid.rows())
     });
     match columns.iter().copied().find(|&column| texts[column]) {

@@ -29,9 +29,9 @@ pub(super) fn read(
 ) -> Result<Grid, Error> {
     let mut lines = Lines::new(text);
     let (names, types) = read_header(&mut lines)?;
-    let declared = types.iter().enumerate().filter_map(|(j, kind)| match kind {
-        Type::Nominal(_) if options.categories => Some((j, Declared::Nominal)),
-        Type::Text if options.categories => Some((j, Declared::Labels)),
+    let declared = types.iter().map(|kind| match kind {
+        Type::Nominal(_) if options.categories => Some(Declared::Nominal),
+        Type::Text if options.categories => Some(Declared::Labels),
         _ => None,
     });
     let hints = Hints { declared: declared.collect(), ..Hints::default() };

@@ -28,8 +28,7 @@ pub(super) fn read(
     let mut grid = Grid::new(layout.names.take(), layout.width, hints, options);
     grid.decimal = layout.decimal;
     if !grid.hints.variables_in_rows {
-        let mixed = layout.mixed.iter().filter(|&&j| j < layout.width);
-        mixed.for_each(|&j| grid.spelled.columns[j] = true);
+        grid.spelled.add_columns(&layout.mixed);
     }
     let records = Records::new(Cursor::new(head).chain(text), separator);
     read_rows(records, separator, layout.above, &mut grid, options.every_row, notices)?;

@@ -29,6 +29,8 @@ const FEATHER: Foreign = ("in Arrow or Feather format", in_python!("pandas.read_
 const PICKLE: Foreign = ("a Python pickle", in_python!("pandas.read_pickle(FILE)"));
 const PLINK_2: Foreign =
     ("in PLINK 2 format", "convert it with `plink2 --pfile PREFIX --make-bed --out data`");
+pub(super) const PLINK_TEXT: Foreign =
+    ("a PLINK text fileset", "convert it with `plink1.9 --file PREFIX --make-bed --out data`");
 const SQLITE: &str = "export a table with `sqlite3 -header -csv FILE 'select * from TABLE'`";
 
 /// Each with the place of its signature.
@@ -63,7 +65,7 @@ const SIGNATURES: &[(usize, &[u8], Foreign)] = &[
     (0, b"SQLite format 3\0", ("an SQLite database", SQLITE)),
     (0, b"\x6C\x1B\x00", ("an early PLINK .bed file", "renew it with `plink1.9 --bfile PREFIX --make-bed --out data`")),
     (0, b"\x6C\x1B", PLINK_2),
-    (16, b"bgen", ("in BGEN format", "convert it with `plink2 --bgen FILE ref-first --make-bed --out data`")),
+    (15, b"\0bgen", ("in BGEN format", "convert it with `plink2 --bgen FILE ref-first --make-bed --out data`")),
     (0, b"BCF\x02", ("in BCF format", "convert it with `plink1.9 --bcf FILE --make-bed --out data`")),
     (0, b"%PDF-", ("a PDF", PASTE)),
     (0, b"{\\rtf", ("an RTF document", PASTE)),

@@ -44,7 +44,7 @@ pub(super) fn read(
         Header::Detect => Header::Row(header_row(text.fill_buf()?)),
         chosen => chosen,
     };
-    let table = Options { header, variables_in_rows: true, every_row: true, ..options.clone() };
+    let table = Options { header, variables_in_rows: true, ..options.clone() };
     let mut grid = delimited::read(text, None, &table, notices)?;
     notices.retain(|notice| !matches!(notice, Notice::SkippedRows(rows) if rows.len() == 2));
     notices.push(Notice::Format("a GCT file, with a variable in each row"));
@@ -57,8 +57,7 @@ pub(super) fn read(
         return Err(Error::new(ErrorKind::Shape, message));
     }
     grid.hints.leading_columns = Some(leading);
-    grid.hints.declared =
-        (0..counts.descriptions).map(|row| (row, Declared::Description)).collect();
+    grid.hints.declared = vec![Some(Declared::Description); counts.descriptions];
     let stated = (counts.variables, counts.samples);
     let found = (grid.rows() - counts.descriptions, grid.width - leading);
     notices.extend((stated != found).then_some(Notice::Miscounted { stated, found }));

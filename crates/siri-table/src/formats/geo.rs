@@ -45,7 +45,7 @@ pub(super) fn read(
     let hints = Hints {
         variables_in_rows: true,
         leading_columns: Some(1),
-        declared: facts.iter().map(|fact| fact.declared).enumerate().collect(),
+        declared: facts.iter().map(|fact| Some(fact.declared)).collect(),
         response: DefaultResponse::OnlyDescription,
         ..Hints::default()
     };

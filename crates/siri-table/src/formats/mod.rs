@@ -30,7 +30,11 @@ pub(crate) fn read_data<'a>(
     options: &Options<'a>,
     notices: &mut Vec<Notice>,
 ) -> Result<Grid, Error> {
-    let bed = source.file().filter(|_| options.categories).and_then(plink::bed_beside);
+    let path = source.file().filter(|_| options.categories);
+    if path.is_some_and(plink::is_ped) {
+        return Err(foreign::refusal(foreign::PLINK_TEXT));
+    }
+    let bed = path.and_then(plink::bed_beside);
     read(bed.as_deref().map_or(source, Source::path), options, notices)
 }
 

@@ -31,6 +31,11 @@ pub(super) fn bed_beside(path: &Path) -> Option<PathBuf> {
     bed.is_file().then_some(bed)
 }
 
+/// Whether a file is the genotypes of a text fileset, which would pass for a table of letters.
+pub(super) fn is_ped(path: &Path) -> bool {
+    path.extension().is_some_and(|end| end == "ped") && path.with_extension("map").is_file()
+}
+
 pub(super) fn read(
     mut bed: Bytes,
     path: Option<&Path>,
@@ -91,7 +96,7 @@ fn start_grid(people: &[[String; FIELDS]], options: &Options) -> Result<Grid, Er
     let hints = Hints {
         variables_in_rows: true,
         leading_columns: Some(1),
-        declared: [(0, Declared::Description)].into(),
+        declared: vec![Some(Declared::Description)],
         ..Hints::default()
     };
     let mut grid = Grid::new(Some(header), people.len() + 1, hints, options);
@@ -102,7 +107,7 @@ fn start_grid(people: &[[String; FIELDS]], options: &Options) -> Result<Grid, Er
         people.iter().try_for_each(|fields| grid.push_cell(fields[field].as_bytes()))?;
     }
     let cells = grid.width + 1..2 * grid.width;
-    settle_phenotype(&mut grid, 1, &cells.collect::<Vec<_>>());
+    settle_phenotype(&mut grid, &cells.collect::<Vec<_>>());
     Ok(grid)
 }
 

@@ -14,19 +14,21 @@ pub(super) fn recognise(grid: &mut Grid, notices: &mut Vec<Notice>) {
         return;
     }
     let declared =
-        |j| (j, if LEADING[j] == "IID" { Declared::Names } else { Declared::Description });
+        |j| Some(if LEADING[j] == "IID" { Declared::Names } else { Declared::Description });
     let phenotype = LEADING.len() - 1;
     grid.hints.declared = (0..phenotype).map(declared).collect();
     grid.hints.typed = true;
     let cells: Vec<_> = (phenotype..grid.values.len()).step_by(grid.width).collect();
-    settle_phenotype(grid, phenotype, &cells);
+    settle_phenotype(grid, &cells);
     notices.push(Notice::Format(FORMAT_NOTE));
 }
 
-/// Makes the phenotype, whose `cells` are given by their place in the grid, the default response.
+/// Makes the phenotype the default response. It follows the declared variables, and its `cells`
+/// are given by their place in the grid.
+///
 /// -9 is missing. If all else is 0, 1 or 2 it has classes: controls and cases are 1 and 2, with 0
 /// missing, or 0 and 1 if there is no 2.
-pub(super) fn settle_phenotype(grid: &mut Grid, variable: usize, cells: &[usize]) {
+pub(super) fn settle_phenotype(grid: &mut Grid, cells: &[usize]) {
     let values = || cells.iter().map(|&cell| grid.values[cell]).filter(|value| !value.is_nan());
     let has_classes = values().all(|value| [-9.0, 0.0, 1.0, 2.0].contains(&value));
     let zero_is_missing = has_classes && values().any(|value| value == 2.0);
@@ -37,6 +39,6 @@ pub(super) fn settle_phenotype(grid: &mut Grid, variable: usize, cells: &[usize]
             *value = GAP;
         }
     }
-    grid.hints.declared.extend(has_classes.then_some((variable, Declared::Nominal)));
-    grid.hints.response = DefaultResponse::Variable(variable);
+    grid.hints.response = DefaultResponse::Variable(grid.hints.declared.len());
+    grid.hints.declared.push(has_classes.then_some(Declared::Nominal));
 }

@@ -130,7 +130,7 @@ fn a_pick_has_the_levels_of_its_model_and_the_commonest_for_any_other() {
     let table = table.unwrap();
     assert_eq!(table.x, array![[0.0, 1.0], [1.0, 0.0], [1.0, 1.0], [0.0, 0.0]]);
     assert_eq!(table.sample_names, None);
-    let labels = strings(&["(missing)", "Bergen"]);
+    let labels = strings(&["Bergen", "(missing)"]);
     let unseen =
         Notice::UnseenLevels { column: "town".into(), labels, rows: 2, read_as: "Rome".into() };
     assert_eq!(table.notices, [unseen]);

@@ -176,5 +176,6 @@ fn other_formats_are_named_with_a_way_to_convert_them() {
     ] {
         assert_refused(file, expected);
     }
+    assert_eq!(judge("year,duration,subgenre,y\n1,2,3,4\n4,5,7,9\n").names.len(), 3);
     assert_eq!(judge("[mg],{b},y\n1,2,3\n4,5,7\n").names, ["[mg]", "{b}"]);
 }

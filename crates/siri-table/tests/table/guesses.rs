@@ -83,8 +83,19 @@ fn a_header_of_gene_numbers_is_a_header() {
 }
 
 #[test]
+fn fractions_name_the_rows_of_a_spectrum() {
+    for corner in ["m/z", "Wavelength (nm)", ""] {
+        let text = format!("{corner},s1,s2\n101.50,1,2\n102.25,3,4\n103.5,5,7\n");
+        assert_eq!(judge_with(text, in_rows).unwrap().names, ["101.50", "102.25"], "{corner}");
+    }
+}
+
+#[test]
 fn an_empty_last_field_is_not_the_response() {
-    let table = judge(fixture("trailing-comma-no-header.txt"));
+    let file = fixture("trailing-comma-no-header.txt");
+    let table = judge(&file);
+    assert_eq!(judge_with(&file, |options| options.drop = strings(&["x5"])).unwrap(), table);
+    assert_eq!(judge_with(&file, in_rows).unwrap().x.dim(), (4, 29));
     assert_eq!((table.response.unwrap().name, table.names.len()), ("x4".into(), 3));
 }
 

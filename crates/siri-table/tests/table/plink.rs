@@ -75,6 +75,15 @@ fn a_fileset_that_does_not_fit_together_is_refused() {
 }
 
 #[test]
+fn a_text_fileset_is_named() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("set.ped"), "f p 0 0 1 1 A G\nf q 0 0 1 2 A A\n").unwrap();
+    fs::write(folder.path().join("set.map"), "1 rs1 0 5\n").unwrap();
+    let message = read(&folder.path().join("set.ped")).unwrap_err().to_string();
+    assert!(message.contains("plink1.9 --file"), "{message}");
+}
+
+#[test]
 fn past_the_limit_the_cure_is_one_chromosome() {
     let folder = tempfile::tempdir().unwrap();
     let lines = |line: fn(usize) -> String| (0..32_000).map(line).collect::<String>();
