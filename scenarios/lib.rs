@@ -6,8 +6,9 @@ macro_rules! studies {
     };
 }
 
-/// Each shipped study's name and text.
+/// The name and the text of each shipped study that needs no files.
 pub const STUDIES: &[(&str, &str)] = studies![
+    "discoveries",
     "paper",
     "plus",
     "plus-ablation",
@@ -19,6 +20,8 @@ pub const STUDIES: &[(&str, &str)] = studies![
     "readings",
     "regression",
     "robustness",
+    "screening",
+    "signal-to-noise",
     "slices",
     "table1",
     "table2",
@@ -27,6 +30,9 @@ pub const STUDIES: &[(&str, &str)] = studies![
     "table5",
     "table6",
 ];
+
+/// The same for those that read real tables, which are not shipped.
+pub const STUDIES_OF_DATA: &[(&str, &str)] = studies!["benchmarks", "table7", "table8",];
 
 /// The study whose scenarios are the built-in ones.
 pub const PAPER: &str = include_str!("paper.toml");

@@ -31,16 +31,21 @@ fn formula(bytes: &[u8]) {
     }
 }
 
-/// Only parses: no study is run, so no `command` in one is either.
+/// Parses, and draws a small formula. No study is run, so no `command` in one is either.
 fn study(bytes: &[u8]) {
     static REGISTRY: LazyLock<Registry> = LazyLock::new(Registry::built_in);
     let text = String::from_utf8_lossy(bytes);
     // These keys make the parser open the files that they name.
-    if text.contains("predictors") || text.contains('/') {
+    if ["predictors", "covariance", "data", "/", "\\"].iter().any(|word| text.contains(word)) {
         return;
     }
     if let Ok(study) = Study::parse(&text, "fuzz.toml".as_ref(), &REGISTRY) {
         assert!(study.fits() > 0);
+        let (setting, definition) = (&study.settings[0], &study.settings[0].definition);
+        let is_small = (definition.n + definition.test_n) * definition.p <= 1000;
+        if is_small && definition.snr.is_none() && !definition.formula.is_empty() {
+            let _ = setting.generator().map(|scenario| scenario.draw(1, 1));
+        }
     }
 }
 

@@ -7,7 +7,9 @@ use std::time::{Duration, Instant};
 
 use indicatif::{DecimalBytes, HumanDuration, ProgressBar};
 use siri_report::{Format, Style};
-use siri_runner::{Error, Manifest, Plan, Registry, Results, Resumption, Shard, Store, Study};
+use siri_runner::{
+    Error, Manifest, Plan, Registry, Results, Resumption, Shard, Store, Study, StudyFile,
+};
 
 use crate::console::{self, count};
 use crate::{Outcome, Status};
@@ -33,9 +35,27 @@ pub struct StudyOptions {
     /// Compute these methods again, by label or id, and keep every other result
     #[arg(long, value_name = "a,b", value_delimiter = ',', conflicts_with = "fresh")]
     pub redo: Vec<String>,
+    /// The folder of the real data, for tables that are not beside the study file
+    #[arg(long, value_name = "DIR", env = "SIRI_DATA_DIR")]
+    pub data_dir: Option<PathBuf>,
 }
 
 impl StudyOptions {
+    /// Reads a study, and says what was left out of its real tables or assumed about them.
+    pub fn read(&self, path: &Path, registry: &Registry) -> Outcome<Study> {
+        let study = study_file(path, self.data_dir.as_deref())?.study(registry)?;
+        for setting in &study.settings {
+            for notice in setting.data.iter().flat_map(|data| &data.notices) {
+                console::note(format!(
+                    "{}: {}",
+                    setting.label,
+                    notice.replace("option `", "key `")
+                ));
+            }
+        }
+        Ok(study)
+    }
+
     /// The study with these options applied, and its folder.
     pub fn plan(&self, mut study: Study, registry: &Registry) -> Outcome<(Plan, PathBuf)> {
         if let Some(replicates) = self.replicates {
@@ -58,14 +78,15 @@ impl StudyOptions {
 }
 
 /// Reads a study file or, failing that, the shipped study of that name.
-pub fn read_study(path: &Path, registry: &Registry) -> Outcome<Study> {
+pub fn study_file(path: &Path, data_dir: Option<&Path>) -> Outcome<StudyFile> {
     let name = path.to_str().map(|text| text.strip_suffix(".toml").unwrap_or(text));
-    match Study::shipped_names().find(|&shipped| Some(shipped) == name) {
+    match StudyFile::shipped_subjects().map(|study| study.0).find(|&shipped| Some(shipped) == name)
+    {
         Some(shipped) if !path.is_file() => {
             console::note(format!("Using the shipped study `{shipped}`."));
-            Ok(Study::shipped(shipped, registry)?)
+            Ok(StudyFile::shipped(shipped)?.with_data_dir(data_dir))
         }
-        _ => Ok(Study::read(path, registry)?),
+        _ => Ok(StudyFile::read(path)?.with_data_dir(data_dir)),
     }
 }
 

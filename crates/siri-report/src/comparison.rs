@@ -1,12 +1,13 @@
 //! The report on paired differences from a baseline.
 
-use siri_runner::{Comparison, Difference, Metric, Results, TimeRatio};
+use siri_runner::{Comparison, Difference, Direction, Metric, Results, Study, TimeRatio};
 
 use crate::Table;
 use crate::caveats::{extent, failures, shortfalls};
 use crate::document::Document;
 use crate::grid::setting_title;
-use crate::words::{ABSENT, count, decimal, heading, significant, thousands};
+use crate::metrics::{OVERLAP_NOTE, REFIT_MARK, REFIT_NOTE, heading, printer};
+use crate::words::{ABSENT, count, shorten, significant, thousands};
 
 pub const EXPLANATION: &str = "A pair is a replicate on which both methods succeeded. A win is a pair in which the method beat the \
     baseline; for size, the smaller wins. A finding is given where the interval leaves out zero, with no \
@@ -23,31 +24,46 @@ pub fn cells<'a>(
     comparison.differences.chunk_by(same_cell).zip(&comparison.time_ratios)
 }
 
-/// "better" or "worse" where the interval leaves out zero. A size is neither.
+/// "better" or "worse" where the interval leaves out zero. A size, or a returned number with no
+/// direction, is only larger or smaller.
 pub fn finding(difference: &Difference) -> &'static str {
     // Equal differences give an interval of no width, but a sign test needs six of them.
     const FEWEST_EQUAL: usize = 6;
     match difference.interval {
         Some((low, high)) if low == high && difference.pairs < FEWEST_EQUAL => "",
-        Some((low, high)) if low > 0.0 || high < 0.0 => match (difference.metric, low > 0.0) {
-            (Metric::Size, true) => "larger",
-            (Metric::Size, false) => "smaller",
-            (metric, rose) if rose == metric.higher_is_better() => "better",
-            _ => "worse",
-        },
+        Some((low, high)) if low > 0.0 || high < 0.0 => {
+            match (difference.metric.direction(), low > 0.0) {
+                (Direction::Neither, true) => "larger",
+                (Direction::Neither, false) => "smaller",
+                (Direction::Higher, true) | (Direction::Lower, false) => "better",
+                _ => "worse",
+            }
+        }
         _ => "",
     }
 }
 
-fn is_worth_a_row(difference: &&Difference) -> bool {
-    difference.ties < difference.pairs
-        || !matches!(difference.metric, Metric::Found(_) | Metric::Screened(_))
+/// The study's own list if it has one, and otherwise all but the metrics that never differ among
+/// those that few read.
+fn is_worth_a_row(study: &Study, difference: &Difference) -> bool {
+    use Metric::*;
+    let (metric, differs) = (difference.metric, difference.ties < difference.pairs);
+    match metric {
+        _ if !study.metrics.is_empty() && !study.lists(metric) => false,
+        Found(_) | Screened(_) => differs,
+        AllScreened | MinModelSize | Covered | FalseSignals | Candidates => {
+            differs || study.lists(metric)
+        }
+        _ => true,
+    }
 }
 
 fn row(difference: &Difference) -> [String; 7] {
+    let reach = difference.interval.map(|(low, high)| low.abs().max(high.abs()));
+    let decimal = printer(difference.metric, reach.or(difference.mean).unwrap_or_default());
     let interval = |(low, high)| format!("{} to {}", decimal(low), decimal(high));
     [
-        heading(difference.metric),
+        heading(difference.metric) + if difference.refit { REFIT_MARK } else { "" },
         difference.mean.map_or(ABSENT.into(), decimal),
         difference.interval.map_or(ABSENT.into(), interval),
         thousands(difference.wins as u64),
@@ -61,7 +77,7 @@ fn row(difference: &Difference) -> [String; 7] {
 pub fn document(results: &Results, comparison: &Comparison, most_cells: usize) -> Document {
     let baseline = &comparison.baseline.label;
     let mut tables = Vec::new();
-    for method in &results.study().methods {
+    for (number, method) in (1..).zip(&results.study().methods) {
         let mut table = Table::new(format!("{} minus {baseline}", method.label)).left("Metric");
         table = ["Difference", "95% interval", "Wins", "Ties", "Losses"]
             .into_iter()
@@ -73,16 +89,26 @@ pub fn document(results: &Results, comparison: &Comparison, most_cells: usize) -
         if own.peek().is_none() {
             continue;
         }
+        let (mut has_refit, mut has_overlap) = (false, false);
         for (differences, time) in own {
             let ratio = time.ratio.map_or(ABSENT.into(), significant);
             let (setting, pairs) =
                 (setting_title(time.setting), count(differences[0].pairs, "pair"));
             table.section(format!("{setting}: {pairs}, time ratio {ratio}"));
-            differences
-                .iter()
-                .filter(is_worth_a_row)
-                .for_each(|difference| table.row(row(difference)));
+            has_overlap |= time.setting.is_resampled();
+            for difference in differences.iter().filter(|one| is_worth_a_row(results.study(), one))
+            {
+                has_refit |= difference.refit;
+                table.row(row(difference));
+            }
         }
+        let notes = [(has_refit, REFIT_NOTE), (has_overlap, OVERLAP_NOTE)];
+        notes.into_iter().filter(|note| note.0).for_each(|note| table.note(note.1));
+        table.label(&format!("{} difference {number}", shorten(&results.study().name, 30)));
+        table.caption(
+            "Mean differences over the pairs, which are the replicates on which both methods \
+             succeeded, with Student's 95% intervals.",
+        );
         tables.push(table);
     }
     tables.extend(failures(results));

@@ -3,8 +3,9 @@
 use siri_runner::{Metric, Results, Setting, SummaryRow, Variant, Verdict};
 
 use crate::Table;
+use crate::metrics::{OVERLAP_NOTE, REFIT_MARK, REFIT_NOTE, heading, printer};
 use crate::table::Cell;
-use crate::words::{ABSENT, count, decimal, heading, significant, thousands};
+use crate::words::{ABSENT, count, decimal, shorten, significant, thousands};
 
 pub const ERRORS: [Metric; 2] = [Metric::FalsePositives, Metric::FalseNegatives];
 
@@ -56,9 +57,12 @@ fn ours(row: &SummaryRow) -> Cell {
     if row.metric == Metric::Seconds {
         return significant(mean).into();
     }
-    let error = row.se.map(|se| format!("({})", decimal(se)));
-    let aside: Vec<_> = error.into_iter().chain(row.verdict.map(|word| word.to_string())).collect();
-    Cell { aside: aside.join(" "), verdict: row.verdict, ..decimal(mean).into() }
+    let print = printer(row.metric, mean);
+    let error = row.se.map(|se| format!("({})", print(se)));
+    let mark = (row.refit > 0).then(|| REFIT_MARK.to_owned());
+    let aside: Vec<_> =
+        error.into_iter().chain(mark).chain(row.verdict.map(|word| word.to_string())).collect();
+    Cell { aside: aside.join(" "), verdict: row.verdict, ..print(mean).into() }
 }
 
 impl<'a> Grid<'a> {
@@ -75,14 +79,18 @@ impl<'a> Grid<'a> {
         metrics: impl Fn(&Setting) -> Vec<Metric>,
     ) -> Self {
         let (mut table, mut columns) = (Table::new(title).left("Method"), Vec::new());
-        for &setting in settings {
-            let metrics = metrics(setting);
+        let metrics: Vec<Vec<Metric>> = settings.iter().map(|setting| metrics(setting)).collect();
+        // The title then names it.
+        let is_one_metric = metrics.concat().windows(2).all(|pair| pair[0] == pair[1])
+            && !matches!(metrics.concat().first(), Some(Metric::Found(_) | Metric::Screened(_)));
+        for (&setting, metrics) in settings.iter().zip(metrics) {
             let name = |&metric: &Metric| match metric {
+                Metric::MinModelSizePercentile(percent) => format!("{percent}%"),
                 Metric::Found(variable) | Metric::Screened(variable) => format!("x{variable}"),
                 _ => heading(metric),
             };
             table = match metrics[..] {
-                [Metric::Seconds | Metric::Exact] => table.right(setting_title(setting)),
+                [_] if is_one_metric => table.right(setting_title(setting)),
                 _ => table.group(setting_title(setting), metrics.iter().map(name)),
             };
             columns.extend(metrics.into_iter().map(|metric| Some((setting, metric))));
@@ -98,7 +106,9 @@ impl<'a> Grid<'a> {
             let (setting, metric) = column.filter(|column| method.runs_on(column.0))?;
             let row = self.results.summarize(setting, method, metric);
             let ranks = row.replicates > 0 || row.published.is_some();
-            (ranks || !matches!(metric, Metric::Screened(_))).then_some(row)
+            let needs_ranking =
+                matches!(metric.family(), "screened" | "all_screened" | "min_model_size");
+            (ranks || !needs_ranking).then_some(row)
         };
         let across: Across = columns.iter().map(summary).collect();
         if across.iter().all(Option::is_none) {
@@ -120,6 +130,37 @@ impl<'a> Grid<'a> {
             self.counts(&across);
         }
         self.shown.extend(across.into_iter().flatten());
+    }
+
+    /// Adds the notes that the cells call for, and the caption and the label that LaTeX shows.
+    pub fn explained(mut self, name: &str) -> Self {
+        let study = self.results.study();
+        let any = |has: &dyn Fn(&SummaryRow) -> bool| self.shown.iter().any(has);
+        let is_percentile = any(&|row| matches!(row.metric, Metric::MinModelSizePercentile(_)));
+        let has_errors = any(&|row| row.se.is_some() && row.metric != Metric::Seconds);
+        let counts = self.shown.iter().map(|row| row.replicates).filter(|&count| count > 0);
+        let replicates = match (counts.clone().min().unwrap_or(0), counts.max().unwrap_or(0)) {
+            (least, most) if least == most => count(most, "replicate"),
+            (least, most) => format!("{least} to {}", count(most, "replicate")),
+        };
+        let errors = match self.look {
+            _ if !has_errors => "",
+            Look::Narrow => ", with standard errors (s.e.) below",
+            _ => ", with standard errors in brackets",
+        };
+        let kind = if is_percentile { "Percentiles" } else { "Means" };
+        let notes = [
+            (any(&|row| row.refit > 0), REFIT_NOTE),
+            (has_errors && any(&|row| row.setting.is_resampled()), OVERLAP_NOTE),
+        ];
+        let has_published = any(&|row| row.published.is_some());
+        self.table.label(&format!("{} {name}", shorten(&study.name, 30)));
+        self.table.caption(&format!("{kind} over {replicates}{errors}."));
+        if has_published {
+            self.table.caption("The rows \u{2018}paper\u{2019} are those of Jiang and Liu (2014).");
+        }
+        notes.into_iter().filter(|note| note.0).for_each(|note| self.table.note(note.1));
+        self
     }
 
     fn counts(&mut self, across: &Across) {

@@ -1,33 +1,12 @@
 //! Studies and comparisons with every digit.
 
 use serde_json::{Map, Value, json};
-use siri_runner::{Comparison, Failure, Results, SummaryRow, Variant, WarningCount};
+use siri_runner::{
+    Comparison, Failure, Results, SummaryRow, Variant, WarningCount, summary_objects,
+};
 
 use crate::comparison::cells;
 use crate::grid::Tally;
-
-/// The columns of `summary.csv`.
-fn summary_row(row: &SummaryRow) -> Value {
-    let definition = &row.setting.definition;
-    json!({
-        "setting": row.setting.label,
-        "scenario": row.setting.scenario,
-        "n": definition.n,
-        "p": definition.p,
-        "rho": definition.rho,
-        "method": row.method.label,
-        "metric": row.metric.to_string(),
-        "mean": row.mean,
-        "se": row.se,
-        "replicates": row.replicates,
-        "failed": row.failed,
-        "published": row.published.map(|cell| cell.value),
-        "published_se": row.published.and_then(|cell| cell.se),
-        "verdict": row.verdict.map(|verdict| verdict.to_string()),
-        "planned": row.planned,
-        "unconverged": row.unconverged,
-    })
-}
 
 fn failure(failure: &Failure) -> Value {
     json!({
@@ -83,7 +62,7 @@ pub fn study(results: &Results, summary: &[SummaryRow], timing: &[SummaryRow]) -
     let Tally { agrees, better, worse, unjudged } = Tally::of(summary);
     let verdicts =
         json!({"agrees": agrees, "better": better, "worse": worse, "unjudged": unjudged});
-    let rows = |rows: &[SummaryRow]| rows.iter().map(summary_row).collect();
+    let rows = |rows: &[SummaryRow]| json!(summary_objects(rows));
     report(results, [("verdicts", verdicts), ("summary", rows(summary)), ("timing", rows(timing))])
 }
 
@@ -106,6 +85,7 @@ pub fn differences(comparison: &Comparison) -> Vec<Map<String, Value>> {
                 ("ties", json!(difference.ties)),
                 ("losses", json!(difference.losses)),
                 ("time_ratio", json!(time.ratio)),
+                ("refit", json!(difference.refit)),
             ];
             rows.push(fields.into_iter().map(|(key, value)| (key.into(), value)).collect());
         }

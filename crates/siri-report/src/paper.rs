@@ -66,7 +66,10 @@ pub fn document(results: &Results, tables: &[PaperTable], style: Style) -> Docum
 }
 
 pub fn grids<'a>(results: &'a Results, tables: &[PaperTable<'a>], style: Style) -> Vec<Grid<'a>> {
-    tables.iter().map(|table| table.grid(results, style)).collect()
+    tables
+        .iter()
+        .map(|table| table.grid(results, style).explained(&format!("table {}", table.number)))
+        .collect()
 }
 
 impl<'a> PaperTable<'a> {

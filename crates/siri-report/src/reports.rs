@@ -3,7 +3,7 @@
 use siri_runner::{Comparison, Metric, Results, Study, SummaryRow, write_csv};
 
 use crate::paper::{self, PaperTable};
-use crate::{Format, Style, Table, json, page};
+use crate::{FigureFile, Format, Style, Table, json, page};
 
 /// A study's tables: methods down, settings across. CSV is `summary.csv`, and HTML is
 /// `report.html`. The study that reproduces the paper is laid out as the paper's tables.
@@ -12,11 +12,16 @@ pub fn study(results: &Results, style: Style) -> String {
         Format::Csv => csv(&results.summary()),
         Format::Json => json::study(results, &results.summary(), &results.timing()),
         format => match (paper::covered(results), format) {
-            (tables, Format::Html) => page::study::report(results, tables.as_deref()),
+            (tables, Format::Html) => page::study::page(results, tables.as_deref()).finish(),
             (Some(tables), _) => paper::document(results, &tables, style).render(style),
             (None, _) => crate::study::document(results).render(style),
         },
     }
+}
+
+/// Each plot of a study's page, as an SVG file and the numbers that it draws.
+pub fn figures(results: &Results) -> Vec<FigureFile> {
+    page::study::page(results, paper::covered(results).as_deref()).figures()
 }
 
 /// The chosen tables in the paper's layout, ending with a count of the verdicts. `tables` comes
@@ -32,7 +37,7 @@ pub fn paper_tables(results: &Results, tables: &[(u8, Study)], style: Style) -> 
                 shown().partition(|row| row.metric == Metric::Seconds);
             json::study(results, &summary, &timing)
         }
-        Format::Html => page::study::report(results, Some(&tables)),
+        Format::Html => page::study::page(results, Some(&tables)).finish(),
         _ => paper::document(results, &tables, style).render(style),
     }
 }

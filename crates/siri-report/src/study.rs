@@ -1,14 +1,18 @@
 //! The report on a study.
 
+use std::collections::HashMap;
+
 use siri_runner::{Metric, Published, Results, Setting, Variant};
 
 use crate::caveats::{extent, failures, processors, shortfalls};
 use crate::document::Document;
 use crate::grid::{ERRORS, Grid, Look, Tally};
+use crate::metrics::{measured, test_metric, title};
+use crate::plot::place_of;
 
 pub const VERDICT_RULE: &str = "Ours agrees within three joint standard errors of the paper's; beyond them it is better or worse.";
 /// The methods whose product is the ranking itself.
-const SCREENERS: [&str; 3] = ["dc-sis", "isis", "sis-star"];
+const SCREENERS: [&str; 4] = ["dc-sis", "isis", "sis", "sis-star"];
 
 pub fn document(results: &Results) -> Document {
     let study = results.study();
@@ -17,6 +21,10 @@ pub fn document(results: &Results) -> Document {
     let grids = grids(results, &settings, &methods, usize::MAX);
     let tally = Tally::of(grids.iter().flat_map(|grid| &grid.shown));
     let mut closing = shortfalls(results);
+    let shown = || grids.iter().flat_map(|grid| &grid.shown);
+    let absent =
+        study.metrics.iter().filter(|name| shown().all(|row| row.metric.family() != *name));
+    closing.extend(absent.map(|name| format!("No result has the metric {name}.")));
     if tally.total() > 0 {
         closing.extend([VERDICT_RULE.into(), tally.line()]);
     }
@@ -28,35 +36,83 @@ pub fn document(results: &Results) -> Document {
     }
 }
 
-/// Errors, exact recovery, screening where it is the point, and times.
+/// The families of metrics to print where the study lists none: the errors of selection, screening
+/// where it is the point, and what the setting or the methods add.
+fn usual(setting: &Setting, measured: &[Metric], methods: &[&Variant]) -> Vec<&'static str> {
+    let has_screener =
+        methods.iter().any(|method| method.id.as_deref().is_some_and(|id| SCREENERS.contains(&id)));
+    let is_usual = |&metric: &Metric| match metric {
+        Metric::FalsePositives | Metric::FalseNegatives | Metric::Exact => setting.has_truth(),
+        Metric::Screened(_) => has_screener || !Published::all(setting, metric).is_empty(),
+        Metric::AllScreened => has_screener && setting.relevant.is_empty(),
+        Metric::Size => !setting.has_truth(),
+        Metric::Decoys | Metric::Stability | Metric::Returned(..) => true,
+        _ => Some(metric) == test_metric(measured, setting),
+    };
+    measured.iter().copied().filter(is_usual).map(Metric::family).collect()
+}
+
+/// A table for each metric that the study lists, or else for the usual ones; and then the times.
 pub fn grids<'a>(
     results: &'a Results,
     settings: &[&'a Setting],
     methods: &[&'a Variant],
     most_variables: usize,
 ) -> Vec<Grid<'a>> {
-    let grid = |title, metrics: &dyn Fn(&Setting) -> Vec<Metric>| {
-        Grid::by_setting(results, (title, Look::Full), settings, methods, metrics)
+    let listed = &results.study().metrics;
+    let mut families: Vec<&str> = Vec::new();
+    listed.iter().for_each(|name| _ = place_of(&mut families, name));
+    let mut printed: HashMap<&str, Vec<Metric>> = HashMap::new();
+    for &setting in settings {
+        let mut metrics = measured(results, setting);
+        if listed.is_empty() {
+            let usual = usual(setting, &metrics, methods);
+            metrics.retain(|metric| usual.contains(&metric.family()));
+            usual.into_iter().for_each(|family| _ = place_of(&mut families, family));
+        }
+        printed.insert(&setting.label, metrics);
+    }
+    let of = |setting: &Setting, family: &str| -> Vec<Metric> {
+        let all = printed[setting.label.as_str()].iter().copied();
+        all.filter(|metric| metric.family() == family).take(most_variables).collect()
     };
-    let has_screener =
-        methods.iter().any(|method| method.id.as_deref().is_some_and(|id| SCREENERS.contains(&id)));
-    let screened = |setting: &Setting| {
-        let metrics: Vec<_> =
-            setting.relevant.iter().take(most_variables).copied().map(Metric::Screened).collect();
-        let printed = |&metric: &Metric| !Published::all(setting, metric).is_empty();
-        if has_screener || metrics.iter().any(printed) { metrics } else { Vec::new() }
+    let grid = |title: &str, name: &str, metrics: &dyn Fn(&Setting) -> Vec<Metric>| {
+        Grid::by_setting(results, (title, Look::Full), settings, methods, metrics).explained(name)
     };
-    let mut grids = vec![
-        grid("False positives (FP) and false negatives (FN)", &|_| ERRORS.into()),
-        grid("Share of replicates with exactly the true variables", &|_| vec![Metric::Exact]),
-        grid(
-            "Share of replicates with a true variable in the top n / ln n of the ranking",
-            &screened,
-        ),
-        times(results, "Seconds for one fit", settings, methods),
-    ];
+    let has_both_errors = ERRORS.iter().all(|metric| families.contains(&metric.family()));
+    let (mut grids, top) = (Vec::new(), screened_top(settings));
+    for &family in &families {
+        let Some(first) = settings.iter().find_map(|setting| of(setting, family).pop()) else {
+            continue;
+        };
+        match first {
+            Metric::FalseNegatives if has_both_errors => {}
+            Metric::FalsePositives if has_both_errors => {
+                let both = |setting: &Setting| [of(setting, "fp"), of(setting, "fn")].concat();
+                grids.push(grid("False positives (FP) and false negatives (FN)", "fp fn", &both));
+            }
+            _ => grids.push(grid(&title(first, &top), family, &|setting| of(setting, family))),
+        }
+        if first == Metric::MinModelSize {
+            let each = |setting: &Setting| {
+                of(setting, family).iter().flat_map(|_| Metric::PERCENTILES).collect()
+            };
+            grids.push(grid("Percentiles of the minimum model size", "percentiles", &each));
+        }
+    }
+    grids.push(times(results, "Seconds for one fit", settings, methods).explained("seconds"));
     grids.retain(|grid| !grid.shown.is_empty());
     grids
+}
+
+/// How far down a ranking counts as screened, as a title says it.
+fn screened_top(settings: &[&Setting]) -> String {
+    let first = settings.first().and_then(|setting| setting.screen_size);
+    match first {
+        _ if settings.iter().any(|setting| setting.screen_size != first) => "screen_size".into(),
+        Some(size) => size.to_string(),
+        None => "n / ln n".into(),
+    }
 }
 
 pub fn times<'a>(

@@ -1,7 +1,6 @@
 //! Numbers and counts as they are printed.
 
 pub use siri_math::words::{count, thousands};
-use siri_runner::Metric;
 
 /// Stands where there is no value.
 pub const ABSENT: &str = "–";
@@ -24,15 +23,14 @@ pub fn significant(value: f64) -> String {
     }
 }
 
-/// A metric as a column or row heading.
-pub fn heading(metric: Metric) -> String {
-    match metric {
-        Metric::FalsePositives => "FP".into(),
-        Metric::FalseNegatives => "FN".into(),
-        Metric::Errors => "FP + FN".into(),
-        Metric::FalseDiscoveryProportion => "FDP".into(),
-        other => other.to_string().replace(':', " "),
-    }
+/// The letters and digits of a text, in lower case and with a hyphen between words: a name for a
+/// file or a label.
+pub fn slug(text: &str) -> String {
+    const LONGEST: usize = 60;
+    let words = text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    let slug: String =
+        words.collect::<Vec<_>>().join("-").to_lowercase().chars().take(LONGEST).collect();
+    slug.trim_end_matches('-').into()
 }
 
 /// At most so many characters, with the cut marked.

@@ -20,16 +20,18 @@ pub struct Difference<'a> {
     pub pairs: usize,
     /// The mean difference, if there are pairs.
     pub mean: Option<f64>,
-    /// Its standard error, if there are two or more.
+    /// Its standard error, if there are two or more. It allows for splits that overlap.
     pub se: Option<f64>,
     /// Student's 95% interval.
     pub interval: Option<(f64, f64)>,
-    /// Pairs where the method did better. For `size`, smaller counts as better.
+    /// Pairs where the method did better. Where neither way is better, the smaller wins.
     pub wins: usize,
     /// Pairs where they were equal.
     pub ties: usize,
     /// Pairs where the baseline did better.
     pub losses: usize,
+    /// Whether a ridge refit made the predictions of either.
+    pub refit: bool,
 }
 
 /// A method's time over the baseline's, on the replicates that both have.
@@ -69,16 +71,18 @@ impl Results {
             let both = |metric| {
                 (self.values(setting, method, metric), self.values(setting, baseline, metric))
             };
-            for metric in Metric::of_summary(setting) {
+            let mut metrics = self.metrics(setting, method);
+            for metric in self.metrics(setting, baseline) {
+                metrics.extend((!metrics.contains(&metric)).then_some(metric));
+            }
+            for metric in metrics {
                 let (ours, theirs) = both(metric);
                 let differences = paired_differences(&ours, &theirs);
-                if !differences.is_empty() || !matches!(metric, Metric::Screened(_)) {
-                    comparison.differences.push(Difference::new(
-                        setting,
-                        method,
-                        metric,
-                        &differences,
-                    ));
+                if !differences.is_empty() || metric.is_of_every_fit() {
+                    let refit = |method| self.summarize(setting, method, metric).refit > 0;
+                    let refit = metric.is_of_predictions() && (refit(method) || refit(baseline));
+                    let difference = Difference::new(setting, method, metric, &differences);
+                    comparison.differences.push(Difference { refit, ..difference });
                 }
             }
             let (ours, theirs) = both(Metric::Seconds);
@@ -106,7 +110,8 @@ impl<'a> Difference<'a> {
     fn new(setting: &'a Setting, method: &'a Variant, metric: Metric, differences: &[f64]) -> Self {
         let pairs = differences.len();
         let (mean, deviation) = mean_and_deviation(differences);
-        let se = deviation.map(|deviation| deviation / (pairs as f64).sqrt());
+        let se =
+            deviation.map(|deviation| deviation / (pairs as f64).sqrt() * setting.widening(pairs));
         let interval = mean.zip(se).map(|(mean, se)| {
             let half_width = se * student_upper_quantile(0.025, pairs as f64 - 1.0);
             (mean - half_width, mean + half_width)
@@ -125,6 +130,7 @@ impl<'a> Difference<'a> {
             wins,
             ties: pairs - wins - losses,
             losses,
+            refit: false,
         }
     }
 }

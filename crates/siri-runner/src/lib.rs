@@ -50,12 +50,14 @@
 //! ```
 
 mod attempts;
+mod classes;
 mod compare;
 mod error;
 mod estimate;
 mod external;
 mod files;
 mod gate;
+mod measurement;
 mod memory;
 mod merge;
 mod metric;
@@ -67,11 +69,13 @@ mod registry;
 mod relocate;
 mod replicate;
 mod results;
+mod ridge;
 mod run;
 mod shard;
 mod store;
 mod study;
 mod summary;
+mod test_scores;
 mod troubles;
 
 pub use compare::{Comparison, Difference, TimeRatio};
@@ -81,7 +85,7 @@ pub use external::write_data;
 pub use gate::{Fault, GateReport, Movement, Tolerances, check, check_within};
 pub use memory::memory_limit;
 pub use merge::{Merged, merge};
-pub use metric::Metric;
+pub use metric::{Direction, Metric};
 pub use plan::Plan;
 pub use published::{Published, Verdict};
 pub use record::Record;
@@ -91,6 +95,10 @@ pub use results::Results;
 pub use shard::Shard;
 pub use siri_methods::{Configured, MethodKind, Parameters, show_value};
 pub use store::{Environment, Machine, Manifest, Program, Provenance, Resumption, Store};
-pub use study::{Command, Language, Setting, Study, Variant, built_in_scenarios, parse_assignment};
-pub use summary::{SummaryRow, write_csv};
+pub use study::{
+    Command, Language, RealData, Setting, Study, StudyFile, Variant, built_in_scenarios,
+    parse_assignment,
+};
+pub use summary::{SummaryRow, summary_objects, write_csv};
+pub use test_scores::TestScores;
 pub use troubles::{Failure, FirstTries, WarningCount};

@@ -17,8 +17,9 @@ const INTERPRETER_BYTES: u64 = 300_000_000;
 
 impl Study {
     fn largest_data(&self) -> u64 {
-        let bytes =
-            |setting: &Setting| 8 * setting.definition.n as u64 * setting.definition.p as u64;
+        let bytes = |Setting { definition, .. }: &Setting| {
+            8 * (definition.n + definition.test_n) as u64 * definition.p as u64
+        };
         self.settings.iter().map(bytes).max().unwrap_or(1).max(1)
     }
 

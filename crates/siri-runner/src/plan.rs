@@ -101,7 +101,16 @@ impl Plan {
 
     /// Fits and scores the method in this place.
     pub(crate) fn record(&self, setting: usize, method: usize, replicate: &Replicate) -> Record {
-        Record::new(&self.study.settings[setting], &replicate.fit(&self.methods[method]))
+        let (method, mut predicted) = (&self.methods[method], None);
+        let outcome = replicate.fit_by(|data, context| {
+            let Some(external) = method.external() else { return method.fit(data, context) };
+            let test_rows = replicate.sample.test.as_ref().map(|test| test.x.view());
+            let (fit, own) =
+                external.fit(data, context, test_rows).map_err(siri_core::Error::Failed)?;
+            predicted = own;
+            Ok(fit)
+        });
+        Record::scored(&self.study.settings[setting], replicate, &outcome, predicted)
     }
 
     /// Ends every process that is kept between fits.

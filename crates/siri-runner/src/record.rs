@@ -1,9 +1,12 @@
 //! What is stored of one fit.
 
-use serde::{Deserialize, Serialize};
-use siri_core::{Fit, Warning, default_screen_size};
+use std::collections::BTreeMap;
 
-use crate::Setting;
+use serde::{Deserialize, Serialize};
+use siri_core::{Fit, Response, Signal, Warning, default_screen_size};
+
+use crate::metric::FAILED;
+use crate::{Metric, Replicate, Setting, TestScores};
 
 /// One method's result on one replicate. Variables count from 1, so 1 is x1. A field that may be
 /// absent, meaning that it was not measured, can be added without a new version of the format.
@@ -12,9 +15,24 @@ use crate::Setting;
 pub struct Record {
     /// In order of entry.
     pub selected: Vec<usize>,
-    /// The true variables in the top ⌊n / ln n⌋ of the ranking, if the method ranks.
+    /// The true variables in the top `screen_size` of the ranking, if the method ranks.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub screened: Option<Vec<usize>>,
+    /// The rank of the last true variable, if the method ranks; p if the ranking leaves one out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub min_model_size: Option<usize>,
+    /// The true variables, rising, if they are not the setting's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub relevant: Option<Vec<usize>>,
+    /// The candidates of each signal, if the method names any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub signals: Vec<Vec<usize>>,
+    /// The errors on the test rows, if there are any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub test: Option<Box<TestScores>>,
+    /// The finite numbers that the method returned.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub metrics: BTreeMap<String, f64>,
     /// The time of the fit on one thread.
     pub seconds: f64,
     /// Whether a solver stopped before it converged.
@@ -32,22 +50,79 @@ pub struct Record {
 }
 
 impl Record {
-    /// What is stored of a fit, or of its failure.
+    /// What is stored of a fit, or of its failure, where the truth is the setting's and there are
+    /// no test rows.
     pub fn new(setting: &Setting, outcome: &Result<Fit, String>) -> Self {
-        let fit = match outcome {
-            Ok(fit) => fit,
-            Err(error) => return Self { error: Some(error.clone()), ..Self::default() },
+        let shape = (setting.definition.n, setting.definition.p);
+        outcome.as_ref().map_or_else(
+            |error| Self::failure(error),
+            |fit| Self::of_fit(setting, fit, shape, setting.relevant.clone(), &[]),
+        )
+    }
+
+    /// What is stored of a fit to a replicate, or of its failure. The test rows are scored by
+    /// `predicted`, or else by the fit's model, or else by a ridge refit.
+    pub fn scored(
+        setting: &Setting,
+        replicate: &Replicate,
+        outcome: &Result<Fit, String>,
+        predicted: Option<Response>,
+    ) -> Self {
+        let (fit, sample) = match outcome {
+            Ok(fit) => (fit, &replicate.sample),
+            Err(error) => return Self::failure(error),
         };
-        let size = default_screen_size(setting.definition.n, setting.definition.p);
-        let top = &fit.ranking[..size.min(fit.ranking.len())];
-        let screened = setting
-            .relevant
-            .iter()
-            .copied()
-            .filter(|variable| top.contains(&variable.wrapping_sub(1)));
+        let truth = sample.relevant.iter().map(|column| column + 1).collect();
+        let record = Self::of_fit(setting, fit, sample.x.dim(), truth, &sample.given);
+        match TestScores::new(replicate, fit, predicted) {
+            Ok(test) => Self { test: test.map(Box::new), ..record },
+            Err(problem) => Self::failure(&format!("the test rows cannot be scored: {problem}")),
+        }
+    }
+
+    fn failure(error: &str) -> Self {
+        Self { error: Some(error.into()), ..Self::default() }
+    }
+
+    /// The covariates count for nothing, even if the method lists them.
+    fn of_fit(
+        setting: &Setting,
+        fit: &Fit,
+        (n, p): (usize, usize),
+        truth: Vec<usize>,
+        given: &[usize],
+    ) -> Self {
+        let variables = |columns: &[usize]| -> Vec<usize> {
+            columns
+                .iter()
+                .filter(|column| !given.contains(column))
+                .map(|column| column + 1)
+                .collect()
+        };
+        let ranking = variables(&fit.ranking);
+        let mut ranks: Vec<Option<usize>> = vec![None; truth.len()];
+        for (rank, variable) in (1..).zip(&ranking) {
+            if let Ok(place) = truth.binary_search(variable) {
+                ranks[place] = Some(rank);
+            }
+        }
+        let size = setting.screen_size.unwrap_or(default_screen_size(n, p));
+        let screened =
+            truth.iter().zip(&ranks).filter(|(_, rank)| rank.is_some_and(|rank| rank <= size));
+        let last_rank = ranks.iter().map(|rank| rank.unwrap_or(p - given.len())).max();
+        let candidates = |signal: &Signal| signal.candidates.iter().map(|one| one.0 + 1).collect();
+        let returned = |(name, &value): (&String, &f64)| {
+            let is_taken = name == FAILED || Metric::families().any(|known| known == name);
+            let name = if is_taken { format!("returned_{name}") } else { name.clone() };
+            value.is_finite().then_some((name, value))
+        };
         Self {
-            selected: fit.selected.iter().map(|column| column + 1).collect(),
-            screened: (!top.is_empty()).then(|| screened.collect()),
+            selected: variables(&fit.selected),
+            screened: (!ranking.is_empty()).then(|| screened.map(|pair| *pair.0).collect()),
+            min_model_size: last_rank.filter(|_| !ranking.is_empty()),
+            relevant: (truth != setting.relevant).then_some(truth),
+            signals: fit.signals.iter().map(candidates).collect(),
+            metrics: fit.metrics.iter().filter_map(returned).collect(),
             seconds: fit.seconds.unwrap_or_default(),
             unconverged: fit
                 .warnings

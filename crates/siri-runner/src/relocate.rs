@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf, absolute};
 
 use crate::files::fingerprint;
-use crate::{Command, Error, Setting, Study};
+use crate::study::default_data_dir;
+use crate::{Command, Error, RealData, Setting, Study};
 
 impl Study {
     /// Points a stored study at its scripts and tables where they are now, which may be around
     /// its results folder rather than where they were. Returns the scripts that have been edited.
     pub fn relocate(&mut self, results: &Path) -> Result<Vec<String>, Error> {
-        let anchors = [results.canonicalize().ok(), absolute(".").ok()];
+        let anchors = [results.canonicalize().ok(), absolute(".").ok(), default_data_dir()];
         let anchors: Vec<PathBuf> = anchors.into_iter().flatten().collect();
         for path in self.settings.iter_mut().flat_map(paths) {
             let found = places(path, &anchors).into_iter().find(|place| place.is_file());
@@ -26,7 +27,8 @@ impl Study {
 
 /// Every file that a setting reads.
 fn paths(setting: &mut Setting) -> impl Iterator<Item = &mut PathBuf> {
-    setting.definition.predictors.iter_mut().map(|table| &mut table.path)
+    let tables = setting.definition.predictors.iter_mut().chain(&mut setting.definition.covariance);
+    tables.map(|table| &mut table.path).chain(setting.data.iter_mut().flat_map(RealData::paths_mut))
 }
 
 /// The path itself, and then each tail of it under each folder that holds an anchor, longest first.

@@ -6,6 +6,8 @@ use std::time::Instant;
 use siri_core::{Context, Data, Fit, Method, Response};
 use siri_datagen::{ResponseKind, Sample, Scenario};
 
+use crate::classes;
+
 /// One data set of a setting.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -20,25 +22,36 @@ impl Replicate {
     /// Draws replicate `number`, counting from 1.
     pub fn draw(generator: &Scenario, seed: u64, number: u64) -> Result<Self, siri_datagen::Error> {
         let sample = generator.draw(seed, number)?;
+        let formula = &generator.definition().formula;
+        let is_of_format_1 = !formula.is_empty() && !formula.contains("rbern");
         let response = match generator.definition().response {
-            ResponseKind::Classes => {
-                let mut classes = sample.y.clone();
-                classes.sort_by(f64::total_cmp);
-                Response::Classes(
-                    sample.y.iter().map(|y| classes.partition_point(|class| class < y)).collect(),
-                )
-            }
+            ResponseKind::Classes if is_of_format_1 => classes::ranked(&sample.y),
+            ResponseKind::Classes => classes::numbered(&sample.y),
             _ => Response::Numeric(sample.y.clone()),
         };
         Ok(Self { sample, response })
     }
 
+    /// The training rows as a method sees them.
+    fn data(&self) -> Result<Data<'_>, siri_core::Error> {
+        let Sample { x, factors, given, .. } = &self.sample;
+        Data::new(x.view(), &self.response)?.with_factors(factors)?.with_given(given)
+    }
+
     /// Fits a method on one thread. A panic, or a selection that makes no sense, is an error.
     /// The fit's `seconds` is always set.
     pub fn fit(&self, method: &dyn Method) -> Result<Fit, String> {
+        self.fit_by(|data, context| method.fit(data, context))
+    }
+
+    /// The same, for a fit that also yields something else.
+    pub(crate) fn fit_by(
+        &self,
+        fit: impl FnOnce(&Data, &Context) -> Result<Fit, siri_core::Error>,
+    ) -> Result<Fit, String> {
         let start = Instant::now();
-        let context = Context::new(self.sample.method_seed);
-        let attempt = || method.fit(&Data::new(self.sample.x.view(), &self.response)?, &context);
+        let context = Context::new(self.sample.method_seed).with_full_ranking();
+        let attempt = || fit(&self.data()?, &context);
         let outcome = catch_unwind(AssertUnwindSafe(attempt)).map_err(|payload| {
             let text = payload
                 .downcast_ref::<String>()

@@ -3,7 +3,7 @@
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::{Manifest, Metric, Program, Provenance, Record, Setting, Shard, Study, Variant};
+use crate::{Manifest, Program, Provenance, Record, Setting, Shard, Study, Variant};
 
 type Cell = BTreeMap<u64, Record>;
 
@@ -126,18 +126,6 @@ impl Results {
         cell.into_iter()
             .flat_map(move |cell| cell.range(1..planned + 1))
             .map(|(&number, record)| (number, record))
-    }
-
-    /// A metric on each replicate of a cell that has it, rising.
-    pub(crate) fn values(
-        &self,
-        setting: &Setting,
-        method: &Variant,
-        metric: Metric,
-    ) -> Vec<(u64, f64)> {
-        self.records(setting, method)
-            .filter_map(|(number, record)| Some((number, metric.of(setting, record)?)))
-            .collect()
     }
 
     /// Every record, planned or not.

@@ -2,12 +2,16 @@
 
 use std::io::{self, Write};
 
+use serde_json::{Value, json};
+use siri_math::order::quantile;
 use siri_table::spreadsheet_text;
 
 use crate::metric::mean_and_deviation;
-use crate::{Metric, Published, Results, Setting, Variant, Verdict};
+use crate::{
+    Metric, Parameters, Published, Record, Results, Setting, Variant, Verdict, show_value,
+};
 
-const COLUMNS: &str = "setting,scenario,n,p,rho,method,metric,mean,se,replicates,failed,published,published_se,verdict,planned,unconverged";
+const COLUMNS: &str = "setting,scenario,n,p,rho,method,metric,mean,se,replicates,failed,published,published_se,verdict,planned,unconverged,refit";
 
 /// One metric of one method in one setting.
 #[derive(Clone, Debug, PartialEq)]
@@ -19,9 +23,9 @@ pub struct SummaryRow<'a> {
     pub method: &'a Variant,
     /// The metric.
     pub metric: Metric,
-    /// Over the successful replicates, if there are any.
+    /// Over the successful replicates, if there are any. For a percentile, that percentile.
     pub mean: Option<f64>,
-    /// The standard error of the mean, if there are two or more.
+    /// The standard error of the mean, if there are two or more. It allows for splits that overlap.
     pub se: Option<f64>,
     /// The replicates behind the mean.
     pub replicates: usize,
@@ -31,6 +35,8 @@ pub struct SummaryRow<'a> {
     pub planned: u64,
     /// The successful replicates whose solver did not converge.
     pub unconverged: usize,
+    /// For a metric of predictions, the replicates in which a ridge refit made them.
+    pub refit: usize,
     /// The paper's cell, if it has one.
     pub published: Option<Published>,
     /// Ours against that cell.
@@ -45,37 +51,57 @@ impl Results {
         method: &'a Variant,
         metric: Metric,
     ) -> SummaryRow<'a> {
-        let (mut values, mut failed, mut unconverged) = (Vec::new(), 0, 0);
-        for (_, record) in self.records(setting, method) {
-            values.extend(metric.of(setting, record));
-            failed += usize::from(record.error.is_some());
-            unconverged += usize::from(record.unconverged);
-        }
-        let (mean, deviation) = mean_and_deviation(&values);
-        let replicates = values.len();
+        let count = |has: fn(&Record) -> bool| {
+            self.records(setting, method).filter(|(_, record)| has(record)).count()
+        };
+        let values = |metric| {
+            Vec::from_iter(self.values(setting, method, metric).into_iter().map(|pair| pair.1))
+        };
+        let (replicates, (mean, deviation)) = match metric {
+            Metric::MinModelSizePercentile(percent) => {
+                let mut sizes = values(Metric::MinModelSize);
+                sizes.sort_by(f64::total_cmp);
+                let share = f64::from(percent.min(100)) / 100.0;
+                (sizes.len(), ((!sizes.is_empty()).then(|| quantile(&sizes, share)), None))
+            }
+            _ => {
+                let values = values(metric);
+                (values.len(), mean_and_deviation(&values))
+            }
+        };
         let published = Published::shown(self.study(), setting, method, metric);
         SummaryRow {
             setting,
             method,
             metric,
             mean,
-            se: deviation.map(|deviation| deviation / (replicates as f64).sqrt()),
+            se: deviation.map(|deviation| {
+                deviation / (replicates as f64).sqrt() * setting.widening(replicates)
+            }),
             replicates,
-            failed,
+            failed: count(|record| record.error.is_some()),
             planned: self.study().planned(setting, method),
-            unconverged,
+            unconverged: count(|record| record.unconverged),
+            refit: match metric.is_of_predictions() {
+                true => count(|record| record.test.as_ref().is_some_and(|test| test.refit)),
+                false => 0,
+            },
             published,
             verdict: (|| published?.verdict(metric, mean?, deviation?, replicates))(),
         }
     }
 
-    /// Every accuracy metric of every cell. A method that does not rank has no screening rows.
+    /// Every [metric](Self::metrics) of every cell, and the percentiles of its minimum model size.
     pub fn summary(&self) -> Vec<SummaryRow<'_>> {
-        let rows = self.study().cells().flat_map(|(setting, method)| {
-            Metric::of_summary(setting).map(move |metric| self.summarize(setting, method, metric))
-        });
-        rows.filter(|row| row.replicates > 0 || !matches!(row.metric, Metric::Screened(_)))
-            .collect()
+        let mut rows = Vec::new();
+        for (setting, method) in self.study().cells() {
+            let mut metrics = self.metrics(setting, method);
+            if metrics.contains(&Metric::MinModelSize) {
+                metrics.extend(Metric::PERCENTILES);
+            }
+            rows.extend(metrics.into_iter().map(|metric| self.summarize(setting, method, metric)));
+        }
+        rows
     }
 
     /// The time of a fit in every cell.
@@ -87,33 +113,87 @@ impl Results {
     }
 }
 
+/// The column of a key that some scenario, or else some method, varies.
+struct Varied<'a> {
+    heading: String,
+    key: &'a str,
+    of_setting: bool,
+}
+
+/// A key that is already a heading gets `scenario_` or `method_` before it.
+fn varied_columns<'a>(rows: &[SummaryRow<'a>]) -> Vec<Varied<'a>> {
+    let of_settings = rows.iter().flat_map(|row| row.setting.varied.keys()).map(|key| (key, true));
+    let of_methods = rows.iter().flat_map(|row| row.method.varied.keys()).map(|key| (key, false));
+    let mut columns: Vec<Varied> = Vec::new();
+    for (key, of_setting) in of_settings.chain(of_methods) {
+        let is_size = of_setting && ["n", "p", "rho"].contains(&key.as_str());
+        if is_size || columns.iter().any(|known| known.key == key && known.of_setting == of_setting)
+        {
+            continue;
+        }
+        let mut heading = key.clone();
+        while COLUMNS
+            .split(',')
+            .chain(columns.iter().map(|known| &*known.heading))
+            .any(|known| known == heading)
+        {
+            heading.insert_str(0, if of_setting { "scenario_" } else { "method_" });
+        }
+        columns.push(Varied { heading, key, of_setting });
+    }
+    columns
+}
+
+impl SummaryRow<'_> {
+    fn fields(&self, varied: &[Varied]) -> Parameters {
+        let definition = &self.setting.definition;
+        let fixed = [
+            json!(self.setting.label),
+            json!(self.setting.scenario),
+            json!(definition.n),
+            json!(definition.p),
+            json!(definition.rho),
+            json!(self.method.label),
+            json!(self.metric.to_string()),
+            json!(self.mean),
+            json!(self.se),
+            json!(self.replicates),
+            json!(self.failed),
+            json!(self.published.map(|cell| cell.value)),
+            json!(self.published.and_then(|cell| cell.se)),
+            json!(self.verdict.map(|verdict| verdict.to_string())),
+            json!(self.planned),
+            json!(self.unconverged),
+            json!(self.refit),
+        ];
+        let field = |Varied { heading, key, of_setting }: &Varied| {
+            let of_method =
+                || self.method.varied.get(*key).or(self.method.parameters.get(*key)).cloned();
+            let value = if *of_setting { self.setting.value(key) } else { of_method() };
+            (heading.clone(), value.unwrap_or_default())
+        };
+        COLUMNS.split(',').map(String::from).zip(fixed).chain(varied.iter().map(field)).collect()
+    }
+}
+
+/// The rows of `summary.csv` as objects, with a field for each key that any of them varies.
+pub fn summary_objects(rows: &[SummaryRow]) -> Vec<Parameters> {
+    let varied = varied_columns(rows);
+    rows.iter().map(|row| row.fields(&varied)).collect()
+}
+
 /// Writes rows in the format of `summary.csv`.
 pub fn write_csv(rows: &[SummaryRow], writer: impl Write) -> io::Result<()> {
-    fn optional(value: Option<impl ToString>) -> String {
-        value.map_or(String::new(), |value| value.to_string())
-    }
-    let mut writer = csv::Writer::from_writer(writer);
-    writer.write_record(COLUMNS.split(','))?;
+    let cell = |value: Value| match (value.as_f64(), value) {
+        (_, Value::Null) => String::new(),
+        (Some(number), value) if value.is_f64() => number.to_string(),
+        (_, value) => spreadsheet_text(&show_value(&value)).into_owned(),
+    };
+    let (mut writer, varied) = (csv::Writer::from_writer(writer), varied_columns(rows));
+    let headings = COLUMNS.split(',').chain(varied.iter().map(|column| &*column.heading));
+    writer.write_record(headings.map(|heading| cell(heading.into())))?;
     for row in rows {
-        let definition = &row.setting.definition;
-        writer.write_record([
-            spreadsheet_text(&row.setting.label).into_owned(),
-            spreadsheet_text(&row.setting.scenario).into_owned(),
-            definition.n.to_string(),
-            definition.p.to_string(),
-            definition.rho.to_string(),
-            spreadsheet_text(&row.method.label).into_owned(),
-            row.metric.to_string(),
-            optional(row.mean),
-            optional(row.se),
-            row.replicates.to_string(),
-            row.failed.to_string(),
-            optional(row.published.map(|cell| cell.value)),
-            optional(row.published.and_then(|cell| cell.se)),
-            optional(row.verdict),
-            row.planned.to_string(),
-            row.unconverged.to_string(),
-        ])?;
+        writer.write_record(row.fields(&varied).into_values().map(cell))?;
     }
     writer.flush()
 }

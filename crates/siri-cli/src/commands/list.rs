@@ -1,5 +1,5 @@
 use siri_report::{Format, Table};
-use siri_runner::{MethodKind, Registry, Setting, Study, built_in_scenarios, show_value};
+use siri_runner::{MethodKind, Registry, Setting, StudyFile, built_in_scenarios, show_value};
 
 use crate::{Outcome, Status, console};
 
@@ -48,7 +48,7 @@ impl Scenarios {
     pub fn run(self) -> Outcome {
         let mut studies =
             Table::new("Shipped studies, for `siri run NAME`").left("Name").left("Subject");
-        Study::shipped_subjects()
+        StudyFile::shipped_subjects()
             .for_each(|(name, subject)| studies.row([name.to_owned(), subject]));
         let scenarios = settings_table(
             "Built-in scenarios, for `id` in a study and for `siri generate`",
@@ -67,10 +67,23 @@ pub fn settings_table(title: &str, settings: &[Setting]) -> String {
         .right("rho")
         .left("Response")
         .left("True variables");
-    for Setting { label, definition, relevant, .. } in settings {
+    for setting @ Setting { label, definition, relevant, .. } in settings {
         let [n, p, rho] = [definition.n as f64, definition.p as f64, definition.rho]
             .map(|value| value.to_string());
-        table.row([label.clone(), n, p, rho, definition.formula.clone(), names(relevant.iter())]);
+        let response = setting.data.as_ref().map(|data| data.describe().join(" of "));
+        let truth = match setting.has_truth() {
+            false => "unknown".into(),
+            true if setting.draws_its_truth() => "drawn anew".into(),
+            true => names(relevant.iter()),
+        };
+        table.row([
+            label.clone(),
+            n,
+            p,
+            rho,
+            response.unwrap_or(definition.formula.clone()),
+            truth,
+        ]);
     }
     table.render(console::style(Format::Text))
 }

@@ -78,7 +78,7 @@ impl Replay {
             "Setting {}, method {}, replicate {}\n\n",
             setting.label, method.label, self.replicate
         );
-        let record = Record::new(setting, &outcome);
+        let record = Record::scored(setting, &replicate, &outcome, None);
         match &outcome {
             Ok(fit) => text += &describe(setting, fit, &record)?,
             Err(error) => writeln!(text, "Failed: {error}")?,
@@ -102,6 +102,13 @@ impl Replay {
 
 fn describe(setting: &Setting, fit: &Fit, record: &Record) -> Outcome<String> {
     let mut text = String::new();
+    let (selected, relevant) =
+        (&record.selected, record.relevant.as_ref().unwrap_or(&setting.relevant));
+    let truth = |variable| match relevant.contains(&variable) {
+        true => "yes",
+        false if setting.has_truth() || variable + setting.decoys() > setting.definition.p => "no",
+        false => "unknown",
+    };
     if !fit.trace.is_empty() {
         let mut table = Table::new("Trace")
             .left("Stage")
@@ -115,7 +122,7 @@ fn describe(setting: &Setting, fit: &Fit, record: &Record) -> Outcome<String> {
                 step.stage.to_string(),
                 if step.action == Action::Add { "add" } else { "delete" }.into(),
                 format!("x{}", step.column + 1),
-                if setting.relevant.contains(&(step.column + 1)) { "yes" } else { "no" }.into(),
+                truth(step.column + 1).into(),
                 format!("{:.2}", step.statistic),
                 step.threshold.map_or(String::new(), |threshold| format!("{threshold:.2}")),
             ]);
@@ -133,18 +140,15 @@ fn describe(setting: &Setting, fit: &Fit, record: &Record) -> Outcome<String> {
             .collect();
         writeln!(text, "Tuning:          {}, by {}", values.join(", "), tuning.criterion)?;
     }
-    let (selected, relevant) = (&record.selected, &setting.relevant);
     writeln!(text, "Selected:        {}", names(selected.iter()))?;
-    writeln!(
-        text,
-        "False positives: {}",
-        names(selected.iter().filter(|variable| !relevant.contains(variable)))
-    )?;
-    writeln!(
-        text,
-        "Missed:          {}",
-        names(relevant.iter().filter(|variable| !selected.contains(variable)))
-    )?;
+    if setting.has_truth() || setting.decoys() > 0 {
+        let false_ones = selected.iter().filter(|&&variable| truth(variable) == "no");
+        writeln!(text, "False positives: {}", names(false_ones))?;
+    }
+    if setting.has_truth() {
+        let missed = relevant.iter().filter(|variable| !selected.contains(variable));
+        writeln!(text, "Missed:          {}", names(missed))?;
+    }
     fit.warnings.iter().for_each(console::warn);
     Ok(text)
 }

@@ -1,4 +1,6 @@
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+
+use siri_runner::{Error, Results};
 
 use crate::console::{self, FormatOption};
 use crate::execution::load_results;
@@ -9,18 +11,43 @@ use crate::{Outcome, Status};
 #[command(after_help = "\
 Examples:
   siri report runs/slices
-  siri report runs/reproduce --format latex > tables.tex")]
+  siri report runs/reproduce --format latex > tables.tex
+  siri report runs/slices --figures figures")]
 pub struct Report {
     /// A results folder, finished or not
     #[arg(value_name = "DIR")]
     folder: PathBuf,
+    /// Also write each plot into this folder as SVG, with its numbers as CSV
+    #[arg(long, value_name = "DIR")]
+    figures: Option<PathBuf>,
     #[command(flatten)]
     format: FormatOption,
 }
 
 impl Report {
     pub fn run(self) -> Outcome {
-        console::print(siri_report::study(&load_results(&self.folder)?, self.format.style()))?;
+        let results = load_results(&self.folder)?;
+        if let Some(folder) = &self.figures {
+            write_figures(&results, folder)?;
+        }
+        console::print(siri_report::study(&results, self.format.style()))?;
         Ok(Status::Success)
     }
+}
+
+fn write_figures(results: &Results, folder: &Path) -> Result<(), Error> {
+    let figures = siri_report::figures(results);
+    std::fs::create_dir_all(folder).map_err(Error::io("create", folder))?;
+    for figure in &figures {
+        for (extension, text) in [("svg", &figure.svg), ("csv", &figure.csv)] {
+            let path = folder.join(format!("{}.{extension}", figure.name));
+            std::fs::write(&path, text).map_err(Error::io("write", &path))?;
+        }
+    }
+    console::note(format!(
+        "Wrote {} to {}.",
+        console::count(figures.len(), "figure"),
+        folder.display()
+    ));
+    Ok(())
 }

@@ -1,4 +1,4 @@
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use siri_report::Format;
 use siri_runner::paper::{self, Rows};
@@ -26,9 +26,6 @@ pub struct Reproduce {
     /// Run every published row
     #[arg(long, conflicts_with = "methods")]
     all_methods: bool,
-    /// The folder with the real data of Tables 7 and 8
-    #[arg(long, value_name = "DIR", env = "SIRI_DATA_DIR")]
-    data_dir: Option<PathBuf>,
     #[command(flatten)]
     options: StudyOptions,
     #[command(flatten)]
@@ -73,7 +70,7 @@ impl Reproduce {
             if several && matches!(style.format, Format::Csv | Format::Json | Format::Html) {
                 return Err(format!("in this format, Table {number} must be run on its own").into());
             }
-            let (methods, data) = (self.methods.as_deref(), self.data_dir.as_deref());
+            let (methods, data) = (self.methods.as_deref(), self.options.data_dir.as_deref());
             let table = real_tables::run(number, methods, data, &self.options, &folder)?;
             console::print(table.render(style) + if several { "\n" } else { "" })?;
         }

@@ -5,7 +5,7 @@ use indicatif::{DecimalBytes, HumanDuration};
 use siri_runner::{Plan, Registry, Results, Resumption, Shard};
 
 use crate::console::{self, FormatOption, count};
-use crate::execution::{StudyOptions, execute, manifest, read_study};
+use crate::execution::{StudyOptions, execute, manifest};
 use crate::{Outcome, Status};
 
 /// Run or resume a study
@@ -40,7 +40,8 @@ pub struct Run {
 impl Run {
     pub fn run(self) -> Outcome {
         let registry = Registry::built_in();
-        let (plan, folder) = self.options.plan(read_study(&self.study, &registry)?, &registry)?;
+        let (plan, folder) =
+            self.options.plan(self.options.read(&self.study, &registry)?, &registry)?;
         let shard = self.shard.unwrap_or(Shard::WHOLE);
         let resumption = self.options.resumption(self.methods.clone());
         if self.dry_run {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf, absolute};
 use siri_runner::{Error, Plan, Registry, Results, Resumption, Shard, Store};
 
 use crate::console::{self, FormatOption, count};
-use crate::execution::{StudyOptions, conclude, load_results, manifest, read_study};
+use crate::execution::{StudyOptions, conclude, load_results, manifest};
 use crate::slurm::{self, Arguments, Jobs, Resources, quote};
 use crate::{Outcome, Status};
 
@@ -49,7 +49,8 @@ const SHARDS: &str = "shards";
 impl Submit {
     pub fn run(self) -> Outcome {
         let registry = Registry::built_in();
-        let (plan, folder) = self.options.plan(read_study(&self.study, &registry)?, &registry)?;
+        let (plan, folder) =
+            self.options.plan(self.options.read(&self.study, &registry)?, &registry)?;
         let first = Shard::new(1, self.shards)?;
         let arguments = Arguments::checked(&self.sbatch_arguments)?;
         slurm::check_array_size(self.shards, &arguments)?;
@@ -132,6 +133,9 @@ impl Submit {
         let study = if self.study.is_file() { absolute(&self.study)? } else { self.study.clone() };
         let mut options = format!("--seed {}", plan.study().seed);
         options.extend(self.options.replicates.map(|count| format!(" --replicates {count}")));
+        if let Some(folder) = &self.options.data_dir {
+            options += &format!(" --data-dir {}", quote(absolute(folder)?)?);
+        }
         if let Some(methods) = self.chosen() {
             options += &format!(" --methods={}", quote(methods.join(","))?);
         }

@@ -17,6 +17,7 @@ mod own_data;
 mod real_data;
 mod released;
 mod reproduce;
+mod scenarios;
 #[cfg(unix)]
 mod scripted;
 mod slurm;

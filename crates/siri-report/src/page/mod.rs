@@ -10,16 +10,32 @@ use crate::{Format, Style, Table};
 const HTML: Style = Style { format: Format::Html, colour: false };
 
 /// A page being written from top to bottom. Every text is escaped here.
+#[derive(Default)]
 pub struct Page {
     title: String,
     /// What stands above the list of sections.
     header: String,
     sections: Vec<(String, String)>,
+    /// The latest heading or subheading, which names the next figure.
+    heading: String,
+    figures: Vec<(String, Figure)>,
+}
+
+/// One plot of a page, on its own.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct FigureFile {
+    /// A stem for its files, unlike any other of the page's: lower-case letters, digits and hyphens.
+    pub name: String,
+    /// The plot, with its title and its legend.
+    pub svg: String,
+    /// Each point that it draws, with its intervals.
+    pub csv: String,
 }
 
 impl Page {
     fn new(title: &str) -> Self {
-        Self { title: html(title), header: String::new(), sections: Vec::new() }
+        Self { title: html(title), ..Self::default() }
     }
 
     pub fn of_table(table: &Table) -> String {
@@ -37,6 +53,7 @@ impl Page {
 
     fn section(&mut self, heading: &str, explanation: &str) {
         self.sections.push((html(heading), String::new()));
+        self.heading = heading.into();
         self.paragraph(explanation);
     }
 
@@ -50,9 +67,11 @@ impl Page {
 
     fn figure(&mut self, figure: &Figure) {
         self.push(&figure.html());
+        self.figures.push((self.heading.clone(), figure.clone()));
     }
 
     fn subheading(&mut self, text: &str) {
+        self.heading = text.into();
         self.push(&format!("<h3>{}</h3>\n", html(text)));
     }
 
@@ -101,8 +120,20 @@ impl Page {
         self.push(&format!("<dl>{terms}</dl>\n"));
     }
 
-    fn finish(self) -> String {
-        let Self { title, header, sections } = self;
+    pub fn figures(&self) -> Vec<FigureFile> {
+        let mut files: Vec<FigureFile> = Vec::new();
+        for (heading, figure) in &self.figures {
+            let mut name = crate::words::slug(heading);
+            while name.is_empty() || files.iter().any(|file| file.name == name) {
+                name += &format!("-{}", files.len() + 1);
+            }
+            files.push(FigureFile { name, svg: figure.svg(heading), csv: figure.csv() });
+        }
+        files
+    }
+
+    pub fn finish(self) -> String {
+        let Self { title, header, sections, .. } = self;
         let (mut links, mut body) = (String::new(), String::new());
         for (number, (heading, content)) in (1..).zip(&sections) {
             links += &format!("<a href=\"#section-{number}\">{heading}</a>");

@@ -1,5 +1,6 @@
 //! Scales and their ticks.
 
+use super::estimate::Mean;
 use crate::words::thousands;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -30,6 +31,8 @@ pub struct Axis {
     pub ticks: Vec<(f64, String)>,
     /// Whether the ticks name categories, whose labels are cut to fit.
     pub categorical: bool,
+    /// The name at 0, 1, 2 and so on, if the values are not numbers.
+    names: Vec<String>,
 }
 
 /// The least and the greatest of the finite values.
@@ -114,6 +117,7 @@ impl Axis {
             ends: (low, high),
             ticks: Vec::new(),
             categorical: false,
+            names: Vec::new(),
         };
         axis.with_ticks(ticks)
     }
@@ -128,7 +132,7 @@ impl Axis {
         let middle = || values[values.len() / 2] < 0.4 * values[values.len() - 1];
         let scale = if spread && middle() { Scale::Log } else { Scale::Linear };
         let axis = Self::new(label, scale, values.iter().copied());
-        let round = values.len() <= 8 && values.iter().all(|&value| brief(value).len() <= 7);
+        let round = values.len() <= 12 && values.iter().all(|&value| brief(value).len() <= 7);
         if round { axis.with_ticks(values) } else { axis }
     }
 
@@ -137,10 +141,24 @@ impl Axis {
         label: impl Into<String>,
         names: impl IntoIterator<Item = impl Into<String>>,
     ) -> Self {
-        let ticks: Vec<_> =
-            names.into_iter().enumerate().map(|(k, name)| (k as f64, name.into())).collect();
+        let names: Vec<String> = names.into_iter().map(Into::into).collect();
+        let ticks: Vec<_> = (0..).map(f64::from).zip(names.clone()).collect();
         let ends = (-0.5, ticks.len().max(1) as f64 - 0.5);
-        Self { label: label.into(), scale: Scale::Linear, ends, ticks, categorical: true }
+        Self { label: label.into(), scale: Scale::Linear, ends, ticks, categorical: true, names }
+    }
+
+    /// What the categories are in full, where the ticks abbreviate them.
+    pub fn standing_for(self, names: &[String]) -> Self {
+        Self { names: names.into(), ..self }
+    }
+
+    /// The axis's name, a value and its interval, as a table has them.
+    pub(super) fn cells(&self, mean: Mean) -> [String; 4] {
+        let label =
+            self.label.trim_end_matches(" (log scale)").trim_end_matches(" (square-root scale)");
+        let value = self.names.get(mean.value as usize).cloned().unwrap_or(mean.value.to_string());
+        let end = |end: f64| if mean.low == mean.high { String::new() } else { end.to_string() };
+        [label.into(), value, end(mean.low), end(mean.high)]
     }
 
     pub fn with_ticks(self, values: Vec<f64>) -> Self {

@@ -8,7 +8,7 @@ const PALETTE: [&str; 7] = [BLUE, VERMILION, GREEN, "#cc79a7", "#e69f00", "#56b4
 pub const INK: &str = "#1f2933";
 pub const GREY: &str = "#7b8794";
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Shape {
     Circle,
     Square,
@@ -23,7 +23,7 @@ pub enum Shape {
 const SHAPES: [Shape; 6] =
     [Shape::Circle, Shape::Square, Shape::Up, Shape::Diamond, Shape::Down, Shape::Cross];
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Mark {
     pub colour: &'static str,
     shape: Shape,
@@ -32,7 +32,7 @@ pub struct Mark {
 
 impl Mark {
     /// So many in a row differ without their colours.
-    pub const SHAPES: usize = 2 * SHAPES.len();
+    const SHAPES: usize = 2 * SHAPES.len();
 
     pub const fn filled(colour: &'static str, shape: Shape) -> Self {
         Self { colour, shape, open: false }
@@ -50,6 +50,11 @@ impl Mark {
             shape,
             open: place % Self::SHAPES >= SHAPES.len(),
         }
+    }
+
+    /// The same shape, filled if it was open and open if it was filled.
+    pub fn inverted(self) -> Self {
+        Self { open: !self.open, ..self }
     }
 
     pub fn in_colour_of(self, other: Self) -> Self {

@@ -1,26 +1,33 @@
 //! Plots as SVG: small panels that sit side by side on a page and stack on a phone.
 
 mod axis;
+mod categories;
+mod estimate;
 mod mark;
 mod panel;
 
 pub use axis::{Axis, Scale, brief, extremes, rounded};
+pub use categories::axis_of_names;
+pub use estimate::Mean;
 pub use mark::{BLUE, GREEN, GREY, INK, Mark, Shape, VERMILION};
 pub use panel::Panel;
 use panel::{FONT, WIDTH, text, text_width};
 
 use crate::escape::html;
+use crate::table::csv_lines;
 
 /// Panels that share a legend.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Figure {
     pub legend: Vec<(String, Mark)>,
     pub panels: Vec<Panel>,
+    /// What a reader needs in order to read the ticks.
+    pub note: String,
 }
 
 impl Figure {
     pub fn of(panels: impl IntoIterator<Item = Panel>) -> Self {
-        Self { legend: Vec::new(), panels: panels.into_iter().collect() }
+        Self { panels: panels.into_iter().collect(), ..Self::default() }
     }
 
     pub fn keyed(self, legend: impl IntoIterator<Item = (impl Into<String>, Mark)>) -> Self {
@@ -50,7 +57,17 @@ impl Figure {
         let legend =
             if keys.is_empty() { keys } else { format!("<ul class=\"legend\">{keys}</ul>\n") };
         let panels: String = self.panels.iter().map(panel).collect();
-        format!("<div class=\"figure\">{legend}<div class=\"panels\">{panels}</div></div>\n")
+        let note = match self.note.as_str() {
+            "" => String::new(),
+            note => format!("<p class=\"note\">{}</p>", html(note)),
+        };
+        format!("<div class=\"figure\">{legend}<div class=\"panels\">{panels}</div>{note}</div>\n")
+    }
+
+    /// Each [estimate](Panel::estimate) that is drawn, with every digit.
+    pub fn csv(&self) -> String {
+        let rows = self.panels.iter().flat_map(|panel| panel.estimates.iter().cloned());
+        csv_lines([estimate::COLUMNS.map(String::from).into()].into_iter().chain(rows))
     }
 
     /// A file of its own, on a white ground so that it reads on a dark page too.
@@ -58,6 +75,7 @@ impl Figure {
         const MARGIN: f64 = 14.0;
         /// Bold text is so much wider.
         const BOLD: f64 = 1.15;
+        const WIDE_CHARACTER: f64 = 7.5;
         let columns = if self.panels.len() == 4 { 2 } else { self.panels.len().clamp(1, 3) };
         let room = (WIDTH + MARGIN) * columns as f64 - MARGIN;
         let heading = text((MARGIN, 26.0), "start", room / BOLD * 11.0 / 14.0, title);
@@ -84,6 +102,10 @@ impl Figure {
                 );
             }
             y += row.iter().map(|panel| panel.height).fold(0.0, f64::max);
+        }
+        for line in textwrap::wrap(&self.note, (room / WIDE_CHARACTER) as usize) {
+            y += 15.0;
+            body += &text((MARGIN, y), "start", room, &line);
         }
         let (width, height) = (room + 2.0 * MARGIN, y + MARGIN);
         format!(

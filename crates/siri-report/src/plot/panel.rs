@@ -2,8 +2,9 @@
 
 use unicode_width::UnicodeWidthChar;
 
-use super::mark::{GREY, INK};
-use super::{Axis, Mark};
+use super::axis::Axis;
+use super::estimate::Mean;
+use super::mark::{GREY, INK, Mark};
 use crate::escape::{html, plain};
 
 /// About the width of a phone, so that no text is scaled down there.
@@ -64,6 +65,7 @@ fn tooltip(text: &str) -> String {
     format!("<title>{}</title>", html(text))
 }
 
+#[derive(Clone)]
 pub struct Panel {
     pub title: String,
     pub height: f64,
@@ -74,6 +76,8 @@ pub struct Panel {
     lines: String,
     symbols: String,
     taken: Vec<Point>,
+    /// A row of the figure's numbers for each.
+    pub(super) estimates: Vec<Vec<String>>,
 }
 
 impl Panel {
@@ -89,6 +93,7 @@ impl Panel {
             lines: String::new(),
             symbols: String::new(),
             taken: Vec::new(),
+            estimates: Vec::new(),
         }
     }
 
@@ -156,6 +161,14 @@ impl Panel {
         if from != to {
             self.path([from, to], &format!("stroke=\"{colour}\" opacity=\".5\""));
         }
+    }
+
+    /// The intervals around a point, whose numbers are kept. The symbol is drawn apart.
+    pub fn estimate(&mut self, series: &str, (x, y): (Mean, Mean), colour: &str) {
+        self.interval((x.low, y.value), (x.high, y.value), colour);
+        self.interval((x.value, y.low), (x.value, y.high), colour);
+        let names = [self.title.clone(), series.into()].into_iter();
+        self.estimates.push(names.chain(self.x.cells(x)).chain(self.y.cells(y)).collect());
     }
 
     /// A dashed line of reference.

@@ -23,8 +23,12 @@ fn flatten(table: &Table) -> (Vec<String>, Vec<Vec<String>>) {
 
 pub fn csv(table: &Table) -> String {
     let (headings, rows) = flatten(table);
+    csv_lines([headings].into_iter().chain(rows))
+}
+
+pub fn csv_lines(rows: impl Iterator<Item = Vec<String>>) -> String {
     let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
-    for row in [headings].iter().chain(&rows) {
+    for row in rows {
         let cells = row.iter().map(|cell| spreadsheet_text(cell).into_owned());
         writer.write_record(cells).expect("writing to memory cannot fail");
     }

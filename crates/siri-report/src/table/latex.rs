@@ -5,13 +5,13 @@ use siri_runner::Verdict;
 use super::layout::{Block, Layout};
 use super::{Cell, Row, Table};
 use crate::escape::{latex, latex_lacks};
-use crate::words::shorten;
+use crate::words::{shorten, slug};
 
 /// What the article class's text width holds in the size used here.
 const LINE: usize = 96;
 const POINTS_A_CHARACTER: f64 = 3.4;
 /// What its text height holds.
-const LINES_A_FLOAT: usize = 46;
+const LINES_A_FLOAT: usize = 43;
 /// LaTeX can hold only so many floats back.
 const FLOATS_BETWEEN_FLUSHES: usize = 12;
 const LONGEST_CAPTION: usize = 200;
@@ -162,6 +162,18 @@ pub fn flushed(source: &str) -> String {
     output
 }
 
+/// A list of tables gets the title alone.
+fn caption(table: &Table, title: &str) -> String {
+    let caption = match table.caption.as_str() {
+        "" => format!("\\caption{{{title}}}"),
+        rest => format!("\\caption[{{{title}}}]{{{title}.{}}}", breakable(rest)),
+    };
+    match slug(table.label.as_ref().unwrap_or(&table.title)).as_str() {
+        "" => caption,
+        label => format!("{caption}\\label{{tab:{label}}}"),
+    }
+}
+
 pub fn render(table: &Table) -> String {
     let mut floats: Vec<(String, usize)> = Vec::new();
     for (tabular, height) in tabulars(table) {
@@ -180,12 +192,13 @@ pub fn render(table: &Table) -> String {
     for (number, (body, _)) in floats.iter().enumerate() {
         output += "\\begin{table}[htbp]\n";
         if !title.is_empty() {
-            let (same_number, again) =
-                if number > 0 { (r"\addtocounter{table}{-1}", ", continued") } else { ("", "") };
-            output += &format!(
-                "{same_number}\\caption{{{}{again}}}\\smallskip\n",
-                breakable(&shorten(&title, LONGEST_CAPTION))
-            );
+            let title = breakable(&shorten(&title, LONGEST_CAPTION));
+            output += &match number {
+                0 => format!("{}\\smallskip\n", caption(table, &title)),
+                _ => format!(
+                    "\\addtocounter{{table}}{{-1}}\\caption{{{title}, continued}}\\smallskip\n"
+                ),
+            };
         }
         output += &format!("\\centering\\footnotesize\\setlength{{\\tabcolsep}}{{3pt}}\n{body}");
         if number + 1 == floats.len() {

@@ -9,6 +9,7 @@ mod text;
 
 use std::ops::Range;
 
+pub(crate) use data::csv_lines;
 pub(crate) use latex::flushed;
 use siri_runner::Verdict;
 pub(crate) use text::paragraph;
@@ -19,6 +20,10 @@ use crate::{Format, Style, page};
 #[derive(Clone, Debug, Default)]
 pub struct Table {
     title: String,
+    /// What follows the title in LaTeX, where a table must stand without the text around it.
+    caption: String,
+    /// What `\ref` takes after `tab:`, if not the title's words.
+    label: Option<String>,
     columns: Vec<Column>,
     groups: Vec<Group>,
     /// The leading columns that name a row, repeated when a wide table is split.
@@ -136,6 +141,16 @@ impl Table {
     /// Adds a paragraph below the table.
     pub fn note(&mut self, note: impl Into<String>) {
         self.notes.push(note.into());
+    }
+
+    /// Adds a sentence to the caption in LaTeX, where a table must be read on its own.
+    pub fn caption(&mut self, sentence: &str) {
+        self.caption = format!("{} {sentence}", self.caption);
+    }
+
+    /// Has LaTeX label the table `tab:` and then these words, in place of those of its title.
+    pub fn label(&mut self, words: &str) {
+        self.label = Some(words.into());
     }
 
     /// The table, ending in a newline. CSV has the headings and rows alone.

@@ -1,5 +1,6 @@
 //! Reports on made-up records, whose means are known, and on small simulated tables.
 
+mod figures;
 mod latex;
 mod pages;
 mod selections;

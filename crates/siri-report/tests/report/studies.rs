@@ -127,7 +127,7 @@ fn a_comparison_gives_the_interval_the_wins_and_the_time_ratio() {
     let csv = comparison(&results, &differences, style(Format::Csv));
     let row = csv.lines().nth(1).unwrap();
     assert!(
-        row.starts_with("2.3,siri-ce,siri-ae,fp,4,5.0,") && row.ends_with(",0,0,4,3.0"),
+        row.starts_with("2.3,siri-ce,siri-ae,fp,4,5.0,") && row.ends_with(",0,0,4,3.0,false"),
         "{row}"
     );
 }

@@ -5,10 +5,8 @@ use siri_math::seed::Generator;
 use super::findings::{Fault, Movement};
 use super::interval::Losses;
 use super::permutation::Test;
+use crate::metric::FAILED;
 use crate::{Metric, Results, Setting, Variant};
-
-/// The name of the share of replicates that failed.
-pub const FAILED: &str = "failed";
 
 pub type Cell<'a> = (&'a Results, &'a Setting, &'a Variant);
 
@@ -69,9 +67,22 @@ impl<'a> Measure<'a> {
         let of_side =
             |side: &Vec<(u64, f64)>| side.iter().map(|value| self.sign() * value.1).collect();
         match self.paired {
-            true => Losses::Paired(self.gaps().map(|gap| gap.1).collect()),
-            false => Losses::Unpaired(self.values.each_ref().map(of_side)),
+            true => Losses::Paired(self.widened(self.gaps().map(|gap| gap.1).collect())),
+            false => {
+                Losses::Unpaired(self.values.each_ref().map(|side| self.widened(of_side(side))))
+            }
         }
+    }
+
+    /// Tests and intervals take the replicates for independent. Splits of one table are not, so
+    /// their losses are spread about their mean until they give the corrected standard error.
+    fn widened(&self, losses: Vec<f64>) -> Vec<f64> {
+        let (_, setting, _) = self.cells[1];
+        if self.metric.is_none() || !setting.is_resampled() {
+            return losses;
+        }
+        let (mean, factor) = (siri_math::vector::mean(&losses), setting.widening(losses.len()));
+        losses.iter().map(|loss| mean + factor * (loss - mean)).collect()
     }
 
     /// The loss in each paired replicate.

@@ -10,25 +10,40 @@ mod tolerance;
 use std::collections::BTreeSet;
 
 pub use findings::{Fault, GateReport, Movement};
-use measure::{FAILED, Measure};
+use measure::Measure;
 pub use tolerance::Tolerances;
 
 use crate::error::unknown;
 use crate::external::TIMED_OUT;
-use crate::{Error, Metric, Results, Setting, Shard, Variant};
+use crate::metric::FAILED;
+use crate::{Direction, Error, Metric, Results, Setting, Shard, Study, Variant};
 
 /// The chance that the whole table raises an alarm when nothing has changed.
 const FALSE_ALARM_RATE: f64 = 0.01;
 
-/// The metrics that are always tested, each in its own direction. Others follow from these, and
-/// would only thin out the false-alarm rate; a tolerance can still name them.
-fn is_tested(metric: Metric) -> bool {
-    matches!(metric, Metric::FalsePositives | Metric::FalseNegatives | Metric::Screened(_))
+/// The metrics that are tested, each in its own direction. Others follow from these, and would only
+/// thin out the false-alarm rate, unless the baseline's study lists them or a tolerance names them.
+fn is_tested(study: &Study, metric: Metric) -> bool {
+    use Metric::*;
+    let is_basic = matches!(
+        metric,
+        FalsePositives
+            | FalseNegatives
+            | Screened(_)
+            | MinModelSize
+            | TestMse
+            | TestError
+            | Covered
+            | FalseSignals
+            | Returned(..)
+    );
+    (is_basic || study.lists(metric)) && metric.direction() != Direction::Neither
 }
 
 /// Checks every cell of `baseline` against the cell of `current` with the same labels.
 ///
-/// FP, FN, each screening proportion and the failure rate get a one-sided permutation test, at
+/// The errors of selection, ranking and prediction, the study's own metrics and the failure rate
+/// get a one-sided permutation test, at
 /// Bonferroni's share of a 1% false-alarm rate. A missing or unfinished cell is a fault too.
 pub fn check(current: &Results, baseline: &Results) -> Result<GateReport, Error> {
     check_within(current, baseline, &Tolerances::default())
@@ -49,7 +64,9 @@ pub fn check_within(
     let paired = current.study().seed == baseline.study().seed;
     let (measures, mut faults) = measures(current, baseline, tolerances, paired);
 
-    let has_test = |measure: &&Measure| measure.metric.is_none_or(is_tested);
+    let has_test = |measure: &&Measure| {
+        measure.metric.is_none_or(|metric| is_tested(baseline.study(), metric))
+    };
     let tests: Vec<_> =
         measures.iter().filter(has_test).map(|measure| (measure, measure.test())).collect();
     let tested = tests.iter().filter(|(_, test)| test.can_vary()).count();
@@ -89,7 +106,10 @@ fn check_names(tolerances: &Tolerances, baseline: &Results) -> Result<(), Error>
     if tolerances.names().next().is_none() {
         return Ok(());
     }
-    let rows = baseline.summary().into_iter().filter(|row| row.replicates > 0);
+    let rows = baseline
+        .summary()
+        .into_iter()
+        .filter(|row| row.replicates > 0 && !Metric::PERCENTILES.contains(&row.metric));
     let measures: BTreeSet<_> =
         rows.map(|row| row.metric.to_string()).chain([FAILED.into()]).collect();
     let is_idle = |name: &&str| !measures.iter().any(|measure| tolerance::covers(name, measure));
@@ -119,9 +139,10 @@ fn measures<'a>(
             }
         };
         measures.push(Measure::new(cells, None, paired));
-        let is_wanted =
-            |&metric: &Metric| is_tested(metric) || tolerances.of(&metric.to_string()).is_some();
-        for metric in Metric::of_summary(setting).filter(is_wanted) {
+        let is_wanted = |&metric: &Metric| {
+            is_tested(baseline.study(), metric) || tolerances.of(&metric.to_string()).is_some()
+        };
+        for metric in baseline.metrics(setting, method).into_iter().filter(is_wanted) {
             let measure = Measure::new(cells, Some(metric), paired);
             if measure.size() > 0 {
                 measures.push(measure);

@@ -23,6 +23,9 @@ pub enum Repeated {
     Fails(String),
 }
 
+/// Test errors this close, relatively, differ only by another machine's rounding.
+const SAME_TEST_ERROR: f64 = 1e-6;
+
 /// A success, with its setting's place and its replicate.
 type Stored<'a> = (usize, u64, &'a Record);
 
@@ -34,7 +37,9 @@ impl Record {
             selected.sort_unstable();
             (selected, &record.screened)
         });
-        ours == theirs
+        let error = |record: &Self| record.test.as_ref().and_then(|test| test.mse.or(test.error));
+        let errors = error(self).zip(error(other));
+        ours == theirs && errors.is_none_or(|(a, b)| (a - b).abs() <= SAME_TEST_ERROR * a)
     }
 
     fn selection(&self) -> String {

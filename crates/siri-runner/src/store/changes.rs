@@ -20,9 +20,7 @@ pub fn of_setting(before: &Setting, now: &Setting) -> Vec<String> {
     if before.is_same_problem(now) {
         return Vec::new();
     }
-    let keys =
-        |setting: &Setting| json!(setting.definition).as_object().cloned().unwrap_or_default();
-    let mut changes = changed_keys(&keys(before), &keys(now));
+    let mut changes = changed_keys(&before.keys(), &now.keys());
     if changes.is_empty() {
         changes.push(DATA_CHANGED.into());
     }

@@ -191,7 +191,7 @@ fn in_file_order<'a, 'i>(
 
 /// In TOML, a key below a `[[section]]` belongs to it, which surprises people.
 pub fn misplaced_hint(key: &str) -> &'static str {
-    if key == "seed" || key == "replicates" {
+    if ["seed", "replicates", "metrics", "better"].contains(&key) {
         "; the study's own keys go above the first [[section]]"
     } else {
         ""

@@ -1,4 +1,4 @@
-//! `vary`: one section becomes the product of its varied values.
+//! `vary`: one section becomes the product of its lists, or one point for each of its tables.
 
 use std::collections::HashSet;
 use std::path::Path;
@@ -37,6 +37,18 @@ impl Point {
     ) -> Result<Option<T>, KeyFault> {
         self.values.shift_remove(key).map(|value| typed(key, &value)).transpose()
     }
+
+    /// Refuses two keys that each settle the same thing.
+    pub fn at_most_one(&self, keys: [&str; 3]) -> Result<(), KeyFault> {
+        let is_set = |key: &&str| self.values.get(*key).is_some_and(|value| *value != false);
+        match keys.into_iter().filter(is_set).collect::<Vec<_>>()[..] {
+            [first, second, ..] => Err(KeyFault::new(
+                second,
+                format!("`{first}` and `{second}` exclude each other; keep one"),
+            )),
+            _ => Ok(()),
+        }
+    }
 }
 
 pub fn check_name(name: String) -> Result<String, KeyFault> {
@@ -50,6 +62,37 @@ pub fn check_name(name: String) -> Result<String, KeyFault> {
     Ok(name.into())
 }
 
+/// The choices along each axis of a grid. Each choice sets one key or more.
+fn axes(vary: Option<Value>) -> Result<Vec<Vec<Parameters>>, KeyFault> {
+    let of_key = |(key, choices): (String, Value)| match choices {
+        Value::Array(choices) if !choices.is_empty() => Ok(choices
+            .into_iter()
+            .map(|value| Parameters::from_iter([(key.clone(), value)]))
+            .collect()),
+        _ => {
+            let problem = format!("`vary` needs a list of one or more values for `{key}`, in [ ]");
+            Err(KeyFault::new(&key, problem))
+        }
+    };
+    let axes: Vec<Vec<Parameters>> = match vary {
+        None => Vec::new(),
+        Some(Value::Object(lists)) => lists.into_iter().map(of_key).collect::<Result<_, _>>()?,
+        Some(Value::Array(tables)) if !tables.is_empty() && tables.iter().all(Value::is_object) => {
+            vec![typed("vary", &Value::Array(tables))?]
+        }
+        Some(_) => {
+            let problem = "`vary` must be a table of lists, as in { n = [50, 100] }, or a list of \
+                           tables, as in [{ n = 50, p = 10 }, { n = 100, p = 20 }]";
+            return Err(KeyFault::new("vary", problem));
+        }
+    };
+    let mut keys = axes.iter().flatten().flat_map(Parameters::keys);
+    match keys.find(|key| *key == "name" || *key == "vary") {
+        Some(key) => Err(KeyFault::new("vary", format!("`{key}` cannot be varied"))),
+        None => Ok(axes),
+    }
+}
+
 /// Every combination, the first key slowest. There is `room` for so many more, of `limit` `things`.
 fn expand(
     values: &Parameters,
@@ -58,22 +101,8 @@ fn expand(
 ) -> Result<impl Iterator<Item = Point>, KeyFault> {
     let mut base = Point { values: values.clone(), varied: Parameters::new(), name: None };
     let name = base.take("name")?.map(check_name).transpose()?;
-    let mut axes: Vec<(String, Vec<Value>)> = Vec::new();
-    for (key, choices) in base.take::<Parameters>("vary")?.unwrap_or_default() {
-        match choices {
-            _ if key == "name" || key == "vary" => {
-                return Err(KeyFault::new("vary", format!("`{key}` cannot be varied")));
-            }
-            Value::Array(choices) if !choices.is_empty() => axes.push((key, choices)),
-            _ => {
-                return Err(KeyFault::new(
-                    &key,
-                    format!("`vary` needs a list of one or more values for `{key}`, in [ ]"),
-                ));
-            }
-        }
-    }
-    let count = axes.iter().fold(1_usize, |count, axis| count.saturating_mul(axis.1.len()));
+    let axes = axes(base.values.shift_remove("vary"))?;
+    let count = axes.iter().fold(1_usize, |count, axis| count.saturating_mul(axis.len()));
     if count > room {
         return Err(KeyFault::new(
             "vary",
@@ -82,11 +111,11 @@ fn expand(
     }
     Ok((0..count).map(move |index| {
         let mut stride = count;
-        let choose = |(key, choices): &(String, Vec<Value>)| {
+        let choose = |choices: &Vec<Parameters>| {
             stride /= choices.len();
-            (key.clone(), choices[index / stride % choices.len()].clone())
+            choices[index / stride % choices.len()].clone()
         };
-        let mut varied: Parameters = axes.iter().map(choose).collect();
+        let mut varied: Parameters = axes.iter().flat_map(choose).collect();
         let mut values = base.values.clone();
         values.extend(varied.clone());
         if name.is_none() {
@@ -95,6 +124,22 @@ fn expand(
         }
         Point { values, varied, name: name.clone() }
     }))
+}
+
+/// Each point of each section, of which there may be so many `things`.
+pub fn points<'a>(
+    sections: &'a [Section],
+    file: &Path,
+    limit: (usize, &str),
+) -> Result<Vec<(&'a Section, Point)>, Error> {
+    let mut points = Vec::new();
+    for section in sections {
+        let own = expand(&section.values, limit.0 - points.len(), limit);
+        points.extend(
+            own.map_err(|fault| section.locate(file, fault))?.map(|point| (section, point)),
+        );
+    }
+    Ok(points)
 }
 
 /// Expands and resolves each section, and checks that no label repeats.
@@ -106,20 +151,18 @@ pub fn resolve_all<T>(
     label: impl Fn(&T) -> &String,
 ) -> Result<Vec<T>, Error> {
     let (mut resolved, mut labels) = (Vec::new(), HashSet::new());
-    for section in sections {
+    for (section, point) in points(sections, file, limit)? {
         let locate = |fault| section.locate(file, fault);
-        for point in expand(&section.values, limit.0 - resolved.len(), limit).map_err(locate)? {
-            let item = resolve(point).map_err(locate)?;
-            if !labels.insert(label(&item).clone()) {
-                let problem = format!(
-                    "two {} are labelled `{}`; give one another `name`, or remove the repeat",
-                    limit.1,
-                    label(&item)
-                );
-                return Err(locate(KeyFault::new("", problem)));
-            }
-            resolved.push(item);
+        let item = resolve(point).map_err(locate)?;
+        if !labels.insert(label(&item).clone()) {
+            let problem = format!(
+                "two {} are labelled `{}`; give one another `name`, or remove the repeat",
+                limit.1,
+                label(&item)
+            );
+            return Err(locate(KeyFault::new("", problem)));
         }
+        resolved.push(item);
     }
     Ok(resolved)
 }

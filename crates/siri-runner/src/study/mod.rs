@@ -2,13 +2,16 @@
 
 mod command;
 mod document;
+mod file;
 mod grid;
 mod limits;
-mod predictors;
+mod paths;
+mod real;
 mod setting;
+mod simulated;
 mod variant;
 
-use std::io::Read;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -16,17 +19,31 @@ use serde::{Deserialize, Serialize};
 pub use command::{Command, Language};
 pub use document::parse_assignment;
 use document::{Document, Section};
+pub use file::StudyFile;
 use grid::{Point, resolve_all};
-use limits::{MAX_BYTES, MAX_FITS, MAX_METHODS, MAX_SETTINGS, check_replicates};
+use limits::{MAX_FITS, MAX_METHODS, MAX_SETTINGS, check_replicates};
+use paths::Folders;
+pub(crate) use paths::default_data_dir;
+pub use real::RealData;
 pub use setting::{Setting, built_in_scenarios};
 pub use variant::Variant;
 
 use crate::error::{KeyFault, unknown};
-use crate::{Error, Parameters, Registry};
+use crate::{Direction, Error, Metric, Parameters, Registry};
 
 /// The version of the study format, which a file may state as `format`.
 const FORMAT: u64 = 1;
-const KEYS: [&str; 7] = ["name", "seed", "replicates", "published", "format", "scenario", "method"];
+const KEYS: [&str; 9] = [
+    "name",
+    "seed",
+    "replicates",
+    "metrics",
+    "better",
+    "published",
+    "format",
+    "scenario",
+    "method",
+];
 
 /// A study with every default filled in and every grid expanded.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -41,6 +58,12 @@ pub struct Study {
     /// Whether a method is set beside the paper's values even if its parameters are not the paper's.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub published: bool,
+    /// The [families](Metric::family) of the metrics whose tables are printed, if not the usual ones.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub metrics: Vec<String>,
+    /// Which way each number that a method returns is better, where the study says.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub better: BTreeMap<String, Direction>,
     /// In the file's order.
     pub settings: Vec<Setting>,
     /// In the file's order.
@@ -48,57 +71,21 @@ pub struct Study {
 }
 
 impl Study {
-    /// Reads a study file in any common encoding.
-    pub fn read(file: &Path, registry: &Registry) -> Result<Self, Error> {
-        let mut bytes = Vec::new();
-        let read = std::fs::File::open(file)
-            .and_then(|opened| opened.take(MAX_BYTES + 1).read_to_end(&mut bytes));
-        if read.map_err(Error::io("read", file))? as u64 > MAX_BYTES {
-            return Err(Error::file(
-                file,
-                "a study file may have at most 4 MB; is this the right file?",
-            ));
-        }
-        let text = siri_table::decode_text(&bytes)
-            .map_err(|error| Error::file(file, error.to_string()))?;
-        Self::parse(&text, file, registry)
-    }
-
-    /// The names of the studies that the program carries.
-    pub fn shipped_names() -> impl Iterator<Item = &'static str> {
-        Self::shipped_subjects().map(|(name, _)| name)
-    }
-
-    /// Each shipped study's name, and the first sentence of its opening comment.
-    pub fn shipped_subjects() -> impl Iterator<Item = (&'static str, String)> {
-        siri_scenarios::STUDIES.iter().map(|&(name, text)| {
-            let comment: String = text.lines().map_while(|line| line.strip_prefix('#')).collect();
-            (
-                name,
-                comment.split(". ").next().unwrap_or_default().trim().trim_end_matches('.').into(),
-            )
-        })
-    }
-
-    /// One of the studies that the program carries.
-    pub fn shipped(name: &str, registry: &Registry) -> Result<Self, Error> {
-        match siri_scenarios::STUDIES.iter().find(|study| study.0 == name) {
-            Some((_, text)) => Self::parse(text, Path::new(&format!("{name}.toml")), registry),
-            None => Err(Error::Request(unknown("shipped study", name, Self::shipped_names()))),
-        }
-    }
-
-    /// Reads a study's text. Messages name `file`, and paths in the study are relative to it.
-    pub fn parse(text: &str, file: &Path, registry: &Registry) -> Result<Self, Error> {
-        let document = Document::parse(text, file)?;
+    fn resolve(
+        document: &Document,
+        file: &Path,
+        folders: &Folders,
+        registry: &Registry,
+    ) -> Result<Self, Error> {
         let mut study =
             Self::header(&document.top, file).map_err(|fault| document.top.locate(file, fault))?;
-        study.settings = setting::settings(&document, file)?;
+        study.settings = setting::settings(document, file, folders)?;
         let resolve = |point| Variant::resolve(point, file, &study.settings, registry);
         study.methods =
             resolve_all(&document.methods, file, (MAX_METHODS, "methods"), resolve, |method| {
                 &method.label
             })?;
+        study.check_metrics().map_err(|fault| document.top.locate(file, fault))?;
         study.check().map_err(|problem| Error::file(file, problem))?;
         Ok(study)
     }
@@ -116,7 +103,14 @@ impl Study {
         }
         let stem =
             file.file_stem().map_or("study".into(), |stem| stem.to_string_lossy().into_owned());
+        let metrics = top.take::<Vec<String>>("metrics")?.unwrap_or_default();
         Ok(Self {
+            // The rate is the mean of the proportion.
+            metrics: metrics
+                .into_iter()
+                .map(|name| if name == "fdr" { "fdp".into() } else { name })
+                .collect(),
+            better: top.take("better")?.unwrap_or_default(),
             name: grid::check_name(top.take("name")?.unwrap_or(stem))?,
             seed: top.take("seed")?.unwrap_or(1),
             replicates: check_replicates(top.take("replicates")?.unwrap_or(100))?,
@@ -124,6 +118,28 @@ impl Study {
             settings: Vec::new(),
             methods: Vec::new(),
         })
+    }
+
+    /// Only a program or a function may return numbers that the study has not heard of.
+    fn check_metrics(&self) -> Result<(), KeyFault> {
+        if let Some(name) = Metric::families().find(|name| self.better.contains_key(*name)) {
+            let problem = format!(
+                "`{name}` has its direction; `better` is for numbers that a method returns"
+            );
+            return Err(KeyFault::new("better", problem));
+        }
+        let known = || Metric::families().chain(self.better.keys().map(String::as_str));
+        match self.metrics.iter().find(|name| known().all(|known| known != *name)) {
+            Some(name) if self.methods.iter().all(|method| method.command.is_none()) => {
+                Err(KeyFault::new("metrics", unknown("metric", name, known())))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether `metrics` names this one.
+    pub fn lists(&self, metric: Metric) -> bool {
+        self.metrics.iter().any(|name| name == metric.family())
     }
 
     /// Runs this many replicates of every method, whatever the file said.
@@ -135,7 +151,8 @@ impl Study {
     /// How many replicates of a setting a method is to fit.
     pub fn planned(&self, setting: &Setting, method: &Variant) -> u64 {
         if method.runs_on(setting) {
-            self.replicates.min(method.replicates.unwrap_or(u64::MAX))
+            let most = setting.data.as_ref().map_or(u64::MAX, RealData::most_replicates);
+            self.replicates.min(method.replicates.unwrap_or(u64::MAX)).min(most)
         } else {
             0
         }

@@ -4,29 +4,20 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
-use siri_datagen::{Definition, Scenario};
+use serde_json::{Value, json};
+use siri_datagen::{Definition, Scenario, Support};
 
 use super::document::{Document, Section, folder_of, misplaced_hint};
 use super::grid::{Point, resolve_all};
 use super::limits::MAX_SETTINGS;
-use super::predictors::{self, RealPredictors};
+use super::paths::{Folders, changed};
+use super::real::{self, RealData};
+use super::simulated;
 use crate::error::{KeyFault, unknown};
 use crate::{Error, Parameters};
 
-const KEYS: [&str; 12] = [
-    "id",
-    "name",
-    "vary",
-    "formula",
-    "n",
-    "p",
-    "rho",
-    "design",
-    "correlation",
-    "response",
-    "relevant",
-    "predictors",
-];
+/// The keys of a scenario of either kind.
+const KEYS: [&str; 3] = ["name", "vary", "screen_size"];
 
 /// One scenario at one combination of its varied values.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -38,12 +29,18 @@ pub struct Setting {
     pub scenario: String,
     /// The varied keys and their values here.
     pub varied: Parameters,
-    /// What is drawn.
+    /// What is drawn. For real `data`, only the size of its first table and the kind of response.
     pub definition: Definition,
-    /// The true variables, rising; 1 is x1.
+    /// The true variables, rising; 1 is x1. A replicate whose own differ has them in its record.
     pub relevant: Vec<usize>,
     /// Settings with equal identities draw equal data from equal seeds.
     pub identity: String,
+    /// The real tables that give the replicates, unless a formula does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub data: Option<RealData>,
+    /// How far down a ranking counts as screened, if not ⌊n / ln n⌋.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub screen_size: Option<usize>,
 }
 
 /// The scenarios that `id` can name.
@@ -52,7 +49,7 @@ pub fn built_in_scenarios() -> &'static [Setting] {
         let file = Path::new("paper.toml");
         let document = Document::parse(siri_scenarios::PAPER, file);
         document
-            .and_then(|document| settings(&document, file))
+            .and_then(|document| settings(&document, file, &here()))
             .expect("the shipped scenarios are tested")
     });
     &SCENARIOS
@@ -64,7 +61,7 @@ impl Setting {
         let mut values = changes.clone();
         values.insert("id".into(), id.into());
         let document = Document { scenarios: vec![Section::new(values)], ..Document::default() };
-        match settings(&document, Path::new("")) {
+        match settings(&document, Path::new(""), &here()) {
             Ok(settings) => <[Self; 1]>::try_from(settings)
                 .map(|[setting]| setting)
                 .map_err(|_| Error::Request("`vary` belongs in a study file".into())),
@@ -73,54 +70,26 @@ impl Setting {
         }
     }
 
-    fn resolve(mut point: Point, file: &Path) -> Result<Self, KeyFault> {
-        if let Some(key) = point.values.keys().find(|key| !KEYS.contains(&key.as_str())) {
-            return Err(KeyFault::new(
-                key,
-                unknown("scenario key", key, KEYS) + misplaced_hint(key),
-            ));
-        }
+    pub(super) fn resolve(mut point: Point, folders: &Folders) -> Result<Self, KeyFault> {
+        let is_real = point.values.contains_key("data");
+        let constants =
+            if is_real { Default::default() } else { simulated::take_constants(&mut point)? };
+        check_keys(&point, is_real)?;
         let id: Option<String> = point.take("id")?;
         let base = id.as_deref().map(built_in_definition).transpose()?;
         let Some(scenario) = point.name.clone().or(id) else {
-            return Err(KeyFault::new(
-                "",
-                "a scenario needs the `id` of a built-in one, or a `name` and a `formula`",
-            ));
+            let problem = "a scenario needs the `id` of a built-in one, or a `name` and a `formula` or `data`";
+            return Err(KeyFault::new("", problem));
         };
-        let missing = |key: &str| {
-            KeyFault::new(
-                "",
-                format!("scenario `{scenario}` needs `{key}`, or the `id` of a built-in scenario"),
-            )
-        };
-        let path = point.take::<String>("predictors")?.map(|path| folder_of(file).join(path));
-        if path.is_some() {
-            predictors::check_keys(&point.values)?;
+        let screen_size = point.take("screen_size")?;
+        if screen_size == Some(0) {
+            return Err(KeyFault::new("screen_size", "`screen_size` must be at least 1"));
         }
-        let table = path.as_deref().map(RealPredictors::read).transpose()?;
-        let size = table.as_ref().map(|table| table.x.dim()).or(base.map(|base| (base.n, base.p)));
-        let mut definition = Definition::new(
-            point
-                .take("formula")?
-                .or(base.map(|base| base.formula.clone()))
-                .ok_or_else(|| missing("formula"))?,
-            point.take("n")?.or(size.map(|size| size.0)).ok_or_else(|| missing("n"))?,
-            point.take("p")?.or(size.map(|size| size.1)).ok_or_else(|| missing("p"))?,
-        );
-        definition.rho = point.take("rho")?.or(base.map(|base| base.rho)).unwrap_or_default();
-        definition.design = point.take("design")?.unwrap_or_default();
-        definition.correlation = point.take("correlation")?.unwrap_or_default();
-        definition.response = point.take("response")?.unwrap_or_default();
-        definition.relevant = point.take("relevant")?;
-        let checked = match table {
-            Some(table) => table.scenario(definition),
-            None => Scenario::new(definition),
+        let mut data = is_real.then(|| RealData::resolve(&mut point, folders)).transpose()?;
+        let checked = match &mut data {
+            Some(data) => data.open()?,
+            None => simulated::resolve(&mut point, &scenario, base, constants, folders)?,
         };
-        let checked = checked.map_err(|error| match &error {
-            siri_datagen::Error::Key { key, .. } => KeyFault::new(key, error.to_string()),
-            _ => KeyFault::new("", error.to_string()),
-        })?;
         Ok(Self {
             label: point.label(&scenario),
             scenario,
@@ -128,6 +97,8 @@ impl Setting {
             definition: checked.definition().clone(),
             relevant: checked.relevant().iter().map(|column| column + 1).collect(),
             identity: checked.identity().into(),
+            data,
+            screen_size,
         })
     }
 
@@ -135,18 +106,57 @@ impl Setting {
     pub fn generator(&self) -> Result<Scenario, Error> {
         let fault =
             |problem: String| Error::Request(format!("setting `{}`: {problem}", self.label));
-        let Some(source) = &self.definition.predictors else {
-            return Scenario::new(self.definition.clone())
-                .map_err(|error| fault(error.to_string()));
+        let scenario = match &self.data {
+            Some(data) => data.clone().open(),
+            None => simulated::rebuild(&self.definition),
         };
-        let table = RealPredictors::read(&source.path).map_err(|error| fault(error.problem))?;
-        let same = |scenario: &Scenario| scenario.identity() == self.identity;
-        table.scenario(self.definition.clone()).ok().filter(same).ok_or_else(|| {
-            fault(format!(
-                "{} has changed since these results were made; restore it, or run the study afresh",
-                source.path.display()
-            ))
-        })
+        let scenario = scenario.map_err(|error| fault(error.problem))?;
+        match self.definition.predictors.as_ref().or(self.definition.covariance.as_ref()) {
+            Some(table) if scenario.identity() != self.identity => Err(fault(changed(&table.path))),
+            _ => Ok(scenario),
+        }
+    }
+
+    /// Whether the true variables are known.
+    pub fn has_truth(&self) -> bool {
+        self.data.as_ref().is_none_or(RealData::has_truth)
+    }
+
+    /// Whether each replicate draws its own true variables.
+    pub fn draws_its_truth(&self) -> bool {
+        self.definition.support == Support::Random
+    }
+
+    /// How many of the last columns are decoys.
+    pub fn decoys(&self) -> usize {
+        self.data.as_ref().map_or(0, RealData::decoys)
+    }
+
+    /// Whether the replicates are overlapping splits of one table.
+    pub fn is_resampled(&self) -> bool {
+        self.data.as_ref().is_some_and(RealData::is_resampled)
+    }
+
+    /// The factor by which the overlap of so many splits widens the standard error of their mean:
+    /// √(1 + replicates · test rows / training rows), after Nadeau and Bengio (2003).
+    pub(crate) fn widening(&self, replicates: usize) -> f64 {
+        let overlap = self.data.as_ref().map_or(0.0, |data| data.overlap(self.definition.n));
+        (1.0 + replicates as f64 * overlap).sqrt()
+    }
+
+    /// The value of a key or a constant here, varied or not.
+    pub(crate) fn value(&self, key: &str) -> Option<Value> {
+        let constant = || self.definition.constants.get(key).map(|&value| value.into());
+        let fixed = || self.keys().remove(key).filter(|value| !value.is_object());
+        self.varied.get(key).cloned().or_else(constant).or_else(fixed)
+    }
+
+    /// Every key that says what is drawn and how it is scored.
+    pub fn keys(&self) -> Parameters {
+        let keys = self.data.as_ref().map_or_else(|| json!(self.definition), RealData::keys);
+        let mut keys = keys.as_object().cloned().unwrap_or_default();
+        keys.extend(self.screen_size.map(|size| ("screen_size".into(), size.into())));
+        keys
     }
 
     /// Whether both draw the same data and score it the same way.
@@ -154,18 +164,52 @@ impl Setting {
         self.identity == other.identity
             && self.relevant == other.relevant
             && self.definition.response == other.definition.response
+            && self.screen_size == other.screen_size
     }
 }
 
 /// The settings of each `[[scenario]]`.
-pub(super) fn settings(document: &Document, file: &Path) -> Result<Vec<Setting>, Error> {
+pub(super) fn settings(
+    document: &Document,
+    file: &Path,
+    folders: &Folders,
+) -> Result<Vec<Setting>, Error> {
     resolve_all(
         &document.scenarios,
         file,
         (MAX_SETTINGS, "settings"),
-        |point| Setting::resolve(point, file),
+        |point| Setting::resolve(point, folders),
         |setting| &setting.label,
     )
+}
+
+/// For keys that come from no file.
+fn here() -> Folders {
+    Folders { study: folder_of(Path::new("")), data: None }
+}
+
+fn check_keys(point: &Point, is_real: bool) -> Result<(), KeyFault> {
+    let of_formula = [&["id"][..], &simulated::KEYS].concat();
+    let (own, other) = if is_real {
+        (&real::KEYS[..], &of_formula[..])
+    } else {
+        (&of_formula[..], &real::KEYS[..])
+    };
+    let valid = [&KEYS, own, &["data"][..usize::from(!is_real)]].concat();
+    let Some(key) = point.values.keys().find(|key| !valid.contains(&key.as_str())) else {
+        return Ok(());
+    };
+    let problem = match (other.contains(&key.as_str()), is_real) {
+        (true, true) => format!(
+            "`{key}` is for a formula, and `data` has its own response; to plant a formula on a table, name it as `predictors`"
+        ),
+        (true, false) => format!("`{key}` is for a real table: it needs `data`"),
+        (false, false) if point.varied.contains_key(key) => {
+            unknown("scenario key", key, valid) + "; a constant must be in `constants` too"
+        }
+        _ => unknown("scenario key", key, valid) + misplaced_hint(key),
+    };
+    Err(KeyFault::new(key, problem))
 }
 
 fn built_in_definition(id: &str) -> Result<&'static Definition, KeyFault> {

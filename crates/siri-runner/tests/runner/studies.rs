@@ -127,7 +127,13 @@ fn every_study_in_the_folder_ships_and_resolves() {
         .filter(|name| name != "Cargo.toml")
         .filter_map(|name| Some(name.strip_suffix(".toml")?.to_owned()))
     {
-        assert_eq!(Study::shipped(&name, &Registry::built_in()).unwrap().name, name);
+        let needs_files = siri_scenarios::STUDIES_OF_DATA.iter().any(|study| study.0 == name);
+        match Study::shipped(&name, &Registry::built_in()) {
+            Ok(study) => assert_eq!(study.name, name),
+            Err(error) => {
+                assert!(needs_files && error.to_string().contains("there is no"), "{error}")
+            }
+        }
     }
 }
 
@@ -168,7 +174,7 @@ fn adding_or_reordering_methods_and_scenarios_changes_no_other_number() {
         rows.map(|row| (row.metric, row.mean, row.se)).collect::<Vec<_>>()
     };
     let alone = means("{ id = 2.3, p = 80 }", "{ id = 'siri-ce' }");
-    assert_eq!(alone.len(), 12);
+    assert_eq!(alone.len(), 21);
     assert_eq!(
         alone,
         means(

@@ -2,12 +2,13 @@
 
 use siri_runner::{Metric, Results, SummaryRow, Verdict};
 
-use super::view::Mean;
+use super::view::mean;
 use crate::grid::Tally;
+use crate::metrics::heading;
 use crate::page::Page;
-use crate::plot::{Axis, BLUE, Figure, GREEN, GREY, Mark, Panel, Scale, Shape, VERMILION};
+use crate::plot::{Axis, BLUE, Figure, GREEN, GREY, Mark, Mean, Panel, Scale, Shape, VERMILION};
 use crate::study::VERDICT_RULE;
-use crate::words::{decimal, heading};
+use crate::words::decimal;
 
 const NORMAL_QUANTILE: f64 = 1.96;
 
@@ -38,7 +39,7 @@ fn panel(
     let capped = |mean: Mean| Mean { high: mean.high.min(ceiling), ..mean };
     let mut points = Vec::new();
     for row in rows.iter().filter(|row| wanted(row.metric)) {
-        if let Some((published, ours)) = row.published.zip(Mean::of(row)) {
+        if let Some((published, ours)) = row.published.zip(mean(row)) {
             let (value, reach) = (published.value, NORMAL_QUANTILE * published.se.unwrap_or(0.0));
             let theirs = Mean { value, low: (value - reach).max(0.0), high: value + reach };
             points.push((row, capped(theirs), capped(ours)));
@@ -55,9 +56,8 @@ fn panel(
     points.sort_by_key(|point| point.0.verdict != Some(Verdict::Agrees));
     for (row, theirs, ours) in points {
         let (mark, (x, y)) = (mark(row.verdict), (theirs.value, ours.value));
-        panel.interval((theirs.low, y), (theirs.high, y), mark.colour);
-        panel.interval((x, ours.low), (x, ours.high), mark.colour);
         let cell = format!("{}, {}, {}", row.method.label, row.setting.label, heading(row.metric));
+        panel.estimate(&cell, (theirs, ours), mark.colour);
         panel.point(
             (x, y),
             mark,

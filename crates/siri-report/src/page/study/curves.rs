@@ -1,93 +1,131 @@
-//! Errors over each parameter that a study varies.
+//! Each plotted metric over each parameter that a study varies.
 
 use serde_json::Value;
-use siri_runner::{Metric, Parameters, show_value};
+use siri_runner::{Metric, Parameters, Setting, show_value};
 
-use super::view::{Mean, View};
+use super::view::{View, axis};
 use crate::grid::setting_title;
+use crate::metrics::{heading, printer};
 use crate::page::Page;
-use crate::plot::{Axis, Figure, Mark, Panel, Scale, place_of};
-use crate::words::decimal;
+use crate::plot::{Axis, Figure, GREY, Mark, Mean, Panel, axis_of_names, place_of};
 
-const MOST_PARAMETERS: usize = 6;
+const MOST_CURVES: usize = 24;
 
 /// One cell of the study, placed on a curve.
 struct Point<'a> {
     panel: String,
-    curve: (String, Option<Mark>),
+    curve: String,
+    /// The method's label and its symbol, which are the same in every figure of the page.
+    method: (&'a str, Mark),
     value: &'a Value,
-    errors: Mean,
+    mean: Mean,
 }
 
-/// A label without one of its varied values.
-fn label_without(stem: &str, varied: &Parameters, key: &str) -> String {
-    let others = varied.iter().filter(|(other, _)| *other != key);
-    others.fold(stem.into(), |label, (key, value)| format!("{label} {key}={}", show_value(value)))
+/// The varied values other than `key`'s and those that go with it, as in a list of tables.
+fn others<'a>(
+    own: &Parameters,
+    key: &str,
+    all: impl Iterator<Item = &'a Parameters> + Clone,
+) -> Parameters {
+    let goes_with_key = |other: &str| {
+        let differs = |varied: &&Parameters| varied.get(other) != own.get(other);
+        let mut differing = all.clone().filter(differs).peekable();
+        differing.peek().is_some() && differing.all(|varied| varied.get(key) != own.get(key))
+    };
+    own.clone().into_iter().filter(|(other, _)| other != key && !goes_with_key(other)).collect()
+}
+
+fn label(stem: &str, varied: &Parameters) -> String {
+    varied
+        .iter()
+        .fold(stem.into(), |label, (key, value)| format!("{label} {key}={}", show_value(value)))
+}
+
+/// The title of the panel that holds a setting's curve over `key`.
+fn title_without(view: &View, setting: &Setting, key: &str) -> String {
+    let siblings = view.settings.iter().filter(|other| other.scenario == setting.scenario);
+    let mut rest = setting.clone();
+    rest.varied = others(&setting.varied, key, siblings.map(|other| &other.varied));
+    rest.label = label(&setting.scenario, &rest.varied);
+    setting_title(&rest)
 }
 
 /// Every cell whose setting varies `key` or, if not `of_setting`, whose method does.
-fn points<'a>(view: &View<'a>, key: &str, of_setting: bool) -> Vec<Point<'a>> {
+fn points<'a>(view: &View<'a>, metric: Metric, key: &str, of_setting: bool) -> Vec<Point<'a>> {
     let mut points = Vec::new();
-    for &setting in &view.settings {
+    for setting in view.settings_plotting(metric) {
+        let panel =
+            if of_setting { title_without(view, setting, key) } else { setting_title(setting) };
         for &(method, mark) in &view.methods {
             let varied = if of_setting { &setting.varied } else { &method.varied };
             let Some(value) = varied.get(key) else { continue };
-            let Some(errors) = view.mean(setting, method, Metric::Errors) else { continue };
-            let (panel, curve) = if of_setting {
-                let mut rest = setting.clone();
-                rest.varied.remove(key);
-                rest.label = label_without(&setting.scenario, varied, key);
-                (setting_title(&rest), (method.label.clone(), Some(mark)))
+            let Some(mean) = view.mean(setting, method, metric) else { continue };
+            let curve = if of_setting {
+                method.label.clone()
             } else {
-                (setting_title(setting), (label_without(&method.name, varied, key), None))
+                let siblings = view.methods.iter().filter(|other| other.0.name == method.name);
+                label(&method.name, &others(varied, key, siblings.map(|other| &other.0.varied)))
             };
-            points.push(Point { panel, curve, value, errors });
+            points.push(Point {
+                panel: panel.clone(),
+                curve,
+                method: (&method.label, mark),
+                value,
+                mean,
+            });
         }
     }
     points
 }
 
-/// The axis and each point's place on it, unless all share one value.
-fn positions(key: &str, points: &[&Point]) -> Option<(Axis, Vec<f64>)> {
-    let mut names = Vec::new();
-    let places: Vec<f64> =
-        points.iter().map(|point| place_of(&mut names, show_value(point.value)) as f64).collect();
-    let numbers: Option<Vec<f64>> = points.iter().map(|point| point.value.as_f64()).collect();
-    (names.len() > 1).then(|| match numbers {
-        Some(numbers) => (Axis::of_parameter(key, &numbers), numbers),
-        None => (Axis::categories(key, names), places),
-    })
-}
-
-fn figure(key: &str, points: &[Point]) -> Figure {
-    let (mut titles, mut figure) = (Vec::new(), Figure::default());
+fn figure(metric: Metric, key: &str, points: &[Point]) -> Figure {
+    let (mut titles, mut names, mut figure) = (Vec::new(), Vec::new(), Figure::default());
     for point in points {
         place_of(&mut titles, &point.panel);
-        let (name, mark) = &point.curve;
-        if figure.legend.iter().all(|known| known.0 != *name) {
-            figure.legend.push((name.clone(), mark.unwrap_or(Mark::nth(figure.legend.len()))));
-        }
+        place_of(&mut names, show_value(point.value));
     }
+    // A value that is text has one place in all the panels.
+    let by_name =
+        points.iter().any(|point| !point.value.is_number()).then(|| axis_of_names(key, &names));
     for title in titles {
         let points: Vec<&Point> = points.iter().filter(|point| point.panel == *title).collect();
-        let Some((axis, xs)) = positions(key, &points) else { continue };
-        let highs = points.iter().map(|point| point.errors.high);
-        let mut panel =
-            Panel::new(title, axis, Axis::new("FP + FN (square-root scale)", Scale::Root, highs));
+        if points.iter().all(|point| point.value == points[0].value) {
+            continue;
+        }
+        let place = |point: &&Point| match &by_name {
+            Some((_, places, _)) => places[place_of(&mut names, show_value(point.value))],
+            None => point.value.as_f64().unwrap_or_default(),
+        };
+        let xs: Vec<f64> = points.iter().map(place).collect();
+        let across =
+            by_name.as_ref().map_or_else(|| Axis::of_parameter(key, &xs), |named| named.0.clone());
+        let up = axis(metric, &Vec::from_iter(points.iter().map(|point| point.mean)));
+        let mut panel = Panel::new(title, across, up);
         let mut placed: Vec<(f64, &Point)> = xs.into_iter().zip(points).collect();
-        placed.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (name, mark) in &figure.legend {
-            let curve = placed.iter().filter(|(_, point)| point.curve.0 == *name);
-            panel.line(curve.clone().map(|&(x, point)| (x, point.errors.value)), mark.colour);
-            for &(x, Point { errors, value, .. }) in curve {
-                panel.interval((x, errors.low), (x, errors.high), mark.colour);
-                let about =
-                    format!("{name}, {key}={}: {}", show_value(value), decimal(errors.value));
-                panel.point((x, errors.value), *mark, &about);
+        for (_, Point { method: (label, mark), .. }) in &placed {
+            if figure.legend.iter().all(|known| known.0 != *label) {
+                figure.legend.push((label.to_string(), *mark));
+            }
+        }
+        placed.sort_by(|a, b| a.1.curve.cmp(&b.1.curve).then(a.0.total_cmp(&b.0)));
+        for curve in placed.chunk_by(|a, b| a.1.curve == b.1.curve) {
+            let colour = curve[0].1.method.1.colour;
+            let colour = if curve.iter().all(|(_, point)| point.method.1.colour == colour) {
+                colour
+            } else {
+                GREY
+            };
+            panel.line(curve.iter().map(|&(x, point)| (x, point.mean.value)), colour);
+            for &(x, Point { curve, method, value, mean, .. }) in curve {
+                let shown = printer(metric, mean.value)(mean.value);
+                let about = format!("{curve}, {key}={}: {shown}", show_value(value));
+                panel.estimate(method.0, (x.into(), *mean), method.1.colour);
+                panel.point((x, mean.value), method.1, &about);
             }
         }
         figure.panels.push(panel);
     }
+    figure.note = by_name.map(|named| named.2).unwrap_or_default();
     figure
 }
 
@@ -100,19 +138,25 @@ pub fn section(page: &mut Page, view: &View) {
     for key in of_methods.chain(of_settings) {
         place_of(&mut keys, key);
     }
-    let figures = keys
-        .into_iter()
-        .map(|(key, of_setting)| (key, figure(key, &points(view, key, of_setting))));
-    let figures: Vec<_> = figures.filter(|(_, figure)| !figure.panels.is_empty()).collect();
+    let mut figures = Vec::new();
+    for (key, of_setting) in keys {
+        for metric in view.plotted() {
+            let figure = figure(metric, key, &points(view, metric, key, of_setting));
+            let subject = if metric == Metric::Errors { "Errors".into() } else { heading(metric) };
+            figures.extend(
+                (!figure.panels.is_empty()).then(|| (format!("{subject} by {key}"), figure)),
+            );
+        }
+    }
     if !figures.is_empty() {
         page.section(
             "Varied parameters",
-            "Mean errors, with 95% intervals, as one parameter changes and the rest stay fixed.",
+            "Means, with 95% intervals, as one parameter changes and the rest stay fixed.",
         );
     }
-    for (key, figure) in figures.iter().take(MOST_PARAMETERS) {
-        page.subheading(&format!("Errors by {key}"));
+    for (title, figure) in figures.iter().take(MOST_CURVES) {
+        page.subheading(title);
         page.figure(figure);
     }
-    page.note_cut(MOST_PARAMETERS, figures.len(), "varied parameters");
+    page.note_cut(MOST_CURVES, figures.len(), "plots of a metric by a parameter");
 }

@@ -3,6 +3,7 @@
 mod accuracy;
 mod agreement;
 mod curves;
+mod differences;
 mod provenance;
 mod view;
 
@@ -55,7 +56,7 @@ fn left_out(all: &Results, shown: &Results) -> Option<String> {
 }
 
 /// The page of a study, with the paper's tables in place of the usual ones if they are given.
-pub fn report(all: &Results, tables: Option<&[PaperTable]>) -> String {
+pub fn page(all: &Results, tables: Option<&[PaperTable]>) -> Page {
     let results = if tables.is_some() { Cow::Borrowed(all) } else { head(all) };
     let study = results.study();
     let (settings, methods) = (Vec::from_iter(&study.settings), Vec::from_iter(&study.methods));
@@ -83,8 +84,10 @@ pub fn report(all: &Results, tables: Option<&[PaperTable]>) -> String {
     };
     let view = View::new(&results, settings.into_iter().filter(selects).collect());
     accuracy::trade_off(&mut page, &view);
+    accuracy::power_against_rate(&mut page, &view);
+    accuracy::prediction_against_size(&mut page, &view);
     curves::section(&mut page, &view);
-    accuracy::against_baseline(&mut page, &view);
+    differences::against_baseline(&mut page, &view);
     variables(&mut page, &view);
     accuracy::against_time(&mut page, &view);
     if tables.is_none() {
@@ -100,7 +103,7 @@ pub fn report(all: &Results, tables: Option<&[PaperTable]>) -> String {
         page.table(&table);
     }
     provenance::section(&mut page, &results);
-    page.finish()
+    page
 }
 
 fn tabulate(page: &mut Page, grids: &[Grid]) {
@@ -156,7 +159,7 @@ pub fn comparison(results: &Results, comparison: &Comparison) -> String {
     page.paragraph(&extent(results));
     shortfalls(results).iter().for_each(|line| page.warning(line));
     let settings = Vec::from_iter(results.study().settings.iter().take(MOST_SETTINGS));
-    accuracy::forest(&mut page, comparison, &settings);
+    differences::section(&mut page, comparison, &View::new(results, settings));
     page.note_cut(MOST_SETTINGS, results.study().settings.len(), "settings");
     page.section("Tables", crate::comparison::EXPLANATION);
     page.note_cut(

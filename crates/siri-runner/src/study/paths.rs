@@ -1,0 +1,79 @@
+//! Finding and reading the files that a scenario names.
+
+use std::path::{Path, PathBuf};
+
+use siri_table::{ErrorKind, Options, Source};
+
+use crate::error::KeyFault;
+
+/// Where a relative path is looked for: beside the study file, then in the folder of data.
+pub(super) struct Folders {
+    pub study: PathBuf,
+    pub data: Option<PathBuf>,
+}
+
+/// The folder that `SIRI_DATA_DIR` names.
+pub(crate) fn default_data_dir() -> Option<PathBuf> {
+    std::path::absolute(std::env::var_os("SIRI_DATA_DIR")?).ok()
+}
+
+impl Folders {
+    /// The files of this name, in order of name. It may have `*` and `?`.
+    pub fn find_all(&self, key: &str, name: &str) -> Result<Vec<PathBuf>, KeyFault> {
+        let mut places = [Some(&self.study), self.data.as_ref()].into_iter().flatten();
+        let found =
+            places.find_map(|folder| Some(files(folder, name)).filter(|all| !all.is_empty()));
+        found.ok_or_else(|| {
+            let elsewhere = match &self.data {
+                _ if Path::new(name).is_absolute() => "; check the path".into(),
+                Some(data) => format!(" beside the study or in {}; check the name", data.display()),
+                None => {
+                    " beside the study; give its folder with option `data_dir` or SIRI_DATA_DIR"
+                        .into()
+                }
+            };
+            KeyFault::new(key, format!("`{key}`: there is no {name}{elsewhere}"))
+        })
+    }
+
+    /// The one file of this name.
+    pub fn find(&self, key: &str, name: &str) -> Result<PathBuf, KeyFault> {
+        match <[PathBuf; 1]>::try_from(self.find_all(key, name)?) {
+            Ok([path]) => Ok(path),
+            Err(all) => Err(KeyFault::new(
+                key,
+                format!("`{key}`: {name} matches {} files; name one", all.len()),
+            )),
+        }
+    }
+}
+
+fn files(folder: &Path, name: &str) -> Vec<PathBuf> {
+    if folder.join(name).exists() {
+        return vec![folder.join(name)];
+    }
+    crate::files::expand(folder, name).into_iter().flatten().map(|name| folder.join(name)).collect()
+}
+
+/// Reads the table that a scenario names under `key`.
+pub(super) fn read_table<'a>(
+    key: &str,
+    path: &'a Path,
+    options: &Options<'a>,
+) -> Result<siri_table::Table, KeyFault> {
+    siri_table::read(Source::path(path), options).map_err(|error| {
+        let names_option =
+            matches!(error.kind(), ErrorKind::Missing | ErrorKind::Ambiguous | ErrorKind::Cell);
+        let note = match key {
+            _ if !names_option => "",
+            "data" => " (a scenario's keys for this are `target`, `response`, `drop`, `use` and `factors`)",
+            _ => " (a study has no such options: mend the file)",
+        };
+        KeyFault::new(key, format!("`{key}`: {error}{note}"))
+    })
+}
+
+pub(super) fn changed(path: &Path) -> String {
+    let path = path.display();
+    format!("{path} has changed since these results were made; restore it, or run the study afresh")
+}
