@@ -25,7 +25,7 @@ for reader in "${readers[@]}"; do
     mkdir -p "$corpus"
     case $reader in
     formula) sed -n 's/^formula = "\(.*\)".*/\1/p' scenarios/*.toml | split -l 1 - "$corpus/seed-" ;;
-    study) cp scenarios/{slices,table1,robustness}.toml "$stored/study.toml" "$corpus" ;;
+    study) cp scenarios/{slices,table1,robustness,screening,discoveries}.toml "$stored/study.toml" "$corpus" ;;
     table)
         printf 'id,a,"b c",y\nr1,1.5,2,A\nr2,NA,"3,000",b\nr3,-1e3,4,A\n' >"$corpus/comma"
         printf 'Title\r\n\r\n;a;b;y\r\n1;1,5;2;0\r\n2;2,5;.;1\r\n3;7;8;1\r\n' >"$corpus/semicolon"

@@ -4,12 +4,13 @@
 #   scripts/refresh-results.sh                 everything
 #   scripts/refresh-results.sh reproduce plus  some of its folders
 #
-# `real-data` needs SIRI_DATA_DIR (see docs/real-data.md), and is left as it is without it.
+# Those of real data need SIRI_DATA_DIR (see docs/benchmarks.md), and are left as they are without it.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 names=("$@")
 ((${#names[@]})) || names=(reproduce reproduce-1000 real-data regression readings robustness slices
+    screening signal-to-noise discoveries benchmarks table7 table8
     plus plus-null plus-held-out plus-development plus-screening plus-ablation plus-probes)
 
 cargo build --quiet --release --bin siri --example agreement
@@ -31,6 +32,10 @@ keep() {
 mkdir -p runs/refresh
 for name in "${names[@]}"; do
     echo "== $name" >&2
+    if [[ -z ${SIRI_DATA_DIR:-} && ($name == real-data || $(grep -sE '^(data|predictors) = ' "scenarios/$name.toml")) ]]; then
+        echo "skipped: SIRI_DATA_DIR is not set" >&2
+        continue
+    fi
     case $name in
     reproduce)
         keep "$name" "summary.csv timing.csv" reproduce --all-methods
@@ -38,13 +43,7 @@ for name in "${names[@]}"; do
         "$built/examples/agreement" runs/refresh/siri-rows >docs/agreement.svg
         ;;
     reproduce-1000) keep "$name" summary.csv reproduce 2 3 4 5 --replicates 1000 --seed 2 ;;
-    real-data)
-        if [[ -n ${SIRI_DATA_DIR:-} ]]; then
-            keep "$name" "" reproduce 7 8
-        else
-            echo "skipped: SIRI_DATA_DIR is not set" >&2
-        fi
-        ;;
+    real-data) keep "$name" "" reproduce 7 8 ;;
     regression) keep "$name" "manifest.json replicates.jsonl" run scenarios/regression.toml ;;
     *) keep "$name" "summary.csv timing.csv" run "scenarios/$name.toml" ;;
     esac
