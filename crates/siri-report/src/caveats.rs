@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use siri_runner::{Results, Variant};
+use siri_runner::{Results, Setting, Variant};
 
 use crate::Table;
+use crate::metrics::OVERLAP_NOTE;
 use crate::words::{count, shorten, thousands};
 
 const FAILURES_LISTED: usize = 50;
@@ -16,7 +17,13 @@ pub fn extent(results: &Results) -> String {
     let study = results.study();
     let (settings, methods) =
         (count(study.settings.len(), "setting"), count(study.methods.len(), "method"));
-    format!("{settings}, {methods}, {}, seed {}.", count(study.replicates, "replicate"), study.seed)
+    let replicates = count(study.replicates, "replicate");
+    let size = format!("{settings}, {methods}, {replicates}, seed {}.", study.seed);
+    if study.settings.iter().any(Setting::is_resampled) {
+        format!("{size} {OVERLAP_NOTE}")
+    } else {
+        size
+    }
 }
 
 /// The processors that some methods were timed on.

@@ -102,13 +102,17 @@ pub fn document(results: &Results, comparison: &Comparison, most_cells: usize) -
                 table.row(row(difference));
             }
         }
-        let notes = [(has_refit, REFIT_NOTE), (has_overlap, OVERLAP_NOTE)];
-        notes.into_iter().filter(|note| note.0).for_each(|note| table.note(note.1));
+        if has_refit {
+            table.note(REFIT_NOTE);
+        }
         table.label(&format!("{} difference {number}", shorten(&results.study().name, 30)));
         table.caption(
             "Mean differences over the pairs, which are the replicates on which both methods \
              succeeded, with Student's 95% intervals.",
         );
+        if has_overlap {
+            table.caption(OVERLAP_NOTE);
+        }
         tables.push(table);
     }
     tables.extend(failures(results));

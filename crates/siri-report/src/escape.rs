@@ -100,3 +100,14 @@ pub fn latex(text: &str) -> String {
     }
     escaped
 }
+
+/// Rows as CSV, with no cell that a spreadsheet would run as a formula.
+pub fn csv_lines(rows: impl Iterator<Item = Vec<String>>) -> String {
+    let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
+    for row in rows {
+        let cells = row.iter().map(|cell| siri_table::spreadsheet_text(cell).into_owned());
+        writer.write_record(cells).expect("writing to memory cannot fail");
+    }
+    let bytes = writer.into_inner().expect("writing to memory cannot fail");
+    String::from_utf8_lossy(&bytes).into_owned()
+}

@@ -149,17 +149,20 @@ impl<'a> Grid<'a> {
             _ => ", with standard errors in brackets",
         };
         let kind = if is_percentile { "Percentiles" } else { "Means" };
-        let notes = [
-            (any(&|row| row.refit > 0), REFIT_NOTE),
-            (has_errors && any(&|row| row.setting.is_resampled()), OVERLAP_NOTE),
-        ];
+        let has_refit = any(&|row| row.refit > 0);
+        let has_overlap = has_errors && any(&|row| row.setting.is_resampled());
         let has_published = any(&|row| row.published.is_some());
         self.table.label(&format!("{} {name}", shorten(&study.name, 30)));
         self.table.caption(&format!("{kind} over {replicates}{errors}."));
         if has_published {
             self.table.caption("The rows \u{2018}paper\u{2019} are those of Jiang and Liu (2014).");
         }
-        notes.into_iter().filter(|note| note.0).for_each(|note| self.table.note(note.1));
+        if has_overlap {
+            self.table.caption(OVERLAP_NOTE);
+        }
+        if has_refit {
+            self.table.note(REFIT_NOTE);
+        }
         self
     }
 

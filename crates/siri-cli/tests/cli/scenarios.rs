@@ -50,7 +50,7 @@ fn a_table_is_found_in_the_data_folder_and_the_refusal_says_how() {
     sandbox.write("tables/t.csv", sandbox.expect(0, "generate 1.1 --set n=60 --set p=10").stdout);
     assert!(sandbox.expect(2, "run study.toml").stderr.contains("--data-dir"));
     let printed = sandbox.expect(0, "run study.toml --data-dir tables --out out").stdout;
-    for words in ["Decoys selected", "Mean absolute error", "Stability", "Nadeau and Bengio"] {
+    for words in ["Decoys selected", "Mean absolute error", "Stability", "Nadeau"] {
         assert!(printed.contains(words), "{printed}");
     }
     assert!(!printed.contains("FN") && sandbox.read("out/report.html").contains("t.csv, 5 folds"));

@@ -13,8 +13,7 @@ pub use mark::{BLUE, GREEN, GREY, INK, Mark, Shape, VERMILION};
 pub use panel::Panel;
 use panel::{FONT, WIDTH, text, text_width};
 
-use crate::escape::html;
-use crate::table::csv_lines;
+use crate::escape::{csv_lines, html};
 
 /// Panels that share a legend.
 #[derive(Clone, Default)]

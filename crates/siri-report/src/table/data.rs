@@ -1,9 +1,9 @@
 //! Tables for programs: CSV and JSON.
 
 use serde_json::json;
-use siri_table::spreadsheet_text;
 
 use super::{Cell, Row, Table};
+use crate::escape::csv_lines;
 
 /// The headings and the rows. Sections, if there are any, become a first column.
 fn flatten(table: &Table) -> (Vec<String>, Vec<Vec<String>>) {
@@ -24,16 +24,6 @@ fn flatten(table: &Table) -> (Vec<String>, Vec<Vec<String>>) {
 pub fn csv(table: &Table) -> String {
     let (headings, rows) = flatten(table);
     csv_lines([headings].into_iter().chain(rows))
-}
-
-pub fn csv_lines(rows: impl Iterator<Item = Vec<String>>) -> String {
-    let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
-    for row in rows {
-        let cells = row.iter().map(|cell| spreadsheet_text(cell).into_owned());
-        writer.write_record(cells).expect("writing to memory cannot fail");
-    }
-    let bytes = writer.into_inner().expect("writing to memory cannot fail");
-    String::from_utf8_lossy(&bytes).into_owned()
 }
 
 pub fn json(table: &Table) -> String {

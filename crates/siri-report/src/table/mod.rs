@@ -9,7 +9,6 @@ mod text;
 
 use std::ops::Range;
 
-pub(crate) use data::csv_lines;
 pub(crate) use latex::flushed;
 use siri_runner::Verdict;
 pub(crate) use text::paragraph;
