@@ -3,7 +3,7 @@
 
 #![no_main]
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Once};
 
 use siri_analysis::SavedModel;
 use siri_datagen::Formula;
@@ -51,6 +51,9 @@ fn study(bytes: &[u8]) {
 
 /// The input's length picks the options.
 fn table(bytes: &[u8]) {
+    // libFuzzer's hook aborts at any panic, even one of calamine's that the reader would catch.
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| drop(std::panic::take_hook()));
     let mut options = Options::default();
     options.variables_in_rows = bytes.len() % 4 == 3;
     options.missing = [Missing::default(), Missing::DropRows, Missing::Median][bytes.len() % 3];

@@ -1,6 +1,8 @@
 //! The options that say how to read a user's table.
 
+use std::panic;
 use std::path::{Path, PathBuf};
+use std::sync::Once;
 
 use siri_analysis::Dataset;
 use siri_table::{Decimal, Header, Missing, Options, ResponseColumn, Source, Table};
@@ -148,6 +150,7 @@ pub fn read(path: &Path, options: Options) -> Outcome<Table> {
     };
     let mut options = options;
     options.progress = Some(&progress);
+    hush_workbook_panics();
     let source = Source::path(path);
     let table = siri_table::read(source, &options);
     bar.finish_and_clear();
@@ -157,6 +160,19 @@ pub fn read(path: &Path, options: Options) -> Outcome<Table> {
         console::note(format_args!("{kind}: {}: {notice}", source.name()));
     }
     Ok(table)
+}
+
+/// The reader turns a panic of calamine's into an error, which says all that a user needs.
+fn hush_workbook_panics() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        let report = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !info.location().is_some_and(|place| place.file().contains("calamine")) {
+                report(info);
+            }
+        }));
+    });
 }
 
 /// Names the file in an error about its data.

@@ -53,9 +53,10 @@ fn best_column(
             numbers,
         )
     };
-    // A row of empty cells lacks its name too.
-    let allowed = if options.every_row { frame.samples / 2 } else { 0 };
-    let is_distinct = |&j: &usize| gaps_if_distinct(frame, j).is_some_and(|gaps| gaps <= allowed);
+    // A row of empty cells lacks its name too. Further right, a text with gaps is seldom a name.
+    let allowed = |j| if options.every_row && j == 0 { frame.samples / 2 } else { 0 };
+    let is_distinct =
+        |&j: &usize| gaps_if_distinct(frame, j).is_some_and(|gaps| gaps <= allowed(j));
     let repeating =
         || candidates.clone().filter(|&j| roles[j] == Role::Identifier).min_by_key(rank);
     candidates.clone().filter(is_distinct).min_by_key(rank).or_else(repeating)

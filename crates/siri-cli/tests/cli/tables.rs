@@ -10,7 +10,7 @@ fn with_fixtures(names: &[&str]) -> Sandbox {
     let sandbox = Sandbox::new();
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../siri-table/tests/fixtures");
     for name in names {
-        sandbox.write(name, std::fs::read_to_string(format!("{folder}/{name}")).unwrap());
+        sandbox.write(name, std::fs::read(format!("{folder}/{name}")).unwrap());
     }
     sandbox
 }
@@ -46,4 +46,10 @@ fn each_guess_is_told_with_the_flag_that_overrules_it() {
     let told = sandbox.expect(0, "screen id-unusual-name.csv").stderr;
     assert!(told.contains("`SEQN`; --use"), "{told}");
     assert_eq!(run_json(&sandbox, "screen id-unusual-name.csv --use SEQN")["p"], json!(4));
+}
+
+#[test]
+fn a_damaged_workbook_is_one_line_of_error() {
+    let told = with_fixtures(&["damaged.xls"]).expect(2, "screen damaged.xls").stderr;
+    assert_eq!(told, "error: damaged.xls: the workbook is damaged: copy or save it again\n");
 }

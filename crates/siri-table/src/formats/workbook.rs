@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::io::Cursor;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{Data, DataRef, Ods, Range, Reader, SheetVisible, Xls, XlsOptions, Xlsx};
 
@@ -30,6 +31,18 @@ enum Workbook<'a> {
 type Sheet = Vec<((u32, u32), String)>;
 
 pub(super) fn to_text(
+    file: &[u8],
+    kind: Kind,
+    wanted: Option<&str>,
+    notices: &mut Vec<Notice>,
+) -> Result<Vec<u8>, Error> {
+    // calamine panics on some damaged xls files.
+    catch_unwind(AssertUnwindSafe(|| chosen_sheet(file, kind, wanted, notices))).unwrap_or_else(
+        |_| Err(Error::new(ErrorKind::Format, "the workbook is damaged: copy or save it again")),
+    )
+}
+
+fn chosen_sheet(
     file: &[u8],
     kind: Kind,
     wanted: Option<&str>,

@@ -201,3 +201,14 @@ fn columns_in_memory_keep_their_types_and_are_checked() {
         columns.remove(1);
     }
 }
+
+#[test]
+#[ignore = "needs SIRI_DATA_DIR"]
+fn real_data_of_ames_keeps_its_categories_and_its_rows() {
+    let folder = std::env::var_os("SIRI_DATA_DIR").expect("SIRI_DATA_DIR names the data");
+    let file = std::fs::read(std::path::Path::new(&folder).join("ames.csv.gz")).unwrap();
+    let table = judge_with(file, |options| options.missing = Missing::Median).unwrap();
+    assert_eq!((table.x.dim(), table.levels.len()), ((2930, 79), 43));
+    let neighbourhood = table.names.iter().position(|name| name == "Neighborhood").unwrap();
+    assert_eq!(table.levels[&neighbourhood].len(), 28);
+}

@@ -87,6 +87,8 @@ fn prediction_accounts_for_every_row() {
         assert_eq!(table.positions, kept, "{text:?}");
         assert!(table.dropped.iter().map(|(position, _)| position).eq(dropped), "{text:?}");
     }
+    let unnamed = judge_with("a,port\n1,S\n,\n2,C\n", |o| predicting(o, &[("a", 0.0)])).unwrap();
+    assert_eq!(unnamed.sample_names, None);
     let named = judge_with("who,a\np,1\n,\nq,\nr,2\n", |o| predicting(o, &[("a", 0.0)])).unwrap();
     assert_eq!(named.dropped, [(1, Some(String::new())), (2, Some("q".into()))]);
 }

@@ -1,14 +1,23 @@
 //! Properties over random files.
 
 use proptest::prelude::*;
+use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed};
 use siri_table::{Header, Missing};
 
-use crate::{numbers, read, read_with};
+use crate::{fixture, judge_with, numbers, read, read_with};
 
 const PIECES: [&str; 26] = [
     ",", ",", "\n", "\n", "\r", ";", "\t", " ", "\"", "1", "2.5", "1,234", "NA", "a", "id", "#",
     "# ", "é", "-", "Total", "inf", "\u{1}", "?", "yes", "1.0", "-999",
+];
+
+const FORMATS: [&str; 5] = [
+    "characteristics_series_matrix.txt",
+    "featurecounts.txt",
+    "sample-metadata.gct",
+    "table.csv.zip",
+    "types.arff",
 ];
 
 proptest! {
@@ -38,6 +47,21 @@ proptest! {
                 prop_assert!(codes.iter().all(|&code| code < levels.len() as f64));
                 prop_assert!((0..levels.len()).all(|level| codes.iter().any(|&c| c == level as f64)));
             }
+        }
+    }
+
+    #[test]
+    fn a_damaged_file_of_any_format_gives_a_finite_table_or_an_error(
+        name in prop::sample::select(&FORMATS[..]),
+        edits in prop::collection::vec((any::<Index>(), 0..20usize, prop::sample::select(&PIECES[..])), 1..4),
+    ) {
+        let mut file = fixture(name);
+        for (place, cut, piece) in edits {
+            let start = place.index(file.len());
+            file.splice(start..file.len().min(start + cut), piece.bytes());
+        }
+        if let Ok(table) = judge_with(file, |options| options.missing = Missing::Median) {
+            prop_assert!(table.x.iter().all(|value| value.is_finite()));
         }
     }
 
