@@ -103,12 +103,15 @@ impl Watch {
         }
     }
 
-    /// The first file that is no longer what it was.
-    pub fn changed(&self) -> Option<String> {
+    /// Names the first file that is no longer what it was.
+    pub fn change(&self) -> Option<String> {
         let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
-        files.iter_mut().find_map(|(name, seen)| {
-            (!seen.still_holds(&self.folder.join(name))).then(|| name.clone())
-        })
+        let file = files.iter_mut().find_map(|(name, seen)| {
+            (!seen.still_holds(&self.folder.join(name))).then_some(name)
+        })?;
+        Some(format!(
+            "{file} changed during the run (if the method writes it, list it in `outputs`)"
+        ))
     }
 }
 

@@ -96,7 +96,7 @@ pub use shard::Shard;
 pub use siri_methods::{Configured, MethodKind, Parameters, show_value};
 pub use store::{Environment, Machine, Manifest, Program, Provenance, Resumption, Store};
 pub use study::{
-    Command, Language, RealData, Setting, Study, StudyFile, Variant, built_in_scenarios,
+    Command, Generator, Language, RealData, Setting, Study, StudyFile, Variant, built_in_scenarios,
     parse_assignment,
 };
 pub use summary::{SummaryRow, summary_objects, write_csv};

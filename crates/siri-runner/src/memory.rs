@@ -26,6 +26,8 @@ impl Study {
     /// Each function's worker lives through the run, and a program only through its fit.
     fn bytes_per_thread(&self) -> u64 {
         let commands = self.methods.iter().filter_map(|method| method.command.as_ref());
+        let functions = self.settings.iter().filter_map(|setting| setting.function.as_ref());
+        let commands = commands.chain(functions.map(|function| &function.command));
         let mut processes: Vec<_> = commands.map(|command| command.function()).collect();
         processes.sort_unstable();
         processes.dedup();

@@ -6,13 +6,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use siri_core::{Context, Data, Fit, Method};
 use siri_datagen::Scenario;
 
-use crate::external::{External, remove_absent_peers};
-use crate::{Configured, Error, Record, Registry, Replicate, Setting, Study};
+use crate::external::{Drawing, External, Workers, remove_absent_peers};
+use crate::{Configured, Error, Record, Registry, Replicate, Study};
 
 /// A study with its generators and methods built.
 pub struct Plan {
     pub(crate) study: Study,
     pub(crate) generators: Vec<Scenario>,
+    /// By setting, the workers of the function that draws it, if one does.
+    pub(crate) drawers: Vec<Option<Arc<Workers>>>,
     pub(crate) methods: Vec<Fitter>,
     pub(crate) gives_up: bool,
     left_out: Vec<String>,
@@ -49,8 +51,17 @@ impl Plan {
                 }
             });
         }
-        let generators = study.settings.iter().map(Setting::generator).collect::<Result<_, _>>()?;
-        Ok(Self { study, generators, methods, gives_up: false, left_out, stop })
+        let (mut generators, mut drawers) = (Vec::new(), Vec::<Option<_>>::new());
+        for setting in &study.settings {
+            let drawing = (setting.function.as_ref())
+                .map(|function| Drawing::new(function, &stop, drawers.iter().flatten()));
+            drawers.push(drawing.as_ref().map(|drawing| drawing.workers.clone()));
+            generators.push(match drawing.map(|drawing| drawing.scenario(&setting.definition)) {
+                Some(scenario) => scenario.map_err(|error| Error::Request(error.to_string()))?,
+                None => setting.generator()?,
+            });
+        }
+        Ok(Self { study, generators, drawers, methods, gives_up: false, left_out, stop })
     }
 
     /// The same, but a run gives up on a method whose first 20 fits all fail in the same way. Its
@@ -116,6 +127,7 @@ impl Plan {
     /// Ends every process that is kept between fits.
     pub(crate) fn rest(&self) {
         self.methods.iter().filter_map(Fitter::external).for_each(External::rest);
+        self.drawers.iter().flatten().for_each(|workers| workers.rest());
     }
 }
 

@@ -17,6 +17,8 @@ impl Study {
             *path = found.unwrap_or(path.clone());
         }
         let commands = self.methods.iter_mut().filter_map(|method| method.command.as_mut());
+        let functions = self.settings.iter_mut().filter_map(|setting| setting.function.as_mut());
+        let commands = commands.chain(functions.map(|function| &mut function.command));
         let mut edited = Vec::new();
         for command in commands.filter(|command| command.peer.is_none()) {
             edited.extend(command.relocate(&anchors)?);

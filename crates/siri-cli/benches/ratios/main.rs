@@ -12,9 +12,10 @@ use measure::Sheet;
 
 type Section = (&'static str, fn(&mut Sheet));
 
-const SECTIONS: [Section; 8] = [
+const SECTIONS: [Section; 9] = [
     ("fit", fits::tuned_fit),
     ("r", programs::r_packages),
+    ("functions", programs::function_calls),
     ("screen", scans::marginal_screen),
     ("kernels", scans::kernels),
     ("scaling", scaling::growth),

@@ -53,6 +53,37 @@ pub fn r_packages(sheet: &mut Sheet) {
     }
 }
 
+/// All that a fit of a trivial function costs: a long study less a short one, which has the same
+/// start-up. Many variants share each replicate, so that drawing it counts for little.
+pub fn function_calls(sheet: &mut Sheet) {
+    const VARIANTS: u64 = 50;
+    const REPLICATES: [u64; 2] = [2, 42];
+    const BUDGET: f64 = 0.003;
+    let (folder, registry) = (tempfile::tempdir().unwrap(), Registry::built_in());
+    for (language, file, source) in [
+        ("Python", "first.py", "def first(X, y, k): return [0]"),
+        ("R", "first.R", "first <- function(X, y, k) 1"),
+    ] {
+        std::fs::write(folder.path().join(file), source).unwrap();
+        let (key, variants) = (language.to_lowercase(), Vec::from_iter(0..VARIANTS));
+        let [short, long] = REPLICATES.map(|replicates| {
+            let text = format!(
+                "replicates = {replicates}
+                scenario = [{{ id = '2.3' }}]
+                method = [{{ {key} = '{file}:first', vary = {{ k = {variants:?} }} }}]"
+            );
+            let study = Study::parse(&text, &folder.path().join("study.toml"), &registry).unwrap();
+            let plan = Plan::new(study, &registry).unwrap();
+            seconds(|| {
+                assert!(pool(1).install(|| plan.run_in_memory().unwrap()).failures().is_empty())
+            })
+        });
+        let each = (long - short) / (VARIANTS * (REPLICATES[1] - REPLICATES[0])) as f64;
+        let work = format!("A fit of a trivial function in {language}");
+        sheet.row(&work, "its budget", Amount::Seconds(each, BUDGET), Target::AtMost(1.0));
+    }
+}
+
 /// The wall time and the peak memory of the `siri` command.
 fn run_siri(folder: &Path, arguments: &str) -> (f64, f64) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_siri"));

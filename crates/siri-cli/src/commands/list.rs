@@ -1,5 +1,7 @@
 use siri_report::{Format, Table};
-use siri_runner::{MethodKind, Registry, Setting, StudyFile, built_in_scenarios, show_value};
+use siri_runner::{
+    Generator, MethodKind, Registry, Setting, StudyFile, built_in_scenarios, show_value,
+};
 
 use crate::{Outcome, Status, console};
 
@@ -81,7 +83,9 @@ pub fn settings_table(title: &str, settings: &[Setting]) -> String {
             n,
             p,
             rho,
-            response.unwrap_or(definition.formula.clone()),
+            response
+                .or(setting.function.as_ref().map(Generator::describe))
+                .unwrap_or(definition.formula.clone()),
             truth,
         ]);
     }

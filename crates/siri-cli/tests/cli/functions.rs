@@ -7,7 +7,7 @@ const RUN: &str = "run study.toml --threads 1";
 
 /// The same test in each language: the function `mine` has one of these bodies, and one of these
 /// preambles before it.
-pub fn both(replicates: u64, keys: &str, preambles: [&str; 2], bodies: [&str; 2]) -> [Sandbox; 2] {
+fn both(replicates: u64, keys: &str, preambles: [&str; 2], bodies: [&str; 2]) -> [Sandbox; 2] {
     let python = format!(
         "import os, sys, time, random, warnings\nimport numpy as np\n{}\ndef mine(X, y, **given):\n    {}\n",
         preambles[0],
@@ -26,7 +26,7 @@ pub fn both(replicates: u64, keys: &str, preambles: [&str; 2], bodies: [&str; 2]
     })
 }
 
-pub fn records(sandbox: &Sandbox) -> Vec<serde_json::Value> {
+fn records(sandbox: &Sandbox) -> Vec<serde_json::Value> {
     let mut records: Vec<serde_json::Value> =
         sandbox.journal().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     records.sort_by_key(|record| record["replicate"].as_u64());
@@ -176,6 +176,37 @@ fn imported_files_and_package_versions_belong_to_the_method() {
 
 #[test]
 #[ignore = "needs R, and Python with NumPy"]
+fn predictions_signals_and_a_functions_own_numbers_are_scored() {
+    let scenarios = "[[scenario]]\nname = 'classes'\nformula = '5 * (x1 > 0)'\nresponse = 'classes'\nn = 20\np = 50\ntest_n = 30
+        [[scenario]]\nname = 'numbers'\nformula = 'x1'\nn = 20\np = 50\ntest_n = 30";
+    let bodies = [
+        "predict = lambda new: new[:, 0] > 0 if y.dtype == int else new[:, 0] + 2
+return {'selected': [5], 'predict': predict, 'signals': [[5, 0], [7, 8, 9, 10]], 'metrics': {'steps': np.int64(7), 'lost': np.nan}}",
+        "predict <- function(new) if (is.factor(y)) factor(levels(y)[1 + (new[, 1] > 0)]) else new[, 1] + 2
+list(selected = 6, predict = predict, signals = list(a = c(6, 1), b = 8:11), metrics = c(steps = 7, lost = NA))",
+    ];
+    for sandbox in both(2, scenarios, ["", ""], bodies) {
+        assert!(sandbox.expect(0, RUN).stdout.contains("`lost` is not one finite number"));
+        let metrics = ["test_error", "test_mse", "covered", "false_signals", "candidates", "steps"];
+        let means =
+            metrics.map(|metric| sandbox.cell("mine", metric, "mean").parse::<f64>().unwrap());
+        let expected = [0.0, 4.0, 0.5, 1.0, 3.0, 7.0];
+        assert!(
+            means.iter().zip(expected).all(|(mean, value)| (mean - value).abs() < 1e-9),
+            "{means:?}"
+        );
+    }
+    let short = [
+        "return {'selected': [], 'predict': lambda new: [0]}",
+        "list(selected = NULL, predict = function(new) 0)",
+    ];
+    for sandbox in both(1, scenarios, ["", ""], short) {
+        sandbox.says(1, RUN, &["one finite number for each of 30 rows"]);
+    }
+}
+
+#[test]
+#[ignore = "needs R, and Python with NumPy"]
 #[cfg(target_os = "linux")]
 fn a_killed_run_leaves_no_worker_and_no_scratch_folder() {
     use crate::orphans::{all_ended, eventually, start};
@@ -200,12 +231,19 @@ fn every_peer_finds_a_strong_signal_in_numbers_and_in_classes() {
     let sandbox = Sandbox::with_study(&format!(
         "replicates = 1
         scenario = [
-            {{ name = 'numbers', formula = 'x3 - x7 + 0.3 * eps', n = 150, p = 10 }},
-            {{ name = 'classes', formula = 'x3 - x7 + 0.3 * eps > 0', n = 150, p = 10, response = 'classes' }},
+            {{ name = 'numbers', formula = 'x3 - x7 + 0.3 * eps', n = 150, p = 10, test_n = 100 }},
+            {{ name = 'classes', formula = 'x3 - x7 + 0.3 * eps > 0', n = 150, p = 10, test_n = 100, response = 'classes' }},
         ]
         method = [{{ vary = {{ peer = {peers:?} }} }}]"
     ));
     sandbox.expect(0, RUN);
+    assert_eq!(sandbox.cell("susie", "covered", "mean"), "1");
+    // Guessing would give about 2.1 and 0.5.
+    for (metric, most) in [("test_mse", 0.8), ("test_error", 0.25)] {
+        for peer in peers {
+            assert!(sandbox.cell(peer, metric, "mean").parse::<f64>().unwrap() < most, "{peer}");
+        }
+    }
     let mut rows = sandbox.rows("runs/study/summary.csv");
     rows.retain(|row| ["fp", "fn"].contains(&row["metric"].as_str()));
     assert_eq!(rows.len(), 24);

@@ -8,6 +8,8 @@ mod external;
 mod functions;
 #[cfg(unix)]
 mod gate;
+#[cfg(unix)]
+mod generators;
 mod hard_data;
 #[cfg(unix)]
 mod interruption;

@@ -1,5 +1,6 @@
-//! Methods in other processes: any program, or a function in Python or R.
+//! Methods and generators in other processes: any program, or a function in Python or R.
 
+mod drawing;
 mod function;
 mod group;
 mod interpreter;
@@ -13,27 +14,28 @@ mod workers;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+pub(crate) use drawing::Drawing;
 use ndarray::ArrayView2;
 use patience::Patience;
 pub(crate) use patience::TIMED_OUT;
 use program::Groups;
 pub use program::write_data;
 use siri_core::{Context, Data, Fit, Response};
-use workers::Workers;
+pub(crate) use workers::Workers;
+use workers::small_seed;
 
-use crate::files::{Hashes, Watch};
+use crate::files::Watch;
 use crate::{Command, Environment, Language, Parameters, Variant};
 
 pub(crate) struct External {
     command: Command,
     parameters: Parameters,
     runner: Runner,
-    files: Watch,
     stop: Arc<AtomicBool>,
 }
 
 enum Runner {
-    Program(Groups),
+    Program(Groups, Watch),
     Function(Arc<Workers>),
 }
 
@@ -45,17 +47,13 @@ impl External {
         stop: &Arc<AtomicBool>,
         earlier: impl Iterator<Item = &'a Self>,
     ) -> Self {
-        let shared = earlier.filter_map(Self::workers).find(|workers| workers.serves(command));
-        let runner = match (shared, command.language) {
-            (Some(workers), _) => Runner::Function(workers.clone()),
-            (None, Some(language)) => {
-                Runner::Function(Arc::new(Workers::new(command, language, stop.clone())))
+        let runner = match command.language {
+            Some(_) => {
+                Runner::Function(Workers::of(command, stop, earlier.filter_map(Self::workers)))
             }
-            (None, None) => Runner::Program(Groups::new()),
+            None => Runner::Program(Groups::new(), Watch::new(&command.folder, &command.files)),
         };
-        let on_disk = if command.peer.is_some() { &Hashes::new() } else { &command.files };
         Self {
-            files: Watch::new(&command.folder, on_disk),
             command: command.clone(),
             parameters: parameters.clone(),
             runner,
@@ -66,7 +64,7 @@ impl External {
     fn workers(&self) -> Option<&Arc<Workers>> {
         match &self.runner {
             Runner::Function(workers) => Some(workers),
-            Runner::Program(_) => None,
+            Runner::Program(..) => None,
         }
     }
 
@@ -82,7 +80,7 @@ impl External {
             Runner::Function(workers) => {
                 function::call(workers, &self.parameters, (data, seed), new_rows)
             }
-            Runner::Program(groups) => {
+            Runner::Program(groups, _) => {
                 let process = program::process(&self.command, &self.parameters, data, seed);
                 let patience = || Patience::new(self.command.timeout, &self.stop);
                 let outcome = program::call(groups, process, data, patience);
@@ -101,26 +99,19 @@ impl External {
 
     /// How the method is no longer the one that the study was read with, if it is not.
     pub fn change(&self) -> Option<String> {
-        match self.files.changed().or_else(|| self.workers()?.edited()) {
-            Some(file) => Some(format!(
-                "{file} changed during the run (if the method writes it, list it in `outputs`)"
-            )),
-            None => self.workers()?.clash(),
+        match &self.runner {
+            Runner::Program(_, files) => files.change(),
+            Runner::Function(workers) => workers.change(),
         }
     }
 
     /// Ends every process that is kept between fits.
     pub fn rest(&self) {
         match &self.runner {
-            Runner::Program(groups) => groups.clear(),
+            Runner::Program(groups, _) => groups.clear(),
             Runner::Function(workers) => workers.rest(),
         }
     }
-}
-
-/// R takes only seeds that fit a signed 32-bit integer.
-fn small_seed(seed: u64) -> u32 {
-    (seed >> 33) as u32
 }
 
 /// Removes the peers whose packages are not installed, and says what each needs.

@@ -121,6 +121,23 @@ local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_l
     c(reply, value = to_json(result))
   }
 
+  draw <- function(request) {
+    result <- do.call(state$user, c(list(request$n, request$p), request$parameters))
+    if (is.null(names(result)) && length(result) == 3) names(result) <- c("X", "y", "relevant")
+    if (!is.list(result) || !all(c("X", "y", "relevant") %in% names(result))) {
+      stop("a generator must return a list of X, y and relevant")
+    }
+    x <- as.matrix(result[["X"]])
+    y <- result[["y"]]
+    labels <- is.factor(y) || is.character(y)
+    data <- file(file.path(folder, "data"), "r+b", raw = TRUE)
+    writeBin(as.double(x), data)
+    writeBin(as.double(if (labels) factor(y) else y), data)
+    close(data)
+    shape <- c(dim(x), length(y))
+    c(value = to_json(list(shape = shape, labels = labels, relevant = result[["relevant"]])))
+  }
+
   state$version <- as.character(getRversion())
   answer(load_function())
   # The function may close every connection, so none is kept between requests.
@@ -135,6 +152,6 @@ local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_l
     if (!identical(RNGkind(), state$kinds)) do.call(RNGkind, as.list(state$kinds))
     set.seed(request$seed)
     Sys.setenv(SIRI_SEED = sprintf("%.0f", request$seed))
-    answer(fit(request))
+    answer(if (request$task == "draw") draw(request) else fit(request))
   }
 })

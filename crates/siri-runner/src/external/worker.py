@@ -151,6 +151,24 @@ def fit(function: Function, request: Fields) -> Fields:
     return reply | {"value": plain(result)}
 
 
+def draw(function: Function, request: Fields) -> Fields:
+    """Calls a generator, and leaves its predictors and response in the file of data."""
+    result = function(request["n"], request["p"], **request["parameters"])
+    keys = ("X", "y", "relevant")
+    if isinstance(result, Mapping):
+        result = [result[key] for key in keys if key in result]
+    if not isinstance(result, (list, tuple)) or len(result) != len(keys):
+        raise ValueError("a generator must return X, y and relevant")
+    x, y = np.asarray(result[0], dtype=float), np.ravel(result[1])
+    labels = y.dtype.kind not in "biuf"
+    with (FOLDER / "data").open("r+b") as data:
+        data.write(x.tobytes(order="F"))
+        data.write((np.unique(y, return_inverse=True)[1] if labels else y).astype(float).tobytes())
+    return {
+        "value": {"shape": [*x.shape, len(y)], "labels": [labels], "relevant": plain(result[2])}
+    }
+
+
 def main() -> None:
     """Serves requests until the other end closes."""
     found: list[Function] = []
@@ -161,7 +179,7 @@ def main() -> None:
         seed_generators(request["seed"])
         # Python would otherwise give each warning in a worker's first fit alone.
         with warnings.catch_warnings():
-            answer(fit, found[0], request)
+            answer(draw if request["task"] == "draw" else fit, found[0], request)
 
 
 if __name__ == "__main__":

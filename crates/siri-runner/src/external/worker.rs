@@ -10,7 +10,7 @@ use std::process::{Child, Stdio};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use ndarray::ArrayView2;
+use ndarray::{Array2, ArrayView2, ShapeBuilder};
 use serde::Deserialize;
 use serde_json::Value;
 use tempfile::TempDir;
@@ -103,6 +103,14 @@ impl Worker {
             writer.write_all(bytemuck::cast_slice(by_column.as_slice().unwrap_or_default()))?;
         }
         writer.flush()
+    }
+
+    /// The array that the latest request left.
+    pub fn read(&mut self, rows: usize, columns: usize) -> io::Result<Array2<f64>> {
+        let mut values = vec![0.0_f64; rows * columns];
+        self.data.rewind()?;
+        self.data.read_exact(bytemuck::cast_slice_mut(&mut values))?;
+        Array2::from_shape_vec((rows, columns).f(), values).map_err(io::Error::other)
     }
 
     pub fn ask(&mut self, request: &Value, patience: &Patience) -> Result<Reply, String> {

@@ -24,18 +24,28 @@ pub struct Workers {
     stop: Arc<AtomicBool>,
     /// What has been loaded so far, and the first package that two workers saw in two versions.
     loaded: Mutex<(Environment, Option<String>)>,
-    imported: Watch,
+    /// Those that the study names, and those that have been imported.
+    files: Watch,
 }
 
 impl Workers {
-    pub fn new(command: &Command, language: Language, stop: Arc<AtomicBool>) -> Self {
-        let imported = Watch::new(&command.folder, &Hashes::new());
-        let (idle, loaded) = (Pool::new(), Mutex::default());
-        Self { command: command.clone(), language, idle, stop, loaded, imported }
-    }
-
-    pub fn serves(&self, command: &Command) -> bool {
-        &self.command == command
+    /// The `earlier` workers of this function, or else new ones.
+    pub fn of<'a>(
+        command: &Command,
+        stop: &Arc<AtomicBool>,
+        mut earlier: impl Iterator<Item = &'a Arc<Self>>,
+    ) -> Arc<Self> {
+        earlier.find(|workers| workers.command == *command).cloned().unwrap_or_else(|| {
+            let on_disk = if command.peer.is_some() { &Hashes::new() } else { &command.files };
+            Arc::new(Self {
+                command: command.clone(),
+                language: command.language.unwrap_or(Language::Python),
+                idle: Pool::new(),
+                stop: stop.clone(),
+                loaded: Mutex::default(),
+                files: Watch::new(&command.folder, on_disk),
+            })
+        })
     }
 
     /// Calls the function on an idle worker, or else on a new one. `read` gets the reply while the
@@ -73,7 +83,7 @@ impl Workers {
             files: reply.files.drain(..).filter(is_new).filter_map(hash).collect(),
             packages: reply.packages.drain(..).collect(),
         };
-        self.imported.add(&news.files);
+        self.files.add(&news.files);
         let (known, clash) = &mut *self.loaded.lock().unwrap_or_else(PoisonError::into_inner);
         *clash = clash.take().or(known.absorb(&news).pop());
         match reply.error.take() {
@@ -86,17 +96,18 @@ impl Workers {
         self.loaded.lock().unwrap_or_else(PoisonError::into_inner).0.clone()
     }
 
-    /// The first imported file that has been edited since it was loaded.
-    pub fn edited(&self) -> Option<String> {
-        self.imported.changed()
-    }
-
-    /// How two workers differed in what they loaded.
-    pub fn clash(&self) -> Option<String> {
-        self.loaded.lock().unwrap_or_else(PoisonError::into_inner).1.clone()
+    /// How the function is no longer the one that the study was read with, if it is not.
+    pub fn change(&self) -> Option<String> {
+        let clash = || self.loaded.lock().unwrap_or_else(PoisonError::into_inner).1.clone();
+        self.files.change().or_else(clash)
     }
 
     pub fn rest(&self) {
         self.idle.clear();
     }
+}
+
+/// R takes only seeds that fit a signed 32-bit integer.
+pub fn small_seed(seed: u64) -> u32 {
+    (seed >> 33) as u32
 }

@@ -132,6 +132,10 @@ fn measures<'a>(
             Fault { setting, method, metric: None, problem }
         };
         let cells = match counterpart(current, setting, method) {
+            Ok(now) if draws_other_data([(current, now.0), (baseline, setting)], paired) => {
+                faults.push(missing("missing: the generator's data are not the baseline's".into()));
+                continue;
+            }
             Ok(now) => [(current, now.0, now.1), (baseline, setting, method)],
             Err(problem) => {
                 faults.push(missing(problem));
@@ -177,6 +181,19 @@ fn counterpart<'a>(
         return Err(format!("missing: only {stored} of {planned} replicates are stored"));
     }
     Ok((now_setting, now_method))
+}
+
+/// A generator may share its file with the method under test, so where the seeds allow, its data
+/// are compared and not its files.
+fn draws_other_data(sides: [(&Results, &Setting); 2], paired: bool) -> bool {
+    let [now, before] = sides.map(|(results, setting)| {
+        let files = &setting.function.as_ref()?.command.files;
+        Some((results.manifest().data.get(&setting.label), files))
+    });
+    now.zip(before).is_some_and(|pair| match pair {
+        ((Some(now), _), (Some(before), _)) if paired => now != before,
+        ((_, now), (_, before)) => now != before,
+    })
 }
 
 /// Running fewer replicates must not be a way past the gate.

@@ -83,23 +83,28 @@ impl Plan {
             return outcome;
         }
         let mut differences = Differences::default();
-        let mut blended = Vec::new();
+        let count = placed.len();
+        for (place, setting) in self.study.settings.iter().enumerate() {
+            if count > 0 && self.draws_otherwise(&store.results, place) {
+                placed.retain(|record| record.0 != place);
+                differences
+                    .of_data(format!("setting {}: its data changed during the run", setting.label));
+            }
+        }
         for (place, method) in self.study.methods.iter().enumerate() {
             if let Some(change) = changes.get(&place) {
                 differences.of_method(&method.label, [format!("{change}, so it was stopped")]);
             } else if let Some(change) = self.changed_unseen(&mut store.results, &placed, place) {
                 placed.retain(|record| record.1 != place);
-                blended.push((&method.label, change));
+                differences.of_method(&method.label, [change]);
             }
         }
+        let has_blend = placed.len() < count;
         store.remember(placed);
         store.write_manifest(store.results.manifest())?;
-        if !blended.is_empty() {
+        if has_blend {
             let aside = store.withdraw()?;
-            for (label, change) in blended {
-                let moved = format!("this run's fits of it were moved to {}", aside.display());
-                differences.of_method(label, [change, moved]);
-            }
+            differences.note(format!("this run's fits of that were moved to {}", aside.display()));
         }
         differences.check().map_err(|differences| differences.in_folder(&store.folder))
     }

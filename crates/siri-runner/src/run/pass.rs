@@ -18,7 +18,7 @@ pub struct Pass<'a> {
     changes: Vec<OnceLock<String>>,
     /// With what the functions have loaded so far.
     manifest: Mutex<Manifest>,
-    /// A failure to store, which ends the pass.
+    /// A failure to store, or a change in a generator, which ends the pass.
     error: OnceLock<Error>,
 }
 
@@ -112,6 +112,13 @@ impl<'a> Pass<'a> {
         let (setting, variant) =
             (&self.plan.study.settings[place], &self.plan.study.methods[method]);
         let drawn = drawn.get_or_insert_with(|| self.plan.draw(place, number));
+        if let Some(change) = self.plan.drawers[place].as_ref().and_then(|workers| workers.change())
+        {
+            let problem =
+                format!("setting {}: {change}; restore it, or use option `fresh`", setting.label);
+            _ = self.error.set(Error::Request(problem));
+            return None;
+        }
         let mut record = match drawn {
             Ok(_) if self.has_changed(method) => return None,
             Ok(replicate) => self.plan.record(place, method, replicate),

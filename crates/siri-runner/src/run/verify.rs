@@ -28,9 +28,10 @@ impl Plan {
     pub(super) fn verify(&self, results: &mut Results, folder: &Path) -> Result<(), Error> {
         self.check_study(results)?;
         let mut differences = Differences::default();
-        let has_external = self.methods.iter().any(|method| method.external().is_some());
+        let has_external = self.methods.iter().any(|method| method.external().is_some())
+            || self.drawers.iter().any(Option::is_some);
         if has_external || results.pending(Shard::WHOLE) > 0 {
-            self.verify_data(results, &mut differences);
+            self.verify_data(results, &mut differences)?;
         }
         differences.check().map_err(|differences| differences.in_folder(folder))?;
 
@@ -48,19 +49,49 @@ impl Plan {
     }
 
     /// Hashes the first replicate of each setting, and compares it with the stored hash.
-    fn verify_data(&self, results: &mut Results, differences: &mut Differences) {
+    fn verify_data(
+        &self,
+        results: &mut Results,
+        differences: &mut Differences,
+    ) -> Result<(), Error> {
         let hash = |job: u64, hashes: &mut Vec<_>| {
-            hashes
-                .extend(self.draw(job as usize, 1).map(|drawn| (job as usize, data_hash(&drawn))));
+            hashes.push((job as usize, self.data_hash(job as usize)))
         };
         let mut hashes = self.in_parallel(self.study.settings.len() as u64, hash, || false);
         hashes.sort();
         for (place, hash) in hashes {
             let label = &self.study.settings[place].label;
+            let hash = match hash {
+                Ok(hash) => hash,
+                // A formula may be undefined on one replicate; a function is more likely broken.
+                Err(_) if self.drawers[place].is_none() || self.is_stopping() => continue,
+                Err(problem) => return Err(Error::Request(format!("setting {label}: {problem}"))),
+            };
             if *results.manifest.data.entry(label.clone()).or_insert_with(|| hash.clone()) != hash {
                 differences.of_data(format!("setting {label}: {DATA_CHANGED}"));
             }
         }
+        Ok(())
+    }
+
+    /// A function draws twice, since methods that ran at different times must get the same data.
+    fn data_hash(&self, place: usize) -> Result<String, String> {
+        let hash = hash_of(&self.draw(place, 1)?);
+        if self.drawers[place].is_some() && hash_of(&self.draw(place, 1)?) != hash {
+            return Err(
+                "its generator drew two data sets from one seed; use the language's global \
+                        generator, or seed your own from SIRI_SEED"
+                    .into(),
+            );
+        }
+        Ok(hash)
+    }
+
+    /// Whether a function, for all that its files are unchanged, has come to draw other data.
+    pub(super) fn draws_otherwise(&self, known: &Results, place: usize) -> bool {
+        let stored = known.manifest.data.get(&self.study.settings[place].label);
+        let now = self.drawers[place].as_ref().and_then(|_| self.draw(place, 1).ok());
+        now.zip(stored).is_some_and(|(now, stored)| hash_of(&now) != *stored)
     }
 
     fn method_changes(&self, known: &Results, place: usize) -> Vec<String> {
@@ -98,7 +129,7 @@ impl Plan {
 }
 
 /// In single precision, since `exp` and its kin may differ in the last bit between systems.
-fn data_hash(replicate: &Replicate) -> String {
+fn hash_of(replicate: &Replicate) -> String {
     let (sample, mut hash) = (&replicate.sample, Xxh3::with_seed(replicate.sample.method_seed));
     for values in sample.x.columns().into_iter().chain([ndarray::aview1(&sample.y)]) {
         let rounded: Vec<[u8; 4]> =

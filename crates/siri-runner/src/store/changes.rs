@@ -18,7 +18,8 @@ fn changed_keys(before: &Parameters, now: &Parameters) -> Vec<String> {
 
 pub fn of_setting(before: &Setting, now: &Setting) -> Vec<String> {
     if before.is_same_problem(now) {
-        return Vec::new();
+        let functions = before.function.iter().zip(&now.function);
+        return functions.flat_map(|(old, new)| of_files(&old.command, &new.command)).collect();
     }
     let mut changes = changed_keys(&before.keys(), &now.keys());
     if changes.is_empty() {

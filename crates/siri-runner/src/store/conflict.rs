@@ -31,6 +31,10 @@ impl Differences {
         }
     }
 
+    pub fn note(&mut self, line: String) {
+        self.lines.push(line);
+    }
+
     pub fn check(self) -> Result<(), Self> {
         if self.lines.is_empty() { Ok(()) } else { Err(self) }
     }

@@ -67,27 +67,34 @@ impl Command {
     /// Takes the keys of a program or a function, if the section has one.
     pub(super) fn take(point: &mut Point, file: &Path) -> Result<Option<Self>, KeyFault> {
         let folder = folder_of(file);
-        let mut command = if let Some(arguments) = point.take("command")? {
+        let command = if let Some(arguments) = point.take("command")? {
             Self::program(arguments, folder)?
         } else if let Some(name) = point.take::<String>("peer")? {
             Self::of_peer(&name)?
-        } else if let Some(target) = point.take("python")? {
-            Self::of_function("python", Language::Python, target, folder)?
-        } else if let Some(target) = point.take("r")? {
-            Self::of_function("r", Language::R, target, folder)?
+        } else if ["python", "r"].iter().any(|key| point.values.contains_key(*key)) {
+            Self::of_function(point, folder)?
         } else {
             return Ok(None);
         };
-        command.timeout = point.take("timeout")?.unwrap_or(DEFAULT_TIMEOUT);
-        siri_core::Error::check_range("timeout", command.timeout, 0.001..=MAX_TIMEOUT)
+        let repeatable = unvaried(point, "repeatable")?.unwrap_or(true);
+        Ok(Some(Self { repeatable, ..command.with_keys(point)? }))
+    }
+
+    /// Takes the keys of a function that must follow its seed, as a generator must.
+    pub(super) fn take_function(point: &mut Point, folder: &Path) -> Result<Self, KeyFault> {
+        Self::of_function(point, folder.into())?.with_keys(point)
+    }
+
+    fn with_keys(mut self, point: &mut Point) -> Result<Self, KeyFault> {
+        self.timeout = point.take("timeout")?.unwrap_or(DEFAULT_TIMEOUT);
+        siri_core::Error::check_range("timeout", self.timeout, 0.001..=MAX_TIMEOUT)
             .map_err(|error| KeyFault::new("timeout", format!("{error} seconds")))?;
-        command.repeatable = unvaried(point, "repeatable")?.unwrap_or(true);
-        if command.peer.is_none() {
-            command.depends = unvaried(point, "depends")?.unwrap_or_default();
-            command.outputs = unvaried(point, "outputs")?.unwrap_or_default();
-            command.files = command.hash_files()?;
+        if self.peer.is_none() {
+            self.depends = unvaried(point, "depends")?.unwrap_or_default();
+            self.outputs = unvaried(point, "outputs")?.unwrap_or_default();
+            self.files = self.hash_files()?;
         }
-        Ok(Some(command))
+        Ok(self)
     }
 
     fn new(arguments: Vec<String>, folder: PathBuf, language: Option<Language>) -> Self {
@@ -104,14 +111,12 @@ impl Command {
         Ok(Self::new(arguments, folder, None))
     }
 
-    fn of_function(
-        key: &str,
-        language: Language,
-        target: String,
-        folder: PathBuf,
-    ) -> Result<Self, KeyFault> {
-        let command = Self::new(vec![target], folder, Some(language));
-        let example = if language == Language::R { "methods.R:fit" } else { "methods.py:fit" };
+    fn of_function(point: &mut Point, folder: PathBuf) -> Result<Self, KeyFault> {
+        let (key, language, example) = match point.values.contains_key("python") {
+            true => ("python", Language::Python, "methods.py:fit"),
+            false => ("r", Language::R, "methods.R:fit"),
+        };
+        let command = Self::new(Vec::from_iter(point.take(key)?), folder, Some(language));
         let problem = match command.function() {
             Some((file, _)) if command.folder.join(file).is_file() => return Ok(command),
             Some((file, _)) => format!(

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use siri_scenarios::{STUDIES, STUDIES_OF_DATA};
 
 use super::document::{Document, folder_of};
+use super::generated::Generator;
 use super::grid::{Point, points};
 use super::limits::{MAX_BYTES, MAX_SETTINGS};
 use super::paths::{Folders, default_data_dir};
@@ -85,7 +86,9 @@ impl StudyFile {
         let mut points = points(&document.scenarios, path, (MAX_SETTINGS, "settings"))?;
         let label_of = |point: &Point| {
             let id = point.values.get("id").and_then(|id| id.as_str());
-            point.label(point.name.as_deref().or(id).unwrap_or_default())
+            point.label(
+                point.name.as_deref().or(id).or(Generator::name_in(point)).unwrap_or_default(),
+            )
         };
         let labels: Vec<String> = points.iter().map(|(_, point)| label_of(point)).collect();
         let Some(place) = labels.iter().position(|known| label.is_none_or(|label| known == label))

@@ -3,6 +3,7 @@
 mod command;
 mod document;
 mod file;
+mod generated;
 mod grid;
 mod limits;
 mod paths;
@@ -20,6 +21,7 @@ pub use command::{Command, Language};
 pub use document::parse_assignment;
 use document::{Document, Section};
 pub use file::StudyFile;
+pub use generated::Generator;
 use grid::{Point, resolve_all};
 use limits::{MAX_FITS, MAX_METHODS, MAX_SETTINGS, check_replicates};
 use paths::Folders;

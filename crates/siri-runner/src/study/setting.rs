@@ -8,12 +8,14 @@ use serde_json::{Value, json};
 use siri_datagen::{Definition, Scenario, Support};
 
 use super::document::{Document, Section, folder_of, misplaced_hint};
+use super::generated::Generator;
 use super::grid::{Point, resolve_all};
 use super::limits::MAX_SETTINGS;
 use super::paths::{Folders, changed};
 use super::real::{self, RealData};
 use super::simulated;
 use crate::error::{KeyFault, unknown};
+use crate::external::Drawing;
 use crate::{Error, Parameters};
 
 /// The keys of a scenario of either kind.
@@ -38,6 +40,9 @@ pub struct Setting {
     /// The real tables that give the replicates, unless a formula does.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub data: Option<RealData>,
+    /// The function that draws the replicates, if one does.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub function: Option<Generator>,
     /// How far down a ranking counts as screened, if not ⌊n / ln n⌋.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub screen_size: Option<usize>,
@@ -71,6 +76,10 @@ impl Setting {
     }
 
     pub(super) fn resolve(mut point: Point, folders: &Folders) -> Result<Self, KeyFault> {
+        if let Some(function) = Generator::name_in(&point) {
+            let scenario = point.name.clone().unwrap_or(function.into());
+            return Self::of_function(point, scenario, folders);
+        }
         let is_real = point.values.contains_key("data");
         let constants =
             if is_real { Default::default() } else { simulated::take_constants(&mut point)? };
@@ -81,15 +90,30 @@ impl Setting {
             let problem = "a scenario needs the `id` of a built-in one, or a `name` and a `formula` or `data`";
             return Err(KeyFault::new("", problem));
         };
-        let screen_size = point.take("screen_size")?;
-        if screen_size == Some(0) {
-            return Err(KeyFault::new("screen_size", "`screen_size` must be at least 1"));
-        }
         let mut data = is_real.then(|| RealData::resolve(&mut point, folders)).transpose()?;
         let checked = match &mut data {
             Some(data) => data.open()?,
             None => simulated::resolve(&mut point, &scenario, base, constants, folders)?,
         };
+        Ok(Self { data, ..Self::new(point, scenario, &checked)? })
+    }
+
+    fn of_function(
+        mut point: Point,
+        scenario: String,
+        folders: &Folders,
+    ) -> Result<Self, KeyFault> {
+        let (function, definition) = Generator::resolve(&mut point, &folders.study)?;
+        let checked =
+            Drawing::alone(&function).scenario(&definition).map_err(simulated::key_fault)?;
+        Ok(Self { function: Some(function), ..Self::new(point, scenario, &checked)? })
+    }
+
+    fn new(mut point: Point, scenario: String, checked: &Scenario) -> Result<Self, KeyFault> {
+        let screen_size = point.take("screen_size")?;
+        if screen_size == Some(0) {
+            return Err(KeyFault::new("screen_size", "`screen_size` must be at least 1"));
+        }
         Ok(Self {
             label: point.label(&scenario),
             scenario,
@@ -97,7 +121,8 @@ impl Setting {
             definition: checked.definition().clone(),
             relevant: checked.relevant().iter().map(|column| column + 1).collect(),
             identity: checked.identity().into(),
-            data,
+            data: None,
+            function: None,
             screen_size,
         })
     }
@@ -106,9 +131,12 @@ impl Setting {
     pub fn generator(&self) -> Result<Scenario, Error> {
         let fault =
             |problem: String| Error::Request(format!("setting `{}`: {problem}", self.label));
-        let scenario = match &self.data {
-            Some(data) => data.clone().open(),
-            None => simulated::rebuild(&self.definition),
+        let scenario = match (&self.data, &self.function) {
+            (Some(data), _) => data.clone().open(),
+            (_, Some(function)) => {
+                Drawing::alone(function).scenario(&self.definition).map_err(simulated::key_fault)
+            }
+            _ => simulated::rebuild(&self.definition),
         };
         let scenario = scenario.map_err(|error| fault(error.problem))?;
         match self.definition.predictors.as_ref().or(self.definition.covariance.as_ref()) {
@@ -124,7 +152,7 @@ impl Setting {
 
     /// Whether each replicate draws its own true variables.
     pub fn draws_its_truth(&self) -> bool {
-        self.definition.support == Support::Random
+        self.definition.support == Support::Random || self.function.is_some()
     }
 
     /// How many of the last columns are decoys.
@@ -155,6 +183,9 @@ impl Setting {
     pub fn keys(&self) -> Parameters {
         let keys = self.data.as_ref().map_or_else(|| json!(self.definition), RealData::keys);
         let mut keys = keys.as_object().cloned().unwrap_or_default();
+        keys.extend(
+            self.function.iter().map(|function| ("formula".into(), function.describe().into())),
+        );
         keys.extend(self.screen_size.map(|size| ("screen_size".into(), size.into())));
         keys
     }

@@ -1,7 +1,7 @@
 //! What a reader needs in order to run a study again.
 
 use serde_json::json;
-use siri_runner::{Parameters, Provenance, RealData, Results, Setting, show_value};
+use siri_runner::{Parameters, Provenance, Results, Setting, show_value};
 
 use crate::Table;
 use crate::page::{Page, assignments};
@@ -93,8 +93,11 @@ pub fn section(page: &mut Page, results: &Results) {
         .left("Predictors");
     for setting in &study.settings {
         let definition = &setting.definition;
-        let [response, predictors] =
-            setting.data.as_ref().map_or_else(|| simulated(setting), RealData::describe);
+        let [response, predictors] = match (&setting.data, &setting.function) {
+            (Some(data), _) => data.describe(),
+            (_, Some(function)) => [function.describe(), "from that function".into()],
+            _ => simulated(setting),
+        };
         settings.row([
             setting.label.clone(),
             shorten(&response, LONGEST_TEXT),
