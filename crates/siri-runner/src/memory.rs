@@ -9,7 +9,8 @@ use crate::{Setting, Study};
 const DATA_BUDGET: u64 = 8_000_000_000;
 /// Most methods keep a working copy or two of the data.
 const COPIES_OF_DATA: u64 = 3;
-const BYTES_PER_RECORD: u64 = 600;
+/// A merge holds each record twice.
+const BYTES_PER_RECORD: u64 = 1000;
 /// The program, its page and the methods' small tables.
 const PROGRAM_BYTES: u64 = 100_000_000;
 /// R or Python with a modelling package loaded.

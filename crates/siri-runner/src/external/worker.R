@@ -6,10 +6,11 @@ local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_l
   home <- getwd()
   most_warnings <- 100
   state <- new.env()
-  state$files <- character()
+  state$packages <- list(c("R", as.character(getRversion())))
   state$reported <- rownames(installed.packages(.Library, priority = "base"))
 
   quote_text <- function(text) {
+    if (length(text) == 0) return(character())
     text <- gsub("([\"\\\\])", "\\\\\\1", iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "?"))
     sprintf("\"%s\"", gsub("[[:cntrl:]]", " ", text))
   }
@@ -19,7 +20,8 @@ local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_l
     if (is.list(value)) {
       items <- vapply(value, to_json, "")
       if (!is.null(names(value))) {
-        return(sprintf("{%s}", paste0(quote_text(names(value)), ":", items, collapse = ",")))
+        items <- sprintf("%s:%s", quote_text(names(value)), items)
+        return(sprintf("{%s}", paste(items, collapse = ",")))
       }
     } else if (is.numeric(value)) {
       items <- if (is.integer(value)) as.character(value) else sprintf("%.17g", value)
@@ -36,12 +38,13 @@ local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_l
 
   # Each field of the reply as JSON.
   newly_loaded <- function() {
-    names <- setdiff(loadedNamespaces(), state$reported)
+    names <- loadedNamespaces()
+    names <- names[!names %in% state$reported]
+    if (length(names) + length(state$files) + length(state$packages) == 0) return(NULL)
     state$reported <- c(state$reported, names)
     packages <- lapply(names, function(name) c(name, getNamespaceVersion(name)))
-    files <- state$files
-    state$files <- character()
-    c(files = to_json(files), packages = to_json(c(list(c("R", state$version)), packages)))
+    on.exit(state$files <- state$packages <- NULL)
+    c(files = to_json(state$files), packages = to_json(c(state$packages, packages)))
   }
 
   answer <- function(task) {
@@ -52,9 +55,12 @@ local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_l
     }
     fail <- function(error) c(error = quote_text(substr(conditionMessage(error)[1], 1, 1000)))
     reply <- tryCatch(withCallingHandlers(task, warning = note), error = fail)
-    reply <- c(reply, newly_loaded(), warnings = to_json(state$warnings))
-    text <- sprintf("{%s}", paste0("\"", names(reply), "\":", reply, collapse = ","))
-    writeBin(charToRaw(text), file.path(folder, "reply"))
+    reply <- c(reply, newly_loaded())
+    if (length(state$warnings) > 0) reply["warnings"] <- to_json(state$warnings)
+    text <- sprintf("{%s}", paste(sprintf("\"%s\":%s", names(reply), reply), collapse = ","))
+    output <- file(file.path(folder, "reply"), "wb", raw = TRUE)
+    writeBin(charToRaw(text), output)
+    close(output)
     while (sink.number() > 0) sink()
     cat(Sys.getenv("SIRI_WORKER_MARK"))
     flush(stdout())
@@ -101,7 +107,7 @@ local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_l
     data <- file(file.path(folder, "data"), "rb", raw = TRUE)
     x <- read_matrix(data, request$n, request$p)
     y <- readBin(data, "double", request$n)
-    new <- read_matrix(data, request$new_rows, request$p)
+    new <- if (request$new_rows > 0) read_matrix(data, request$new_rows, request$p)
     close(data)
     if (request$classes) y <- factor(y)
     # As symbols, so that an error does not spell out the data.
@@ -110,7 +116,7 @@ local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_l
     result <- do.call(state$user, arguments)
     reply <- c(seconds = sprintf("%.6f", max(0, unclass(Sys.time()) - start)))
     if (is.list(result) && !is.null(names(result))) {
-      if (!is.null(result[["predict"]]) && request$new_rows > 0) {
+      if (!is.null(result[["predict"]]) && !is.null(new)) {
         predictions <- result[["predict"]](new)
         if (is.factor(predictions)) predictions <- as.character(predictions)
         reply["predictions"] <- to_json(as.numeric(predictions))
@@ -138,11 +144,10 @@ local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_l
     c(value = to_json(list(shape = shape, labels = labels, relevant = result[["relevant"]])))
   }
 
-  state$version <- as.character(getRversion())
   answer(load_function())
   # The function may close every connection, so none is kept between requests.
   next_request <- function() {
-    input <- file("stdin", "r")
+    input <- file("stdin", "r", raw = TRUE)
     on.exit(close(input))
     readLines(input, 1)
   }

@@ -24,15 +24,13 @@ const MARK: &str = "<siri-worker-has-replied>";
 const BUFFER_BYTES: usize = 1 << 17;
 
 /// What the worker says of one request.
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
+#[serde(default)]
 pub struct Reply {
     /// What the function returned.
-    #[serde(default)]
     pub value: Value,
     pub error: Option<String>,
-    #[serde(default)]
     pub predictions: Value,
-    #[serde(default)]
     pub seconds: f64,
     pub warnings: Vec<String>,
     /// The user's files that it has loaded since its last reply.
@@ -127,7 +125,10 @@ impl Worker {
             let said = self.said.lock().unwrap_or_else(PoisonError::into_inner);
             quoting(problem, &String::from_utf8_lossy(&said).replace(MARK, ""))
         })?;
-        let bytes = fs::read(self.folder.path().join("reply")).unwrap_or_default();
+        let file = self.folder.path().join("reply");
+        let bytes = fs::read(&file).unwrap_or_default();
+        // A file that is written over, unlike a new one, is flushed to the disk by ext4.
+        let _ = fs::remove_file(file);
         serde_json::from_str(&String::from_utf8_lossy(&bytes))
             .map_err(|error| format!("gave a reply that cannot be read ({error})"))
     }

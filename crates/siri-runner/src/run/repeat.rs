@@ -1,17 +1,22 @@
 //! Repeating stored fits, which shows a change in whatever a method reads, named or not.
 
+use std::time::{Duration, Instant};
+
 use crate::results::Placed;
 use crate::{Plan, Record, Results};
 
 /// The fits that a resumed run repeats. They show a change that moves most results, at little cost.
 const ON_RESUMING: usize = 5;
+/// After this long, two fits will do.
+const LONG_ENOUGH: Duration = Duration::from_secs(60);
 /// A run ends by repeating one fit for so many new ones, up to the next number.
 const NEW_FITS_PER_REPEAT: usize = 10;
 const ON_ENDING: usize = 3;
 /// So many failures in a row are no chance, even for a method that fails a third of the time.
 const FAILURES_IN_A_ROW: usize = 10;
 /// A fit that differs is repeated so many more times, to tell a changed method from a random one.
-const SECOND_OPINIONS: usize = 10;
+/// On resuming that only chooses the message; at the end of a run it decides what is kept.
+const SECOND_OPINIONS: [usize; 2] = [2, 10];
 
 pub enum Repeated {
     Same,
@@ -63,7 +68,10 @@ impl Plan {
         let stored = self.successes(known, &[], method);
         let count = ON_RESUMING.min(stored.len());
         let spread = (0..count).map(|step| stored[step * (stored.len() - 1) / (count - 1).max(1)]);
-        self.repeat(&Vec::from_iter(spread), method)
+        let mut fits = Vec::from_iter(spread);
+        // The first and the last go ahead of the rest.
+        fits[count.min(1)..].reverse();
+        self.repeat(&fits, method, SECOND_OPINIONS[0])
     }
 
     /// Repeats the earliest fits, if `placed` has new ones that may not be of their version.
@@ -71,7 +79,7 @@ impl Plan {
         let new = placed.iter().filter(|record| record.1 == method && record.3.error.is_none());
         let stored = self.successes(known, placed, method);
         let count = new.count().div_ceil(NEW_FITS_PER_REPEAT).min(ON_ENDING);
-        if stored.len() < 2 { Repeated::Same } else { self.repeat(&stored[..count], method) }
+        if stored.len() < 2 { Repeated::Same } else { self.repeat(&stored[..count], method, SECOND_OPINIONS[1]) }
     }
 
     /// In the order in which a run computes them.
@@ -93,15 +101,15 @@ impl Plan {
         all
     }
 
-    fn repeat(&self, fits: &[Stored], method: usize) -> Repeated {
+    fn repeat(&self, fits: &[Stored], method: usize, second_opinions: usize) -> Repeated {
         let refit = |&(place, number, _): &Stored| {
             let replicate = self.draw(place, number).ok().filter(|_| !self.is_stopping())?;
             Some(self.record(place, method, &replicate)).filter(|_| !self.is_stopping())
         };
         let is_edited = || self.methods[method].external().is_some_and(|it| it.change().is_some());
-        let (mut has_succeeded, mut failure) = (false, None);
+        let (start, mut has_succeeded, mut failure) = (Instant::now(), false, None);
         for (tries, stored) in fits.iter().cycle().take(FAILURES_IN_A_ROW).enumerate() {
-            if has_succeeded && tries >= fits.len() {
+            if has_succeeded && (tries >= fits.len() || tries >= 2 && start.elapsed() > LONG_ENOUGH) {
                 break;
             }
             // An edit to a watched file is known by its hash, and says nothing of the stored fits.
@@ -111,7 +119,7 @@ impl Plan {
             } else if now.agrees_with(stored.2) {
                 has_succeeded = true;
             } else {
-                let mut again = (0..SECOND_OPINIONS).map_while(|_| refit(stored));
+                let mut again = (0..second_opinions).map_while(|_| refit(stored));
                 let change = self.describe(stored, &now);
                 return match again.any(|other| other.error.is_none() && !other.agrees_with(&now)) {
                     true => Repeated::Erratic(change),
