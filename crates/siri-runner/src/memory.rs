@@ -7,8 +7,8 @@ use crate::{Setting, Study};
 
 /// Fewer replicates run at once if their data would take more than this together.
 const DATA_BUDGET: u64 = 8_000_000_000;
-/// Most methods keep a working copy or two of the data.
-const COPIES_OF_DATA: u64 = 3;
+/// A job that asks for too little is killed, so this allows for `spam`, which holds the most.
+const COPIES_OF_DATA: u64 = 8;
 /// A merge holds each record twice.
 const BYTES_PER_RECORD: u64 = 1000;
 /// The program, its page and the methods' small tables.

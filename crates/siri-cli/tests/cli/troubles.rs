@@ -150,9 +150,9 @@ fn a_run_goes_on_where_the_file_system_has_no_locks() {
 fn a_jobs_memory_limit_lowers_the_replicates_that_run_at_once() {
     let text = "scenario = [{ id = 2.3, n = 1000, p = 10000 }]\nmethod = [{ id = 'siri' }]";
     let sandbox = crate::support::Sandbox::with_study(text);
-    // Three copies of 80 MB for each thread.
+    // Eight copies of 80 MB for each thread.
     let mut run = sandbox.command("run study.toml --dry-run --threads 8");
     let plan =
-        String::from_utf8(run.env("SLURM_MEM_PER_NODE", "600").output().unwrap().stdout).unwrap();
+        String::from_utf8(run.env("SLURM_MEM_PER_NODE", "1500").output().unwrap().stdout).unwrap();
     assert!(plan.contains("on 2 threads"), "{plan}");
 }

@@ -55,7 +55,9 @@ impl Language {
             command.env("PYTHONDONTWRITEBYTECODE", "1").env("PYTHONHASHSEED", "0");
         }
         // glibc would hand each fit's matrix back to the system, and fault it in again for the next.
-        command.env("MALLOC_MMAP_THRESHOLD_", "33554432").env("MALLOC_TRIM_THRESHOLD_", "134217728");
+        command
+            .env("MALLOC_MMAP_THRESHOLD_", "33554432")
+            .env("MALLOC_TRIM_THRESHOLD_", "134217728");
         command
     }
 

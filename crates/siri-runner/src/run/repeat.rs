@@ -79,7 +79,11 @@ impl Plan {
         let new = placed.iter().filter(|record| record.1 == method && record.3.error.is_none());
         let stored = self.successes(known, placed, method);
         let count = new.count().div_ceil(NEW_FITS_PER_REPEAT).min(ON_ENDING);
-        if stored.len() < 2 { Repeated::Same } else { self.repeat(&stored[..count], method, SECOND_OPINIONS[1]) }
+        if stored.len() < 2 {
+            Repeated::Same
+        } else {
+            self.repeat(&stored[..count], method, SECOND_OPINIONS[1])
+        }
     }
 
     /// In the order in which a run computes them.
@@ -109,7 +113,8 @@ impl Plan {
         let is_edited = || self.methods[method].external().is_some_and(|it| it.change().is_some());
         let (start, mut has_succeeded, mut failure) = (Instant::now(), false, None);
         for (tries, stored) in fits.iter().cycle().take(FAILURES_IN_A_ROW).enumerate() {
-            if has_succeeded && (tries >= fits.len() || tries >= 2 && start.elapsed() > LONG_ENOUGH) {
+            if has_succeeded && (tries >= fits.len() || tries >= 2 && start.elapsed() > LONG_ENOUGH)
+            {
                 break;
             }
             // An edit to a watched file is known by its hash, and says nothing of the stored fits.
