@@ -18,7 +18,7 @@ local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_l
   # A vector is always an array, and a list with names an object. NA becomes null.
   to_json <- function(value) {
     if (is.list(value)) {
-      items <- vapply(value, to_json, "")
+      items <- vapply(unclass(value), to_json, "")
       if (!is.null(names(value))) {
         items <- sprintf("%s:%s", quote_text(names(value)), items)
         return(sprintf("{%s}", paste(items, collapse = ",")))
