@@ -12,7 +12,9 @@ pub const STUDIES: &[(&str, &str)] = studies![
     "paper",
     "plus",
     "plus-ablation",
+    "plus-covariates",
     "plus-development",
+    "plus-fdr",
     "plus-held-out",
     "plus-null",
     "plus-probes",
@@ -32,7 +34,8 @@ pub const STUDIES: &[(&str, &str)] = studies![
 ];
 
 /// The same for those that read real tables, which are not shipped.
-pub const STUDIES_OF_DATA: &[(&str, &str)] = studies!["benchmarks", "table7", "table8",];
+pub const STUDIES_OF_DATA: &[(&str, &str)] =
+    studies!["benchmarks", "plus-stand-ins", "table7", "table8",];
 
 /// The study whose scenarios are the built-in ones.
 pub const PAPER: &str = include_str!("paper.toml");

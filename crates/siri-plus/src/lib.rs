@@ -2,8 +2,9 @@
 //!
 //! Like SIRI, it asks whether a candidate still depends on the response once the selected
 //! variables are known. Unlike SIRI, it aims that test with a forward model of the selected
-//! variables, holds the expected number of false selections at a stated level, and looks past a
-//! stall at longer paths, pairs and triples. `docs/siri-plus.md` gives the algorithm.
+//! variables, holds false selections at a stated level, looks past a stall at other sets, pairs
+//! and triples, and names each variable's stand-ins. A [`Goal`] says what the selection is for.
+//! `docs/siri-plus.md` gives the algorithm.
 //!
 //! ```
 //! use siri_core::{Context, Data, Method, Response};
@@ -19,13 +20,17 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod cells;
+mod effects;
 mod evidence;
 mod forward;
-mod method;
+mod goals;
 mod numeric;
+mod parameters;
 mod prediction;
 mod problem;
 mod search;
 mod tuning;
+mod warnings;
 
-pub use method::SiriPlus;
+pub use parameters::{Goal, SiriPlus};

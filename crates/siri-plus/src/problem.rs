@@ -1,16 +1,21 @@
 //! The data as the search reads them: normal scores, in an order of rows that suits it.
 
 use ndarray::{ArrayBase, Ix2, ViewRepr};
-use siri_core::{Data, Response};
+use siri_core::{Data, Response, Watch};
 use siri_math::distribution::normal_quantile;
 use siri_math::order::ascending;
 use siri_math::panels::{LANES, Lanes, Tiles, interleave};
 
-use crate::SiriPlus;
+use crate::cells::Cells;
 use crate::forward::Variable;
+use crate::numeric::basis::Basis;
 use crate::numeric::scores::{Scorer, Scores, Ties};
 use crate::numeric::vector::{combine, map, standardized};
-use crate::tuning::{PARALLEL_CELLS, SLICE_COUNTS, SLICE_ROWS};
+use crate::parameters::SiriPlus;
+use crate::tuning::{
+    FEWEST_CLASS_ROWS, KNOT_DENSITY, MOST_CELLS, MOST_DISCRETE_VALUES, MOST_MODELLED_CLASSES,
+    PARALLEL_CELLS, ROWS_PER_KNOT, SLICE_COUNTS, SLICE_ROWS,
+};
 
 pub enum Target {
     /// The standardised response and its normal scores.
@@ -36,9 +41,15 @@ pub struct Problem<'a> {
     /// The 0/1 indicator of each slice of the response.
     pub slices: Vec<Vec<f32>>,
     pub scorer: Scorer,
-    /// The normal scores of the columns.
+    /// The normal scores of the columns. Those of a category are the scores of its cells' numbers.
     pub panels: Vec<Vec<Lanes>>,
     pub ties: Vec<Ties>,
+    /// The columns that are categories, and those that are covariates, each rising.
+    pub categories: &'a [usize],
+    pub covariates: &'a [usize],
+    /// The constant, and a flexible function of each covariate.
+    pub adjustment: Basis,
+    pub watch: Watch<'a>,
     /// An `ArrayView2`, spelt out because the alias is invariant in its lifetime.
     x: ArrayBase<ViewRepr<&'a f64>, Ix2, f64>,
     rows: Vec<usize>,
@@ -62,11 +73,32 @@ impl<'a> Problem<'a> {
         let slices = slices(&target);
         let parallel = parallel && n * p >= PARALLEL_CELLS;
         let (x, panels, ties) = (data.x(), Vec::new(), Vec::new());
-        let mut problem =
-            Self { options, n, p, y, target, slices, scorer, panels, ties, x, rows, parallel };
+        let (categories, covariates) = (data.factors(), data.given());
+        let (adjustment, watch) = (Basis::constant(n), data.progress());
+        let mut problem = Self {
+            options,
+            n,
+            p,
+            y,
+            target,
+            slices,
+            scorer,
+            panels,
+            ties,
+            categories,
+            covariates,
+            adjustment,
+            watch,
+            x,
+            rows,
+            parallel,
+        };
         let scored = problem.map(p.div_ceil(LANES), |panel| {
             let (scores, ties): (Vec<_>, Vec<_>) = (panel * LANES..p.min((panel + 1) * LANES))
-                .map(|column| problem.scorer.scores(&problem.values(column)))
+                .map(|column| match problem.is_category(column) {
+                    true => problem.scorer.scores(&problem.cells(column).of_row),
+                    false => problem.scorer.scores(&problem.values(column)),
+                })
                 .map(|scores| (scores.values, scores.ties))
                 .unzip();
             (interleave(&scores), ties)
@@ -75,7 +107,43 @@ impl<'a> Problem<'a> {
             problem.panels.push(panel);
             problem.ties.extend(ties);
         }
+        problem.adjustment = problem.adjustment();
         problem
+    }
+
+    /// A covariate may confound through any curve, so it gets a spline as fine as the rows allow.
+    fn adjustment(&self) -> Basis {
+        let affordable = self.n / (ROWS_PER_KNOT * self.covariates.len().max(1));
+        let pieces = affordable.min((KNOT_DENSITY * (self.n as f64).cbrt()) as usize);
+        let mut span = Basis::constant(self.n);
+        for &column in self.covariates {
+            let curves: Vec<Vec<f32>> = if self.is_discrete(column) {
+                self.cells(column).indicators().collect()
+            } else {
+                let (x, z) = (standardized(&self.values(column)).0, self.scores(column));
+                let plain = [z.clone(), x.clone(), map(&x, |x| x * x)];
+                plain
+                    .into_iter()
+                    .take(pieces.max(1))
+                    .chain(spline(&z, pieces.saturating_sub(3)))
+                    .collect()
+            };
+            for curve in curves {
+                // A second pass removes the rounding that nearly dependent curves leave.
+                span.remainder(curve).map(|curve| span.extend(curve));
+            }
+        }
+        span
+    }
+
+    /// What selected variables are fitted to: a number's scores, or each modelled class.
+    pub fn targets(&self) -> Vec<&[f32]> {
+        match &self.target {
+            Target::Numeric { scores, .. } => vec![&scores.values],
+            Target::Classes(classes) => {
+                modelled(classes).iter().map(|own| &own.indicator[..]).collect()
+            }
+        }
     }
 
     /// `work(0)`, …, `work(count − 1)`, on several threads if the fit may use them.
@@ -96,18 +164,96 @@ impl<'a> Problem<'a> {
 
     /// The inner product of every column's normal scores with a vector.
     pub fn products(&self, vector: &[f32]) -> Vec<f32> {
-        let tiles = Tiles::new(&[vector]);
-        let panels = self.map(self.panels.len(), |panel| tiles.products(&self.panels[panel])[0]);
-        panels.as_flattened()[..self.p].to_vec()
+        self.products_of(&self.panels, &[vector]).remove(0)
+    }
+
+    /// The same for the columns of any panels, and each of several vectors.
+    pub fn products_of(
+        &self,
+        panels: &[Vec<Lanes>],
+        vectors: &[impl AsRef<[f32]>],
+    ) -> Vec<Vec<f32>> {
+        let tiles = Tiles::new(vectors);
+        let panels = self.map(panels.len(), |panel| tiles.products(&panels[panel]));
+        let joined = |k: usize| {
+            let mut products = Vec::from_iter(panels.iter().map(|panel| panel[k])).into_flattened();
+            products.truncate(self.p);
+            products
+        };
+        (0..vectors.len()).map(joined).collect()
+    }
+
+    /// The standardised values of the columns, laid out as their scores are.
+    pub fn value_panels(&self) -> Vec<Vec<Lanes>> {
+        self.map(self.panels.len(), |panel| {
+            let columns = panel * LANES..self.p.min((panel + 1) * LANES);
+            interleave(&Vec::from_iter(columns.map(|j| standardized(&self.values(j)).0)))
+        })
     }
 
     pub fn variable(&self, column: usize) -> Variable {
-        Variable::column(standardized(&self.values(column)).0, self.scores(column))
+        if self.is_category(column) {
+            return Variable::category(self.cells(column), self.targets()[0]);
+        }
+        let cells = self.is_discrete(column).then(|| self.cells(column));
+        Variable::column(standardized(&self.values(column)).0, self.scores(column), cells)
+    }
+
+    /// The levels of a discrete column, or the thirds of a continuous one.
+    pub fn cells(&self, column: usize) -> Cells {
+        if self.is_category(column) {
+            let codes = self.values(column).into_iter().map(|code| code as usize);
+            return Cells::new(&Vec::from_iter(codes), MOST_CELLS);
+        }
+        let scores = self.scores(column);
+        let mut cuts = Vec::new();
+        if self.is_discrete(column) {
+            scores.iter().for_each(|z| cuts.extend((!cuts.contains(z)).then_some(*z)));
+        } else {
+            cuts.extend([1.0, 2.0].map(|third| normal_quantile(third / 3.0) as f32));
+        }
+        let level = |z: &f32| cuts.iter().filter(|&cut| cut < z).count();
+        Cells::new(&Vec::from_iter(scores.iter().map(level)), MOST_CELLS)
+    }
+
+    pub fn is_category(&self, column: usize) -> bool {
+        self.categories.binary_search(&column).is_ok()
+    }
+
+    pub fn is_discrete(&self, column: usize) -> bool {
+        self.ties[column].distinct <= MOST_DISCRETE_VALUES || self.is_category(column)
+    }
+
+    /// Whether it is a category with more levels than a scan's shapes can tell apart.
+    pub fn is_wide(&self, column: usize) -> bool {
+        self.ties[column].distinct > MOST_DISCRETE_VALUES && self.is_category(column)
+    }
+
+    pub fn is_candidate(&self, column: usize) -> bool {
+        !self.is_constant(column) && self.covariates.binary_search(&column).is_err()
     }
 
     pub fn is_constant(&self, column: usize) -> bool {
         self.ties[column].distinct == 1
     }
+}
+
+/// The largest classes, which get a model each. The second of two needs none.
+pub fn modelled(classes: &[Class]) -> &[Class] {
+    let large = classes.iter().take_while(|class| class.size >= FEWEST_CLASS_ROWS).count();
+    &classes[..large.clamp(1, if classes.len() == 2 { 1 } else { MOST_MODELLED_CLASSES })]
+}
+
+/// So many quadratic B-splines, evenly spaced over the range of the scores.
+fn spline(scores: &[f32], count: usize) -> impl Iterator<Item = Vec<f32>> {
+    let (least, most) = scores.iter().fold((0.0_f32, 0.0_f32), |(a, b), &z| (a.min(z), b.max(z)));
+    let step = (most - least) / count as f32;
+    (0..count).map(move |k| {
+        map(scores, move |z| match ((z - least) / step - k as f32 - 0.5).abs() {
+            near @ ..0.5 => 0.75 - near * near,
+            far => 0.5 * (1.5 - far).max(0.0).powi(2),
+        })
+    })
 }
 
 /// An order of the rows in which every leading stretch spans the response evenly, so that a model

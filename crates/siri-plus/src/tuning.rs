@@ -1,7 +1,7 @@
 //! Every tuning constant of the method, with its reason. The weights of the tests are in
 //! [`crate::evidence::BATTERY`].
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 
 // The response.
 
@@ -17,6 +17,19 @@ pub const SLICE_ROWS: usize = 30;
 pub const SLICE_COUNTS: RangeInclusive<usize> = 3..=8;
 /// Normal scores are far from normal once one value holds more than one row in this many.
 pub const HEAVY_TIES_ONE_IN: usize = 10;
+
+// Discrete columns and covariates.
+
+/// A column with this many values has five contrasts, which a candidate's five shapes span.
+pub const MOST_DISCRETE_VALUES: usize = 6;
+/// Rarer levels are pooled, since each would cost a degree of freedom and could show nothing.
+pub const FEWEST_CELL_ROWS: usize = 3;
+/// So are the rarest beyond this many: a test's time grows with their square.
+pub const MOST_CELLS: usize = 100;
+/// A covariate's spline has this many pieces times ∛n, so its bias falls faster than the noise.
+pub const KNOT_DENSITY: f64 = 2.0;
+/// All covariates' splines together use at most one row in this many.
+pub const ROWS_PER_KNOT: usize = 4;
 
 // Single precision.
 
@@ -61,6 +74,18 @@ pub const SLOPE_REACH: f32 = 0.4;
 
 /// Terms are chosen on at most this many rows, for speed. Their coefficients use all.
 pub const TERM_CHOOSING_ROWS: usize = 2000;
+/// In a larger set, at most this many variables get curves and products, which bounds the time.
+pub const MOST_LEADERS: usize = 12;
+/// A variable that was selected for its trend has about this t², or more.
+pub const EXPECTED_TREND: f64 = 9.0;
+/// The complexity that a variable gets for having no trend at all, which makes it a leader.
+pub const IDLE_COMPLEXITY: f64 = 18.0;
+/// Nearly every plain trend has a complexity below this.
+pub const PLAIN_COMPLEXITY: f64 = 13.0;
+/// So many of a variable's commonest levels may be factors of a product.
+pub const MOST_TERM_LEVELS: usize = 6;
+/// The same for a product of three levels, of which there are many more.
+pub const MOST_TRIPLE_LEVELS: usize = 3;
 /// A selected variable is likely to have a trend, so the bar is near Akaike's.
 pub const LINEAR_PENALTY: f32 = 3.0;
 /// A curve is the best of some fifteen.
@@ -91,6 +116,8 @@ pub const LOPSIDED_TERM: f32 = 0.4;
 pub const ROWS_PER_INDEX_WEIGHT: usize = 8;
 /// Gauss–Newton steps for an index. It only aims tests, so it need not converge.
 pub const INDEX_STEPS: usize = 2;
+/// The response's own scale is still tested if its fit is within this deviance of the ranks' fit.
+pub const RAW_SCALE_MARGIN: f32 = 15.0;
 /// Residuals are clipped at this many standard deviations, so that no row carries a test.
 pub const RESIDUAL_CLIP: f32 = 2.5;
 /// This share of the mean |residual| is added before its logarithm, which would be wild near zero.
@@ -110,8 +137,20 @@ pub const LEAST_LOG_ODDS: f32 = -30.0;
 
 // The test of a column.
 
-/// The costlier families of probes use at most this many selected variables.
-pub const MOST_PARTNERS: usize = 12;
+/// The battery's weights count as this many variables against the evidence of those selected.
+pub const PRIOR_VARIABLES: f64 = 12.0;
+/// About the weight that the trend tests have in the battery of a large set.
+pub const TREND_WEIGHT: f64 = 0.4;
+/// A variable's rarer levels beyond this many share a probe.
+pub const MOST_PROBED_LEVELS: usize = 12;
+/// The same where variables are crossed.
+pub const MOST_CROSSED_LEVELS: usize = 4;
+/// So many discrete variables are crossed in pairs, at up to 16 probes a pair.
+pub const CROSSED_VARIABLES: usize = 3;
+/// The table of several discrete variables has at most this many cells, each a probe.
+pub const MOST_PROBED_CELLS: usize = 32;
+/// It also has this many rows a cell, or its degrees of freedom would swamp any effect.
+pub const ROWS_PER_PROBED_CELL: usize = 25;
 /// Two selected variables multiply a probe together if they entered at most this far apart.
 pub const PAIR_PROBE_REACH: usize = 4;
 /// Only the latest variables multiply the slices of the residuals, which cost four probes each.
@@ -145,6 +184,12 @@ pub const SADDLEPOINT_TOLERANCE: f64 = 2e-3;
 pub const PARALLEL_CELLS: usize = 200_000;
 /// The shapes of all columns are kept, at 20 bytes a cell, up to this many cells.
 pub const KEPT_CELLS: usize = 8_000_000;
+/// The latest batteries are kept, up to this many numbers in all.
+pub const KEPT_BATTERY_CELLS: usize = 16_000_000;
+/// Enough for a small selection's reviews and an overshoot.
+pub const KEPT_BATTERIES: usize = 32;
+/// So many members are reviewed at once, which bounds both the threads and the memory in use.
+pub const REVIEW_BATCH: usize = 8;
 /// A scan compares tests by how far they pass their critical value at this level.
 pub const SCAN_LEVEL: f64 = 1e-4;
 /// The leaders of a scan get the full test, so many at a time.
@@ -158,12 +203,15 @@ pub const MAIN_EFFECT_PRIORITY: f32 = 0.2;
 
 // The search.
 
-/// The share of the expected false selections that single columns get.
+/// The share of the expected false selections that single columns get. Groups get the rest.
 pub const SINGLE_SHARE: f64 = 0.8;
-/// The share that each of the four kinds of group gets.
-pub const GROUP_SHARE: f64 = 0.05;
 /// However lax the level, a column needs a p-value below this.
 pub const LAXEST_LEVEL: f64 = 0.5;
+/// A stepwise search passes Benjamini and Hochberg's rate even with few members. Set by simulation.
+pub const STEPWISE_FDR_SHARE: f64 = 0.9;
+/// Under `fdr`, the threshold rises by this many times the selection's share of the rows. It was set
+/// by simulation, on many weak effects.
+pub const FLATTERY: f64 = 1.0;
 /// Each variable needs this many rows, or the tests have too few degrees of freedom left.
 pub const ROWS_PER_VARIABLE: usize = 3;
 /// An overshoot is expected to beat chance by this much evidence a step.
@@ -172,22 +220,53 @@ pub const OVERSHOOT_PACE: f64 = 3.0;
 pub const OVERSHOOT_PATIENCE: f64 = 15.0;
 /// Every move reaches a new set, so the search ends; this bounds how late.
 pub const MOST_MOVES: usize = 60;
-/// A member is compared with at most this many columns, since each needs the full test.
-pub const MOST_NEIGHBOURS: usize = 4;
-/// Columns less correlated than this neither stand in for each other nor hide each other.
-pub const CORRELATED: Range<f32> = 0.5..0.999;
-/// A neighbour with less than this share of a member's evidence is not worth a direct comparison.
-pub const RIVAL_SHARE: f64 = 0.9;
 /// From this size on, the search takes short cuts with unrelated columns.
 pub const LARGE_SELECTION: usize = 12;
+/// A large selection grows by one column a scan for each so many members.
+pub const MEMBERS_PER_STEP: usize = 8;
 /// Columns less correlated than this barely change each other's evidence.
 pub const UNRELATED: f32 = 0.2;
 /// In a large selection, a member with this many times the threshold is not tested again.
 pub const SAFE_MULTIPLE: f64 = 2.0;
-/// So many columns, the most correlated with the residuals, are tried with every correlated one.
-pub const CONTRAST_LEADERS: usize = 128;
-/// The largest products of each search get the full test.
-pub const PRODUCT_FINALISTS: usize = 6;
+
+// Other sets, and stand-ins.
+
+/// Columns that hide each other show little alone, so the beam starts from this many.
+pub const FIRST_BEAM_WIDTH: usize = 128;
+/// It then keeps this many sets of each size.
+pub const BEAM_WIDTH: usize = 32;
+/// Each set has at most this many extensions, so that one set's near copies cannot fill the beam.
+pub const BEAM_BRANCHES: usize = 6;
+/// The members of so many of each size's best sets are replaced in turn, to undo an early choice.
+pub const REVISED_SETS: usize = 12;
+/// So many times, if there are proxies.
+pub const BEAM_REVISIONS: usize = 2;
+/// The beam goes this far beyond the selection's size, since one proxy can replace three columns.
+pub const SPARE_BEAM_DEPTH: usize = 2;
+/// Deeper than this, a beam of that width is no better than adding one column at a time.
+pub const DEEPEST_BEAM: usize = 8;
+/// The beam's best sets get the full test.
+pub const PROPOSALS: usize = 3;
+/// A less correlated column keeps under a sixth of a member's χ², so it cannot stand in.
+pub const NEIGHBOURLY: f64 = 0.4;
+/// The most columns that are weighed as stand-ins for a member.
+pub const MOST_NEIGHBOURS: usize = 256;
+/// A column with this much less evidence than the member has about a hundredth of its odds.
+pub const RIVAL_REACH: f64 = 7.0;
+/// A swap needs more log odds than rounding gives a copy.
+pub const SWAP_MARGIN: f64 = 0.01;
+/// Log odds are scaled by this. A missed variable or a misfit favours one column or another by more
+/// than noise does, so on real matrices the plain odds are too sure.
+pub const ODDS_TEMPERING: f64 = 0.65;
+/// The probability that a signal's candidates hold the true column.
+pub const SIGNAL_COVERAGE: f64 = 0.95;
+
+// Pairs and triples.
+
+/// The products of correlated columns are large by chance, so this many pairs get a quick test.
+pub const SHORTLISTED_PAIRS: usize = 64;
+/// The best groups of each search get the full test.
+pub const GROUP_FINALISTS: usize = 6;
 /// The same for each selected variable that multiplies a pair.
 pub const ANCHORED_FINALISTS: usize = 2;
 /// The most residual vectors that share the budget. Smaller classes are left out.
@@ -198,6 +277,40 @@ pub const TRIPLE_BUDGET_SHARE: f64 = 0.05;
 pub const SPREAD_BUDGET_SHARE: f64 = 0.15;
 /// A group this far below the best that chance gives is still tried member by member.
 pub const NEAR_MISS_MARGIN: f64 = 1.0;
+
+/// In the search of tables, a column's rarer levels beyond this many share a cell.
+pub const MOST_SEARCHED_CELLS: usize = 8;
+/// The words of 64 rows that tables of pairs may count, for each multiplication of the budget. Pure
+/// interactions are what discrete data are searched for, so this reaches 10,000 SNPs of 2000 rows.
+pub const TABLE_PAIR_BUDGET: f64 = 8.0;
+/// The same for tables of three: all triples of about 100 such SNPs.
+pub const TABLE_TRIPLE_BUDGET: f64 = 0.1;
+/// A cell's share of χ² costs about as much as counting this many words.
+pub const CELL_OVERHEAD: f64 = 4.0;
+/// If not all triples fit, so many of the best pairs are tried with every third column.
+pub const EXTENDED_PAIRS: usize = 64;
+
+// The description of a fit.
+
+/// In a larger selection, only this many variables are given more than a trend.
+pub const MOST_DESCRIBED: usize = 48;
+/// In a larger selection, members with a clear trend are not tested afresh for the report.
+pub const MOST_RETESTED: usize = 24;
+/// A selected variable is likely to have a trend, so naming one takes little.
+pub const TREND_LEVEL: f64 = 0.01;
+/// The level for all curves, all effects on the spread or all pairs. It is a tenth of what is
+/// meant, since each group of terms was the best of about ten.
+pub const EFFECT_LEVEL: f64 = 0.002;
+/// So many related columns beyond the selection are worth a word about the other goals.
+pub const MANY_RELATED: usize = 10;
+/// So are this many that would pass at [`ADVISED_FDR`].
+pub const MANY_WEAK: usize = 4;
+/// The customary rate.
+pub const ADVISED_FDR: f64 = 0.1;
+/// The budget's multiplications a second on one core, to tell a user the order of a search's time.
+pub const NOMINAL_SPEED: f64 = 2e9;
+/// Triples get a small share of the budget, but raising it for them costs about this share of time.
+pub const TRIPLE_COST: f64 = 0.02;
 
 // Prediction.
 
@@ -219,3 +332,44 @@ pub const INVERSE_ROWS_PER_VARIABLE: usize = 5;
 pub const PARAMETERS_PER_TERM: usize = 2;
 /// The floor of the share of degrees of freedom left, by which an error is divided.
 pub const LEAST_FREEDOM_SHARE: f64 = 0.05;
+
+// The goal `predict`.
+
+/// Each fold repeats the search, so there are few.
+pub const PANEL_FOLDS: usize = 5;
+/// Two rows a fold, which leaves enough to fit.
+pub const FEWEST_PANEL_ROWS: usize = 10;
+/// The net's penalty falls by this factor a step, which is finer than cross-validation can tell.
+pub const NET_STEP: f32 = 0.8;
+/// Enough steps to reach a thousandth of the first penalty.
+pub const NET_STEPS: usize = 31;
+/// The ridge part of the penalty, against the lasso part. Equal parts share weight among copies.
+pub const NET_RIDGE: f32 = 1.0;
+/// A net that leaves less than this share of the variance is interpolating.
+pub const NET_SATURATED: f32 = 2e-3;
+/// Descent stops once no weight moves the fit by more than this share of the residual variance.
+pub const NET_TOLERANCE: f32 = 1e-5;
+/// Nearly collinear columns converge slowly, long after the predictions have settled.
+pub const MOST_NET_SWEEPS: usize = 200;
+/// The slopes tried from a least-squares fit of a class to its log odds. 2 suits a weak fit.
+pub const LINK_SHARPNESS: [f64; 7] = [2.0, 3.0, 4.5, 7.0, 10.0, 15.0, 25.0];
+/// Distances in more dimensions than this are all alike.
+pub const MOST_BUMP_INPUTS: usize = 48;
+/// The kernel's time grows with the square of its bumps, and a saved model holds each.
+pub const MOST_BUMPS: usize = 400;
+/// The bumps' weights are fitted on at most this many rows.
+pub const MOST_BUMP_ROWS: usize = 10_000;
+/// From nearly linear to local.
+pub const BUMP_NARROWNESS: [f64; 3] = [0.25, 1.0, 3.0];
+/// From a strong signal to a weak one: the ratio of the noise's variance to the signal's.
+pub const BUMP_RIDGES: [f64; 3] = [3.0, 0.5, 0.1];
+/// A little more ridge for each row, above the rounding of single precision.
+pub const BUMP_JITTER: f64 = 1e-6;
+/// A bump is nil at this squared distance. Beyond it, products would be subnormal, and slow.
+pub const FAR_BUMP: f32 = 30.0;
+/// A blend's weights are multiples of one over this.
+pub const BLEND_STEPS: usize = 4;
+/// A smaller panel wins if it is within this many standard errors of the best.
+pub const CLOSE_BLEND: f32 = 0.5;
+/// A held-out row's squared error is capped here, far beyond any useful prediction.
+pub const LARGEST_LOSS: f32 = 1e6;

@@ -158,12 +158,13 @@ fn integer_codes_serve_as_predictors_and_as_classes() {
     let row =
         |_, z: &[f64]| format!("{},{},{}", code(z[1]), code(z[0]), 1 + code(z[0] + 0.5 * z[5]));
     let sandbox = data(300, "b,a,y", row);
-    for found in select(&sandbox) {
+    for (found, method) in select(&sandbox).into_iter().zip(METHODS) {
         assert_eq!(
             (&found["selected"][0], found["slices"].as_array().unwrap().len()),
             (&"a".into(), 3)
         );
-        assert_warns(&found, "--set transform=normal-scores");
+        // The default method takes normal scores by itself.
+        assert_eq!(found["warnings"].to_string().contains("normal-scores"), !method.is_empty());
         assert_warns(&found, "--categorical");
     }
     let found = run_json(&sandbox, "select data.csv --categorical");

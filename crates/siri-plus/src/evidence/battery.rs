@@ -1,13 +1,16 @@
 //! The probes and tests for one set of selected variables.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::BATTERY;
 use super::probes::{Block, Sources};
-use crate::forward::{Shape, Variable, WorkingModel};
+use super::table::{LINEAR, VALUE};
+use super::{BATTERY, chi_square_evidence};
+use crate::forward::{Roles, Shape, Variable, WorkingModel};
 use crate::numeric::basis::Basis;
-use crate::problem::Problem;
-use crate::tuning::MOST_PARTNERS;
+use crate::numeric::regression::t_squares;
+use crate::problem::{Problem, Target};
+use crate::tuning::{MOST_LEADERS, PRIOR_VARIABLES, TREND_WEIGHT};
 
 /// Tests that some orthonormal probes are uncorrelated with some shapes of a candidate.
 pub struct Test {
@@ -17,35 +20,67 @@ pub struct Test {
     pub weight: f64,
 }
 
+impl Test {
+    /// The shapes that a scan uses. It has only the scores, which stand for the values.
+    pub fn scanned_shapes(&self) -> Range<usize> {
+        if self.shapes == VALUE { LINEAR } else { self.shapes.clone() }
+    }
+}
+
 pub struct Battery {
-    /// The constant and the selected variables' scores.
-    pub(super) given: Basis,
-    /// Other functions of single selected variables, orthogonal to `given`. To save time they are
-    /// orthogonal to each other only within each dozen variables.
+    /// The covariates' curves, and the selected variables' scores or levels.
+    pub given: Basis,
+    /// The leaders' plainest curves, orthogonal to `given`.
     pub(super) curves: Basis,
+    /// The leaders' values, orthogonal to `given`, if any test reads a candidate's values.
+    pub(super) values: Basis,
     /// Unit vectors, orthogonal to `given`.
     pub(super) probes: Vec<Vec<f32>>,
+    /// Those with the same probes are adjacent.
     pub(super) tests: Vec<Test>,
+    /// The standardised fits of the mean and the spread, or else the first variable.
+    pub(super) fits: Vec<Vec<f32>>,
     /// The probes that are the residuals of the mean, and of the spread.
     pub(super) means: Range<usize>,
     pub(super) spread: Range<usize>,
+    /// How many probes after `means` are a number's unweighted residuals, and the untamed ones.
+    unweighted: usize,
+    raw: Range<usize>,
 }
 
 impl Battery {
+    /// `variables` starts with the covariates.
     pub fn new(problem: &Problem, variables: &[&Variable]) -> Self {
-        let mut given = Basis::constant(problem.n);
-        for variable in variables {
-            given.extend(variable.scores.clone());
+        let mut given = problem.adjustment.clone();
+        for variable in &variables[problem.covariates.len()..] {
+            for values in variable.main_effect() {
+                given.extend(values.to_vec());
+            }
         }
-        let curves = variables.chunks(MOST_PARTNERS).flat_map(|some| curves(&given, some));
-        let curves = Basis { vectors: curves.collect() };
-        let (model, inverse_slopes) = (WorkingModel::new(problem, variables), Default::default());
-        let sources =
-            Sources { problem, variables, model, given: &given, curves: &curves, inverse_slopes };
+        let roles = Roles::new(problem, variables, MOST_LEADERS);
+        let curves = curves(&given, roles.leaders());
+        let model = WorkingModel::new(problem, &roles);
+        let mut values = Basis::default();
+        for variable in roles.leaders().iter().filter(|_| model.raw.is_some()) {
+            given.remainder(variable.values().to_vec()).map(|left| values.extend(left));
+        }
+        let channels = model.means.iter().take(1).chain(&model.spread);
+        let mut fits: Vec<Vec<f32>> = channels.filter_map(|channel| channel.fit.clone()).collect();
+        fits.extend(
+            variables.first().filter(|_| fits.is_empty()).map(|first| first.scores.clone()),
+        );
+        let sources = Sources {
+            problem,
+            roles: &roles,
+            model,
+            given: &given,
+            curves: &curves,
+            values: &values,
+        };
 
         let options = problem.options;
         let (mut probes, mut tests) = (Vec::new(), Vec::new());
-        let (mut means, mut spread) = (0..0, 0..0);
+        let mut places: BTreeMap<&str, Range<usize>> = BTreeMap::new();
         for row in &BATTERY {
             if !(row.is_on)(options) || options.left_out().any(|name| name == row.name) {
                 continue;
@@ -54,33 +89,82 @@ impl Battery {
             for (share, blocks) in (row.probes)(&sources) {
                 let blocks = blocks.into_iter().map(|block| append(&mut probes, &given, block));
                 let blocks: Vec<_> = blocks.filter(|block| !block.is_empty()).collect();
-                for (shapes, weight) in row.tests {
-                    let weight = if options.equal_weights { 1.0 } else { *weight };
-                    let weight = share * weight / blocks.len() as f64;
-                    let test = |probes| Test { probes, shapes: shapes.clone(), weight };
-                    tests.extend(blocks.iter().cloned().map(test));
+                for probes in &blocks {
+                    tests.extend(row.tests.iter().map(|(shapes, weight)| {
+                        let weight = if options.equal_weights { 1.0 } else { *weight };
+                        let weight = share * weight / blocks.len() as f64;
+                        Test { probes: probes.clone(), shapes: shapes.clone(), weight }
+                    }));
                 }
             }
-            match row.name {
-                "mean" => means = start..probes.len(),
-                "spread" if start < probes.len() => spread = start..probes.len(),
-                _ => {}
-            }
+            places.insert(row.name, start..probes.len());
         }
-        let total: f64 = tests.iter().map(|test| test.weight).sum();
-        tests.iter_mut().for_each(|test| test.weight /= total);
-        Self { given, curves, probes, tests, means, spread }
+        let [means, unweighted, raw, spread] = ["mean", "unweighted", "values", "spread"]
+            .map(|name| places.remove(name).unwrap_or(0..0));
+        let plain = roles.plain_trends as f64 / (PRIOR_VARIABLES + variables.len() as f64);
+        let trends = if raw.is_empty() { (means.clone(), LINEAR) } else { (raw.clone(), VALUE) };
+        normalize(&mut tests, trends, if options.equal_weights { 0.0 } else { plain });
+        let is_numeric = matches!(problem.target, Target::Numeric { .. });
+        let unweighted = if is_numeric { unweighted.len() } else { 0 };
+        Self { given, curves, values, probes, tests, fits, means, unweighted, raw, spread }
     }
 
-    /// The residuals of the mean, as probes: weighted and unweighted, or one for each class.
+    /// The dimension of the space that probes and shapes lie in.
+    pub fn dimension(&self) -> usize {
+        self.given.vectors[0].len().saturating_sub(self.given.vectors.len())
+    }
+
+    /// How many numbers it holds.
+    pub fn cells(&self) -> usize {
+        let vectors = self.given.vectors.len() + self.curves.vectors.len() + self.probes.len();
+        vectors * self.given.vectors[0].len()
+    }
+
+    /// The residuals of the mean, as probes: one, or one for each modelled class.
+    pub fn residuals(&self) -> &[Vec<f32>] {
+        &self.probes[self.means.clone()]
+    }
+
+    /// The same, with the unweighted residuals of a number.
     pub fn mean_probes(&self) -> &[Vec<f32>] {
-        &self.probes[..self.means.end.max(self.spread.start)]
+        &self.probes[..self.means.end + self.unweighted]
+    }
+
+    /// The untamed residuals on a number's own scale, as a probe.
+    pub fn raw_probe(&self) -> Option<&Vec<f32>> {
+        self.probes[self.raw.clone()].first()
     }
 
     /// The residuals of the spread, as a probe.
     pub fn spread_probe(&self) -> Option<&Vec<f32>> {
         self.probes[self.spread.clone()].first()
     }
+}
+
+/// Scales the weights to sum to one, after setting the share `plain` aside for the trend tests: the
+/// more of the selected variables are plain trends, the likelier the next is one too.
+fn normalize(tests: &mut [Test], (means, shapes): (Range<usize>, Range<usize>), plain: f64) {
+    let total: f64 = tests.iter().map(|test| test.weight).sum();
+    for test in tests {
+        test.weight *= (1.0 - plain) / total;
+        if means.contains(&test.probes.start) && test.shapes == shapes {
+            test.weight += plain / means.len() as f64;
+        }
+    }
+}
+
+/// Roughly the evidence that each variable has from its trend alone, given the others.
+pub fn trend_evidence(problem: &Problem, variables: &[&Variable]) -> Vec<f64> {
+    let scores = Vec::from_iter(variables.iter().map(|variable| &variable.scores));
+    let (targets, mut best) = (problem.targets(), vec![0.0_f64; variables.len()]);
+    let freedom = problem.n.saturating_sub(variables.len() + 1).max(1) as f64;
+    for target in &targets {
+        for (best, t_square) in best.iter_mut().zip(t_squares(&scores, target).0) {
+            let evidence = chi_square_evidence(freedom * (t_square / freedom).ln_1p(), 1.0);
+            *best = best.max(evidence + (TREND_WEIGHT / targets.len() as f64).ln());
+        }
+    }
+    best
 }
 
 /// Appends an orthonormal basis of what `given` leaves of a block, and returns its places.
@@ -95,7 +179,7 @@ fn append(probes: &mut Vec<Vec<f32>>, given: &Basis, block: Block) -> Range<usiz
 }
 
 /// An orthonormal basis of the variables' plainest curves, less their part in `given`.
-fn curves(given: &Basis, variables: &[&Variable]) -> Vec<Vec<f32>> {
+fn curves(given: &Basis, variables: &[&Variable]) -> Basis {
     let mut span = given.clone();
     for shape in [Shape::Absolute, Shape::Value, Shape::Square, Shape::Legendre(3)] {
         for variable in variables {
@@ -104,5 +188,5 @@ fn curves(given: &Basis, variables: &[&Variable]) -> Vec<Vec<f32>> {
             }
         }
     }
-    span.vectors.split_off(given.vectors.len())
+    Basis { vectors: span.vectors.split_off(given.vectors.len()) }
 }

@@ -4,6 +4,7 @@
 //! what the selected variables leave of it is uncorrelated with every probe, however the probe was
 //! fitted. Evidence is −ln p for that hypothesis.
 
+mod association;
 mod battery;
 mod candidate;
 mod inverse;
@@ -11,10 +12,12 @@ mod probes;
 mod screen;
 mod table;
 mod tail;
+mod verdict;
 
-pub use battery::Battery;
-pub use screen::{Screen, Screener};
+pub use battery::{Battery, trend_evidence};
+pub use screen::{Screen, Screener, strengths};
 pub use table::BATTERY;
+pub use tail::chi_square_evidence;
 
 use crate::forward::Shape;
 

@@ -1,12 +1,14 @@
 //! The probes of each family. r is the residual of the mean, s that of the spread, and f the fit.
 
-use std::cell::OnceCell;
-
-use crate::forward::{Channel, Shape, Variable, WorkingModel};
+use crate::cells::Cells;
+use crate::forward::{Channel, Roles, Shape, WorkingModel};
 use crate::numeric::basis::Basis;
 use crate::numeric::vector::{centre, map, product, standardize};
 use crate::problem::{Problem, Target};
-use crate::tuning::{MOST_PARTNERS, PAIR_PROBE_REACH, SLICED_PARTNERS};
+use crate::tuning::{
+    CROSSED_VARIABLES, MOST_CROSSED_LEVELS, MOST_PROBED_CELLS, MOST_PROBED_LEVELS,
+    PAIR_PROBE_REACH, ROWS_PER_PROBED_CELL, SLICED_PARTNERS,
+};
 
 /// Probes that are tested together.
 pub type Block = Vec<Vec<f32>>;
@@ -16,16 +18,34 @@ pub type Blocks = Vec<(f64, Vec<Block>)>;
 /// What probes are made from.
 pub struct Sources<'a> {
     pub problem: &'a Problem<'a>,
-    pub variables: &'a [&'a Variable],
+    pub roles: &'a Roles<'a>,
     pub model: WorkingModel,
     pub given: &'a Basis,
     pub curves: &'a Basis,
-    pub inverse_slopes: OnceCell<Block>,
+    pub values: &'a Basis,
 }
 
 impl Sources<'_> {
-    fn scores(&self) -> impl DoubleEndedIterator<Item = &Vec<f32>> {
-        self.variables.iter().map(|variable| &variable.scores)
+    fn scores(&self) -> impl Iterator<Item = &Vec<f32>> {
+        self.roles.leaders().iter().map(|variable| &variable.scores)
+    }
+
+    /// The levels of the discrete leaders, those least like a plain trend first.
+    fn discrete(&self) -> impl Iterator<Item = &Cells> {
+        self.roles.ranked.iter().filter_map(|&place| self.roles.all[place].cells.as_ref())
+    }
+
+    /// For each table, r within each of its cells.
+    fn within(&self, tables: &[Cells]) -> Blocks {
+        self.for_each_mean(|mean| {
+            tables.iter().map(|cells| times(&mean.residuals, cells.indicators())).collect()
+        })
+    }
+
+    fn without_values(&self, mut probe: Vec<f32>) -> Vec<f32> {
+        self.given.project_out(&mut probe);
+        self.values.project_out(&mut probe);
+        probe
     }
 
     fn has_several_classes(&self) -> bool {
@@ -43,29 +63,6 @@ impl Sources<'_> {
         let mut standard = self.model.means[0].residuals.clone();
         standardize(&mut standard);
         vec![(1.0, blocks(standard, spread))]
-    }
-
-    fn inverse_slopes(&self) -> Block {
-        if self.variables.is_empty() || self.model.means.is_empty() {
-            return Vec::new();
-        }
-        let latest: Vec<&[f32]> = self.scores().rev().take(MOST_PARTNERS).map(|z| &z[..]).collect();
-        let slopes = || super::inverse::slopes(&latest, &self.problem.slices);
-        self.inverse_slopes.get_or_init(slopes).clone()
-    }
-
-    /// Smooth contrasts between slices of a numeric response, less what the selected variables
-    /// plainly predict of them, and the model of its mean.
-    fn response_contrasts(&self) -> Option<(Block, &Channel)> {
-        let Target::Numeric { scores, .. } = &self.problem.target else { return None };
-        let mean = self.model.means.first().filter(|_| !self.variables.is_empty())?;
-        let mut predictable = self.curves.clone();
-        for curve in mean.fit.iter().flat_map(|fit| polynomials(fit, 3)) {
-            self.given.remainder(curve).map(|curve| predictable.extend(curve));
-        }
-        let mut contrasts = polynomials(&scores.values, 3);
-        contrasts.iter_mut().for_each(|contrast| predictable.project_out(contrast));
-        Some((contrasts, mean))
     }
 }
 
@@ -99,6 +96,17 @@ pub fn mean(from: &Sources) -> Blocks {
     vec![(share, singly(from.model.means.iter().map(|channel| channel.residuals.clone())))]
 }
 
+/// With the candidate's values, this is the classical t test of a regression coefficient.
+pub fn values(from: &Sources) -> Blocks {
+    vec![(1.0, singly(from.model.raw.iter().map(|raw| from.without_values(raw.clone()))))]
+}
+
+pub fn value_products(from: &Sources) -> Blocks {
+    let values = || from.roles.leaders().iter().map(|variable| variable.values());
+    let products = from.model.raw.iter().flat_map(|raw| times(raw, values()));
+    vec![(1.0, singly(products.map(|probe| from.without_values(probe))))]
+}
+
 pub fn unweighted(from: &Sources) -> Blocks {
     vec![(1.0, singly(from.model.extras.iter().cloned()))]
 }
@@ -115,10 +123,6 @@ pub fn spread(from: &Sources) -> Blocks {
     from.with_spread(|_, spread| singly([spread.residuals.clone()]))
 }
 
-pub fn mean_and_spread(from: &Sources) -> Blocks {
-    from.with_spread(|r, spread| vec![vec![r, spread.residuals.clone()]])
-}
-
 /// Smooth contrasts between slices of r, as SIR and SIRI's own statistic use.
 pub fn residual_slices(from: &Sources) -> Blocks {
     from.with_spread(|r, spread| {
@@ -128,18 +132,12 @@ pub fn residual_slices(from: &Sources) -> Blocks {
 }
 
 pub fn scores(from: &Sources) -> Blocks {
-    from.for_each_mean(|mean| singly(times(&mean.residuals, from.scores())))
+    let all = || from.roles.all.iter().map(|variable| &variable.scores);
+    from.for_each_mean(|mean| singly(times(&mean.residuals, all())))
 }
 
 pub fn slopes(from: &Sources) -> Blocks {
     from.for_each_mean(|mean| singly(times(&mean.residuals, mean.slopes.iter().chain(&mean.fit))))
-}
-
-pub fn all_slopes(from: &Sources) -> Blocks {
-    from.for_each_mean(|mean| {
-        let is_useful = (2..=MOST_PARTNERS).contains(&mean.slopes.len());
-        Vec::from_iter(is_useful.then(|| times(&mean.residuals, &mean.slopes)))
-    })
 }
 
 pub fn link(from: &Sources) -> Blocks {
@@ -148,16 +146,9 @@ pub fn link(from: &Sources) -> Blocks {
     })
 }
 
-pub fn magnitudes(from: &Sources) -> Blocks {
-    from.for_each_mean(|mean| {
-        let magnitudes = from.scores().take(MOST_PARTNERS).map(|z| centred(Shape::Absolute, z));
-        singly(times(&mean.residuals, magnitudes))
-    })
-}
-
 pub fn sides(from: &Sources) -> Blocks {
     from.for_each_mean(|mean| {
-        let sides = from.scores().take(MOST_PARTNERS).flat_map(|z| {
+        let sides = from.scores().flat_map(|z| {
             [1.0, -1.0].map(|side| map(z, move |z| (0.5 + side * z).clamp(0.0, 1.0)))
         });
         singly(times(&mean.residuals, sides))
@@ -166,19 +157,43 @@ pub fn sides(from: &Sources) -> Blocks {
 
 pub fn pairs(from: &Sources) -> Blocks {
     let scores = &Vec::from_iter(from.scores());
-    let reach = if scores.len() <= MOST_PARTNERS { PAIR_PROBE_REACH } else { PAIR_PROBE_REACH / 2 };
     from.for_each_mean(|mean| {
-        let pairs = (0..scores.len())
-            .flat_map(|b| (b.saturating_sub(reach)..b).map(move |a| product(scores[a], scores[b])));
+        let pairs = (0..scores.len()).flat_map(|b| {
+            (b.saturating_sub(PAIR_PROBE_REACH)..b).map(move |a| product(scores[a], scores[b]))
+        });
         singly(times(&mean.residuals, pairs))
     })
 }
 
 pub fn all_scores(from: &Sources) -> Blocks {
     from.for_each_mean(|mean| {
-        let block = || with_products(&mean.residuals, from.scores().rev().take(MOST_PARTNERS));
-        Vec::from_iter((!from.variables.is_empty()).then(block))
+        let block = || with_products(&mean.residuals, from.scores());
+        Vec::from_iter((!from.roles.leaders().is_empty()).then(block))
     })
+}
+
+/// For a candidate whose effect differs in any way between the levels of a discrete variable.
+pub fn levels(from: &Sources) -> Blocks {
+    let tables = from.discrete().filter(|cells| cells.count > 2);
+    from.within(&Vec::from_iter(tables.map(|cells| cells.pooled(MOST_PROBED_LEVELS))))
+}
+
+/// The same for the cells of each pair of the first discrete variables, and of as many as fit.
+pub fn cells(from: &Sources) -> Blocks {
+    let all = Vec::from_iter(from.discrete().map(|cells| cells.pooled(MOST_CROSSED_LEVELS)));
+    let first = &all[..all.len().min(CROSSED_VARIABLES)];
+    let pairs = (0..first.len()).flat_map(|b| (0..b).map(move |a| first[a].by(&first[b])));
+    let mut tables: Vec<Cells> = pairs.collect();
+    let most = MOST_PROBED_CELLS.min(from.problem.n / ROWS_PER_PROBED_CELL);
+    let sizes = all.iter().scan(1_usize, |size, cells| {
+        *size = size.saturating_mul(cells.count);
+        Some(*size)
+    });
+    let fitting = sizes.take_while(|&size| size <= most).count();
+    if fitting > 2 {
+        tables.push(all[1..fitting].iter().fold(all[0].clone(), |table, cells| table.by(cells)));
+    }
+    from.within(&tables)
 }
 
 pub fn spread_scores(from: &Sources) -> Blocks {
@@ -193,26 +208,30 @@ pub fn spread_slopes(from: &Sources) -> Blocks {
 pub fn sliced_scores(from: &Sources) -> Blocks {
     from.with_spread(|r, _| {
         let contrasts = polynomials(&r, 4);
-        let latest = from.scores().skip(from.variables.len().saturating_sub(SLICED_PARTNERS));
+        let latest = from.scores().skip(from.roles.leaders().len().saturating_sub(SLICED_PARTNERS));
         latest.map(|z| times(&Shape::Legendre(1).of(z), &contrasts)).collect()
     })
 }
 
 pub fn inverse(from: &Sources) -> Blocks {
-    vec![(1.0, singly(from.inverse_slopes()))]
+    let scores = Vec::from_iter(from.scores().map(Vec::as_slice));
+    let is_open = !scores.is_empty() && !from.model.means.is_empty();
+    let slopes = is_open.then(|| super::inverse::slopes(&scores, &from.problem.slices));
+    vec![(1.0, singly(slopes.unwrap_or_default()))]
 }
 
-pub fn all_inverse(from: &Sources) -> Blocks {
-    vec![(1.0, vec![from.inverse_slopes()])]
-}
-
+/// SIR's test: smooth contrasts between slices of a numeric response, less what the selected
+/// variables plainly predict of them.
 pub fn response_slices(from: &Sources) -> Blocks {
-    Vec::from_iter(from.response_contrasts().map(|(contrasts, _)| (1.0, vec![contrasts])))
-}
-
-pub fn response_slopes(from: &Sources) -> Blocks {
-    let has_slopes = |mean: &Channel| (1..=MOST_PARTNERS).contains(&mean.slopes.len());
-    let block = from.response_contrasts().filter(|(_, mean)| has_slopes(mean));
-    let block = block.map(|(slices, mean)| [slices, times(&mean.residuals, &mean.slopes)].concat());
-    Vec::from_iter(block.map(|block| (1.0, vec![block])))
+    let Target::Numeric { scores, .. } = &from.problem.target else { return Vec::new() };
+    let Some(mean) = from.model.means.first().filter(|_| !from.roles.all.is_empty()) else {
+        return Vec::new();
+    };
+    let mut predictable = from.curves.clone();
+    for curve in mean.fit.iter().flat_map(|fit| polynomials(fit, 3)) {
+        from.given.remainder(curve).map(|curve| predictable.extend(curve));
+    }
+    let mut contrasts = polynomials(&scores.values, 3);
+    contrasts.iter_mut().for_each(|contrast| predictable.project_out(contrast));
+    vec![(1.0, vec![contrasts])]
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use siri_math::distribution::chi_square_upper_quantile;
-use siri_math::panels::{LANES, Lanes, Tiles, blend_columns, column_dots};
+use siri_math::panels::{LANES, Lanes, Tiles, blend_columns, column_dots, interleave};
 
 use super::{Battery, CANDIDATE_SHAPES};
 use crate::problem::Problem;
@@ -17,6 +17,13 @@ pub struct Screen {
     pub strength: Vec<f64>,
     /// How much a column looks like one factor of a product that has yet to be found.
     pub priority: Vec<f64>,
+    /// The share of its variance that the selected variables leave, or zero.
+    pub left: Vec<f32>,
+}
+
+impl Screen {
+    /// Its size, in single-precision numbers.
+    pub const CELLS_PER_COLUMN: usize = 5;
 }
 
 type Shapes = Vec<Vec<Lanes>>;
@@ -33,18 +40,30 @@ impl<'a> Screener<'a> {
     }
 
     pub fn screen(&self, battery: &Battery) -> Screen {
-        let plan = Plan::new(battery, self.problem.n);
+        let plan = Plan::new(battery);
         let panels =
             self.problem.map(self.problem.panels.len(), |panel| match self.kept.get(panel) {
                 Some(shapes) => plan.score(shapes),
                 None => plan.score(&shapes(&self.problem.panels[panel])),
             });
         let joined = |part: usize| {
-            let scores = panels.iter().flat_map(|panel| panel[part]);
-            scores.take(self.problem.p).map(f64::from).collect()
+            let scores = panels.iter().flat_map(move |panel| panel[part]);
+            scores.take(self.problem.p)
         };
-        Screen { strength: joined(0), priority: joined(1) }
+        let [strength, priority] = [0, 1].map(|part| joined(part).map(f64::from).collect());
+        Screen { strength, priority, left: joined(2).collect() }
     }
+}
+
+/// The strengths of a few columns. A category with many levels comes first, since it has no other.
+pub fn strengths(problem: &Problem, battery: &Battery, columns: &[usize]) -> Vec<f64> {
+    let plan = Plan::new(battery);
+    let panels = problem.map(columns.len().div_ceil(LANES), |panel| {
+        let scores = columns.iter().skip(panel * LANES).take(LANES).map(|&j| problem.scores(j));
+        plan.score(&shapes(&interleave(&Vec::from_iter(scores))))[0]
+    });
+    let strength = |(&j, &own)| if problem.is_wide(j) { f64::MAX } else { f64::from(own) };
+    columns.iter().zip(panels.as_flattened()).map(strength).collect()
 }
 
 /// The orthonormal shapes of a panel's columns, with zeros where a column has no such shape.
@@ -82,11 +101,11 @@ struct Plan<'a> {
 }
 
 impl<'a> Plan<'a> {
-    fn new(battery: &'a Battery, rows: usize) -> Self {
+    fn new(battery: &'a Battery) -> Self {
         let (mut tiles, mut places) = (Vec::new(), Vec::new());
         for shape in 0..CANDIDATE_SHAPES.len() {
             let mut used = vec![shape == 0; battery.probes.len()];
-            for test in battery.tests.iter().filter(|test| test.shapes.contains(&shape)) {
+            for test in battery.tests.iter().filter(|test| test.scanned_shapes().contains(&shape)) {
                 used[test.probes.clone()].fill(true);
             }
             let mut vectors = Vec::new();
@@ -105,12 +124,12 @@ impl<'a> Plan<'a> {
                 chi_square_upper_quantile(SCAN_LEVEL * test.weight, freedom as f64).sqrt() as f32
             })
         });
-        let dimension = (rows - battery.given.vectors.len()) as f32;
+        let dimension = battery.dimension() as f32;
         Self { battery, tiles, places, critical: critical.collect(), dimension }
     }
 
-    /// The strength and the priority of a panel's columns.
-    fn score(&self, shapes: &Shapes) -> [Lanes; 2] {
+    /// The strength, the priority and the share left of a panel's columns.
+    fn score(&self, shapes: &Shapes) -> [Lanes; 3] {
         let battery = self.battery;
         let mut products: Vec<Vec<Lanes>> =
             self.tiles.iter().zip(shapes).map(|(tiles, shape)| tiles.products(shape)).collect();
@@ -131,7 +150,7 @@ impl<'a> Plan<'a> {
 
         let mut strength = [f32::MIN; LANES];
         for (test, critical) in battery.tests.iter().zip(&self.critical) {
-            let margin = squares(&test.probes, test.shapes.clone()).map(|s| s.sqrt() - critical);
+            let margin = squares(&test.probes, test.scanned_shapes()).map(|s| s.sqrt() - critical);
             strength = from_fn(|k| if margin[k] > strength[k] { margin[k] } else { strength[k] });
         }
         // A factor of a product is large where the residual is, and may have a main effect.
@@ -143,8 +162,8 @@ impl<'a> Plan<'a> {
             });
         }
         let usable = |lane: usize| varies[lane] && left[lane] > SPANNED;
-        [strength, priority].map(|scores| {
-            from_fn(|lane| if usable(lane) { scores[lane] } else { f32::NEG_INFINITY })
-        })
+        let masked = |scores: Lanes, or: f32| from_fn(|k| if usable(k) { scores[k] } else { or });
+        let none = f32::NEG_INFINITY;
+        [masked(strength, none), masked(priority, none), masked(left, 0.0)]
     }
 }

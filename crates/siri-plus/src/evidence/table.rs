@@ -10,10 +10,12 @@ use super::probes::{self, Blocks, Sources};
 use crate::SiriPlus;
 
 /// Ranges of [`CANDIDATE_SHAPES`].
-const LINEAR: Range<usize> = 0..1;
+pub const LINEAR: Range<usize> = 0..1;
 const EVEN: Range<usize> = 1..2;
 const QUADRATIC: Range<usize> = 0..2;
 const ANY: Range<usize> = 0..CANDIDATE_SHAPES.len();
+/// The candidate's values, in place of its scores.
+pub const VALUE: Range<usize> = ANY.end..ANY.end + 1;
 
 /// A family of probes.
 pub struct Row {
@@ -47,28 +49,27 @@ fn inverse(options: &SiriPlus) -> bool {
 }
 
 #[rustfmt::skip]
-pub const BATTERY: [Row; 21] = [
+pub const BATTERY: [Row; 20] = [
     row("mean",            always,   probes::mean,            &[(LINEAR, 40.0), (EVEN, 8.0), (QUADRATIC, 6.0), (ANY, 8.0)]),
     row("unweighted",      always,   probes::unweighted,      &[(LINEAR, 12.0), (EVEN, 2.4), (QUADRATIC, 1.8), (ANY, 2.4)]),
+    row("values",          always,   probes::values,          &[(VALUE, 40.0)]),
     row("all-classes",     always,   probes::all_classes,     &[(LINEAR, 20.0), (EVEN, 4.0), (QUADRATIC, 3.0), (ANY, 4.0)]),
     row("spread",          always,   probes::spread,          &[(LINEAR, 10.0), (EVEN, 8.0), (QUADRATIC, 2.0), (ANY, 1.0)]),
-    row("mean-and-spread", always,   probes::mean_and_spread, &[(QUADRATIC, 3.0)]),
     row("residual-slices", always,   probes::residual_slices, &[(LINEAR, 3.0)]),
     row("scores",          products, probes::scores,          &[(LINEAR, 12.0), (EVEN, 2.0)]),
+    row("value-products",  products, probes::value_products,  &[(VALUE, 6.0)]),
     row("slopes",          products, probes::slopes,          &[(LINEAR, 8.0), (EVEN, 2.0)]),
-    row("all-slopes",      products, probes::all_slopes,      &[(LINEAR, 3.0)]),
     row("link",            products, probes::link,            &[(LINEAR, 8.0)]),
-    row("magnitudes",      products, probes::magnitudes,      &[(LINEAR, 1.0)]),
     row("sides",           products, probes::sides,           &[(LINEAR, 5.0)]),
     row("pairs",           products, probes::pairs,           &[(LINEAR, 3.0)]),
     row("all-scores",      products, probes::all_scores,      &[(LINEAR, 6.0), (QUADRATIC, 2.0)]),
+    row("levels",          products, probes::levels,          &[(LINEAR, 4.0), (QUADRATIC, 6.0)]),
+    row("cells",           products, probes::cells,           &[(QUADRATIC, 6.0)]),
     row("spread-scores",   products, probes::spread_scores,   &[(LINEAR, 3.0)]),
     row("spread-slopes",   products, probes::spread_slopes,   &[(LINEAR, 4.0)]),
     row("sliced-scores",   products, probes::sliced_scores,   &[(LINEAR, 4.0)]),
-    row("inverse",         inverse,  probes::inverse,         &[(LINEAR, 8.0)]),
-    row("all-inverse",     inverse,  probes::all_inverse,     &[(LINEAR, 4.0)]),
+    row("inverse",         inverse,  probes::inverse,         &[(LINEAR, 12.0)]),
     row("response-slices", inverse,  probes::response_slices, &[(LINEAR, 8.0)]),
-    row("response-slopes", inverse,  probes::response_slopes, &[(LINEAR, 6.0)]),
 ];
 
 #[cfg(test)]
@@ -92,7 +93,7 @@ mod tests {
             format!(
                 "| `{}` | {} |",
                 row.name,
-                [LINEAR, EVEN, QUADRATIC, ANY].map(weight).join(" | ")
+                [LINEAR, EVEN, QUADRATIC, ANY, VALUE].map(weight).join(" | ")
             )
         });
         assert_eq!(Vec::from_iter(listed), Vec::from_iter(expected));

@@ -2,10 +2,14 @@
 //! variables. It only aims the tests, so a poor fit costs power, not validity.
 
 mod index;
+mod roles;
 mod shape;
 mod terms;
+mod variable;
 mod working;
 
-pub use shape::{Shape, Variable};
+pub use roles::Roles;
+pub use shape::{Shape, smooth_span};
 pub use terms::{Expansion, Term};
+pub use variable::Variable;
 pub use working::{Channel, WorkingModel};

@@ -1,6 +1,7 @@
 //! The functions of one variable that terms are built from.
 
-use crate::numeric::vector::{apply, dot, map, standardize, zip};
+use crate::numeric::basis::Basis;
+use crate::numeric::vector::apply;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Shape {
@@ -18,21 +19,20 @@ pub enum Shape {
     Hinge(f32),
     /// A steep ramp where z passes this knot.
     Step(f32),
+    /// The indicator of one level of a discrete variable. It has no slope, so it applies as zero.
+    Level,
 }
 
-use Shape::{Absolute, Hinge, Legendre, Score, Square, Step, Value};
+use Shape::{Absolute, Hinge, Legendre, Level, Score, Square, Step, Value};
 
-use crate::tuning::{
-    CONSTANT_FACTOR, HINGE_KNOTS, LEGENDRE_SCALE, REPEATED_FACTOR, SLOPE_REACH, STEP_KNOTS,
-    STEP_STEEPNESS,
-};
+use crate::tuning::{HINGE_KNOTS, LEGENDRE_SCALE, STEP_KNOTS, STEP_STEEPNESS};
 
 impl Shape {
-    const SMOOTH: [Self; 8] =
+    pub(super) const SMOOTH: [Self; 8] =
         [Value, Legendre(1), Absolute, Square, Legendre(2), Legendre(3), Legendre(4), Legendre(5)];
 
     /// The smooth shapes, the score, then the steps and the hinges.
-    fn all() -> impl Iterator<Item = Self> {
+    pub(super) fn all() -> impl Iterator<Item = Self> {
         let local = STEP_KNOTS.map(Step).into_iter().chain(HINGE_KNOTS.map(Hinge));
         Self::SMOOTH.into_iter().chain([Score]).chain(local)
     }
@@ -57,6 +57,7 @@ impl Shape {
         }
         match self {
             Value | Score => {}
+            Level => values.fill(0.0),
             Square => apply(values, |x| x * x),
             Absolute => apply(values, f32::abs),
             Legendre(1) => legendre(values, |t, _| t),
@@ -77,72 +78,13 @@ impl Shape {
     }
 }
 
-/// A shape of one variable, standardised.
-pub struct Factor {
-    pub shape: Shape,
-    pub values: Vec<f32>,
-    deviation: f32,
-}
-
-/// A selected column, or a combination of them, with its distinct factors. The first is its value.
-pub struct Variable {
-    pub scores: Vec<f32>,
-    pub factors: Vec<Factor>,
-}
-
-impl Variable {
-    pub fn column(values: Vec<f32>, scores: Vec<f32>) -> Self {
-        let mut variable = Self::with_shapes(&values, scores, Shape::all());
-        // A column with few values has few distinct shapes.
-        for factor in std::mem::take(&mut variable.factors) {
-            let repeats = |earlier: &Factor| {
-                dot(&earlier.values, &factor.values).abs() > REPEATED_FACTOR * values.len() as f32
-            };
-            if variable.factors.is_empty()
-                || factor.deviation > CONSTANT_FACTOR && !variable.factors.iter().any(repeats)
-            {
-                variable.factors.push(factor);
-            }
+/// The constant, and the plainest curves of each standardised vector.
+pub fn smooth_span<'v>(rows: usize, vectors: impl IntoIterator<Item = &'v Vec<f32>>) -> Basis {
+    let mut span = Basis::constant(rows);
+    for vector in vectors {
+        for shape in [Value, Square, Legendre(1), Legendre(2)] {
+            span.extend(shape.of(vector));
         }
-        variable
     }
-
-    /// A standardised combination of columns, which serves as its own score.
-    pub fn index(values: Vec<f32>) -> Self {
-        Self::with_link(values, &Shape::SMOOTH)
-    }
-
-    /// The same, with these shapes alone.
-    pub fn with_link(values: Vec<f32>, shapes: &[Shape]) -> Self {
-        Self::with_shapes(&values, values.clone(), shapes.iter().copied())
-    }
-
-    fn with_shapes(values: &[f32], scores: Vec<f32>, shapes: impl Iterator<Item = Shape>) -> Self {
-        let factor = |shape: Shape| {
-            let mut values = shape.of(if shape.reads_value() { values } else { &scores });
-            let (_, deviation) = standardize(&mut values);
-            Factor { shape, values, deviation }
-        };
-        Self { factors: shapes.map(factor).collect(), scores }
-    }
-
-    pub fn values(&self) -> &[f32] {
-        &self.factors[0].values
-    }
-
-    /// The place of the factor with this shape, unless it repeated another.
-    pub fn place(&self, shape: Shape) -> Option<usize> {
-        self.factors.iter().position(|factor| factor.shape == shape)
-    }
-
-    /// The slope of one factor at each row.
-    pub fn slope(&self, factor: usize) -> Vec<f32> {
-        let Factor { shape, deviation, .. } = self.factors[factor];
-        let arguments = if shape.reads_value() { self.values() } else { &self.scores };
-        let shifted = |shift: f32| shape.of(&map(arguments, move |argument| argument + shift));
-        let run = 2.0 * SLOPE_REACH * deviation;
-        zip(&shifted(SLOPE_REACH), &shifted(-SLOPE_REACH), move |above, below| {
-            (above - below) / run
-        })
-    }
+    span
 }

@@ -1,13 +1,14 @@
 //! Forward selection of products of up to three factors.
 
-use super::{Shape, Variable};
+use super::{Roles, Shape, Variable};
 use crate::numeric::basis::Basis;
 use crate::numeric::vector::{add_scaled, centre, dot, mean_of, product, update};
 use crate::tuning::{
-    CONSTANT_TERM, CURVE_PENALTY, EXACT_TERMS, GROWN_PRODUCT_PENALTY, INDEX_WEIGHT_PENALTY,
-    LEAST_NEW_SHARE, LEAST_UNEXPLAINED_BY_TERM, LINEAR_PENALTY, LOPSIDED_TERM, MOST_PARENT_TERMS,
-    PAIR_PENALTY, PAIR_TERM_REACH, RARER_PRODUCT_PENALTY, ROWS_PER_TERM, SPARE_TERMS,
-    TERMS_PER_VARIABLE, TIE_MARGIN, TRIPLE_TERM_REACH,
+    CONSTANT_TERM, CURVE_PENALTY, EXACT_TERMS, FINAL_CHOOSING_ROWS, GROWN_PRODUCT_PENALTY,
+    INDEX_WEIGHT_PENALTY, LEAST_NEW_SHARE, LEAST_UNEXPLAINED_BY_TERM, LINEAR_PENALTY,
+    LOPSIDED_TERM, MOST_PARENT_TERMS, MOST_TERM_LEVELS, MOST_TRIPLE_LEVELS, PAIR_PENALTY,
+    PAIR_TERM_REACH, RARER_PRODUCT_PENALTY, ROWS_PER_TERM, SPARE_TERMS, TERMS_PER_VARIABLE,
+    TIE_MARGIN, TRIPLE_TERM_REACH,
 };
 
 /// What a term may be multiplied by once it is in.
@@ -54,6 +55,14 @@ impl Expansion {
             expansion.penalty += penalty;
         }
         expansion
+    }
+
+    /// The terms of a final model: those that the leaders earn on many rows, and the background.
+    pub fn for_prediction(roles: &Roles, target: &[f32], trend: Shape) -> Vec<Term> {
+        let (leaders, (_, rest)) = (roles.leaders(), roles.split(target, trend));
+        let chosen =
+            Self::select(leaders, leaders.len(), &rest[..rest.len().min(FINAL_CHOOSING_ROWS)]);
+        [chosen.terms, roles.background(trend)].concat()
     }
 
     /// The constant, then each term.
@@ -136,7 +145,30 @@ impl Pool<'_> {
                 for a in c.saturating_sub(TRIPLE_TERM_REACH)..b {
                     self.offer(vec![(a, 0), (b, 0), (c, 0)], RARER_PRODUCT_PENALTY + 3.0 * choice);
                 }
+                self.offer_cells(&[b, c], choice);
             }
+            // Three discrete variables that act only together enter together.
+            if c >= 2 && variables[c - 2..=c].iter().all(|own| own.cells.is_some()) {
+                self.offer_cells(&[c - 2, c - 1, c], choice);
+            }
+        }
+    }
+
+    /// The products of the variables' commonest levels, or of its value if one has fewer than three.
+    fn offer_cells(&mut self, places: &[usize], choice: f32) {
+        let most = if places.len() == 2 { MOST_TERM_LEVELS } else { MOST_TRIPLE_LEVELS };
+        let mut terms: Vec<Term> = vec![Vec::new()];
+        for &place in places {
+            let levels = &self.variables[place].levels;
+            let factors = if levels.len() > 2 { &levels[..levels.len().min(most)] } else { &[0] };
+            let longer = |term: &Term, factor: usize| [&term[..], &[(place, factor)]].concat();
+            terms =
+                terms.iter().flat_map(|term| factors.iter().map(|&f| longer(term, f))).collect();
+        }
+        if terms.len() > 1 {
+            let penalty =
+                RARER_PRODUCT_PENALTY + places.len() as f32 * choice + (terms.len() as f32).ln();
+            terms.into_iter().for_each(|term| self.offer(term, penalty));
         }
     }
 
@@ -144,7 +176,13 @@ impl Pool<'_> {
         let penalty = GROWN_PRODUCT_PENALTY + 4.0 * (columns as f32).ln();
         for place in (0..columns).filter(|&place| parent.iter().all(|&(v, _)| v != place)) {
             let variable = self.variables[place];
-            for factor in PARTNERS.iter().filter_map(|&shape| variable.place(shape)) {
+            let factors: Vec<usize> = match variable.levels.len() > 2 {
+                true => {
+                    [0].iter().chain(&variable.levels).take(1 + MOST_TERM_LEVELS).copied().collect()
+                }
+                false => PARTNERS.iter().filter_map(|&shape| variable.place(shape)).collect(),
+            };
+            for factor in factors {
                 self.offer([&parent[..], &[(place, factor)]].concat(), penalty);
             }
         }

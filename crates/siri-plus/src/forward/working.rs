@@ -1,16 +1,16 @@
 //! What the selected variables leave unexplained in the response's mean and spread.
 
 use super::index::indices;
-use super::{Expansion, Variable};
+use super::{Expansion, Roles, Shape, Variable};
 use crate::numeric::regression::{least_squares, logistic, probabilities};
 use crate::numeric::scores::Scores;
 use crate::numeric::vector::{
     apply, centre, combine, difference, dot, map, mean_of, mean_square, product, standardize, zip,
 };
-use crate::problem::{Class, Problem, Target};
+use crate::problem::{Class, Problem, Target, modelled};
 use crate::tuning::{
-    EXACT_FIT, FEWEST_CLASS_ROWS, LEAST_UNEXPLAINED, LOG_RESIDUAL_FLOOR, MOST_MODELLED_CLASSES,
-    RESIDUAL_CLIP, SPREAD_FIT_RANGE, TERM_CHOOSING_ROWS,
+    EXACT_FIT, LEAST_UNEXPLAINED, LOG_RESIDUAL_FLOOR, RAW_SCALE_MARGIN, RESIDUAL_CLIP,
+    SPREAD_FIT_RANGE, TERM_CHOOSING_ROWS,
 };
 
 /// One aspect of the response, and how its model varies.
@@ -30,56 +30,67 @@ pub struct WorkingModel {
     pub extras: Vec<Vec<f32>>,
     /// The absolute standardised residuals of a numeric response.
     pub spread: Option<Channel>,
+    /// The residuals of a number on its own scale, untamed, if that scale fits about as well.
+    pub raw: Option<Vec<f32>>,
 }
 
 impl WorkingModel {
-    pub fn new(problem: &Problem, given: &[&Variable]) -> Self {
-        let given = if problem.options.forward_model { given } else { &[] };
+    pub fn new(problem: &Problem, given: &Roles) -> Self {
+        let none = Roles::default();
+        let given = if problem.options.forward_model { given } else { &none };
         match &problem.target {
             Target::Numeric { standard, scores } => Self::numeric(problem, given, standard, scores),
             Target::Classes(classes) => {
-                let classes = if classes.len() == 2 { &classes[..1] } else { classes };
-                let large =
-                    classes.iter().take_while(|class| class.size >= FEWEST_CLASS_ROWS).count();
-                let (large, small) = classes.split_at(large.clamp(1, MOST_MODELLED_CLASSES));
+                let large = modelled(classes);
+                let small = if classes.len() == 2 { &[] } else { &classes[large.len()..] };
                 Self {
                     means: large.iter().map(|class| class_channel(problem, given, class)).collect(),
                     extras: small.iter().map(|class| class.indicator.clone()).collect(),
-                    spread: None,
+                    ..Self::default()
                 }
             }
         }
     }
 
-    fn numeric(problem: &Problem, given: &[&Variable], standard: &[f32], scores: &Scores) -> Self {
-        let mut mean = Regression::new(problem, given, &scores.values, |v| &v.scores);
-        if !given.is_empty() {
-            let plain = Regression::new(problem, given, standard, Variable::values);
-            if plain.rank_deviance(problem, scores) < mean.rank_deviance(problem, scores) {
+    fn numeric(problem: &Problem, given: &Roles, standard: &[f32], scores: &Scores) -> Self {
+        let mut mean = Regression::of_mean(problem, given, &scores.values, Shape::Score);
+        let is_tied = scores.ties.are_heavy(problem.n);
+        let mut raw = Some(standard.to_vec());
+        if !given.all.is_empty() {
+            let plain = Regression::of_mean(problem, given, standard, Shape::Value);
+            let [own, ranked] = [&plain, &mean].map(|fit| fit.rank_deviance(problem, scores));
+            raw = (own < ranked + RAW_SCALE_MARGIN).then(|| plain.residuals());
+            if own < ranked {
                 mean = plain;
             }
         }
+        let raw = raw.filter(|_| !is_tied);
         let residuals = mean.residuals();
         if mean_square(&residuals) < EXACT_FIT {
             return Self::default();
         }
         // Ranks would blow up the tiny differences between the residuals of equal responses.
-        let is_tied = scores.ties.are_heavy(problem.n);
         let tamed = |residuals: Vec<f32>| {
             clipped(if is_tied { residuals } else { problem.scorer.scores(&residuals).values })
         };
         let residuals = tamed(residuals);
         if !problem.options.spread {
-            return Self { means: vec![mean.channel(residuals)], ..Self::default() };
+            return Self { means: vec![mean.channel(residuals)], raw, ..Self::default() };
         }
 
         let mut magnitudes = map(&residuals, f32::abs);
         centre(&mut magnitudes);
-        let spread = Regression::new(problem, given, &magnitudes, |v| &v.scores);
+        let spread = Regression::new(
+            problem,
+            given.leaders(),
+            &magnitudes,
+            Shape::Score,
+            (Vec::new(), magnitudes.clone()),
+        );
         // Where many responses are equal, a small spread marks a floor, not a precise row.
         if spread.expansion.terms.is_empty() || is_tied {
             let spread = Some(spread.channel(spread.residuals()));
-            return Self { means: vec![mean.channel(residuals)], extras: Vec::new(), spread };
+            return Self { means: vec![mean.channel(residuals)], extras: Vec::new(), spread, raw };
         }
         let precisions = precisions(&residuals, spread.fitted());
         let weights = product(&precisions, &precisions);
@@ -91,14 +102,15 @@ impl WorkingModel {
             means: vec![mean.channel(product(&even, &precisions))],
             extras: vec![residuals],
             spread: Some(spread.channel(even_magnitudes)),
+            raw,
         }
     }
 }
 
-fn class_channel(problem: &Problem, given: &[&Variable], class: &Class) -> Channel {
+fn class_channel(problem: &Problem, given: &Roles, class: &Class) -> Channel {
     let mut centred = class.indicator.clone();
     let share = centre(&mut centred);
-    let mut model = Regression::new(problem, given, &centred, |v| &v.scores);
+    let mut model = Regression::of_mean(problem, given, &centred, Shape::Score);
     model.coefficients.fill(0.0);
     model.coefficients[0] = (share / (1.0 - share)).ln();
     logistic(&model.design, &class.indicator, &[], &mut model.coefficients);
@@ -138,18 +150,25 @@ struct Regression<'a> {
 }
 
 impl<'a> Regression<'a> {
+    fn of_mean(problem: &Problem, roles: &'a Roles, target: &'a [f32], trend: Shape) -> Self {
+        Self::new(problem, roles.leaders(), target, trend, roles.split(target, trend))
+    }
+
+    /// Terms are chosen for the `rest` of the target, and fitted along with the `background`.
     fn new(
         problem: &Problem,
         given: &'a [&'a Variable],
         target: &'a [f32],
-        input: fn(&Variable) -> &[f32],
+        trend: Shape,
+        (background, rest): (Vec<Vec<f32>>, Vec<f32>),
     ) -> Self {
-        let leading = &target[..problem.n.min(TERM_CHOOSING_ROWS)];
-        let inputs: Vec<&[f32]> = given.iter().map(|variable| input(variable)).collect();
+        let leading = &rest[..problem.n.min(TERM_CHOOSING_ROWS)];
+        let inputs: Vec<&[f32]> = given.iter().map(|variable| variable.trend(trend)).collect();
         let indices = if problem.options.indices { indices(&inputs, leading) } else { Vec::new() };
         let variables: Vec<&Variable> = given.iter().copied().chain(&indices).collect();
         let expansion = Expansion::select(&variables, given.len(), leading);
-        let design = expansion.design(&variables, problem.n);
+        let mut design = expansion.design(&variables, problem.n);
+        design.extend(background);
         let coefficients = least_squares(&design, target, None);
         Self { given, indices, target, expansion, design, coefficients }
     }
@@ -170,7 +189,7 @@ impl<'a> Regression<'a> {
         }
         let fitted = problem.scorer.scores(&self.fitted()).values;
         let gap = 0.5 * mean_square(&zip(&fitted, &response.values, |a, b| a - b));
-        let unexplained = if self.expansion.terms.is_empty() { 1.0 } else { gap * (2.0 - gap) };
+        let unexplained = if self.design.len() == 1 { 1.0 } else { gap * (2.0 - gap) };
         problem.n as f32 * unexplained.max(LEAST_UNEXPLAINED).ln() + self.expansion.penalty
     }
 
@@ -179,6 +198,6 @@ impl<'a> Regression<'a> {
         let slopes = self.expansion.slopes(&variables, &self.coefficients);
         let mut fit = self.fitted();
         standardize(&mut fit);
-        Channel { residuals, slopes, fit: (self.expansion.terms.len() > 1).then_some(fit) }
+        Channel { residuals, slopes, fit: (self.design.len() > 2).then_some(fit) }
     }
 }

@@ -5,3 +5,4 @@ pub mod basis;
 pub mod regression;
 pub mod scores;
 pub mod vector;
+pub mod wald;

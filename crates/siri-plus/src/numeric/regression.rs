@@ -2,13 +2,14 @@
 
 use siri_math::cholesky;
 
-use super::vector::{combine, dot, map, product, update, zip};
+use super::vector::{centre, combine, difference, dot, map, product, update, zip};
 use crate::tuning::{
-    COLLINEAR, LEAST_LOG_ODDS, LOGISTIC_RIDGE, MOST_NEWTON_STEPS, NEWTON_DAMPING, NEWTON_TOLERANCE,
+    COLLINEAR, LEAST_LOG_ODDS, LEAST_UNEXPLAINED, LOGISTIC_RIDGE, MOST_NEWTON_STEPS,
+    NEWTON_DAMPING, NEWTON_TOLERANCE,
 };
 
-/// The factor of XᵀWX + ridge·I, over the first `rows` rows.
-fn gram(
+/// The lower triangle of XᵀWX + ridge·I, over the first `rows` rows.
+pub fn cross_products(
     columns: &[impl AsRef<[f32]>],
     rows: usize,
     weights: Option<&[f32]>,
@@ -24,8 +25,39 @@ fn gram(
         }
         gram[k * d + k] += ridge;
     }
-    cholesky::factor(&mut gram, d, COLLINEAR);
     gram
+}
+
+/// Its Cholesky factor.
+fn gram(
+    columns: &[impl AsRef<[f32]>],
+    rows: usize,
+    weights: Option<&[f32]>,
+    ridge: f64,
+) -> Vec<f64> {
+    let mut gram = cross_products(columns, rows, weights, ridge);
+    cholesky::factor(&mut gram, columns.len(), COLLINEAR);
+    gram
+}
+
+/// The squared t statistic of each centred column given the others, and the residuals.
+pub fn t_squares(columns: &[impl AsRef<[f32]>], target: &[f32]) -> (Vec<f64>, Vec<f32>) {
+    let (n, d, mut target) = (target.len(), columns.len(), target.to_vec());
+    centre(&mut target);
+    let factor = gram(columns, n, None, 0.0);
+    let mut weights: Vec<f64> = columns.iter().map(|c| dot(c.as_ref(), &target).into()).collect();
+    cholesky::solve(&factor, d, &mut weights);
+    let fitted = combine(columns, &Vec::from_iter(weights.iter().map(|&w| w as f32)), n);
+    let residuals = difference(&target, &fitted);
+    let variance = f64::from(dot(&residuals, &residuals).max(LEAST_UNEXPLAINED))
+        / n.saturating_sub(d + 1).max(1) as f64;
+    let t_square = |k: usize| {
+        let mut unit = vec![0.0; d];
+        unit[k] = 1.0;
+        cholesky::solve_lower(&factor, d, &mut unit);
+        weights[k].powi(2) * cholesky::reciprocal(variance * siri_math::vector::dot(&unit, &unit))
+    };
+    ((0..d).map(t_square).collect(), residuals)
 }
 
 /// The coefficients that best fit `target`. Columns may be longer than it.

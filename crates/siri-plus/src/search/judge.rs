@@ -1,22 +1,31 @@
 //! Evidence by set of selected variables, remembered.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
+use std::sync::{Arc, OnceLock};
 
 use siri_core::default_screen_size;
-use siri_math::order::top;
+use siri_math::order::{sorted, top};
 
-use crate::evidence::{Battery, Screen, Screener};
+use super::level::Level;
+use super::path::without;
+use crate::evidence::{Battery, Screen, Screener, trend_evidence};
 use crate::forward::Variable;
 use crate::numeric::vector::dot;
 use crate::problem::Problem;
 use crate::tuning::{
-    CHANCE_MARGIN, CORRELATED, FINALIST_BATCHES, LARGE_SELECTION, MOST_NEIGHBOURS, SAFE_MULTIPLE,
-    SCAN_FINALISTS, UNRELATED,
+    CHANCE_MARGIN, FINALIST_BATCHES, KEPT_BATTERIES, KEPT_BATTERY_CELLS, LARGE_SELECTION,
+    REVIEW_BATCH, SAFE_MULTIPLE, SCAN_FINALISTS, UNRELATED,
 };
 
 /// A column and its evidence.
 pub type Rated = (usize, f64);
+
+/// Best first, with ties in their first order.
+pub fn by_evidence(mut rated: Vec<Rated>) -> Vec<Rated> {
+    rated.sort_by(|a, b| b.1.total_cmp(&a.1));
+    rated
+}
 
 /// All columns, judged given one set.
 pub struct Scan {
@@ -26,162 +35,220 @@ pub struct Scan {
     pub ranking: Vec<usize>,
 }
 
-/// One member of a set, judged given the others.
-#[derive(Clone, Copy)]
-pub struct Review {
-    pub evidence: f64,
-    /// The best of the columns that resemble it, given the same others.
-    pub rival: Option<Rated>,
-}
-
-struct Member {
-    variable: Variable,
-    neighbours: Vec<usize>,
+/// The tests given one set, and the screening of all columns by them once it is needed.
+pub struct Tests {
+    set: Vec<usize>,
+    pub battery: Battery,
+    screen: OnceLock<Screen>,
 }
 
 pub struct Judge<'a> {
     problem: &'a Problem<'a>,
-    threshold: f64,
+    level: Level,
     screener: Screener<'a>,
-    members: BTreeMap<usize, Member>,
+    variables: BTreeMap<usize, Variable>,
+    recent: VecDeque<Arc<Tests>>,
     scans: BTreeMap<Vec<usize>, Rc<Scan>>,
-    /// For each column, the sets that it was reviewed given.
-    reviews: BTreeMap<usize, Vec<(Vec<usize>, Review)>>,
-    /// For each column, the last scan in which it was a finalist.
-    entries: BTreeMap<usize, (Vec<usize>, Review)>,
+    /// For each column, the sets that it was tested given, and its evidence.
+    verdicts: BTreeMap<usize, Vec<(Vec<usize>, f64)>>,
 }
 
 impl<'a> Judge<'a> {
-    pub fn new(problem: &'a Problem<'a>, threshold: f64) -> Self {
-        let (members, scans, reviews, entries) = Default::default();
-        Self {
-            problem,
-            threshold,
-            screener: Screener::new(problem),
-            members,
-            scans,
-            reviews,
-            entries,
-        }
+    pub fn new(problem: &'a Problem<'a>, level: Level) -> Self {
+        let (variables, recent, scans, verdicts) = Default::default();
+        let screener = Screener::new(problem);
+        Self { problem, level, screener, variables, recent, scans, verdicts }
     }
 
-    pub fn battery(&mut self, set: &[usize]) -> Battery {
+    pub fn tests(&mut self, set: &[usize]) -> Arc<Tests> {
         self.admit(set);
-        battery(self.problem, &self.members, set)
+        let tests = self.build(set);
+        self.keep(&tests);
+        tests
     }
 
-    pub fn screen(&self, battery: &Battery) -> Screen {
-        self.screener.screen(battery)
+    pub fn screen<'t>(&self, tests: &'t Tests) -> &'t Screen {
+        tests.screen.get_or_init(|| self.screener.screen(&tests.battery))
+    }
+
+    /// The full test of some columns. Those that the set explains are left out.
+    fn rate(&self, tests: &Tests, columns: &[usize]) -> Vec<Rated> {
+        let problem = self.problem;
+        let evidence = problem.map(columns.len(), |k| tests.battery.evidence(problem, columns[k]));
+        columns.iter().zip(evidence).filter_map(|(&j, evidence)| Some((j, evidence?))).collect()
+    }
+
+    /// The leaders of a screening, and the categories that have too many levels for it to judge.
+    fn leaders(&self, tests: &Tests, count: usize) -> (Vec<usize>, Vec<usize>) {
+        let mut leaders = top(&self.screen(tests).strength, count);
+        leaders.retain(|&column| !self.problem.is_wide(column));
+        let is_open = |&j: &usize| self.problem.is_candidate(j) && !tests.set.contains(&j);
+        let wide = self.problem.categories.iter().copied().filter(|&j| self.problem.is_wide(j));
+        (leaders, wide.filter(is_open).collect())
     }
 
     pub fn scan(&mut self, set: &[usize]) -> Rc<Scan> {
-        if let Some(scan) = self.scans.get(set) {
+        let key = sorted(set);
+        if let Some(scan) = self.scans.get(&key) {
             return scan.clone();
         }
-        let (problem, battery) = (self.problem, self.battery(set));
-        let length =
-            default_screen_size(problem.n, problem.p).max(FINALIST_BATCHES * SCAN_FINALISTS);
-        let leaders = top(&self.screen(&battery).strength, length);
-        let mut finalists: Vec<Rated> = Vec::new();
-        // The screening flatters columns with long tails, so go on while none lives up to it.
-        let chance = (problem.p as f64).ln() - CHANCE_MARGIN;
-        for batch in leaders.chunks(SCAN_FINALISTS).take(FINALIST_BATCHES) {
-            let evidence =
-                problem.map(batch.len(), |place| battery.evidence(problem, batch[place]));
-            finalists.extend(batch.iter().zip(evidence).filter_map(|(&j, e)| Some((j, e?))));
-            if finalists.iter().any(|finalist| finalist.1 > chance) {
+        let (problem, tests) = (self.problem, self.tests(set));
+        let batch = SCAN_FINALISTS.max(set.len() / 2);
+        let length = default_screen_size(problem.n, problem.p).max(FINALIST_BATCHES * batch);
+        let (leaders, wide) = self.leaders(&tests, length);
+        let mut finalists = Vec::new();
+        for batch in leaders.chunks(batch).take(FINALIST_BATCHES) {
+            finalists.extend(self.rate(&tests, batch));
+            if finalists.iter().any(|finalist| finalist.1 > self.level.chance() - CHANCE_MARGIN) {
                 break;
             }
         }
-        finalists.sort_by(|a, b| b.1.total_cmp(&a.1));
+        finalists.extend(self.rate(&tests, &wide));
+        let finalists = by_evidence(finalists);
         for &(column, evidence) in &finalists {
-            self.entries.insert(column, (set.to_vec(), Review { evidence, rival: None }));
+            self.verdicts.entry(column).or_default().push((key.clone(), evidence));
         }
-        let mut ranking: Vec<usize> = finalists.iter().map(|finalist| finalist.0).collect();
-        ranking
-            .extend(leaders.iter().filter(|&&j| finalists.iter().all(|finalist| finalist.0 != j)));
+        let others = leaders.iter().filter(|&&j| finalists.iter().all(|rated| rated.0 != j));
+        let ranking = finalists.iter().map(|rated| rated.0).chain(others.copied()).collect();
         let scan = Rc::new(Scan { finalists, ranking });
-        self.scans.insert(set.to_vec(), scan.clone());
+        self.scans.insert(key, scan.clone());
         scan
     }
 
-    /// Reviews each of `columns`, given the rest of `set`.
-    pub fn review(&mut self, set: &[usize], columns: &[usize]) -> Vec<Review> {
-        self.admit(set);
-        let others = |column: usize| Vec::from_iter(set.iter().copied().filter(|&j| j != column));
-        let mut new: Vec<_> = columns.iter().map(|&column| (others(column), column)).collect();
-        new.retain(|(others, column)| self.recall(others, *column).is_none());
-        let (problem, members) = (self.problem, &self.members);
-        let reviews = problem.map(new.len(), |place| {
-            let (others, column) = &new[place];
-            let battery = battery(problem, members, others);
-            let rivals = members[column].neighbours.iter();
-            let rivals = rivals.filter_map(|&j| Some((j, battery.evidence(problem, j)?)));
-            Review {
-                evidence: battery.evidence(problem, *column).unwrap_or(0.0),
-                rival: rivals.max_by(|a, b| a.1.total_cmp(&b.1)),
+    /// The columns with at least this evidence given a set, among the `most` best of the screening.
+    pub fn passing(&mut self, set: &[usize], threshold: f64, most: usize) -> Vec<Rated> {
+        let tests = self.tests(set);
+        let (leaders, wide) = self.leaders(&tests, most);
+        let mut rated = self.rate(&tests, &wide);
+        for batch in leaders.chunks(FINALIST_BATCHES * SCAN_FINALISTS) {
+            let batch = self.rate(&tests, batch);
+            rated.extend(&batch);
+            let is_last = batch.iter().all(|rated| rated.1 < threshold - CHANCE_MARGIN);
+            if is_last || self.problem.watch.is_cancelled() {
+                break;
             }
-        });
-        for ((others, column), review) in new.into_iter().zip(reviews) {
-            self.reviews.entry(column).or_default().push((others, review));
         }
-        columns.iter().filter_map(|&column| self.recall(&others(column), column)).collect()
-    }
-
-    /// An earlier review given these others. In a large set, one that the column passed easily
-    /// stands as long as only unrelated columns have come or gone.
-    fn recall(&self, others: &[usize], column: usize) -> Option<Review> {
-        let earlier = self.reviews.get(&column).map_or(&[][..], Vec::as_slice);
-        let still_stands = |(given, review): &&(Vec<usize>, Review)| {
-            let mut changed =
-                given.iter().chain(others).filter(|j| given.contains(j) != others.contains(j));
-            others.len() >= LARGE_SELECTION
-                && review.evidence >= SAFE_MULTIPLE * self.threshold
-                && changed.all(|&other| self.are_unrelated(column, other))
-        };
-        let same = earlier.iter().find(|(given, _)| given == others);
-        same.or_else(|| earlier.last().or(self.entries.get(&column)).filter(still_stands))
-            .map(|&(_, review)| review)
-    }
-
-    pub fn are_unrelated(&self, a: usize, b: usize) -> bool {
-        let product = dot(&self.problem.scores(a), &self.problem.scores(b));
-        product.abs() < UNRELATED * self.problem.n as f32
+        rated.retain(|rated| rated.1 >= threshold);
+        rated
     }
 
     /// The evidence for a column outside `set`.
     pub fn evidence(&mut self, set: &[usize], column: usize) -> f64 {
-        self.review(&[set, &[column]].concat(), &[column])[0].evidence
+        self.review(&[set, &[column]].concat(), &[column])[0].1
     }
 
-    fn admit(&mut self, set: &[usize]) {
+    /// The evidence for each of `columns`, given the rest of `set`.
+    pub fn review(&mut self, set: &[usize], columns: &[usize]) -> Vec<Rated> {
+        self.admit(set);
         let problem = self.problem;
-        for &column in set {
-            self.members.entry(column).or_insert_with(|| Member {
-                variable: problem.variable(column),
-                neighbours: if problem.options.swaps {
-                    neighbours(problem, column)
-                } else {
-                    Vec::new()
-                },
+        let mut missing = columns.to_vec();
+        missing.retain(|&column| self.recall(set, column).is_none());
+        for batch in missing.chunks(REVIEW_BATCH).take_while(|_| !problem.watch.is_cancelled()) {
+            let shared = (&self.variables, &self.recent);
+            let tested = problem.map(batch.len(), |k| {
+                let tests = build(problem, shared.0, shared.1, &without(set, batch[k]));
+                (tests.battery.evidence(problem, batch[k]).unwrap_or(0.0), tests)
             });
+            for (&column, (evidence, tests)) in batch.iter().zip(tested) {
+                self.verdicts.entry(column).or_default().push((tests.set.clone(), evidence));
+                self.keep(&tests);
+            }
+        }
+        // Only a cancelled fit leaves gaps, and it should wind up without deleting.
+        let threshold = self.level.threshold(set.len());
+        columns.iter().map(|&j| (j, self.recall(set, j).unwrap_or(threshold))).collect()
+    }
+
+    fn recall(&self, set: &[usize], column: usize) -> Option<f64> {
+        let others = sorted(&without(set, column));
+        self.verdicts.get(&column)?.iter().find(|known| known.0 == others).map(|known| known.1)
+    }
+
+    /// The `suspects` that fail given the rest of `set`, the weakest last. In a large set, where
+    /// each review is costly, only the first that is found, trying the likeliest first.
+    pub fn failing(&mut self, set: &[usize], suspects: &[usize]) -> Vec<Rated> {
+        let threshold = self.level.threshold(set.len());
+        if set.len() <= LARGE_SELECTION || suspects.is_empty() {
+            let mut failing = self.review(set, suspects);
+            failing.retain(|rated| rated.1 < threshold);
+            return by_evidence(failing);
+        }
+        let mut doubtful = Vec::new();
+        for (column, trend, earlier) in self.estimates(set) {
+            let is_clear = |earlier: f64| {
+                earlier >= SAFE_MULTIPLE * threshold
+                    || trend.min(earlier + CHANCE_MARGIN) >= threshold
+            };
+            if suspects.contains(&column) && !earlier.is_some_and(is_clear) {
+                doubtful.push((column, trend.max(earlier.unwrap_or(0.0).min(threshold))));
+            }
+        }
+        let mut reviews =
+            by_evidence(doubtful).into_iter().rev().map(|j| self.review(set, &[j.0])[0]);
+        Vec::from_iter(reviews.find(|rated| rated.1 < threshold))
+    }
+
+    /// For each member, the evidence of its trend alone, and its latest verdict if only unrelated
+    /// columns have come or gone since.
+    pub fn estimates(&mut self, set: &[usize]) -> Vec<(usize, f64, Option<f64>)> {
+        self.admit(set);
+        let trends = trend_evidence(self.problem, &self.members(set));
+        let estimate = |(&column, &trend): (&usize, &f64)| {
+            let others = sorted(&without(set, column));
+            let latest = self.verdicts.get(&column).and_then(|known| known.last());
+            let latest = latest.filter(|known| self.are_alike(column, &known.0, &others));
+            (column, trend, latest.map(|known| known.1))
+        };
+        set.iter().zip(&trends[self.problem.covariates.len()..]).map(estimate).collect()
+    }
+
+    /// Whether two rising sets differ only in columns that are unrelated to this member.
+    pub fn are_alike(&self, member: usize, a: &[usize], b: &[usize]) -> bool {
+        let is_in_one = |j: &&usize| a.binary_search(j).is_ok() != b.binary_search(j).is_ok();
+        a.iter().chain(b).filter(is_in_one).all(|&other| self.are_unrelated(member, other))
+    }
+
+    /// For two columns that have been [admitted](Self::admit).
+    pub fn are_unrelated(&self, a: usize, b: usize) -> bool {
+        let product = dot(&self.variables[&a].scores, &self.variables[&b].scores);
+        product.abs() < UNRELATED * self.problem.n as f32
+    }
+
+    pub fn admit(&mut self, columns: &[usize]) {
+        let problem = self.problem;
+        for &column in problem.covariates.iter().chain(columns) {
+            self.variables.entry(column).or_insert_with(|| problem.variable(column));
         }
     }
+
+    /// The covariates, then the set.
+    fn members(&self, set: &[usize]) -> Vec<&Variable> {
+        self.problem.covariates.iter().chain(set).map(|column| &self.variables[column]).collect()
+    }
+
+    fn build(&self, set: &[usize]) -> Arc<Tests> {
+        build(self.problem, &self.variables, &self.recent, set)
+    }
+
+    /// Keeps the latest tests, as far as memory allows.
+    fn keep(&mut self, tests: &Arc<Tests>) {
+        self.recent.retain(|other| other.set != tests.set);
+        self.recent.push_front(tests.clone());
+        let cells = tests.battery.cells() + Screen::CELLS_PER_COLUMN * self.problem.p;
+        self.recent.truncate((KEPT_BATTERY_CELLS / cells).clamp(1, KEPT_BATTERIES));
+    }
 }
 
-fn battery(problem: &Problem, members: &BTreeMap<usize, Member>, set: &[usize]) -> Battery {
-    let variables: Vec<&Variable> = set.iter().map(|column| &members[column].variable).collect();
-    Battery::new(problem, &variables)
-}
-
-/// The columns whose scores are most correlated with this one's.
-fn neighbours(problem: &Problem, column: usize) -> Vec<usize> {
-    let products = problem.products(&problem.scores(column));
-    let correlation = |product: &f32| f64::from(product.abs()) / problem.n as f64;
-    let mut sizes: Vec<f64> = products.iter().map(correlation).collect();
-    sizes[column] = 0.0;
-    top(&sizes, MOST_NEIGHBOURS)
-        .into_iter()
-        .filter(|&j| sizes[j] >= f64::from(CORRELATED.start))
-        .collect()
+fn build(
+    problem: &Problem,
+    variables: &BTreeMap<usize, Variable>,
+    recent: &VecDeque<Arc<Tests>>,
+    set: &[usize],
+) -> Arc<Tests> {
+    let key = sorted(set);
+    recent.iter().find(|tests| tests.set == key).cloned().unwrap_or_else(|| {
+        let members = problem.covariates.iter().chain(set).map(|column| &variables[column]);
+        let battery = Battery::new(problem, &Vec::from_iter(members));
+        Arc::new(Tests { set: key, battery, screen: OnceLock::new() })
+    })
 }

@@ -1,30 +1,25 @@
 //! The search for pairs and triples whose members show nothing alone.
 
+use std::f64::consts::LN_2;
+
 use siri_math::order::top;
 use siri_math::panels::{LANES, Lanes, TILE, Tiles, interleave, tile_products};
 
+use super::groups::{BUDGET_UNIT, FullBudget, Group};
 use crate::evidence::Battery;
 use crate::numeric::vector::{product, update};
 use crate::problem::Problem;
 use crate::tuning::{
-    ANCHORED_FINALISTS, MOST_SEARCHED_RESIDUALS, PRODUCT_FINALISTS, SPREAD_BUDGET_SHARE,
-    TRIPLE_BUDGET_SHARE,
+    ANCHORED_FINALISTS, GROUP_FINALISTS, MOST_SEARCHED_RESIDUALS, SHORTLISTED_PAIRS,
+    SPREAD_BUDGET_SHARE, TRIPLE_BUDGET_SHARE,
 };
-
-/// New columns whose product is related to the residuals.
-pub struct Group {
-    pub columns: Vec<usize>,
-    pub evidence: f64,
-    /// The logarithm of the number of products of this kind, searched or not.
-    pub log_choices: f64,
-}
 
 /// The size of an inner product, and the two places that gave it.
 type Found = (f32, usize, usize);
 /// New columns, and the selected one that they multiply, if any.
 type Product = (Vec<usize>, Option<usize>);
 
-/// The best group of each kind, most significant first: a pair, a pair times a selected variable
+/// The best group of each kind: a pair, a pair times a selected variable
 /// and a triple for the mean, and a pair for the spread. `priority` says which columns to try when
 /// the budget does not reach all.
 pub fn best_groups(
@@ -34,7 +29,8 @@ pub fn best_groups(
     priority: &[f64],
 ) -> Vec<Group> {
     let means = &battery.mean_probes()[..battery.mean_probes().len().min(MOST_SEARCHED_RESIDUALS)];
-    let products = problem.options.look_ahead * 1e6 / (problem.n * means.len().max(1)) as f64;
+    let products =
+        problem.options.look_ahead * BUDGET_UNIT / (problem.n * means.len().max(1)) as f64;
     let triple_count = (6.0 * TRIPLE_BUDGET_SHARE * products).cbrt() as usize;
     let anchored_count =
         (2.0 * TRIPLE_BUDGET_SHARE * products / set.len().max(1) as f64).sqrt() as usize;
@@ -45,15 +41,26 @@ pub fn best_groups(
     let pairs = 0.5 * p * p;
     let mut groups = Vec::new();
     let mut keep_best = |probe: &Vec<f32>, choices: f64, found: Vec<Product>| {
-        let tested = found.into_iter().map(|(columns, anchor)| Group {
-            evidence: battery.product_evidence(problem, probe, &columns, anchor),
-            log_choices: (choices * means.len() as f64).ln(),
-            columns,
+        let tested = found.into_iter().map(|(columns, anchor)| {
+            let mut evidence = battery.product_evidence(problem, probe, &columns, anchor);
+            // A plain pair is tested on its values too, with half the weight.
+            if columns.len() == 2 && anchor.is_none() {
+                evidence = evidence.max(battery.value_pair_evidence(problem, &columns) - LN_2);
+            }
+            Group { evidence, log_choices: (choices * means.len() as f64).max(1.0).ln(), columns }
         });
         groups.extend(tested.max_by(|a, b| a.evidence.total_cmp(&b.evidence)));
     };
     for probe in means {
-        keep_best(probe, pairs, leaders.pairs_with_any(probe, products, priority));
+        let mut found = leaders.pairs_with_any(probe, products, priority, SHORTLISTED_PAIRS);
+        let raw = battery.raw_probe().unwrap_or(probe);
+        let sizes = found.iter().map(|pair| battery.pair_correlation(problem, raw, &pair.0));
+        let by_values = Vec::from_iter(
+            top(&Vec::from_iter(sizes), GROUP_FINALISTS).into_iter().map(|k| found[k].clone()),
+        );
+        found.truncate(GROUP_FINALISTS);
+        found.extend(Vec::from_iter(by_values.into_iter().filter(|pair| !found.contains(pair))));
+        keep_best(probe, pairs, found);
         keep_best(probe, pairs * set.len() as f64, leaders.anchored(probe, set, anchored_count));
         keep_best(probe, pairs * p / 3.0, leaders.triples(probe, triple_count));
     }
@@ -61,14 +68,24 @@ pub fn best_groups(
         keep_best(
             probe,
             pairs,
-            leaders.pairs_with_any(probe, SPREAD_BUDGET_SHARE * products, priority),
+            leaders.pairs_with_any(
+                probe,
+                SPREAD_BUDGET_SHARE * products,
+                priority,
+                GROUP_FINALISTS,
+            ),
         );
     }
     for group in &mut groups {
         group.columns.sort_by(|&a, &b| priority[b].total_cmp(&priority[a]));
     }
-    groups.sort_by(|a, b| (b.evidence - b.log_choices).total_cmp(&(a.evidence - a.log_choices)));
     groups
+}
+
+pub fn full_budget(problem: &Problem, battery: &Battery) -> FullBudget {
+    let (p, probes) = (problem.p as f64, battery.mean_probes().len().min(MOST_SEARCHED_RESIDUALS));
+    let pairs = 0.5 * p * p * (problem.n * probes) as f64 / BUDGET_UNIT;
+    FullBudget { pairs, triples: pairs * p / 3.0 / TRIPLE_BUDGET_SHARE }
 }
 
 /// How many columns can be paired with every other, in so many inner products.
@@ -92,18 +109,24 @@ impl<'a> Leaders<'a> {
         Self { problem, columns, panels, tiles: Tiles::new(&scores) }
     }
 
-    /// The best pairs of a leader and any column, in so many inner products.
-    fn pairs_with_any(&self, probe: &[f32], products: f64, priority: &[f64]) -> Vec<Product> {
+    /// The `kept` best pairs of a leader and any column, in so many inner products.
+    fn pairs_with_any(
+        &self,
+        probe: &[f32],
+        products: f64,
+        priority: &[f64],
+        kept: usize,
+    ) -> Vec<Product> {
         let count = pair_leaders(self.problem, products);
         let found = if count == self.problem.p {
-            self.pairs(probe, count)
+            self.pairs(probe, count, kept)
         } else {
             let allowed = |a: usize, b: usize| {
                 let is_candidate = priority.get(b).is_some_and(|priority| priority.is_finite());
                 is_candidate && a < count && self.columns.get(a).is_some_and(|&a| a != b)
             };
             let tiles = self.weighted(probe, count);
-            let found = largest(self.problem, &tiles, &self.problem.panels, false, allowed);
+            let found = largest(self.problem, &tiles, &self.problem.panels, false, kept, allowed);
             found.into_iter().map(|(size, a, b)| (size, self.columns[a], b)).collect()
         };
         found.into_iter().map(|(_, a, b)| (vec![a, b], None)).collect()
@@ -112,11 +135,12 @@ impl<'a> Leaders<'a> {
     /// For each selected variable, the best pairs of the first `count` leaders to multiply it.
     fn anchored(&self, probe: &[f32], set: &[usize], count: usize) -> Vec<Product> {
         let best = |&anchor: &usize| {
-            let pairs = self.pairs(&product(probe, &self.problem.scores(anchor)), count);
-            pairs
-                .into_iter()
-                .take(ANCHORED_FINALISTS)
-                .map(move |(_, a, b)| (vec![a, b], Some(anchor)))
+            let pairs = self.pairs(
+                &product(probe, &self.problem.scores(anchor)),
+                count,
+                ANCHORED_FINALISTS,
+            );
+            pairs.into_iter().map(move |(_, a, b)| (vec![a, b], Some(anchor)))
         };
         set.iter().flat_map(best).collect()
     }
@@ -125,19 +149,20 @@ impl<'a> Leaders<'a> {
     fn triples(&self, probe: &[f32], count: usize) -> Vec<Product> {
         let mut triples = Vec::new();
         for (place, &third) in self.columns.iter().enumerate().take(count).skip(2) {
-            let pairs = self.pairs(&product(probe, &self.problem.scores(third)), place);
+            let pairs =
+                self.pairs(&product(probe, &self.problem.scores(third)), place, GROUP_FINALISTS);
             triples.extend(pairs.into_iter().map(|(size, a, b)| (size, vec![a, b, third])));
         }
         triples.sort_by(|a, b| b.0.total_cmp(&a.0));
-        triples.into_iter().take(PRODUCT_FINALISTS).map(|(_, columns)| (columns, None)).collect()
+        triples.into_iter().take(GROUP_FINALISTS).map(|(_, columns)| (columns, None)).collect()
     }
 
     /// The pairs of the first `count` leaders with the largest Σ weight · a · b.
-    fn pairs(&self, weights: &[f32], count: usize) -> Vec<Found> {
+    fn pairs(&self, weights: &[f32], count: usize, kept: usize) -> Vec<Found> {
         let count = count.min(self.columns.len());
         let (tiles, panels) =
             (self.weighted(weights, count), &self.panels[..count.div_ceil(LANES)]);
-        let found = largest(self.problem, &tiles, panels, true, |a, b| a < b && b < count);
+        let found = largest(self.problem, &tiles, panels, true, kept, |a, b| a < b && b < count);
         found.into_iter().map(|(size, a, b)| (size, self.columns[a], self.columns[b])).collect()
     }
 
@@ -159,17 +184,18 @@ fn largest(
     tiles: &Tiles,
     panels: &[Vec<Lanes>],
     triangular: bool,
+    kept: usize,
     allowed: impl Fn(usize, usize) -> bool + Sync,
 ) -> Vec<Found> {
     /// Panels that share each pass over the tiles, and so one list of leaders.
     const BATCH: usize = 8;
     let keep_best = |found: &mut Vec<Found>| {
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
-        found.truncate(PRODUCT_FINALISTS);
+        found.truncate(kept);
     };
     let batches = problem.map(panels.len().div_ceil(BATCH), |batch| {
         let (mut found, mut bar) = (Vec::new(), 0.0);
-        for (t, tile) in tiles.0.iter().enumerate() {
+        for (t, tile) in tiles.0.iter().enumerate().take_while(|_| !problem.watch.is_cancelled()) {
             for (k, panel) in panels.iter().enumerate().skip(batch * BATCH).take(BATCH) {
                 if triangular && t * TILE >= (k + 1) * LANES {
                     continue;
@@ -181,8 +207,10 @@ fn largest(
                     let all =
                         all.map(|(at, v)| (v.abs(), t * TILE + at / LANES, k * LANES + at % LANES));
                     found.extend(all.filter(|&(size, a, b)| size > bar && allowed(a, b)));
-                    keep_best(&mut found);
-                    bar = found.get(PRODUCT_FINALISTS - 1).map_or(0.0, |last| last.0);
+                    if found.len() >= 2 * kept {
+                        keep_best(&mut found);
+                        bar = found[kept - 1].0;
+                    }
                 }
             }
         }

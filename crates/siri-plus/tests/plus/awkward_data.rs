@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 use siri_core::{Context, Data, Method, Response, Warning};
-use siri_plus::SiriPlus;
+use siri_plus::{Goal, SiriPlus};
 
 use crate::support::{Case, method};
 
@@ -100,9 +100,20 @@ fn any_small_ragged_table_gives_a_whole_fit() {
         } else {
             Response::Numeric(y.collect())
         };
-        let Ok(data) = Data::new(case.x.view(), &case.y) else { continue };
+        if round % 5 == 0 {
+            case.x.column_mut(1).mapv_inplace(|value| (3.0 * value.abs()).min(40.0).floor());
+            case.factors = vec![1];
+        }
+        case.given = Vec::from_iter((round % 7 == 0 && n > 40).then_some(round % 2));
+        if Data::new(case.x.view(), &case.y).is_err() {
+            continue;
+        }
         let lax = method(|method| method.false_selections = [0.02, 10.0][round / 4 % 2]);
-        let fit = lax.fit(&data, &Context::new(1)).unwrap();
+        let fit = case.fit_with(&match round % 11 {
+            0 if n > 40 => lax.goal(Goal::Predict),
+            1 | 2 => lax.goal(Goal::Relevant).fdr(0.5),
+            _ => lax,
+        });
         assert!(fit.ranking.starts_with(&fit.selected), "round {round}");
         assert!(fit.trace.iter().all(|step| step.statistic.is_finite()), "round {round}");
         assert!(case.loss(&fit).is_finite(), "round {round}");

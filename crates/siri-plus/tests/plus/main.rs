@@ -1,6 +1,10 @@
 //! siri-plus on simulated data, whose truth the tests know and the method does not.
 
 mod awkward_data;
+mod covariates;
+mod discrete;
+mod findings;
+mod goals;
 mod invariance;
 mod level;
 mod parameters;

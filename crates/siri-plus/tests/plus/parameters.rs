@@ -21,6 +21,7 @@ fn values_out_of_range_are_named() {
     for (name, value) in [
         ("false_selections", json!(0)),
         ("false_selections", json!(11)),
+        ("fdr", json!(0.9)),
         ("max_size", json!(0)),
         ("look_ahead", json!(-1)),
         ("without_probes", json!("spread, sprad")),

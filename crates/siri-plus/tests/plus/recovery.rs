@@ -66,7 +66,7 @@ fn a_pair_is_found_when_the_budget_reaches_only_the_leaders() {
 fn overshooting_finds_weak_variables_through_their_companions() {
     let definition = Definition::new("x1+x2+x3+x4+x5+x6+x7+x8+x9+x10 + 0.2 * eps", 90, 100);
     let missed = |overshoot: bool| -> usize {
-        let method = method(|method| method.overshoot = overshoot);
+        let method = method(|method| (method.overshoot, method.look_ahead) = (overshoot, 0.0));
         let cases = (0..4).map(|replicate| Case::draw(&definition, replicate));
         cases.map(|case| case.errors(&case.fit_with(&method)).1).sum()
     };

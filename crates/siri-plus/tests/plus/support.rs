@@ -10,6 +10,8 @@ pub struct Case {
     pub x: Array2<f64>,
     pub y: Response,
     pub relevant: Vec<usize>,
+    pub factors: Vec<usize>,
+    pub given: Vec<usize>,
 }
 
 pub fn define(formula: &str, n: usize, p: usize, rho: f64, design: Design) -> Definition {
@@ -26,7 +28,8 @@ impl Case {
     pub fn draw(definition: &Definition, replicate: u64) -> Self {
         let scenario = Scenario::new(definition.clone()).unwrap();
         let sample = scenario.draw(1, replicate).unwrap();
-        Self { x: sample.x, y: Response::Numeric(sample.y), relevant: scenario.relevant().to_vec() }
+        let (y, relevant) = (Response::Numeric(sample.y), scenario.relevant().to_vec());
+        Self { x: sample.x, y, relevant, factors: Vec::new(), given: Vec::new() }
     }
 
     /// Reads the response as classes, whose codes have gaps.
@@ -40,7 +43,8 @@ impl Case {
     }
 
     pub fn fit_with(&self, method: &SiriPlus) -> Fit {
-        method.fit(&Data::new(self.x.view(), &self.y).unwrap(), &Context::new(1)).unwrap()
+        let data = Data::new(self.x.view(), &self.y).unwrap().with_factors(&self.factors).unwrap();
+        method.fit(&data.with_given(&self.given).unwrap(), &Context::new(1)).unwrap()
     }
 
     /// The false positives and the false negatives of a fit.

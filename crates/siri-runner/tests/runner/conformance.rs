@@ -132,7 +132,7 @@ fn every_instruction_set_and_number_of_threads_gives_the_same_bytes() {
 
 #[test]
 fn a_watched_fit_reports_its_work_and_a_cancelled_one_does_none() {
-    for (id, method) in methods().into_iter().filter(|(id, _)| id != "siri-plus") {
+    for (id, method) in methods() {
         let (x, y) = problem(&id, SIGNAL, 80, 10);
         let (watched, cancelled) = (Progress::default(), Progress::default());
         let (data, context) = (Data::new(x.view(), &y).unwrap(), Context::new(1));
@@ -171,7 +171,7 @@ fn a_fit_that_is_cancelled_midway_returns_no_part_of_its_work() {
 
 #[test]
 fn a_full_ranking_only_lengthens_the_usual_one() {
-    for (id, method) in methods().into_iter().filter(|(id, _)| id != "siri-plus") {
+    for (id, method) in methods() {
         let (x, y) = problem(&id, SIGNAL, 60, 30);
         let usual = sound_fit(&id, &method, &x, &y, Context::new(1)).unwrap();
         let full = sound_fit(&id, &method, &x, &y, Context::new(1).with_full_ranking()).unwrap();

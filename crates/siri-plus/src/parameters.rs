@@ -1,25 +1,40 @@
-//! The method `siri-plus`: its parameters, and the fit that a search amounts to.
+//! The parameters of `siri-plus`.
 
 use serde::{Deserialize, Serialize};
-use siri_core::{Configurable, Context, Data, Error, Fit, Method, OnDistinctRows, Warning};
+use siri_core::{Configurable, Error};
 
 use crate::evidence::BATTERY;
-use crate::problem::{Problem, Target};
-use crate::tuning::{FEWEST_CLASS_ROWS, MOST_CLASSES};
-use crate::{prediction, search};
 
-/// The selector that this project adds to the published ones. Only `false_selections` is meant to
-/// be chosen. The switches exist to measure what each ingredient contributes.
+/// What a selection is for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Goal {
+    /// The variables that are needed, given the others.
+    #[default]
+    Needed,
+    /// Every variable that carries information on the response, redundant ones included.
+    Relevant,
+    /// The panel of variables, and the model, that predict best.
+    Predict,
+}
+
+/// The selector that this project adds to the published ones. Choose the `goal`, and either
+/// `false_selections` or `fdr`. The switches exist to measure what each ingredient contributes.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct SiriPlus {
+    /// What the selection is for.
+    pub goal: Goal,
     /// The expected number of irrelevant variables in a selection.
     pub false_selections: f64,
-    /// The most variables to select. No more than n / 3 are, in any case.
+    /// The expected share of irrelevant variables, to be held in place of `false_selections`.
+    pub fdr: Option<f64>,
+    /// The most variables to select. No more than n / 3 are needed, in any case.
     pub max_size: usize,
-    /// The budget of each search for pairs, in millions of multiplications; other groups get a
-    /// quarter as much again. All pairs are tried while n·p² / 2 fits. Zero turns the look-ahead off.
+    /// The budget of each search for pairs, in millions of multiplications, which also scales the
+    /// other searches of groups. All pairs are tried while n·p² / 2 fits. Zero turns them off.
     pub look_ahead: f64,
     /// Whether candidates are tested against a forward model's residuals, or the response itself.
     pub forward_model: bool,
@@ -46,8 +61,10 @@ pub struct SiriPlus {
 impl Default for SiriPlus {
     fn default() -> Self {
         Self {
+            goal: Goal::Needed,
             false_selections: 0.02,
-            max_size: 50,
+            fdr: None,
+            max_size: 1_000_000,
             look_ahead: 1000.0,
             forward_model: true,
             indices: true,
@@ -64,7 +81,9 @@ impl Default for SiriPlus {
 }
 
 siri_core::setters!(SiriPlus {
+    goal: Goal,
     false_selections: f64,
+    fdr: f64,
     max_size: usize,
     look_ahead: f64,
     forward_model: bool,
@@ -82,8 +101,13 @@ siri_core::setters!(SiriPlus {
 impl Configurable for SiriPlus {
     fn parameters() -> Vec<(&'static str, &'static str)> {
         vec![
+            (
+                "goal",
+                "\"needed\" given the others, every \"relevant\" one, or the best to \"predict\"",
+            ),
             ("false_selections", "expected number of irrelevant variables selected"),
-            ("max_size", "the most variables to select; never more than n / 3"),
+            ("fdr", "false discovery rate to hold, in place of false_selections"),
+            ("max_size", "the most variables to select; no more than n / 3 are needed"),
             ("look_ahead", "millions of multiplications for each search of pairs; 0 skips it"),
             ("forward_model", "test against the residuals of a model of the selected variables"),
             ("indices", "give that model terms along fitted directions"),
@@ -100,8 +124,9 @@ impl Configurable for SiriPlus {
 
     fn check(&self) -> Result<(), Error> {
         Error::check_range("false_selections", self.false_selections, 1e-9..=10.0)?;
-        Error::check_range("max_size", self.max_size, 1..=200)?;
-        Error::check_range("look_ahead", self.look_ahead, 0.0..=1e6)?;
+        Error::check_range("max_size", self.max_size, 1..=1_000_000)?;
+        self.fdr.map_or(Ok(()), |fdr| Error::check_range("fdr", fdr, 1e-9..=0.5))?;
+        Error::check_range("look_ahead", self.look_ahead, 0.0..=1e18)?;
         let optional = || BATTERY.iter().map(|row| row.name).skip(1);
         match self.left_out().find(|&name| optional().all(|known| known != name)) {
             Some(name) => {
@@ -113,75 +138,9 @@ impl Configurable for SiriPlus {
     }
 }
 
-impl Method for SiriPlus {
-    fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
-        self.check()?;
-        OnDistinctRows(&Selector(self)).fit(data, context)
-    }
-
-    fn needs_regular_predictors(&self) -> bool {
-        false
-    }
-}
-
-/// The method on rows that are taken to be independent.
-struct Selector<'a>(&'a SiriPlus);
-
-impl Method for Selector<'_> {
-    fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
-        check_classes(data)?;
-        let problem = Problem::new(data, self.0, context.parallel);
-        let outcome = search::run(&problem, data.progress())?;
-
-        let mut fit = Fit::new(outcome.path.selected);
-        fit.model = Some(prediction::model(&problem, data.y(), &fit.selected));
-        fit.evidence = outcome.evidence;
-        fit.ranking = outcome.ranking;
-        fit.trace = outcome.path.trace;
-        let constant: Vec<usize> = (0..data.p()).filter(|&j| problem.is_constant(j)).collect();
-        let warnings = [
-            (!constant.is_empty()).then_some(Warning::ConstantColumns(constant)),
-            (!outcome.explained.is_empty()).then_some(Warning::ExplainedColumns(outcome.explained)),
-            small_class(&problem.target),
-            outcome.is_full.then(|| self.0.no_room(fit.selected.len())),
-        ];
-        fit.warnings = warnings.into_iter().flatten().collect();
-        Ok(fit)
-    }
-}
-
 impl SiriPlus {
     /// The names in `without_probes`.
     pub(crate) fn left_out(&self) -> impl Iterator<Item = &str> {
         self.without_probes.split(',').map(str::trim).filter(|name| !name.is_empty())
     }
-
-    fn no_room(&self, size: usize) -> Warning {
-        let cure = if size == self.max_size { "raise `max_size`" } else { "that takes more rows" };
-        Warning::Other(format!(
-            "the selection stopped at its limit of {size}, though more variables pass the \
-             threshold; to select more, {cure}"
-        ))
-    }
-}
-
-fn check_classes(data: &Data) -> Result<(), Error> {
-    let siri_core::Response::Classes(codes) = data.y() else { return Ok(()) };
-    match codes.iter().collect::<std::collections::BTreeSet<_>>().len() {
-        classes if classes > MOST_CLASSES => Err(Error::Unsuitable(format!(
-            "the response has {classes} classes, and at most {MOST_CLASSES} are allowed; merge \
-             rare classes, or read the response as numbers"
-        ))),
-        _ => Ok(()),
-    }
-}
-
-fn small_class(target: &Target) -> Option<Warning> {
-    let Target::Classes(classes) = target else { return None };
-    let size = classes.last().map(|class| class.size).filter(|&size| size < FEWEST_CLASS_ROWS)?;
-    Some(Warning::Other(format!(
-        "the smallest class has {}, so variables that mark only it will be missed; \
-         merge or drop rare classes",
-        siri_math::words::count(size, "row")
-    )))
 }

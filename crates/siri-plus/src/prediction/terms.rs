@@ -1,36 +1,32 @@
-//! The model that predicts the response from the selected variables.
+//! The model that predicts the response from the covariates and the needed variables.
 
 use ndarray::{Array2, ShapeBuilder};
 use siri_core::model::{self, Factor, Forward, Groups, Model};
 use siri_core::{Response, Scanner, Sets, Slicing};
 use siri_math::order::ascending;
 
-use crate::forward::{Expansion, Shape, Term, Variable};
+use super::coding::groups;
+use crate::forward::{Expansion, Roles, Shape, Term};
 use crate::numeric::regression::{least_squares, logistic};
 use crate::numeric::vector::{combine, difference, mean_square, standardize, standardized, update};
 use crate::problem::{Class, Problem, Target};
 use crate::tuning::{
-    CHOOSING_CLASSES, FINAL_CHOOSING_ROWS, INVERSE_ROWS_PER_VARIABLE, LEAST_FREEDOM_SHARE,
-    LEAST_LINK_NOISE, LINK_SLICES, MULTINOMIAL_SWEEPS, PARAMETERS_PER_TERM, SAVED_PIECES,
+    CHOOSING_CLASSES, INVERSE_ROWS_PER_VARIABLE, LEAST_FREEDOM_SHARE, LEAST_LINK_NOISE,
+    LINK_SLICES, MOST_DESCRIBED, MULTINOMIAL_SWEEPS, PARAMETERS_PER_TERM, SAVED_PIECES,
 };
 
 pub fn model(problem: &Problem, response: &Response, selected: &[usize]) -> Model {
-    let variables: Vec<Variable> =
-        selected.iter().map(|&column| problem.variable(column)).collect();
-    let builder = Builder { problem, selected, variables: variables.iter().collect() };
+    let columns = [problem.covariates, selected].concat();
+    let variables = Vec::from_iter(columns.iter().map(|&column| problem.variable(column)));
+    let roles = Roles::new(problem, &Vec::from_iter(&variables), MOST_DESCRIBED);
+    let selected = &Vec::from_iter(roles.places.iter().map(|&place| columns[place]));
+    let builder = Builder { problem, selected, roles };
     match &problem.target {
         Target::Classes(classes) => {
             let labels = classes.iter().map(|class| class.label);
             let mut order = ascending(&labels.collect::<Vec<_>>());
             let classes: Vec<&Class> = order.drain(..).map(|place| &classes[place]).collect();
-            let labels = classes.iter().map(|class| class.label);
-            let groups = match response {
-                Response::Numeric(_) => Groups::Slices { means: labels.collect() },
-                Response::Classes(codes) => {
-                    let code = |label| codes.iter().copied().find(|&code| code as f64 == label);
-                    Groups::Classes { codes: labels.filter_map(code).collect() }
-                }
-            };
+            let groups = groups(response, classes.iter().map(|class| class.label));
             Model::Softmax { scores: builder.multinomial(&classes), groups }
         }
         Target::Numeric { standard, scores } => {
@@ -47,7 +43,7 @@ type Rated = (Model, f64);
 struct Builder<'a> {
     problem: &'a Problem<'a>,
     selected: &'a [usize],
-    variables: Vec<&'a Variable>,
+    roles: Roles<'a>,
 }
 
 /// Terms as they are saved, and their values: the constant, then each term standardised.
@@ -86,7 +82,7 @@ fn affine(coefficients: &[f32], slope: f64, shift: f64) -> Vec<f64> {
 impl Builder<'_> {
     /// Least squares on the response itself, and its penalised error.
     fn direct(&self, standard: &[f32]) -> Rated {
-        let design = self.design(&self.choose(standard));
+        let design = self.design(&Expansion::for_prediction(&self.roles, standard, Shape::Value));
         let coefficients = least_squares(&design.columns, standard, None);
         let (_, mean, deviation) = standardized(&self.problem.y);
         let fitted = combine(&design.columns, &coefficients, self.problem.n);
@@ -104,7 +100,7 @@ impl Builder<'_> {
     /// fit, and its penalised error. It follows any rising link, and outliers cannot bend it.
     fn linked(&self, scores: &[f32]) -> Rated {
         let Problem { n, y, .. } = self.problem;
-        let design = self.design(&self.choose(scores));
+        let design = self.design(&Expansion::for_prediction(&self.roles, scores, Shape::Score));
         let coefficients = least_squares(&design.columns, scores, None);
         let fitted = combine(&design.columns, &coefficients, *n);
         // Under joint normality, the fit given a score s has mean R²·s and variance R²(1 − R²).
@@ -141,7 +137,11 @@ impl Builder<'_> {
         let slicing =
             Slicing::new(&Response::Numeric(self.problem.y.clone()), self.problem.slices.len())
                 .ok()?;
-        if d == 0 || slicing.sizes().iter().any(|&size| size < INVERSE_ROWS_PER_VARIABLE * d) {
+        let has_category = self.roles.all.iter().any(|variable| variable.is_category);
+        if d == 0
+            || has_category
+            || slicing.sizes().iter().any(|&size| size < INVERSE_ROWS_PER_VARIABLE * d)
+        {
             return None;
         }
         let values = self.selected.iter().flat_map(|&column| self.problem.values(column));
@@ -167,11 +167,11 @@ impl Builder<'_> {
         choosers.sort_by_key(|class| std::cmp::Reverse(class.size));
         let mut terms: Vec<Term> = Vec::new();
         for class in choosers.iter().take(CHOOSING_CLASSES) {
-            terms.extend(self.choose(&class.indicator));
+            terms.extend(Expansion::for_prediction(&self.roles, &class.indicator, Shape::Score));
         }
         let score =
-            |place: usize| vec![(place, self.variables[place].place(Shape::Score).unwrap_or(0))];
-        terms.extend((0..self.variables.len()).map(score));
+            |place: usize| vec![(place, self.roles.all[place].place(Shape::Score).unwrap_or(0))];
+        terms.extend((0..self.roles.all.len()).map(score));
         terms.sort_unstable();
         terms.dedup();
         let design = self.design(&terms);
@@ -194,11 +194,6 @@ impl Builder<'_> {
             scores[class] = combine(&design.columns, &coefficients[class], n);
         }
         design.forward(&coefficients.iter().map(|c| affine(c, 1.0, 0.0)).collect::<Vec<_>>())
-    }
-
-    fn choose(&self, target: &[f32]) -> Vec<Term> {
-        let leading = &target[..target.len().min(FINAL_CHOOSING_ROWS)];
-        Expansion::select(&self.variables, self.variables.len(), leading).terms
     }
 
     fn design(&self, terms: &[Term]) -> Design {
@@ -224,10 +219,14 @@ impl Builder<'_> {
     /// A factor as a function of the column's own values.
     fn saved(&self, place: usize, factor: usize) -> Factor {
         let column = self.selected[place];
-        let factor = &self.variables[place].factors[factor];
+        let factor = &self.roles.all[place].factors[factor];
         let x = self.problem.values(column);
-        if factor.shape == Shape::Value {
+        if self.problem.is_category(column) {
+            return by_code(column, &x, &factor.values);
+        }
+        if factor.shape == Shape::Value || self.problem.is_constant(column) {
             let (_, centre, scale) = standardized(&x);
+            let scale = if scale > 0.0 { scale } else { 1.0 };
             return Factor::Linear { column, centre, scale };
         }
         let mut rows = ascending(&x);
@@ -248,4 +247,13 @@ impl Builder<'_> {
         let knots = rows.iter().map(|&row| x[row]).collect();
         Factor::Spline { column, knots, pieces: rows.windows(2).map(piece).collect() }
     }
+}
+
+/// A function of a category, from its centred value at each row's code. A code that the rows lack
+/// gets zero, which is the mean.
+pub fn by_code(column: usize, codes: &[f64], values: &[f32]) -> Factor {
+    let mut heights = vec![0.0; codes.iter().copied().fold(0.0, f64::max) as usize + 2];
+    codes.iter().zip(values).for_each(|(&code, &value)| heights[code as usize] = value.into());
+    let pieces = heights.windows(2).map(|ends| vec![ends[0], ends[1] - ends[0]]).collect();
+    Factor::Spline { column, knots: (0..heights.len()).map(|code| code as f64).collect(), pieces }
 }

@@ -1,0 +1,99 @@
+//! One test: the correlations of some probes with some shapes of a candidate.
+
+use std::ops::Range;
+
+use super::candidate::{Candidate, Law};
+use super::tail::{chi_square_evidence, saddlepoint};
+use crate::numeric::basis::{Basis, normalized};
+use crate::numeric::vector::{combine, dot, map};
+use crate::tuning::LEAST_UNEXPLAINED;
+
+pub struct Association<'a> {
+    probes: &'a [Vec<f32>],
+    shapes: &'a [Vec<f32>],
+    profile: Option<&'a Basis>,
+    law: Law,
+    /// Shape by shape.
+    correlations: Vec<f32>,
+    /// The dimension of the space that both lie in.
+    dimension: f64,
+}
+
+impl<'a> Association<'a> {
+    pub fn new(
+        probes: &'a [Vec<f32>],
+        candidate: &'a Candidate,
+        shapes: Range<usize>,
+        dimension: usize,
+    ) -> Option<Self> {
+        let law = if shapes.end == 1 { candidate.law } else { Law::Any };
+        let shapes = candidate.shapes.get(shapes).filter(|shapes| !shapes.is_empty())?;
+        if dimension <= probes.len() + shapes.len() {
+            return None;
+        }
+        let correlations =
+            shapes.iter().flat_map(|shape| probes.iter().map(|probe| dot(probe, shape))).collect();
+        let profile = candidate.profile.as_ref();
+        Some(Self { probes, shapes, profile, law, correlations, dimension: dimension as f64 })
+    }
+
+    /// Pillai's trace.
+    fn trace(&self) -> f64 {
+        self.correlations.iter().map(|&r| f64::from(r * r)).sum()
+    }
+
+    /// Bartlett's χ² for a trace.
+    fn chi_square(&self, trace: f64) -> f64 {
+        let (probes, shapes) = (self.probes.len() as f64, self.shapes.len() as f64);
+        let rank = probes.min(shapes);
+        -(self.dimension - 0.5 * (probes + shapes + 1.0))
+            * rank
+            * (1.0 - trace / rank).max(LEAST_UNEXPLAINED.into()).ln()
+    }
+
+    pub fn plain_evidence(&self) -> f64 {
+        chi_square_evidence(self.chi_square(self.trace()), self.correlations.len() as f64)
+    }
+
+    /// The evidence, less what a candidate's uneven variance or long tails could account for. Both
+    /// are judged along the strongest pair of a probe and a shape.
+    pub fn corrected_evidence(&self) -> f64 {
+        if self.law == Law::Normal && self.profile.is_none() {
+            return self.plain_evidence();
+        }
+        let (probe, shape) = self.strongest_pair();
+        let inflation = self.profile.map_or(1.0, |profile| {
+            let (probe, shape) = (map(&probe, |v| v * v), map(&shape, |v| v * v));
+            let shared: f32 = profile.vectors.iter().map(|t| dot(t, &probe) * dot(t, &shape)).sum();
+            f64::from(shared * probe.len() as f32).max(1.0)
+        });
+        let mut statistic = self.chi_square(self.trace());
+        if self.law != Law::Normal {
+            // Raw values may have outliers that residuals lack, so there the residuals are drawn.
+            let (fixed, drawn) =
+                if self.law == Law::Values { (&shape, &probe) } else { (&probe, &shape) };
+            let correlation = f64::from(dot(&probe, &shape));
+            let worth = saddlepoint(fixed, drawn, correlation) / probe.len() as f64;
+            let trace = self.trace() + worth - correlation * correlation;
+            let cap = if self.law == Law::Values {
+                self.chi_square(trace)
+            } else {
+                self.dimension * trace
+            };
+            statistic = statistic.min(cap);
+        }
+        chi_square_evidence(statistic / inflation, self.correlations.len() as f64)
+    }
+
+    /// Unit combinations of the probes and of the shapes with a large, positive correlation.
+    fn strongest_pair(&self) -> (Vec<f32>, Vec<f32>) {
+        let rows = self.probes[0].len();
+        let by_shape = || self.correlations.chunks(self.probes.len());
+        let strongest = by_shape().max_by(|a, b| dot(a, a).total_cmp(&dot(b, b))).unwrap_or(&[]);
+        let loadings: Vec<f32> = by_shape().map(|shape| dot(shape, strongest)).collect();
+        let unit = |vectors: &[Vec<f32>], weights: &[f32]| {
+            normalized(combine(vectors, weights, rows), 0.0).unwrap_or_else(|| vectors[0].clone())
+        };
+        (unit(self.probes, strongest), unit(self.shapes, &loadings))
+    }
+}

@@ -1,0 +1,111 @@
+//! From a search to the fit that each goal asks for.
+
+use std::f64::consts::LN_10;
+
+use siri_core::{Context, Data, Error, Evidence, Fit, Method};
+
+use crate::parameters::{Goal, SiriPlus};
+use crate::problem::Problem;
+use crate::search::{Level, Rated, Search};
+use crate::tuning::{FEWEST_PANEL_ROWS, MOST_CLASSES, ROWS_PER_VARIABLE};
+use crate::{effects, prediction, warnings};
+
+impl Method for SiriPlus {
+    fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
+        siri_core::Configurable::check(self)?;
+        data.progress().checkpoint()?;
+        siri_core::OnDistinctRows(&Selector(self)).fit(data, context)
+    }
+
+    fn takes_factors(&self) -> bool {
+        true
+    }
+
+    fn takes_given(&self) -> bool {
+        true
+    }
+
+    fn needs_regular_predictors(&self) -> bool {
+        false
+    }
+}
+
+/// The method on rows that are taken to be independent.
+struct Selector<'a>(&'a SiriPlus);
+
+impl Method for Selector<'_> {
+    fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
+        let options = self.0;
+        check_classes(data)?;
+        if options.goal == Goal::Predict {
+            Error::check_rows(data.n(), FEWEST_PANEL_ROWS, "the goal `predict`")?;
+        }
+        let problem = Problem::new(data, options, context.parallel);
+        check_covariates(&problem)?;
+        let level = Level::new(&problem);
+        let level = if options.goal == Goal::Relevant { level.halved() } else { level };
+        let mut search = Search::run(&problem, level)?;
+
+        let mut fit = Fit::default();
+        let (mut is_full, mut withheld) = (search.is_full(), 0);
+        if options.goal == Goal::Predict {
+            let panel = prediction::best_panel(data, context, &problem, &mut search)?;
+            (fit.selected, fit.model, fit.tuning) =
+                (panel.columns, Some(panel.model), Some(panel.tuning));
+        } else {
+            let mut rated = search.evidence();
+            if options.goal == Goal::Relevant {
+                rated.extend(search.redundant());
+                is_full |= rated.len() > options.max_size;
+                rated.truncate(options.max_size);
+            } else {
+                fit.signals = search.signals();
+                withheld = search.withhold(&mut rated, &mut fit.signals);
+            }
+            let mut needed = search.selected().to_vec();
+            needed.retain(|&column| rated.iter().any(|own| own.0 == column));
+            describe(&problem, &needed, &rated, &mut fit);
+            fit.model = Some(prediction::model(&problem, data.y(), &needed));
+            fit.trace = search.trace();
+        }
+        data.progress().begin("ranking", 1);
+        fit.ranking = search.ranking(&fit.selected, context.full_ranking);
+        fit.warnings = warnings::all(&problem, &mut search, &fit, is_full, withheld);
+        data.progress().advance(1);
+        data.progress().checkpoint().map(|()| fit)
+    }
+}
+
+/// Selects the rated columns, with their evidence and the effects of the needed ones.
+fn describe(problem: &Problem, needed: &[usize], rated: &[Rated], fit: &mut Fit) {
+    let mut description = effects::describe(problem, needed);
+    for &(column, size) in rated {
+        let mut evidence = Evidence::new(column, size / LN_10, Some((-size).exp()));
+        evidence.effects = description.effects.remove(&column).unwrap_or_default();
+        fit.selected.push(column);
+        fit.evidence.push(evidence);
+    }
+    fit.interactions = description.interactions;
+}
+
+fn check_classes(data: &Data) -> Result<(), Error> {
+    let siri_core::Response::Classes(codes) = data.y() else { return Ok(()) };
+    match codes.iter().collect::<std::collections::BTreeSet<_>>().len() {
+        classes if classes > MOST_CLASSES => Err(Error::Unsuitable(format!(
+            "the response has {classes} classes, and at most {MOST_CLASSES} are allowed; merge \
+             rare classes, or read the response as numbers"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+fn check_covariates(problem: &Problem) -> Result<(), Error> {
+    let count = problem.covariates.len();
+    let needed = (ROWS_PER_VARIABLE * (count + 1)).max(2 * problem.adjustment.vectors.len());
+    let covariates = siri_math::words::count(count, "covariate");
+    Error::check_rows(
+        problem.n,
+        needed,
+        format!("adjusting for the {covariates} of option `given`"),
+    )
+}

@@ -1,0 +1,10 @@
+//! Models that predict the response: of the needed variables, and of the panel that predicts best.
+
+mod bumps;
+mod coding;
+mod net;
+mod panel;
+mod terms;
+
+pub use panel::best_panel;
+pub use terms::model;

@@ -1,0 +1,157 @@
+//! A beam search for sets of columns that explain the residuals together, by their trends.
+//!
+//! Adding one column at a time misses two columns whose effects cancel, and takes a proxy for the
+//! sum of several. Linear fits are cheap enough to follow many paths, so they propose sets, which
+//! the full test then judges.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use siri_math::order::sorted;
+use siri_math::panels::{LANES, Lanes};
+
+use super::path::without;
+use crate::evidence::Battery;
+use crate::numeric::vector::{add_scaled, apply, update};
+use crate::problem::Problem;
+use crate::tuning::{
+    BEAM_BRANCHES, BEAM_WIDTH, FIRST_BEAM_WIDTH, LEAST_NEW_SHARE, PROPOSALS, REVISED_SETS, SPANNED,
+};
+
+#[derive(Clone)]
+struct Set {
+    columns: Vec<usize>,
+    /// The share of the probe that they leave.
+    unexplained: f32,
+}
+
+/// The columns in one form, scores or values, and a probe for them to explain.
+pub struct Beam<'a> {
+    pub problem: &'a Problem<'a>,
+    pub battery: &'a Battery,
+    pub panels: &'a [Vec<Lanes>],
+    pub probe: &'a [f32],
+    /// The rounds in which the best sets of each size may replace a member.
+    pub revisions: usize,
+}
+
+/// The best sets of up to `depth` new columns that any of the beams finds, by log likelihood ratio
+/// less `penalty` a column. Only those that gain are listed.
+pub fn proposals(beams: &[Beam], depth: usize, penalty: f64) -> Vec<Vec<usize>> {
+    let gain = |(ratio, set): (f64, Vec<usize>)| (ratio - penalty * set.len() as f64, set);
+    let mut scored = Vec::from_iter(beams.iter().flat_map(|beam| beam.search(depth)).map(gain));
+    scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut seen = BTreeSet::new();
+    scored.retain(|(gain, set)| *gain > 0.0 && seen.insert(sorted(set)));
+    scored.into_iter().take(PROPOSALS).map(|set| set.1).collect()
+}
+
+impl Beam<'_> {
+    /// The best few sets of each size, with their log likelihood ratios.
+    fn search(&self, depth: usize) -> Vec<(f64, Vec<usize>)> {
+        let problem = self.problem;
+        let with_probe = self.covariances(&[self.probe]).remove(0);
+        let mut left = vec![1.0; problem.p];
+        for explained in self.covariances(&self.battery.given.vectors[1..]) {
+            update(&mut left, &explained, |left, explained| left - explained * explained);
+        }
+        let extended = |sets: &[Vec<usize>], branches: usize| {
+            let chunks = sets.chunks(BEAM_WIDTH).flat_map(|sets| {
+                let with_members = self.with_members(sets);
+                problem.map(sets.len(), |k| {
+                    extensions(&sets[k], &with_members, &with_probe, &left, branches)
+                })
+            });
+            Vec::from_iter(chunks.flatten())
+        };
+        let (mut parents, mut found) = (vec![Vec::new()], Vec::new());
+        for size in (1..=depth).take_while(|_| !problem.watch.is_cancelled()) {
+            let width = if size == 1 { FIRST_BEAM_WIDTH } else { BEAM_WIDTH };
+            let mut beam =
+                best(extended(&parents, if size == 1 { width } else { BEAM_BRANCHES }), width);
+            let mut tried = BTreeSet::from_iter(parents.iter().map(|set| sorted(set)));
+            for _ in (0..self.revisions).filter(|_| size > 1) {
+                let leaders = beam.iter().take(REVISED_SETS).map(|set| &set.columns);
+                let shorter =
+                    leaders.flat_map(|set| set.iter().map(|&member| without(set, member)));
+                let shorter = Vec::from_iter(shorter.filter(|set| tried.insert(sorted(set))));
+                beam = best([beam, extended(&shorter, BEAM_BRANCHES)].concat(), width);
+            }
+            parents = beam.iter().map(|set| set.columns.clone()).collect();
+            let freedom = self.battery.dimension() as f64 - size as f64;
+            let ratio = |set: &Set| -0.5 * freedom * f64::from(set.unexplained).ln();
+            found.extend(beam.iter().take(PROPOSALS).map(|set| (ratio(set), set.columns.clone())));
+        }
+        found
+    }
+
+    /// The inner products of some vectors with every column, scaled to unit length.
+    fn covariances(&self, vectors: &[impl AsRef<[f32]>]) -> Vec<Vec<f32>> {
+        let mut products = self.problem.products_of(self.panels, vectors);
+        let scale = (self.problem.n as f32).sqrt().recip();
+        products.iter_mut().for_each(|products| apply(products, move |value| value * scale));
+        products
+    }
+
+    /// For each column of the sets, its partial covariance with every column.
+    fn with_members(&self, sets: &[Vec<usize>]) -> BTreeMap<usize, Vec<f32>> {
+        let members = BTreeSet::from_iter(sets.iter().flatten().copied());
+        let scale = (self.problem.n as f32).sqrt().recip();
+        let left = |&column: &usize| {
+            let panel = self.panels[column / LANES].iter();
+            let mut values = Vec::from_iter(panel.map(|row| scale * row[column % LANES]));
+            self.battery.given.project_out(&mut values);
+            values
+        };
+        let products = self.covariances(&Vec::from_iter(members.iter().map(left)));
+        members.into_iter().zip(products).collect()
+    }
+}
+
+/// The distinct sets that leave least.
+fn best(mut sets: Vec<Set>, count: usize) -> Vec<Set> {
+    sets.sort_by(|a, b| a.unexplained.total_cmp(&b.unexplained));
+    let mut seen = BTreeSet::new();
+    sets.into_iter().filter(|set| seen.insert(sorted(&set.columns))).take(count).collect()
+}
+
+/// The best `count` ways to add a column to a set, by sweeping its members out of every column.
+fn extensions(
+    set: &[usize],
+    with_members: &BTreeMap<usize, Vec<f32>>,
+    with_probe: &[f32],
+    left: &[f32],
+    count: usize,
+) -> Vec<Set> {
+    let (mut with_probe, mut left) = (with_probe.to_vec(), left.to_vec());
+    let mut swept: Vec<Vec<f32>> = Vec::new();
+    let mut unexplained = 1.0;
+    for &member in set {
+        let mut loadings = with_members[&member].clone();
+        swept.iter().for_each(|earlier| add_scaled(&mut loadings, -earlier[member], earlier));
+        let scale = left[member].max(LEAST_NEW_SHARE).sqrt().recip();
+        apply(&mut loadings, move |value| value * scale);
+        let explained = with_probe[member] * scale;
+        unexplained -= explained * explained;
+        add_scaled(&mut with_probe, -explained, &loadings);
+        update(&mut left, &loadings, |left, loading| left - loading * loading);
+        swept.push(loadings);
+    }
+    update(
+        &mut with_probe,
+        &left,
+        |c, left| if left > LEAST_NEW_SHARE { c * c / left } else { 0.0 },
+    );
+    let (mut best, mut bar) = (Vec::<(f32, usize)>::new(), 0.0);
+    for (column, &gain) in with_probe.iter().enumerate() {
+        if gain > bar && !set.contains(&column) {
+            best.insert(best.partition_point(|other| other.0 >= gain), (gain, column));
+            best.truncate(count);
+            bar = best.get(count - 1).map_or(0.0, |last| last.0);
+        }
+    }
+    let longer = |(gain, column): (f32, usize)| Set {
+        columns: [set, &[column]].concat(),
+        unexplained: (unexplained - gain).max(SPANNED),
+    };
+    best.into_iter().map(longer).collect()
+}

@@ -1,0 +1,236 @@
+//! Contingency tables by bit vectors: a cell's count is an AND and a population count.
+
+use std::array::from_fn;
+
+use siri_math::simd::vectorized;
+
+use crate::cells::Cells;
+use crate::tuning::MOST_SEARCHED_CELLS;
+
+/// The columns of a panel, whose 64-bit words fill an AVX-512 register.
+pub const WIDTH: usize = 8;
+type Wide = [f32; WIDTH];
+
+/// A probe reduced to high rows and low rows, each group starting a word.
+pub struct Signs {
+    /// Each row that was kept, and its bit.
+    rows: Vec<(usize, usize)>,
+    high_words: usize,
+    words: usize,
+    /// The share of high rows.
+    share: f32,
+}
+
+/// Some rows: how many, and how many more of them are high than their share.
+#[derive(Clone, Copy, Default)]
+struct Count<T> {
+    rows: T,
+    excess: T,
+}
+
+/// The rows of each cell of a column, or of a table of columns.
+pub struct Partition {
+    cells: Vec<(Vec<u64>, Count<f32>)>,
+}
+
+/// Up to [`WIDTH`] partitions side by side.
+pub struct Panel {
+    cells: Vec<(Vec<[u64; WIDTH]>, Count<Wide>)>,
+    /// The χ² of each partition alone, and its degrees of freedom.
+    alone: Wide,
+    freedom: Wide,
+}
+
+impl Signs {
+    /// A row is kept in proportion to its size, so that signs balance wherever the probe's mean is
+    /// zero. If the probe has two values, all are kept.
+    pub fn new(probe: &[f32]) -> Self {
+        let [high, low] = [1.0, -1.0].map(|sign: f32| {
+            let sizes = || probe.iter().map(move |value| (sign * value).max(0.0));
+            let full = sizes().map(|size| size * size).sum::<f32>() / sizes().sum::<f32>();
+            let mut due = 0.5;
+            let is_kept = |&(_, size): &(usize, f32)| {
+                due += (size / full).min(1.0);
+                let is_kept = size > 0.0 && due >= 1.0;
+                due -= f32::from(is_kept);
+                is_kept
+            };
+            Vec::from_iter(sizes().enumerate().filter(is_kept).map(|(row, _)| row))
+        });
+        let high_words = high.len().div_ceil(64);
+        let words = high_words + low.len().div_ceil(64);
+        let share = high.len() as f32 / (high.len() + low.len()).max(1) as f32;
+        let rows = high.into_iter().zip(0..).chain(low.into_iter().zip(64 * high_words..));
+        Self { rows: rows.collect(), high_words, words, share }
+    }
+
+    pub fn partition(&self, cells: &Cells) -> Partition {
+        let mut masks = vec![vec![0; self.words]; cells.count];
+        for &(row, bit) in &self.rows {
+            masks[usize::from(cells.of_row[row])][bit / 64] |= 1 << (bit % 64);
+        }
+        self.counted(masks)
+    }
+
+    /// The table of one partition by another.
+    pub fn cross(&self, a: &Partition, b: &Partition) -> Partition {
+        let both = |a: &[u64], b: &[u64]| a.iter().zip(b).map(|(a, b)| a & b).collect();
+        self.counted(
+            a.cells.iter().flat_map(|a| b.cells.iter().map(|b| both(&a.0, &b.0))).collect(),
+        )
+    }
+
+    fn counted(&self, masks: Vec<Vec<u64>>) -> Partition {
+        let ones = |words: &[u64]| words.iter().map(|word| word.count_ones()).sum::<u32>() as f32;
+        let counted = |mask: Vec<u64>| {
+            let rows = ones(&mask);
+            let excess = ones(&mask[..self.high_words]) - self.share * rows;
+            (mask, Count { rows, excess })
+        };
+        Partition { cells: masks.into_iter().map(counted).collect() }
+    }
+
+    pub fn panel(&self, partitions: &[Partition]) -> Panel {
+        let most = partitions.iter().map(|partition| partition.cells.len()).max().unwrap_or(0);
+        let cell = |cell: usize| {
+            let own = |lane: usize| partitions.get(lane).and_then(|own| own.cells.get(cell));
+            let word = |word: usize| from_fn(|lane| own(lane).map_or(0, |own| own.0[word]));
+            let count: [_; WIDTH] = from_fn(|lane| own(lane).map(|own| own.1).unwrap_or_default());
+            let count = Count { rows: count.map(|c| c.rows), excess: count.map(|c| c.excess) };
+            ((0..self.words).map(word).collect(), count)
+        };
+        let each = |of: fn(&Partition) -> f32| from_fn(|lane| partitions.get(lane).map_or(0.0, of));
+        let (alone, freedom) = (each(Partition::alone), each(Partition::freedom));
+        Panel { cells: (0..most).map(cell).collect(), alone, freedom }
+    }
+
+    /// For the table of a partition by each of a panel's: Pearson's χ² beyond what each has alone,
+    /// as √χ² − √freedom. The first row and column of each table follow by subtraction.
+    #[inline(never)]
+    pub fn interactions(&self, left: &Partition, panel: &Panel) -> Wide {
+        let (alone, freedom) = (left.alone(), left.freedom());
+        let scale = (self.share * (1.0 - self.share)).max(f32::MIN_POSITIVE).recip();
+        vectorized(
+            #[inline(always)]
+            || {
+                let mut total = [0.0; WIDTH];
+                let mut first_row = [Count::<Wide>::default(); MOST_SEARCHED_CELLS];
+                first_row.iter_mut().zip(&panel.cells).for_each(|(rest, cell)| *rest = cell.1);
+                for (mask, own) in &left.cells[1..] {
+                    let mut first = Count { rows: [own.rows; WIDTH], excess: [own.excess; WIDTH] };
+                    for (rest, (masks, _)) in first_row.iter_mut().zip(&panel.cells).skip(1) {
+                        let count = self.shared(mask, masks);
+                        count.add_chi_square(&mut total);
+                        rest.subtract(&count);
+                        first.subtract(&count);
+                    }
+                    first.add_chi_square(&mut total);
+                    first_row[0].subtract(&first);
+                }
+                for rest in &first_row[..panel.cells.len()] {
+                    rest.add_chi_square(&mut total);
+                }
+                for lane in 0..WIDTH {
+                    let beyond = (scale * (total[lane] - alone - panel.alone[lane])).max(0.0);
+                    total[lane] = beyond.sqrt() - (freedom * panel.freedom[lane]).sqrt();
+                }
+                total
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn shared(&self, mask: &[u64], masks: &[[u64; WIDTH]]) -> Count<Wide> {
+        let split = self.high_words;
+        let high = common_ones(&mask[..split], &masks[..split]);
+        let low = common_ones(&mask[split..], &masks[split..]);
+        let mut count = Count::<Wide>::default();
+        for lane in 0..WIDTH {
+            count.rows[lane] = high[lane] + low[lane];
+            count.excess[lane] = high[lane] - self.share * count.rows[lane];
+        }
+        count
+    }
+}
+
+#[inline(always)]
+fn common_ones(mask: &[u64], masks: &[[u64; WIDTH]]) -> Wide {
+    let mut sums = [0_u64; WIDTH];
+    for (&word, words) in mask.iter().zip(masks) {
+        for lane in 0..WIDTH {
+            // It cannot overflow, and a check would keep a debug build from vectorising.
+            sums[lane] = sums[lane].wrapping_add((word & words[lane]).count_ones().into());
+        }
+        // Without a barrier the compiler vectorises down the words, with slow gathers.
+        std::hint::black_box(());
+    }
+    let mut ones = [0.0; WIDTH];
+    for lane in 0..WIDTH {
+        ones[lane] = sums[lane] as i32 as f32;
+    }
+    ones
+}
+
+impl Count<Wide> {
+    /// One more row in the divisor allows for empty cells, and tempers tiny ones.
+    #[inline(always)]
+    fn add_chi_square(&self, total: &mut Wide) {
+        for lane in 0..WIDTH {
+            total[lane] += self.excess[lane] * self.excess[lane] / (self.rows[lane] + 1.0);
+        }
+    }
+
+    #[inline(always)]
+    fn subtract(&mut self, other: &Self) {
+        for lane in 0..WIDTH {
+            self.rows[lane] -= other.rows[lane];
+            self.excess[lane] -= other.excess[lane];
+        }
+    }
+}
+
+impl Partition {
+    fn alone(&self) -> f32 {
+        self.cells.iter().map(|(_, count)| count.excess.powi(2) / (count.rows + 1.0)).sum()
+    }
+
+    fn freedom(&self) -> f32 {
+        self.cells.len() as f32 - 1.0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tables_match_plain_counts() {
+        let column = |k: usize, levels: usize| {
+            let level = |row: usize| (row * row * (k + 3) + row / (k + 2)) % 101 % levels;
+            Cells::new(&Vec::from_iter((0..300).map(level)), MOST_SEARCHED_CELLS)
+        };
+        let (left, right) = (column(0, 3), [column(1, 2), column(2, 5), column(3, 3)]);
+        let is_high = |row: usize| (left.of_row[row] + right[1].of_row[row]) % 3 == 0;
+        let probe: Vec<f32> = (0..300).map(|row| if is_high(row) { 2.0 } else { -1.0 }).collect();
+        let share = (0..300).filter(|&row| is_high(row)).count() as f32 / 300.0;
+        let chi_square = |cell: &dyn Fn(usize) -> u8| -> f32 {
+            let term = |own: u8| {
+                let rows = || (0..300).filter(move |&row| cell(row) == own);
+                let excess: f32 = rows().map(|row| f32::from(is_high(row)) - share).sum();
+                excess * excess / (rows().count() as f32 + 1.0) / (share * (1.0 - share))
+            };
+            (0..64).map(term).sum()
+        };
+
+        let signs = Signs::new(&probe);
+        let panel = signs.panel(&right.each_ref().map(|cells| signs.partition(cells)));
+        for (found, right) in signs.interactions(&signs.partition(&left), &panel).iter().zip(&right)
+        {
+            let beyond = chi_square(&|row| 8 * left.of_row[row] + right.of_row[row])
+                - chi_square(&|row| left.of_row[row])
+                - chi_square(&|row| right.of_row[row]);
+            let expected = beyond.max(0.0).sqrt() - (2.0 * (right.count - 1) as f32).sqrt();
+            assert!((found - expected).abs() < 1e-2, "{found} against {expected}");
+        }
+    }
+}

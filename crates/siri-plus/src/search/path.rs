@@ -1,0 +1,39 @@
+//! A selection, and the steps that led to it.
+
+use std::f64::consts::LN_10;
+
+use siri_core::{Action, Step};
+
+#[derive(Clone, Default)]
+pub struct Path {
+    pub selected: Vec<usize>,
+    pub trace: Vec<Step>,
+    /// The evidence beyond the threshold of each addition, less that of each deletion. Evidence is
+    /// close to a log likelihood ratio, so this compares a path's end with any earlier point.
+    pub surplus: f64,
+}
+
+impl Path {
+    pub fn add(&mut self, stage: &'static str, column: usize, evidence: f64, threshold: f64) {
+        self.selected.push(column);
+        self.surplus += evidence - threshold;
+        self.record(stage, Action::Add, column, [evidence, threshold]);
+    }
+
+    pub fn delete(&mut self, stage: &'static str, column: usize, evidence: f64, threshold: f64) {
+        self.selected.retain(|&other| other != column);
+        self.surplus -= evidence - threshold;
+        self.record(stage, Action::Delete, column, [evidence, threshold]);
+    }
+
+    /// The trace gives evidence as −log₁₀ p.
+    fn record(&mut self, stage: &'static str, action: Action, column: usize, sizes: [f64; 2]) {
+        let [evidence, threshold] = sizes.map(|size| size / LN_10);
+        self.trace.push(Step::new(stage, action, column, evidence, Some(threshold)));
+    }
+}
+
+/// The set less one column.
+pub fn without(set: &[usize], column: usize) -> Vec<usize> {
+    set.iter().copied().filter(|&other| other != column).collect()
+}

@@ -1,0 +1,123 @@
+//! The columns that could take a member's place, and the odds that each is the true one.
+
+use std::collections::BTreeMap;
+
+use siri_core::Signal;
+use siri_math::order::{sorted, top};
+
+use super::judge::{Judge, Rated, by_evidence};
+use super::path::without;
+use crate::evidence::strengths;
+use crate::problem::Problem;
+use crate::tuning::{
+    LARGE_SELECTION, MOST_NEIGHBOURS, NEIGHBOURLY, ODDS_TEMPERING, RIVAL_REACH, SCAN_FINALISTS,
+    SIGNAL_COVERAGE,
+};
+
+#[derive(Default)]
+pub struct StandIns {
+    neighbours: BTreeMap<usize, Vec<usize>>,
+    /// For each member, the others that its rivals were last weighed given, and the result.
+    weighed: BTreeMap<usize, (Vec<usize>, Vec<Rated>)>,
+}
+
+impl StandIns {
+    /// The columns most correlated with this one. A category's are the other categories too.
+    pub fn neighbours(&mut self, problem: &Problem, column: usize) -> &[usize] {
+        self.neighbours.entry(column).or_insert_with(|| {
+            let products = problem.products(&problem.variable(column).scores);
+            let size = |j: usize| match problem.is_category(column) && problem.is_category(j) {
+                _ if j == column || !problem.is_candidate(j) => 0.0,
+                true => f64::from(products[j].abs() / problem.n as f32).max(NEIGHBOURLY),
+                false => f64::from(products[j].abs() / problem.n as f32),
+            };
+            let sizes: Vec<f64> = (0..problem.p).map(size).collect();
+            top(&sizes, MOST_NEIGHBOURS).into_iter().filter(|&j| sizes[j] >= NEIGHBOURLY).collect()
+        })
+    }
+
+    /// Each rival of a member, with its log odds against the member, best first.
+    pub fn rivals(
+        &mut self,
+        problem: &Problem,
+        judge: &mut Judge,
+        set: &[usize],
+        member: usize,
+    ) -> Vec<Rated> {
+        let others = sorted(&without(set, member));
+        judge.admit(set);
+        let stands = |given: &[usize]| {
+            given == others
+                || set.len() > LARGE_SELECTION && judge.are_alike(member, given, &others)
+        };
+        if let Some((_, rivals)) = self.weighed.get(&member).filter(|known| stands(&known.0)) {
+            return rivals.iter().copied().filter(|rival| !set.contains(&rival.0)).collect();
+        }
+        let mut columns = self.neighbours(problem, member).to_vec();
+        columns.retain(|column| !set.contains(column));
+        let rivals = weigh(problem, judge, set, member, &columns);
+        self.weighed.insert(member, (others, rivals.clone()));
+        rivals
+    }
+}
+
+/// Evidence is close to a log likelihood ratio, averaged over kinds of effect, so the difference
+/// between two columns, given the same others, is their log odds.
+fn weigh(
+    problem: &Problem,
+    judge: &mut Judge,
+    set: &[usize],
+    member: usize,
+    columns: &[usize],
+) -> Vec<Rated> {
+    if columns.is_empty() || problem.watch.is_cancelled() {
+        return Vec::new();
+    }
+    let others = without(set, member);
+    let tests = judge.tests(&others);
+    let evidence = |column: usize| tests.battery.uncorrected_evidence(problem, column);
+    let own = evidence(member).unwrap_or(0.0);
+    let order = top(&strengths(problem, &tests.battery, columns), columns.len());
+    let mut close: Vec<Rated> = Vec::new();
+    for batch in order.chunks(SCAN_FINALISTS) {
+        let rated = problem.map(batch.len(), |k| (columns[batch[k]], evidence(columns[batch[k]])));
+        let rated = rated.into_iter().filter_map(|(j, evidence)| Some((j, evidence? - own)));
+        let before = close.len();
+        close.extend(rated.filter(|rival| rival.1 > -RIVAL_REACH));
+        if close.len() == before {
+            break;
+        }
+    }
+    by_evidence(close)
+}
+
+/// The fewest of a member and its rivals that reach [`SIGNAL_COVERAGE`]. Copies stay together.
+pub fn signal(member: usize, rivals: &[Rated]) -> Signal {
+    let tempered = rivals.iter().map(|&(column, odds)| (column, ODDS_TEMPERING * odds));
+    let all = by_evidence([(member, 0.0)].into_iter().chain(tempered).collect());
+    let best = all[0].1;
+    let total: f64 = all.iter().map(|rated| (rated.1 - best).exp()).sum();
+    let (mut candidates, mut covered) = (Vec::<Rated>::new(), 0.0);
+    for (column, odds) in all {
+        let probability = (odds - best).exp() / total;
+        let is_tied = candidates.last().is_some_and(|last| last.1 == probability);
+        if covered < SIGNAL_COVERAGE || is_tied || column == member {
+            candidates.push((column, probability));
+            covered += probability;
+        }
+    }
+    Signal::new(member, candidates)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_signal_holds_the_fewest_columns_that_reach_its_coverage() {
+        let rivals = [(2, 0.5), (9, 0.04), (4, 0.02)]
+            .map(|(j, odds)| (j, f64::ln(odds) / super::ODDS_TEMPERING));
+        let signal = super::signal(7, &rivals);
+        let (columns, shares): (Vec<_>, Vec<f64>) = signal.candidates.into_iter().unzip();
+        assert_eq!(columns, [7, 2]);
+        assert!((shares[0] - 1.0 / 1.56).abs() < 1e-12 && (shares[1] - 0.5 / 1.56).abs() < 1e-12);
+    }
+}
