@@ -29,10 +29,14 @@ keep() {
     done
 }
 
+needs_data() {
+    [[ $1 == real-data ]] || grep -qsE '^(data|predictors) = ' "scenarios/$1.toml"
+}
+
 mkdir -p runs/refresh
 for name in "${names[@]}"; do
     echo "== $name" >&2
-    if [[ -z ${SIRI_DATA_DIR:-} && ($name == real-data || $(grep -sE '^(data|predictors) = ' "scenarios/$name.toml")) ]]; then
+    if [[ -z ${SIRI_DATA_DIR:-} ]] && needs_data "$name"; then
         echo "skipped: SIRI_DATA_DIR is not set" >&2
         continue
     fi

@@ -69,15 +69,14 @@ impl Results {
                 (values.len(), mean_and_deviation(&values))
             }
         };
+        let widening = if metric == Metric::Seconds { 1.0 } else { setting.widening(replicates) };
         let published = Published::shown(self.study(), setting, method, metric);
         SummaryRow {
             setting,
             method,
             metric,
             mean,
-            se: deviation.map(|deviation| {
-                deviation / (replicates as f64).sqrt() * setting.widening(replicates)
-            }),
+            se: deviation.map(|deviation| deviation / (replicates as f64).sqrt() * widening),
             replicates,
             failed: count(|record| record.error.is_some()),
             planned: self.study().planned(setting, method),

@@ -5,12 +5,23 @@ use siri_math::distribution::{chi_square_tail, normal_tail, student_upper_quanti
 
 /// Above this mean the normal expansion of a Poisson quantile is all but never off by one.
 const LARGE_MEAN: f64 = 1e6;
+/// Below these degrees of freedom the library's quantile is cut short in the tails. Above them it
+/// may never converge, and Fisher's expansion is good to eight digits.
+const LIBRARY_FREEDOM: (f64, f64) = (0.5, 1e4);
 
 pub fn exponential(z: f64) -> f64 {
     -normal_tail(z).ln()
 }
 
 pub fn student(freedom: f64, z: f64) -> f64 {
+    if freedom < LIBRARY_FREEDOM.0 {
+        return f64::NAN;
+    }
+    if freedom > LIBRARY_FREEDOM.1 {
+        let square = z * z;
+        let second = (5.0 * square * square + 16.0 * square + 3.0) / 96.0;
+        return z * (1.0 + ((square + 1.0) / 4.0 + second / freedom) / freedom);
+    }
     student_upper_quantile(normal_tail(z.abs()), freedom).abs().copysign(z)
 }
 
@@ -39,4 +50,20 @@ pub fn poisson(mean: f64, z: f64) -> f64 {
         count -= 1.0;
     }
     count
+}
+
+#[cfg(test)]
+mod tests {
+    use siri_math::distribution::{normal_tail, student_tail};
+
+    #[test]
+    fn a_t_draw_has_the_tail_of_its_normal_at_any_freedom() {
+        for z in [-4.0, -0.01, 0.7, 3.0] {
+            for freedom in [1.0, 3.0, 50.0, 9999.0, 10_001.0, 1e5] {
+                let tail = student_tail(super::student(freedom, z), freedom);
+                approx::assert_relative_eq!(tail, normal_tail(z), max_relative = 1e-5);
+            }
+            assert_eq!([1e30, f64::INFINITY].map(|freedom| super::student(freedom, z)), [z, z]);
+        }
+    }
 }

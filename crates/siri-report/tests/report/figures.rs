@@ -150,5 +150,6 @@ fn a_refit_is_marked_and_a_small_error_keeps_its_digits_in_every_format() {
                 .contains("ridge refit")
         );
     }
+    assert!(figure(&results, "prediction-against-size").svg.contains("ridge refit for sis."));
     assert!(study(&results, style(Format::Json)).contains("\"refit\": 4"));
 }

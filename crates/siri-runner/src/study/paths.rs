@@ -66,7 +66,7 @@ pub(super) fn read_table<'a>(
             matches!(error.kind(), ErrorKind::Missing | ErrorKind::Ambiguous | ErrorKind::Cell);
         let note = match key {
             _ if !names_option => "",
-            "data" => " (a scenario's keys for this are `target`, `response`, `drop`, `use` and `factors`)",
+            "data" => " (a scenario's keys for this are `target`, `response`, `drop`, `use`, `na` and `factors`)",
             _ => " (a study has no such options: mend the file)",
         };
         KeyFault::new(key, format!("`{key}`: {error}{note}"))

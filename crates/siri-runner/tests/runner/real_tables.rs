@@ -118,6 +118,7 @@ fn the_response_can_be_logged_or_permuted_and_the_columns_narrowed() {
     let keys = "folds = 1\ntarget = 'log(y)'\nnumeric_only = true\ndrop = ['gappy']";
     let logged = folder.draw(&format!("{TABLE}{keys}"), 1);
     assert_eq!((logged.x.ncols(), logged.y[5]), (1, plain.y[5].ln()));
+    assert_eq!(folder.draw(&format!("{TABLE}folds = 1\nna = [0.5]"), 1).x[[0, 0]], 20.5);
     let [first, second] = [1, 2].map(|k| folder.draw(&format!("{TABLE}permute = true"), k));
     assert!(first.x == plain.x && first.y != plain.y && first.y != second.y);
     assert_eq!(sorted(ndarray::aview1(&first.y)), sorted(ndarray::aview1(&plain.y)));

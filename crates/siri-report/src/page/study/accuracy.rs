@@ -31,7 +31,8 @@ fn scatter(view: &View, metrics: impl Fn(&Setting) -> Option<[Metric; 2]>) -> Fi
         }
         (!points.is_empty()).then_some(panel)
     };
-    Figure::of(view.settings.iter().filter_map(panel)).keyed(view.legend())
+    let figure = Figure::of(view.settings.iter().filter_map(panel)).keyed(view.legend());
+    Figure { note: view.refit_note(|setting| Some(metrics(setting)?[1])), ..figure }
 }
 
 /// A lone method's errors, with a row for each setting.

@@ -141,8 +141,12 @@ pub fn section(page: &mut Page, view: &View) {
     let mut figures = Vec::new();
     for (key, of_setting) in keys {
         for metric in view.plotted() {
-            let figure = figure(metric, key, &points(view, metric, key, of_setting));
-            let subject = if metric == Metric::Errors { "Errors".into() } else { heading(metric) };
+            let mut figure = figure(metric, key, &points(view, metric, key, of_setting));
+            figure.note =
+                format!("{} {}", view.refit_note(|_| Some(metric)), figure.note).trim().into();
+            let mut subject =
+                if metric == Metric::Errors { "errors".into() } else { heading(metric) };
+            subject.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
             figures.extend(
                 (!figure.panels.is_empty()).then(|| (format!("{subject} by {key}"), figure)),
             );

@@ -69,6 +69,11 @@ pub fn section(page: &mut Page, comparison: &Comparison, view: &View) {
         "Each method minus {} on the same data, with 95% intervals that are not corrected for multiplicity.",
         comparison.baseline.label
     );
-    page.illustrate("Paired differences", &explanation, &Figure::of(panels).keyed(KEYS));
+    let note = view.refit_note(|setting| view.headline(setting));
+    page.illustrate(
+        "Paired differences",
+        &explanation,
+        &Figure { note, ..Figure::of(panels).keyed(KEYS) },
+    );
     page.note_cut(MOST_METHODS, most_rows, "methods");
 }

@@ -48,6 +48,21 @@ impl<'a> View<'a> {
         self.metrics[place].first().copied()
     }
 
+    /// Names the methods whose predictions are a refit's, in a figure of this metric.
+    pub fn refit_note(&self, metric: impl Fn(&Setting) -> Option<Metric>) -> String {
+        let is_refit = |method: &&Variant| {
+            let refit =
+                |&setting| Some(self.results.summarize(setting, method, metric(setting)?).refit);
+            self.settings.iter().filter_map(refit).any(|count| count > 0)
+        };
+        let labels: Vec<&str> =
+            self.variants().into_iter().filter(is_refit).map(|method| &*method.label).collect();
+        match labels.is_empty() {
+            true => String::new(),
+            false => format!("Predictions are by a ridge refit for {}.", labels.join(", ")),
+        }
+    }
+
     pub fn legend(&self) -> impl Iterator<Item = (&'a str, Mark)> {
         self.methods.iter().map(|&(method, mark)| (method.label.as_str(), mark))
     }
@@ -94,8 +109,11 @@ pub fn mean(row: &SummaryRow) -> Option<Mean> {
     let (least, most) = match row.metric {
         Metric::Returned(..) => (f64::NEG_INFINITY, f64::INFINITY),
         Metric::Stability => (-1.0, 1.0),
-        // A logarithmic axis has no zero.
-        Metric::Seconds => (value / LEAST_SPAN_OF_TIMES, f64::INFINITY),
+        // The interval of the logarithm, since the axis has no zero.
+        Metric::Seconds if value > 0.0 => {
+            let factor = (reach / value).exp();
+            return Some(Mean { value, low: value / factor, high: value * factor });
+        }
         metric => (0.0, if is_share(metric) { 1.0 } else { f64::INFINITY }),
     };
     Some(Mean { value, low: (value - reach).max(least), high: (value + reach).min(most) })

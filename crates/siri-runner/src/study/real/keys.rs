@@ -10,7 +10,7 @@ use crate::error::KeyFault;
 use crate::study::grid::Point;
 use crate::study::paths::{Folders, changed};
 
-pub const KEYS: [&str; 16] = [
+pub const KEYS: [&str; 17] = [
     "data",
     "target",
     "response",
@@ -23,6 +23,7 @@ pub const KEYS: [&str; 16] = [
     "permute",
     "drop",
     "use",
+    "na",
     "factors",
     "given",
     "numeric_only",
@@ -58,6 +59,8 @@ pub(super) struct Recipe {
     pub drop: Vec<String>,
     #[serde(rename = "use")]
     pub keep: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub na: Vec<String>,
     pub factors: Vec<String>,
     pub given: Vec<String>,
     pub numeric_only: bool,
@@ -138,6 +141,7 @@ impl RealData {
             decoys: point.take("decoys")?.unwrap_or_default(),
             drop: point.take("drop")?.unwrap_or_default(),
             keep: point.take("use")?.unwrap_or_default(),
+            na: point.take::<Vec<Value>>("na")?.iter().flatten().map(crate::show_value).collect(),
             factors: point.take("factors")?.unwrap_or_default(),
             given: point.take("given")?.unwrap_or_default(),
             numeric_only: point.take("numeric_only")?.unwrap_or_default(),

@@ -49,6 +49,7 @@ impl Table {
         options.categorical = recipe.response == Some(ResponseKind::Classes);
         options.categories = !recipe.numeric_only;
         options.missing = Missing::Keep;
+        options.na.clone_from(&recipe.na);
         (options.drop, options.factors) = (recipe.drop.clone(), recipe.factors.clone());
         let named = recipe.given.iter().filter(|name| !name.contains(['*', '?']));
         options.keep = named.chain(&recipe.keep).cloned().collect();
@@ -104,6 +105,11 @@ impl Table {
 impl Stack {
     fn read<'a>(file: &'a DataFile, options: &Options<'a>) -> Result<Self, KeyFault> {
         let table = read_table("data", &file.path, options)?;
+        let mut notices: Vec<String> = table.notices.iter().map(ToString::to_string).collect();
+        if let (ResponseColumn::Last, Some(response)) = (&options.response, &table.response) {
+            notices
+                .push(format!("the response is `{}`; key `target` names another", response.name));
+        }
         let (y, classes) = match table.response.map(|response| response.values) {
             Some(Values::Numeric(y)) => (y, None),
             Some(Values::Classes { labels, codes }) => {
@@ -111,7 +117,6 @@ impl Stack {
             }
             None => return Err(KeyFault::new("target", "the table has no response")),
         };
-        let notices = table.notices.iter().map(ToString::to_string).collect();
         Ok(Self { x: table.x, y, names: table.names, levels: table.levels, classes, notices })
     }
 
