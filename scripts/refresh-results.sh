@@ -11,7 +11,8 @@ cd "$(dirname "$0")/.."
 names=("$@")
 ((${#names[@]})) || names=(reproduce reproduce-1000 real-data regression readings robustness slices
     screening signal-to-noise discoveries benchmarks table7 table8
-    plus plus-null plus-held-out plus-development plus-screening plus-ablation plus-probes)
+    plus plus-null plus-held-out plus-development plus-screening plus-ablation plus-probes
+    plus-fdr plus-covariates plus-stand-ins)
 
 cargo build --quiet --release --bin siri --example agreement
 built=${CARGO_TARGET_DIR:-target}/release
