@@ -3,25 +3,16 @@
 //! It runs in single precision and only proposes pairs: the solver prices those again in double
 //! precision, and allows for the rounding of the rest.
 
-use pulp::{Simd, WithSimd};
 use siri_core::Watch;
-use siri_math::simd::Instructions;
+use siri_math::panels::{LANES, Lanes, TILE, interleave, tile_products};
+use siri_math::simd::vectorized;
 
 use crate::design::Design;
 
-/// Columns stored side by side.
-const PANEL: usize = 32;
-
-/// One row of a panel.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Line([f32; PANEL]);
-
 /// A single-precision copy of a design: panels of columns, each stored row by row.
 pub(super) struct Panels {
-    n: usize,
     p: usize,
-    lines: Vec<Line>,
+    panels: Vec<Vec<Lanes>>,
 }
 
 /// The pairs of greatest score, and a score that no other pair exceeds.
@@ -32,6 +23,31 @@ pub(super) struct Leaders {
 }
 
 impl Leaders {
+    /// Offers the pairs that pass the bar, where `sums[k][j]` is that of `first_j + j` and
+    /// `first_k + k`.
+    fn collect(&mut self, sums: &[Lanes], first_j: usize, first_k: usize, heads: &[f32]) {
+        let own = &heads.as_chunks::<LANES>().0[first_j / LANES];
+        vectorized(
+            #[inline(always)]
+            || {
+                for (k, sums) in (first_k..).zip(sums) {
+                    let (head, bar) = (heads[k], self.bar);
+                    let score =
+                        |j: usize| sums[j].abs() + if head > own[j] { head } else { own[j] };
+                    let mut above =
+                        (0..LANES).fold(0_u32, |bits, j| bits | u32::from(score(j) > bar) << j);
+                    while above != 0 {
+                        let j = above.trailing_zeros() as usize;
+                        above &= above - 1;
+                        if first_j + j < k && score(j) > self.bar {
+                            self.offer(score(j), first_j + j, k);
+                        }
+                    }
+                }
+            },
+        );
+    }
+
     fn offer(&mut self, score: f32, j: usize, k: usize) {
         self.pairs.push((score, j as u32, k as u32));
         if self.pairs.len() == 2 * self.count {
@@ -50,14 +66,12 @@ impl Leaders {
 
 impl Panels {
     pub fn new(design: &Design) -> Self {
-        let (n, p) = (design.n(), design.p());
-        let mut lines = vec![Line([0.0; PANEL]); n * p.div_ceil(PANEL)];
-        for j in 0..p {
-            for (line, &value) in lines[j / PANEL * n..].iter_mut().zip(design.column(j)) {
-                line.0[j % PANEL] = value as f32;
-            }
-        }
-        Self { n, p, lines }
+        let (p, narrow) = (design.p(), |j| design.column(j).iter().map(|&x| x as f32).collect());
+        let panel = |first: usize| {
+            let columns: Vec<Vec<f32>> = (first..p.min(first + LANES)).map(narrow).collect();
+            interleave(&columns)
+        };
+        Self { p, panels: (0..p).step_by(LANES).map(panel).collect() }
     }
 
     /// Up to `count` pairs j < k that lead by max(headsⱼ, headsₖ) + |Σᵢ weightᵢ·xᵢⱼ·xᵢₖ|, among
@@ -71,98 +85,25 @@ impl Panels {
         watch: Watch,
     ) -> Leaders {
         let mut leaders = Leaders { pairs: Vec::new(), bar, count };
-        let mut heads = heads.to_vec();
-        heads.resize(self.p.next_multiple_of(PANEL), 0.0);
-        let scan = Scan { panels: self, weights, heads: &heads, leaders: &mut leaders, watch };
-        Instructions::detect().dispatch(scan);
+        let mut padded = heads.to_vec();
+        padded.resize(self.p.next_multiple_of(LANES), 0.0);
+        let mut tiles = [(); LANES / TILE].map(|()| vec![[0.0; TILE]; weights.len()]);
+        for (right, panel) in self.panels.iter().enumerate().take_while(|_| !watch.is_cancelled()) {
+            for (part, tile) in tiles.iter_mut().enumerate() {
+                for ((target, row), weight) in tile.iter_mut().zip(panel).zip(weights) {
+                    *target = row.as_chunks().0[part].map(|value| value * weight);
+                }
+            }
+            for (left, panel) in self.panels[..=right].iter().enumerate() {
+                for (tile, first) in tiles.iter().zip((right * LANES..self.p).step_by(TILE)) {
+                    let sums = tile_products(tile, panel);
+                    let sums = &sums[..TILE.min(self.p - first)];
+                    leaders.collect(sums, left * LANES, first, &padded);
+                }
+            }
+        }
         leaders.trim();
         leaders.pairs.sort_unstable_by_key(|&(_, j, k)| (j, k));
         leaders
-    }
-}
-
-struct Scan<'a> {
-    panels: &'a Panels,
-    weights: &'a [f32],
-    heads: &'a [f32],
-    leaders: &'a mut Leaders,
-    watch: Watch<'a>,
-}
-
-impl WithSimd for Scan<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
-        let Panels { n, p, lines } = self.panels;
-        let mut weighted = lines[..*n].to_vec();
-        let mut block = [Line([0.0; PANEL]); PANEL];
-        for (right, panel) in lines.chunks(*n).enumerate() {
-            if self.watch.is_cancelled() {
-                return;
-            }
-            for ((target, line), weight) in weighted.iter_mut().zip(panel).zip(self.weights) {
-                for k in 0..PANEL {
-                    target.0[k] = line.0[k] * weight;
-                }
-            }
-            for (left, panel) in lines.chunks(*n).enumerate().take(right + 1) {
-                let rows = PANEL.min(p - left * PANEL);
-                match S::REGISTER_COUNT {
-                    32.. => multiply::<S, 8>(simd, panel, &weighted, &mut block, rows),
-                    _ => multiply::<S, 4>(simd, panel, &weighted, &mut block, rows),
-                }
-                self.collect(&block[..rows], left * PANEL, right * PANEL);
-            }
-        }
-    }
-}
-
-impl Scan<'_> {
-    #[inline(always)]
-    fn collect(&mut self, block: &[Line], first_j: usize, first_k: usize) {
-        let heads = &self.heads[first_k..][..PANEL];
-        for (j, line) in (first_j..).zip(block) {
-            let (head, bar) = (self.heads[j], self.leaders.bar);
-            let score = |k: usize| line.0[k].abs() + if head > heads[k] { head } else { heads[k] };
-            let mut above = (0..PANEL).fold(0_u32, |bits, k| bits | u32::from(score(k) > bar) << k);
-            while above != 0 {
-                let k = above.trailing_zeros() as usize;
-                above &= above - 1;
-                if (j + 1..self.panels.p).contains(&(first_k + k)) && score(k) > self.leaders.bar {
-                    self.leaders.offer(score(k), j, first_k + k);
-                }
-            }
-        }
-    }
-}
-
-/// The first `rows` rows of leftᵀ·right, in tiles of `ROWS` by two vectors held in registers.
-#[inline(always)]
-fn multiply<S: Simd, const ROWS: usize>(
-    simd: S,
-    left: &[Line],
-    right: &[Line],
-    block: &mut [Line; PANEL],
-    rows: usize,
-) {
-    for tile in 0..rows.div_ceil(ROWS).min(PANEL / ROWS) {
-        for pair in 0..PANEL / (2 * S::F32_LANES) {
-            let mut sums = [[simd.splat_f32s(0.0); 2]; ROWS];
-            for (left, right) in left.iter().zip(right) {
-                let right = &S::as_simd_f32s(&right.0).0[2 * pair..][..2];
-                for row in 0..ROWS {
-                    let factor = simd.splat_f32s(left.0[tile * ROWS + row]);
-                    for half in 0..2 {
-                        let product = simd.mul_f32s(factor, right[half]);
-                        sums[row][half] = simd.add_f32s(sums[row][half], product);
-                    }
-                }
-            }
-            for row in 0..ROWS {
-                let out = S::as_mut_simd_f32s(&mut block[tile * ROWS + row].0).0;
-                out[2 * pair..][..2].copy_from_slice(&sums[row]);
-            }
-        }
     }
 }
