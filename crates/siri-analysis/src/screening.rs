@@ -3,7 +3,7 @@
 use serde::Serialize;
 use siri_core::model::Expansion;
 use siri_core::{Data, Scanner, Slicing, Transform, Warning};
-use siri_math::distribution::{chi_square_tail, chi_square_upper_quantile};
+use siri_math::distribution::chi_square_upper_quantile;
 use siri_math::order::top;
 use siri_methods::{Catalogue, Parameters};
 use siri_table::list_names;
@@ -74,10 +74,12 @@ pub struct Screening {
 pub struct Ranked {
     /// Its name.
     pub name: String,
-    /// n·D*. For a category, the largest among the indicators of its levels.
+    /// n·D*, less what rare values add to it: see [`Scanner::screening`]. For a category, the
+    /// largest among the indicators of its levels.
     pub statistic: f64,
-    /// The upper tail of the null law, not adjusted for the number of columns. For a category it
-    /// is multiplied by the number of indicators.
+    /// The upper tail of the null law, but no less than permuting the rows could give. It is not
+    /// adjusted for the number of columns. For a category it is multiplied by the number of
+    /// indicators.
     pub p_value: f64,
     /// Where this rank would lie if no column mattered: the null quantile with an upper tail of
     /// (rank − ½) / candidates.
@@ -144,7 +146,7 @@ pub(crate) fn rank(
         start(column)..start(column + 1)
     };
     let set = conditioning_set(dataset, &scanner, slicing, given, places)?;
-    let of_place = scanner.second_order(&set)?;
+    let of_place = scanner.screening(&set)?;
     let largest = |column: usize| {
         let usable = of_place[places(column)].iter().filter(|statistic| statistic.is_finite());
         usable.copied().filter(|_| !given.contains(&column)).fold(f64::NEG_INFINITY, f64::max)
@@ -155,16 +157,20 @@ pub(crate) fn rank(
     let degrees_of_freedom = (slices - 1) * (set.len() + 2);
     let freedom = degrees_of_freedom as f64;
     let candidates = statistics.iter().filter(|statistic| statistic.is_finite()).count();
-    let ranked = |(place, column): (usize, usize)| Ranked {
-        name: dataset.names[column].clone(),
-        statistic: statistics[column],
-        p_value: (chi_square_tail(statistics[column].max(0.0), freedom)
-            * places(column).len() as f64)
-            .min(1.0),
-        null_quantile: chi_square_upper_quantile((place as f64 + 0.5) / candidates as f64, freedom),
-    };
-    let ranking =
-        top(&statistics, count.min(candidates)).into_iter().enumerate().map(ranked).collect();
+    let mut ranking = Vec::new();
+    for (rank, column) in top(&statistics, count.min(candidates)).into_iter().enumerate() {
+        let (statistic, places) = (statistics[column], places(column));
+        let best = places.start + top(&of_place[places.clone()], 1)[0];
+        ranking.push(Ranked {
+            name: dataset.names[column].clone(),
+            statistic,
+            p_value: (scanner.p_value(best, &set, statistic)? * places.len() as f64).min(1.0),
+            null_quantile: chi_square_upper_quantile(
+                (rank as f64 + 0.5) / candidates as f64,
+                freedom,
+            ),
+        });
+    }
     let (given, warnings) = (dataset.names_of(given), Vec::new());
     Ok((Screening { given, slices, candidates, degrees_of_freedom, ranking, warnings }, statistics))
 }

@@ -173,3 +173,17 @@ fn integer_codes_serve_as_predictors_and_as_classes() {
         (&Value::from(["1", "2", "3"]), &"wrong-classes".into())
     );
 }
+
+#[test]
+fn a_column_with_one_cell_that_is_not_zero_leads_nothing() {
+    let row =
+        |i, z: &[f64]| format!("{},{},{},{}", z[0], z[1], u8::from(i == 7), z[0] + 0.5 * z[2]);
+    let sandbox = data(40, "x1,x2,rare,y", row);
+    let ranking = &run_json(&sandbox, "screen data.csv")["ranking"];
+    assert_eq!(ranking[0]["name"], "x1");
+    let rare = ranking.as_array().unwrap().iter().find(|ranked| ranked["name"] == "rare").unwrap();
+    // The slices are of one size, so every permutation gives the same statistic.
+    assert!(rare["p_value"].as_f64().unwrap() > 0.999, "{rare}");
+    let selected = &run_json(&sandbox, "select data.csv --method siri-ce")["selected"];
+    assert!(selected[0] == "x1" && !selected.as_array().unwrap().contains(&"rare".into()));
+}
