@@ -3,14 +3,15 @@
 use std::collections::HashMap;
 
 use ndarray::Axis;
+use siri_math::distribution::chi_square_tail;
 use siri_math::words::count;
 
 use crate::{Context, Data, Error, Fit, Method, Warning};
 
-/// The expected number of equal pairs is rough, so the real one may exceed it by this factor, and
-/// then by this many Poisson standard deviations.
-const SLACK: f64 = 2.0;
-const DEVIATIONS: f64 = 4.0;
+/// Correlated columns make equal pairs of rows commoner than independent ones do: by this factor, say.
+const SLACK: f64 = 5.0;
+/// Rounded measurements now and then give one equal pair, so it takes a chance this small.
+const LEVEL: f64 = 1e-4;
 /// A column is discrete if a row shares its value with this many others, which copies seldom do.
 const ROWS_A_VALUE: f64 = 10.0;
 
@@ -75,7 +76,9 @@ fn distinct_rows(data: &Data) -> Option<Vec<usize>> {
         }
     }
     let repeated = || (0..data.n()).filter(|&row| copies[row] > 1);
-    if equal <= SLACK * expected + DEVIATIONS * expected.sqrt()
+    // The Poisson tail, by its identity with χ².
+    let chance = 1.0 - chi_square_tail(2.0 * SLACK * expected, 2.0 * equal);
+    if chance > LEVEL
         || 2 * repeated().filter(|&row| has_neighbour[row]).count() >= repeated().count()
     {
         return None;

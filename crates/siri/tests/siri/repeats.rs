@@ -53,6 +53,13 @@ fn the_repeats_of_a_few_discrete_columns_stay() {
 }
 
 #[test]
+fn one_equal_pair_among_rounded_measurements_stays() {
+    let (x, y) = draw("x1 > 0", 150, 4);
+    let (x, y) = with_rows(&x.mapv(|value| (6.0 * value).round()), &y, (0..150).chain([0]));
+    assert!(!is_counted_once(&x, &y));
+}
+
+#[test]
 fn near_copies_get_a_warning_and_other_rows_do_not() {
     let warns = |x: &Array2<f64>, y: &[f64]| {
         let dataset = Dataset::from_arrays(x.view(), y);
