@@ -12,7 +12,7 @@ use siri_runner::{
 };
 
 use crate::console::{self, count};
-use crate::{Outcome, Status};
+use crate::{Outcome, Status, invocation};
 
 /// Without a terminal, progress is logged after the first of these, and then at the second.
 const LOG_TIMES: [Duration; 2] = [Duration::from_secs(10), Duration::from_secs(60)];
@@ -79,15 +79,10 @@ impl StudyOptions {
 
 /// Reads a study file or, failing that, the shipped study of that name.
 pub fn study_file(path: &Path, data_dir: Option<&Path>) -> Outcome<StudyFile> {
-    let name = path.to_str().map(|text| text.strip_suffix(".toml").unwrap_or(text));
-    match StudyFile::shipped_subjects().map(|study| study.0).find(|&shipped| Some(shipped) == name)
-    {
-        Some(shipped) if !path.is_file() => {
-            console::note(format!("Using the shipped study `{shipped}`."));
-            Ok(StudyFile::shipped(shipped)?.with_data_dir(data_dir))
-        }
-        _ => Ok(StudyFile::read(path)?.with_data_dir(data_dir)),
+    if let Some(name) = StudyFile::shipped_at(path) {
+        console::note(format!("Using the shipped study `{name}`."));
     }
+    Ok(StudyFile::find(path)?.with_data_dir(data_dir))
 }
 
 /// Reads a results folder, with a warning if part of it is unreadable.
@@ -110,9 +105,7 @@ fn warn_of_damage(results: &Results, folder: &Path) {
 /// The manifest of this run of a shard.
 pub fn manifest(plan: &Plan, shard: Shard) -> Outcome<Manifest> {
     let mut manifest = Manifest::new(plan.study().clone())?;
-    let arguments =
-        std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned());
-    manifest.command = std::iter::once("siri".into()).chain(arguments).collect();
+    manifest.command = invocation::command_line().map(|word| word.display().to_string()).collect();
     manifest.shards.extend((shard != Shard::WHOLE).then_some(shard));
     Ok(manifest)
 }

@@ -1,7 +1,7 @@
 //! Files that a command writes, and the one guard against losing what is there.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 use crate::Outcome;
@@ -10,6 +10,8 @@ use crate::Outcome;
 #[derive(Clone, Copy)]
 pub enum Replace<'a> {
     Nothing,
+    /// Only the command's own earlier output, known by how it starts.
+    Starting(&'static str),
     /// Any but these inputs.
     AllBut(&'a [&'a Path]),
 }
@@ -28,6 +30,9 @@ impl<'a> Output<'a> {
             _ if path.is_dir() => "is a folder; name a file",
             Replace::Nothing if path.symlink_metadata().is_ok() => {
                 "exists already; choose another name"
+            }
+            Replace::Starting(start) if path.is_file() && !starts_with(path, start) => {
+                "exists and is not this command's output; choose another name"
             }
             Replace::AllBut(inputs)
                 if inputs.iter().any(|input| located(input) == located(path)) =>
@@ -56,6 +61,14 @@ impl<'a> Output<'a> {
     pub fn write_text(&self, text: &str) -> Outcome<()> {
         self.write(|mut file| file.write_all(text.as_bytes()))
     }
+}
+
+/// An empty file counts: it holds nothing to lose.
+fn starts_with(path: &Path, start: &str) -> bool {
+    let mut head = Vec::new();
+    let read =
+        File::open(path).and_then(|file| file.take(start.len() as u64).read_to_end(&mut head));
+    read.is_ok() && (head.is_empty() || head == start.as_bytes())
 }
 
 /// One spelling of a path whose folder exists, though the file may not yet.

@@ -1,8 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use siri_runner::{
-    Parameters, Setting, StudyFile, built_in_scenarios, parse_assignment, write_data,
-};
+use siri_runner::{Parameters, Setting, StudyFile, parse_assignment, write_data};
 
 use super::list::names;
 use crate::execution::study_file;
@@ -43,7 +41,7 @@ impl Generate {
     pub fn run(self) -> Outcome {
         let changes: Parameters =
             self.set.iter().map(|text| parse_assignment(text)).collect::<Result<_, _>>()?;
-        let is_study = self.names_a_study();
+        let is_study = StudyFile::is_meant_by(&self.scenario);
         let (seed, setting) = if is_study {
             let file = study_file(Path::new(&self.scenario), self.data_dir.as_deref())?;
             file.setting(self.setting.as_deref(), &changes)?
@@ -65,14 +63,5 @@ impl Generate {
         }
         console::write(|output| write_data(x.view(), y, output))?;
         Ok(Status::Success)
-    }
-
-    /// A built-in scenario's id goes before a file of the same name.
-    fn names_a_study(&self) -> bool {
-        let name = self.scenario.as_str();
-        built_in_scenarios().iter().all(|setting| setting.label != name)
-            && (name.ends_with(".toml")
-                || Path::new(name).exists()
-                || StudyFile::shipped(name).is_ok())
     }
 }

@@ -1,15 +1,14 @@
 use std::fmt::Write;
-use std::fs::File;
-use std::io::Read;
 use std::path::PathBuf;
 
 use siri_core::{Action, Fit};
 use siri_report::{Format, Table};
-use siri_runner::{Error, Plan, Program, Record, Registry, Setting};
+use siri_runner::{Plan, Program, Record, Registry, Setting, write_data};
 
 use super::list::names;
 use crate::console;
 use crate::execution::load_results;
+use crate::output::{Output, Replace};
 use crate::{Outcome, Status};
 
 /// Rerun one replicate of a stored study, step by step
@@ -58,20 +57,8 @@ impl Replay {
         let plan = Plan::new(study, &Registry::built_in())?;
         let (replicate, outcome) = plan.replay(&self.setting, &self.method, self.replicate)?;
         if let Some(path) = &self.data {
-            let mut start = [0; 3];
-            let read = path.is_file()
-                && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok();
-            if read && &start != b"x1," {
-                return Err(format!(
-                    "{} exists and is not a replicate's data; choose another name",
-                    path.display()
-                )
-                .into());
-            }
-            let write = |file| {
-                siri_runner::write_data(replicate.sample.x.view(), &replicate.sample.y, file)
-            };
-            File::create(path).and_then(write).map_err(Error::io("write", path))?;
+            let (x, y) = (replicate.sample.x.view(), &replicate.sample.y);
+            Output::claim(path, Replace::Starting("x1,"))?.write(|file| write_data(x, y, file))?;
         }
 
         let mut text = format!(

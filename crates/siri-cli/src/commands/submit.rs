@@ -141,7 +141,7 @@ impl Submit {
         }
         Ok(format!(
             "exec {} run {} {options} \\\n  --shard \"$SLURM_ARRAY_TASK_ID/{}\" --out \"$SLURM_ARRAY_TASK_ID\" --threads {}",
-            quote(std::env::current_exe()?)?,
+            launcher()?,
             quote(study)?,
             self.shards,
             resources.threads
@@ -177,5 +177,10 @@ fn prepare(plan: &Plan, folder: &Path, first: Shard, resumption: &Resumption) ->
 /// The jobs run in the folder of the shards, whose parent is the results folder.
 fn merge_script(shards: &[u64]) -> Outcome<String> {
     let folders: Vec<String> = shards.iter().map(u64::to_string).collect();
-    Ok(format!("exec {} merge .. {} --out ..", quote(std::env::current_exe()?)?, folders.join(" ")))
+    Ok(format!("exec {} merge .. {} --out ..", launcher()?, folders.join(" ")))
+}
+
+/// The command itself, for a shell.
+fn launcher() -> Outcome<String> {
+    Ok(crate::invocation::launcher()?.iter().map(quote).collect::<Outcome<Vec<_>>>()?.join(" "))
 }

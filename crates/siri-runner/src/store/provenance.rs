@@ -90,6 +90,8 @@ pub struct Machine {
     pub instructions: String,
 }
 
+static LIBRARY: OnceLock<std::path::PathBuf> = OnceLock::new();
+
 impl Program {
     /// The running program.
     pub fn current() -> Result<Self, Error> {
@@ -99,7 +101,10 @@ impl Program {
             None => {
                 // The link stays right even if the file is rebuilt while this runs.
                 let link = Path::new("/proc/self/exe");
-                let hash = fingerprint(link).or_else(|_| fingerprint(&std::env::current_exe()?));
+                let hash = match LIBRARY.get() {
+                    Some(library) => fingerprint(library),
+                    None => fingerprint(link).or_else(|_| fingerprint(&std::env::current_exe()?)),
+                };
                 let hash = hash.map_err(Error::io("read", Path::new("this program's own file")))?;
                 BUILD.get_or_init(|| hash)
             }
@@ -107,10 +112,10 @@ impl Program {
         Ok(Self { version: env!("CARGO_PKG_VERSION").into(), build: build.clone() })
     }
 
-    /// The build in another file, such as a library that an interpreter has loaded.
-    pub fn of_file(path: &Path) -> Result<Self, Error> {
-        let build = fingerprint(path).map_err(Error::io("read", path))?;
-        Ok(Self { version: env!("CARGO_PKG_VERSION").into(), build })
+    /// Says that this code is in a library that an interpreter has loaded, so that builds are told
+    /// apart by that file and not by the interpreter's. Call it before anything else.
+    pub fn loaded_from(library: &Path) {
+        LIBRARY.get_or_init(|| library.into());
     }
 }
 

@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 
 use siri_scenarios::{STUDIES, STUDIES_OF_DATA};
 
-use super::document::{Document, folder_of};
+use super::document::{Document, Section, folder_of};
 use super::generated::Generator;
 use super::grid::{Point, points};
 use super::limits::{MAX_BYTES, MAX_SETTINGS};
 use super::paths::{Folders, default_data_dir};
+use super::setting::built_in_scenarios;
 use super::{Setting, Study};
 use crate::error::unknown;
 use crate::{Error, Parameters, Registry};
@@ -20,12 +21,18 @@ pub struct StudyFile {
     text: String,
     path: PathBuf,
     data_dir: Option<PathBuf>,
+    more_methods: Vec<Parameters>,
 }
 
 impl StudyFile {
     /// A study's text. Messages name `path`, and paths in the study are relative to it.
     pub fn new(text: impl Into<String>, path: &Path) -> Self {
-        Self { text: text.into(), path: path.into(), data_dir: default_data_dir() }
+        Self {
+            text: text.into(),
+            path: path.into(),
+            data_dir: default_data_dir(),
+            more_methods: Vec::new(),
+        }
     }
 
     /// Reads a file in any common encoding.
@@ -52,6 +59,24 @@ impl StudyFile {
         }
     }
 
+    /// The shipped study that a path stands for, if there is no such file.
+    pub fn shipped_at(path: &Path) -> Option<&'static str> {
+        let name = path.to_str().map(|text| text.strip_suffix(".toml").unwrap_or(text));
+        let mut shipped = Self::shipped_subjects().map(|study| study.0);
+        shipped.find(|&shipped| Some(shipped) == name && !path.is_file())
+    }
+
+    /// A file or, failing that, the shipped study of that name.
+    pub fn find(path: &Path) -> Result<Self, Error> {
+        Self::shipped_at(path).map_or_else(|| Self::read(path), Self::shipped)
+    }
+
+    /// Whether a name means a study, and not a built-in scenario, whose id goes before any file.
+    pub fn is_meant_by(name: &str) -> bool {
+        built_in_scenarios().iter().all(|setting| setting.label != name)
+            && (name.ends_with(".toml") || Path::new(name).exists() || Self::shipped(name).is_ok())
+    }
+
     /// Each shipped study's name, and the first sentence of its opening comment.
     pub fn shipped_subjects() -> impl Iterator<Item = (&'static str, String)> {
         STUDIES.iter().chain(STUDIES_OF_DATA).map(|&(name, text)| {
@@ -67,9 +92,16 @@ impl StudyFile {
         Self { data_dir: folder.map(PathBuf::from).or(self.data_dir), ..self }
     }
 
+    /// Adds `[[method]]` sections, each given by its keys, after the file's own.
+    #[must_use]
+    pub fn with_methods(self, more_methods: Vec<Parameters>) -> Self {
+        Self { more_methods, ..self }
+    }
+
     /// The whole study.
     pub fn study(&self, registry: &Registry) -> Result<Study, Error> {
-        let document = Document::parse(&self.text, &self.path)?;
+        let mut document = Document::parse(&self.text, &self.path)?;
+        document.methods.extend(self.more_methods.iter().cloned().map(Section::new));
         Study::resolve(&document, &self.path, &self.folders(), registry)
     }
 
