@@ -56,3 +56,16 @@ fn codes_without_labels_and_covariates_for_the_lasso_are_refused() {
     assert!(message(dataset().with_levels("age", ["a"]).unwrap()).contains("whole numbers"));
     assert!(message(dataset().with_given(["age"]).unwrap()).contains("option `given`"));
 }
+
+/// The fixture was fitted to y = dose + 8 in the east, dose in the north and dose − 8 in the south.
+#[test]
+fn a_model_of_version_2_still_predicts() {
+    let model = SavedModel::from_json(include_bytes!("../fixtures/model_v2.json")).unwrap();
+    let mut options = siri::table::Options::default();
+    model.prepare(&mut options, false);
+    let new = siri::table::Source::bytes("new", b"dose,site\n1,south\n1,east\n1,north\n");
+    let predictions = model.predict(siri::table::read(new, &options).unwrap().x.view()).unwrap();
+    let Values::Numeric(predicted) = predictions.values else { panic!() };
+    assert!(predicted.iter().zip([-7.0, 9.0, 1.0]).all(|(a, b)| (a - b).abs() < 0.1));
+    assert!(model.describe_slices().unwrap().contains("slice5"));
+}

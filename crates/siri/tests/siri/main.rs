@@ -17,3 +17,14 @@ fn sorted<T: Ord + Clone>(items: &[T]) -> Vec<T> {
     items.sort();
     items
 }
+
+/// The example itself runs as a doctest, where every dependency of this crate is in reach.
+#[test]
+fn the_readmes_example_names_no_crate_but_siri() {
+    let readme = include_str!("../../../../README.md");
+    let example = readme.split("```rust").nth(1).unwrap().split("```").next().unwrap();
+    let words = example.split(|c: char| !(c.is_alphanumeric() || "_:".contains(c)));
+    let roots = words.filter_map(|word| Some(word.split_once("::")?.0));
+    let crates: Vec<_> = roots.filter(|root| root.starts_with(char::is_lowercase)).collect();
+    assert!(!crates.is_empty() && crates.iter().all(|&root| root == "siri"), "{crates:?}");
+}
