@@ -26,7 +26,8 @@ cargo install --quiet --locked --git "file://$scratch/source" --root "$scratch/g
 try git
 
 rm -f "$CARGO_TARGET_DIR"/package/*.crate
-(cd "$scratch/source" && cargo package --quiet --workspace --exclude siri-compat --no-verify)
+(cd "$scratch/source" && cargo package --quiet --workspace --exclude siri-compat --exclude siri-bindings \
+    --exclude siri-python --exclude siri-r --no-verify)
 mkdir "$scratch/crates"
 patches=()
 for crate in "$CARGO_TARGET_DIR"/package/*.crate; do

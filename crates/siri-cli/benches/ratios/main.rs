@@ -12,7 +12,7 @@ use measure::Sheet;
 
 type Section = (&'static str, fn(&mut Sheet));
 
-const SECTIONS: [Section; 9] = [
+const SECTIONS: [Section; 10] = [
     ("fit", fits::tuned_fit),
     ("r", programs::r_packages),
     ("functions", programs::function_calls),
@@ -22,6 +22,7 @@ const SECTIONS: [Section; 9] = [
     ("large", fits::large_fit),
     ("study", programs::studies),
     ("csv", programs::csv),
+    ("packages", programs::packages),
 ];
 
 fn main() {

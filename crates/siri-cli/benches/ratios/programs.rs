@@ -5,11 +5,13 @@ use std::io::{BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use siri_core::Context;
 use siri_runner::{Metric, Plan, Registry, Results, Study};
 use siri_table::{Options, Source};
 
 use crate::measure::{
-    Amount, Sheet, Target, peak_memory, peak_of, pool, printed_by, replicate, seconds, side_by_side,
+    Amount, Sheet, Target, fit, method, peak_memory, peak_of, pool, printed_by, replicate, seconds,
+    side_by_side,
 };
 
 fn script(name: &str) -> PathBuf {
@@ -81,6 +83,28 @@ pub fn function_calls(sheet: &mut Sheet) {
         let each = (long - short) / (VARIANTS * (REPLICATES[1] - REPLICATES[0])) as f64;
         let work = format!("A fit of a trivial function in {language}");
         sheet.row(&work, "its budget", Amount::Seconds(each, BUDGET), Target::AtMost(1.0));
+    }
+}
+
+/// A call through each installed package, which draws the same data and times itself.
+pub fn packages(sheet: &mut Sheet) {
+    const ROUNDS: usize = 5;
+    let (data, plus) = (replicate(1000, 10_000, 1), method("siri-plus", &[]));
+    for (language, program, file) in [("Python", "python3", "call.py"), ("R", "Rscript", "call.R")]
+    {
+        let mut calls = Vec::new();
+        let mut call =
+            || calls.push(printed_by(Command::new(program).arg(script("bench").join(file))));
+        let [ours, _] =
+            side_by_side(ROUNDS, [&mut || fit(&plus, &data, Context::new(1)), &mut call]);
+        calls.sort_by(f64::total_cmp);
+        let work = format!("A `siri-plus` selection from {language}, n = 1000, p = 10,000");
+        sheet.row(
+            &work,
+            "the Rust fit",
+            Amount::Seconds(calls[ROUNDS / 2], ours),
+            Target::AtMost(1.1),
+        );
     }
 }
 

@@ -1,0 +1,125 @@
+"""Arrays and data frames, as the native half takes them."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from ._native import Table, Values
+
+Data: TypeAlias = Any
+"""An array, a list, or a pandas or polars frame or series."""
+
+
+class SiriWarning(UserWarning):
+    """Something that did not stop a selection, but bears on it."""
+
+
+def warn(messages: Iterable[str]) -> None:
+    """Issues warnings from the place where this package was called."""
+    level, frame = 2, sys._getframe(1)
+    while frame.f_back and Path(frame.f_code.co_filename).parent == Path(__file__).parent:
+        level, frame = level + 1, frame.f_back
+    for message in messages:
+        warnings.warn(message, SiriWarning, stacklevel=level)
+
+
+def is_frame(x: Data) -> bool:
+    """Whether this is a pandas or a polars frame."""
+    return isinstance(x, pd.DataFrame) or hasattr(x, "iter_columns")
+
+
+def numbers(argument: str, array: Data) -> NDArray[np.float64]:
+    """An array as float64. One that is so already is not copied."""
+    if np.iscomplexobj(array):
+        raise ValueError(f"`{argument}` holds complex numbers, and must hold real ones")
+    try:
+        if np.ma.isMaskedArray(array):
+            array = np.ma.filled(array.astype(np.float64), np.nan)
+        return np.require(np.asarray(array), dtype=np.float64, requirements="A")
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"`{argument}` must hold numbers ({error}); pass categories in a data frame"
+        ) from None
+
+
+def label(value: object) -> str:
+    """A level or a class as R and spreadsheets write it, so that saved models carry over."""
+    return str(value).upper() if isinstance(value, bool | np.bool_) else str(value)
+
+
+def values(argument: str, column: Data) -> Values:
+    """One variable: numbers with NaN for a gap, or labels with None."""
+    if hasattr(column, "is_null"):
+        is_numeric = column.dtype.is_numeric()
+        column = (
+            column.cast(float).to_numpy()
+            if is_numeric
+            else pd.Series(column.to_list(), dtype=object)
+        )
+    series = pd.Series(column, copy=False)
+    kind = pd.api.types.infer_dtype(series, skipna=True)
+    if kind == "complex":
+        raise ValueError(f"`{argument}` holds complex numbers, and must hold real ones")
+    if kind in ("floating", "integer", "mixed-integer-float", "decimal", "empty"):
+        return numbers(argument, series.to_numpy(dtype=np.float64, na_value=np.nan))
+    pairs = zip(series.astype(object), series.isna(), strict=True)
+    return [None if gap else label(value) for value, gap in pairs]
+
+
+def table(x: Data, argument: str = "X") -> Table:
+    """The predictors. Those without names are called x1, x2, ..., as in `simulate`."""
+    if hasattr(x, "toarray") and hasattr(x, "nnz"):
+        raise ValueError(f"`{argument}` is sparse, and must be dense: pass {argument}.toarray()")
+    if not is_frame(x):
+        matrix = numbers(argument, x)
+        if matrix.ndim != 2:
+            raise ValueError(
+                f"`{argument}` must have rows and columns, but its shape is {matrix.shape}"
+            )
+        return [f"x{j + 1}" for j in range(matrix.shape[1])], len(matrix), matrix
+    is_named = all(isinstance(name, str) for name in x.columns)
+    names = [name if is_named else f"x{j + 1}" for j, name in enumerate(x.columns)]
+    if isinstance(x, pd.DataFrame):
+        if all(isinstance(kind, np.dtype) and kind.kind in "fiu" for kind in set(x.dtypes)):
+            return names, len(x), numbers(argument, x.to_numpy())
+        columns = [column for _, column in x.items()]
+    else:
+        columns = list(x.iter_columns())
+    return (
+        names,
+        len(x),
+        [values(name, column) for name, column in zip(names, columns, strict=True)],
+    )
+
+
+def response(y: Data, rows: int) -> Values:
+    """The response, checked against the predictors' rows."""
+    if y is None or isinstance(y, str):
+        raise ValueError("`y` must hold the response, or name a column of the data frame `X`")
+    shape = getattr(y, "shape", None) or np.shape(y)
+    if shape == (rows, 1):
+        y = np.asarray(y)[:, 0]
+    elif shape != (rows,):
+        raise ValueError(
+            f"`y` must have one value for each of the {rows} rows of `X`; its shape is {shape}"
+        )
+    return values("y", y)
+
+
+def split(x: Data, y: Data) -> tuple[Data, Data, str]:
+    """The predictors, the response and its name, where `y` may name a column of `x`."""
+    if not (isinstance(y, str) and is_frame(x)):
+        name = getattr(y, "name", None)
+        return x, y, name if isinstance(name, str) and name.strip() else "y"
+    if y not in x.columns:
+        raise ValueError(f"`y` is {y!r}, which is no column of `X`")
+    return (x.drop(columns=y) if isinstance(x, pd.DataFrame) else x.drop(y)), x[y], y

@@ -1,0 +1,243 @@
+"""Selection as scikit-learn estimators."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin
+from sklearn.feature_selection import SelectorMixin
+from sklearn.utils import Tags, check_random_state, column_or_1d
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+
+from . import _data
+from ._arguments import Columns
+from ._data import Data
+from ._selection import Selection, select
+
+# Two slices of three rows.
+FEWEST_ROWS = 6
+# A response of integers with no more values than this is taken for the codes of classes.
+MOST_CODES = 10
+
+
+class _Siri(BaseEstimator):
+    """The parameters and the fit that the three estimators share."""
+
+    def __init__(
+        self,
+        method: str = "siri-plus",
+        *,
+        goal: str | None = None,
+        false_selections: float | None = None,
+        fdr: float | None = None,
+        parameters: Mapping[str, object] | None = None,
+        given: Columns = None,
+        factors: Columns = None,
+        missing: str = "error",
+        random_state: int | np.random.RandomState | None = 1,
+        n_jobs: int | None = None,
+    ) -> None:
+        self.method = method
+        self.goal = goal
+        self.false_selections = false_selections
+        self.fdr = fdr
+        self.parameters = parameters
+        self.given = given
+        self.factors = factors
+        self.missing = missing
+        self.random_state = random_state
+        self.n_jobs = n_jobs
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.target_tags.required = True
+        tags.input_tags.allow_nan = self.missing != "error"
+        return tags
+
+    def _checked(self, X: Data, *, reset: bool) -> Data:
+        """A frame keeps its categories; anything else becomes an array of numbers."""
+        if not _data.is_frame(X):
+            X = check_array(
+                X,
+                dtype=np.float64,
+                ensure_all_finite=True if self.missing == "error" else "allow-nan",
+                ensure_min_samples=FEWEST_ROWS if reset else 1,
+                estimator=self,
+                input_name="X",
+            )
+        return validate_data(self, X, reset=reset, skip_check_array=True)
+
+    def _target(self, y: Data) -> Data:
+        if y is None:
+            raise ValueError(
+                f"{type(self).__name__} requires y to be passed, but the target y is None"
+            )
+        return y if hasattr(y, "name") else column_or_1d(y, warn=True)
+
+    def _select(self, X: Data, y: Data, *, categorical: bool) -> Selection:
+        own = {"goal": self.goal, "false_selections": self.false_selections, "fdr": self.fdr}
+        parameters: dict[str, Any] = dict(self.parameters or {})
+        parameters.update({key: value for key, value in own.items() if value is not None})
+        state = self.random_state
+        seed = (
+            state if isinstance(state, Integral) else check_random_state(state).randint(2**31 - 1)
+        )
+        found = select(
+            X,
+            y,
+            method=self.method,
+            given=self.given,
+            factors=self.factors,
+            categorical=categorical,
+            missing=self.missing,
+            seed=int(seed),
+            n_jobs=self.n_jobs,
+            **parameters,
+        )
+        self.selected_ = np.array(found.columns, dtype=int)
+        self.support_ = found.support
+        self.evidence_, self.signals_ = found.evidence, found.signals
+        self.interactions_ = found.interactions
+        return found
+
+    def _apply(self, X: Data) -> tuple[NDArray[Any], pd.DataFrame]:
+        check_is_fitted(self)
+        _, rows, cells = _data.table(self._checked(X, reset=False))
+        # Columns go by position, as they do throughout scikit-learn.
+        unnamed = [f"x{j + 1}" for j in range(self.n_features_in_)]
+        names = list(getattr(self, "feature_names_in_", unnamed))
+        missing = "error" if self.missing == "error" else "median"
+        predictions: tuple[NDArray[Any], pd.DataFrame] = self.model_._apply(
+            (names, rows, cells), missing
+        )
+        return predictions
+
+
+class SiriSelector(SelectorMixin, _Siri):
+    """Keeps the features that drive the target, through interactions and unequal variance too.
+
+    A target of labels, or of integers with at most ten values, is taken for classes.
+
+    Args:
+        method: Any id that `siri_select.methods` lists.
+        goal: For siri-plus: the features that are "needed" (the default), all that are
+            "relevant", or those that "predict" best.
+        false_selections: For siri-plus: the expected number of irrelevant features kept.
+        fdr: For siri-plus: hold this false discovery rate instead.
+        parameters: Any other parameters of the method, by name.
+        given: Covariates, by name or position: always adjusted for, and never selected.
+        factors: Columns of numbers to read as categories.
+        missing: On a missing number in training: "error", "drop" its row, or fill in the
+            "median". Unless it is "error", predictions fill in the training median.
+        random_state: The source of all randomness. The default is the command's seed.
+        n_jobs: The threads to use; -1 is every core.
+
+    Attributes:
+        selected_: The positions of the selected features, in order of entry.
+        support_: A mask of them.
+        evidence_, signals_, interactions_: The frames of `siri_select.Selection`.
+
+    >>> from siri_select import simulate
+    >>> X = simulate(formula="x1 * x2 + 0.2 * eps", n=300, p=50)
+    >>> y = X.pop("y")
+    >>> SiriSelector().fit(X, y).get_feature_names_out().tolist()
+    ['x1', 'x2']
+    """
+
+    def fit(self, X: Data, y: Data) -> Self:
+        """Selects features."""
+        X, y = self._checked(X, reset=True), self._target(y)
+        array = np.asarray(y)
+        self._select(
+            X, y, categorical=array.dtype.kind in "iu" and len(np.unique(array)) <= MOST_CODES
+        )
+        return self
+
+    def transform(self, X: Data) -> Data:
+        """The selected columns. Those of a frame with categories stay in a frame."""
+        check_is_fitted(self)
+        if not _data.is_frame(X) or all(_is_number(kind) for kind in X.dtypes):
+            return super().transform(X)
+        X, columns = self._checked(X, reset=False), np.flatnonzero(self.support_).tolist()
+        return X.iloc[:, columns] if isinstance(X, pd.DataFrame) else X[:, columns]
+
+    def _get_support_mask(self) -> NDArray[np.bool_]:
+        check_is_fitted(self)
+        return self.support_
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
+        return tags
+
+
+def _is_number(kind: Data) -> bool:
+    return kind.is_numeric() if hasattr(kind, "is_numeric") else kind.kind in "fiu"
+
+
+class SiriRegressor(RegressorMixin, _Siri):
+    """Selects features, and predicts a number from them.
+
+    It has the parameters and attributes of `SiriSelector`, and `model_`, which can be saved.
+
+    >>> from siri_select import simulate
+    >>> X = simulate(formula="x1 * x2 + 0.2 * eps", n=400, p=20)
+    >>> y = X.pop("y")
+    >>> SiriRegressor().fit(X[:300], y[:300]).score(X[300:], y[300:]) > 0.8
+    True
+    """
+
+    def fit(self, X: Data, y: Data) -> Self:
+        """Selects features and fits the model."""
+        X, y = self._checked(X, reset=True), self._target(y)
+        y = pd.Series(_data.numbers("y", y), name=getattr(y, "name", None))
+        self.model_ = self._select(X, y, categorical=False).model
+        return self
+
+    def predict(self, X: Data) -> NDArray[np.float64]:
+        """The predicted number of each row."""
+        return self._apply(X)[0]
+
+
+class SiriClassifier(ClassifierMixin, _Siri):
+    """Selects features, and predicts a class from them.
+
+    It has the parameters and attributes of `SiriSelector`, `classes_`, and `model_`, which can
+    be saved.
+
+    >>> from siri_select import simulate
+    >>> X = simulate(formula="x1 * x2 > 0", n=400, p=20)
+    >>> y = X.pop("y").map({0: "unlike", 1: "alike"})
+    >>> SiriClassifier().fit(X[:300], y[:300]).score(X[300:], y[300:]) > 0.8
+    True
+    """
+
+    def fit(self, X: Data, y: Data) -> Self:
+        """Selects features and fits the model."""
+        X, y = self._checked(X, reset=True), self._target(y)
+        known = np.asarray(y)[~pd.isna(np.asarray(y))]
+        check_classification_targets(known)
+        self.classes_ = np.unique(known)
+        if len(self.classes_) < 2:
+            raise ValueError("`y` has one class, and needs at least two")
+        self.model_ = self._select(X, y, categorical=True).model
+        return self
+
+    def predict(self, X: Data) -> NDArray[Any]:
+        """The likeliest class of each row."""
+        return self._apply(X)[0]
+
+    def predict_proba(self, X: Data) -> NDArray[np.float64]:
+        """Rows by `classes_`. A method without probabilities gives 1 to the class it predicts."""
+        predicted, probabilities = self._apply(X)
+        if probabilities.shape[1] == 0:
+            return np.asarray(predicted[:, None] == self.classes_, dtype=np.float64)
+        return np.asarray(
+            probabilities.reindex(columns=self.classes_, fill_value=0.0), dtype=np.float64
+        )

@@ -1,0 +1,59 @@
+# Predicting, saving and loading.
+
+model_text <- function(object) {
+  if (!inherits(object, "siri_model")) {
+    stop("`object` must come from siri() or siri_load()", call. = FALSE)
+  }
+  if (is.null(object[["model"]])) {
+    stop("the method `", object$method, "` gives no model to predict with", call. = FALSE)
+  }
+  object[["model"]]
+}
+
+predict.siri_model <- function(object, newdata, type = c("response", "prob"), missing = "drop",
+                               ...) {
+  type <- match.arg(type)
+  if (base::missing(newdata)) {
+    if (is.null(object[["x"]])) {
+      stop("a loaded model has no training data, so `newdata` is needed", call. = FALSE)
+    }
+    newdata <- object[["x"]]
+  } else if (!is.null(object$computed)) {
+    newdata <- with_terms(as.data.frame(newdata), object$computed, object$environment)
+  }
+  table <- as_table(newdata, "newdata")
+  found <- perform("predict", list(model = model_text(object), missing = missing), table)
+  # A row that was dropped for its gaps has no place, and so gets NA.
+  place <- match(seq_len(table$rows), from_one(found$rows))
+  if (type == "prob") {
+    groups <- texts(found$groups)
+    cells <- as.double(unlist(found$probabilities))
+    kept <- matrix(cells, length(found$rows), length(groups), byrow = TRUE, list(NULL, groups))
+    return(kept[place, , drop = FALSE])
+  }
+  if (length(found$classes) == 0) {
+    return(as.double(unlist(found$values))[place])
+  }
+  classes <- if (is.null(object$classes)) factor(found$classes, found$classes) else object$classes
+  classes[from_one(found$values)[place]]
+}
+
+siri_save <- function(object, file) {
+  writeLines(model_text(object), file, sep = "", useBytes = TRUE)
+  invisible(file)
+}
+
+siri_load <- function(file) {
+  found <- tryCatch(
+    perform("load", list(file = path.expand(file))),
+    error = function(error) stop(file, ": ", conditionMessage(error), call. = FALSE)
+  )
+  found$predictors <- texts(found$predictors)
+  structure(found, class = "siri_model")
+}
+
+print.siri_model <- function(x, ...) {
+  predictors <- if (length(x$predictors) > 0) toString(x$predictors) else "no predictor"
+  writeLines(strwrap(paste("A", x$method, "model on", predictors), exdent = 2))
+  invisible(x)
+}

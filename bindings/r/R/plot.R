@@ -1,0 +1,114 @@
+# The fitted effect of each selected variable and of each interaction, in base graphics.
+
+grid_points <- 25
+rows_averaged <- 200
+most_panels <- 12
+# A partner with more values than this is held at its low, middle and high ones.
+few_values <- 4
+palette <- c("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1f2933")
+
+# Up to `most` values of a variable: its commonest levels, all its values, or these quantiles.
+typical <- function(values, most, shares) {
+  values <- values[!is.na(values)]
+  if (is.character(values)) {
+    return(sort(utils::head(names(sort(table(values), decreasing = TRUE)), most)))
+  }
+  distinct <- sort(unique(values))
+  if (length(distinct) <= most) distinct else unique(stats::quantile(values, shares, names = FALSE))
+}
+
+# Rows by the prediction, or by the probability of each class but the first.
+outputs <- function(fit, x) {
+  fit$computed <- NULL
+  predicted <- function(type) suppressWarnings(predict(fit, x, type, missing = "median"))
+  if (is.null(fit$classes)) {
+    return(cbind(predicted("response")))
+  }
+  probabilities <- predicted("prob")
+  if (ncol(probabilities) == 0) {
+    probabilities <- outer(predicted("response"), fit$classes, "==")
+  }
+  probabilities[, -1, drop = FALSE]
+}
+
+# The mean outputs at each value of `grid`, with the variables in `held` fixed.
+dependence <- function(fit, name, grid, held = list()) {
+  rows <- unique(round(seq(1, nrow(fit$x), length.out = rows_averaged)))
+  x <- fit$x[rep(rows, length(grid)), , drop = FALSE]
+  x[names(held)] <- held
+  x[[name]] <- rep(grid, each = length(rows))
+  rowsum(outputs(fit, x) + 0, rep(seq_along(grid), each = length(rows))) / length(rows)
+}
+
+# The axes of a panel. A category's levels stand at 1, 2, and so on.
+draw_axes <- function(fit, name, grid, reach, heights, outcome, ...) {
+  is_category <- is.character(grid)
+  graphics::plot(
+    if (is_category) c(0.5, length(grid) + 0.5) else range(reach, finite = TRUE),
+    if (is.null(fit$classes)) range(heights, finite = TRUE) else 0:1,
+    type = "n", xlab = name, ylab = outcome, xaxt = if (is_category) "n" else "s", ...
+  )
+  if (is_category) graphics::axis(1, seq_along(grid), grid)
+}
+
+draw_curves <- function(grid, curves, keys) {
+  type <- if (is.character(grid)) "p" else "l"
+  graphics::matlines(places(grid, grid), curves, type, col = palette, lty = 1, lwd = 2, pch = 16)
+  if (length(keys) > 1) graphics::legend("top", keys, col = palette, lwd = 2, bty = "n", cex = 0.8)
+}
+
+places <- function(values, grid) if (is.character(grid)) match(values, grid) else values
+
+grid_of <- function(fit, name) typical(fit$x[[name]], grid_points, stats::ppoints(grid_points))
+
+first_outcome <- function(fit) {
+  if (is.null(fit$classes)) fit$response else paste("Probability of", fit$classes[2])
+}
+
+draw_effect <- function(fit, name, ...) {
+  grid <- grid_of(fit, name)
+  curves <- dependence(fit, name, grid)
+  if (!is.null(fit$classes)) {
+    outcome <- if (length(fit$classes) > 2) "Probability" else first_outcome(fit)
+    draw_axes(fit, name, grid, grid, curves, outcome, ...)
+    return(draw_curves(grid, curves, as.character(fit$classes[-1])))
+  }
+  across <- places(fit$x[[name]], grid)
+  residuals <- as.double(fit$y) - outputs(fit, fit$x)
+  heights <- stats::approx(places(grid, grid), curves, across, rule = 2)$y + residuals
+  draw_axes(fit, name, grid, across, c(curves, heights), fit$response, ...)
+  graphics::points(across, heights, col = "grey70", pch = 16, cex = 0.5)
+  draw_curves(grid, curves, NULL)
+}
+
+draw_interaction <- function(fit, name, partner, ...) {
+  grid <- grid_of(fit, name)
+  held <- typical(fit$x[[partner]], few_values, c(0.1, 0.5, 0.9))
+  curve <- function(value) dependence(fit, name, grid, stats::setNames(list(value), partner))[, 1]
+  curves <- vapply(held, curve, numeric(length(grid)))
+  draw_axes(fit, name, grid, grid, curves, first_outcome(fit), ...)
+  draw_curves(grid, curves, paste(partner, "=", if (is.numeric(held)) signif(held, 3) else held))
+}
+
+plot.siri <- function(x, which = x$selected, interactions = TRUE, ...) {
+  model_text(x)
+  which <- intersect(unlist(named_columns(which, "which", x$selected)), x$predictors)
+  is_shown <- function(group) interactions && all(group %in% c(which, x$given))
+  panels <- utils::head(c(as.list(which), Filter(is_shown, x$interactions)), most_panels)
+  if (length(panels) == 0) {
+    message("No variable was selected, so there is nothing to plot.")
+    return(invisible(x))
+  }
+  columns <- ceiling(sqrt(length(panels)))
+  layout <- c(ceiling(length(panels) / columns), columns)
+  before <- graphics::par(mfrow = layout, mar = c(4, 4, 1, 1))
+  on.exit(graphics::par(before))
+  for (panel in panels) {
+    if (length(panel) == 1) {
+      draw_effect(x, panel, ...)
+    } else {
+      draw_interaction(x, panel[1], panel[2], ...)
+    }
+  }
+  invisible(x)
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(siri)
+
+test_check("siri")

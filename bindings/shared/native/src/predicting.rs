@@ -1,0 +1,42 @@
+//! Predicting from a saved model.
+
+use serde_json::{Value, json};
+use siri::SavedModel;
+use siri::ndarray::Array2;
+use siri::table::{Values, find_name, from_columns};
+
+use crate::frame::{Frame, is_loss, options};
+use crate::{Failure, Job};
+
+/// The predicted `values` and the `probabilities` of the `groups`, row by row, for the `rows` that
+/// the rule for missing values keeps. A class is given by its place in `classes`.
+pub fn predict(job: &Job, model: &[u8], x: &Frame, missing: &str) -> Result<Value, Failure> {
+    let model = SavedModel::from_json(model)?;
+    let column = |name: &str| {
+        let place = find_name(name, &x.names).or_else(|| x.place_of(&name.into()));
+        let absent =
+            || Failure::Input(format!("the new data lack `{name}`, which the model reads"));
+        Ok(x.column(place.ok_or_else(absent)?))
+    };
+    let columns: Vec<_> = model.predictors().map(column).collect::<Result<_, Failure>>()?;
+    let mut options = options(missing)?;
+    model.prepare(&mut options, false);
+    let (values, rows, notices) = match columns.is_empty() || x.rows == 0 {
+        true => (Array2::zeros((x.rows, columns.len())), (0..x.rows).collect(), Vec::new()),
+        false => from_columns(&columns, &options)
+            .map(|table| (table.x, table.positions, table.notices))?,
+    };
+    let predictions = model.predict(values.view())?;
+    let warnings = notices.iter().filter(|notice| is_loss(notice));
+    Ok(json!({
+        "values": match predictions.values {
+            Values::Numeric(values) => json!(values),
+            Values::Classes { codes, .. } => json!(codes),
+        },
+        "rows": rows,
+        "classes": model.classes(),
+        "groups": predictions.groups,
+        "probabilities": predictions.probabilities.iter().collect::<Vec<_>>(),
+        "warnings": warnings.map(|notice| job.worded(&notice.to_string())).collect::<Vec<_>>(),
+    }))
+}

@@ -1,0 +1,87 @@
+//! Selecting and screening.
+
+use serde::Deserialize;
+use serde_json::{Value, json};
+use siri::report::{Format, Style, selection, selection_details};
+use siri::table::Column;
+use siri::{Analysis, Catalogue, Parameters, Response, ScreenOptions, Selector};
+
+use crate::frame::{Frame, Prepared, Reading};
+use crate::{Failure, Job, parse};
+
+const PLAIN: Style = Style { format: Format::Text, colour: false };
+
+#[derive(Deserialize)]
+struct Select {
+    #[serde(flatten)]
+    reading: Reading,
+    method: String,
+    parameters: Parameters,
+    seed: u64,
+    stability: Option<usize>,
+}
+
+/// The analysis, and its JSON as the command prints it. That also has the frame's `columns` that
+/// were selected, a row of each class in `class_rows`, the `model` as text, and the printed
+/// `summary` and `details`.
+pub fn select<'a>(
+    job: &Job,
+    (x, y): (&Frame<'a>, Column<'a>),
+    request: Value,
+) -> Result<(Analysis, Value), Failure> {
+    let Select { reading, method, parameters, seed, stability } = parse(request)?;
+    let method = Catalogue::built_in().configure(&method, &parameters)?;
+    let Prepared { dataset, rows } = x.prepare(y, &reading)?;
+    let selector = Selector::from(method).watched_by(&job.progress);
+    let mut analysis = siri::analyse(&dataset, &selector, seed)?;
+    let repeat = |subsamples| siri::stability(&dataset, &selector, subsamples, seed, &|| ());
+    analysis.stability = stability.map(repeat).transpose()?;
+    analysis.reword(|message| job.worded(message));
+
+    let class_row = |class: usize| match &dataset.y {
+        Response::Classes(codes) => codes.iter().position(|&code| code == class).map(|at| rows[at]),
+        Response::Numeric(_) => None,
+    };
+    let mut value = serde_json::to_value(&analysis)?;
+    value["columns"] = analysis.selected.iter().map(|name| x.place_of(name)).collect();
+    value["class_rows"] = (0..analysis.classes.len()).map(class_row).collect();
+    value["model"] = analysis.model.as_ref().map(|model| model.to_json()).into();
+    value["summary"] = selection(&analysis, PLAIN).into();
+    value["details"] = selection_details(&analysis, PLAIN).into();
+    Ok((analysis, value))
+}
+
+#[derive(Deserialize)]
+struct Screen {
+    #[serde(flatten)]
+    reading: Reading,
+    top: Option<usize>,
+    /// `slices` and `transform`.
+    parameters: Parameters,
+}
+
+/// The screening's JSON, as the command prints it.
+pub fn screen<'a>(
+    job: &Job,
+    (x, y): (&Frame<'a>, Column<'a>),
+    request: Value,
+) -> Result<Value, Failure> {
+    let Screen { reading, top, parameters } = parse(request)?;
+    let options = ScreenOptions::configure(&parameters)?.top(top.unwrap_or(usize::MAX));
+    let Prepared { dataset, .. } = x.prepare(y, &reading)?;
+    let mut screening = siri::screen(&dataset, &options)?;
+    screening.warnings = screening.warnings.iter().map(|w| job.worded(w)).collect();
+    Ok(serde_json::to_value(screening)?)
+}
+
+/// A record for each parameter of each built-in method.
+pub fn methods() -> Value {
+    let catalogue = Catalogue::built_in();
+    let records = catalogue.kinds().iter().flat_map(|kind| {
+        kind.parameters().into_iter().map(|(name, default, meaning)| {
+            let default = siri::study::show_value(&default);
+            json!({"method": kind.id(), "parameter": name, "default": default, "meaning": meaning})
+        })
+    });
+    records.collect()
+}
