@@ -8,7 +8,7 @@ use crate::dataset::AnyDataset;
 use crate::saved::prediction_error;
 use crate::{
     Analysis, Candidate, Dataset, Error, Finding, Loss, Matrix, PathStep, Performance, SavedModel,
-    ScreenOptions, Selector, StandIns, Variable, near_copies, shape,
+    ScreenOptions, Selector, StandIns, Variable, shape,
 };
 
 /// Selects variables, on the current rayon pool, and describes the result.
@@ -34,7 +34,6 @@ fn analyse_any(dataset: &AnyDataset, selector: &Selector, seed: u64) -> Result<A
         analysis.warnings.extend(shape::warnings(dataset, &fit.selected, selector.transform));
     }
     analysis.warnings.extend(shape::coded_response(dataset));
-    analysis.warnings.extend(near_copies::warning(&data));
     // A method that does not slice may run on a response that cannot be sliced.
     let slices = selector.slices.unwrap_or(ScreenOptions::default().slices);
     let slicing = Slicing::new(&dataset.y, slices).ok();

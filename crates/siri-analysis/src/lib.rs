@@ -9,7 +9,6 @@ mod by_slice;
 mod dataset;
 mod dependence;
 mod error;
-mod near_copies;
 mod pairs;
 pub mod real_data;
 mod saved;

@@ -33,6 +33,7 @@ mod folds;
 mod held_out;
 mod method;
 pub mod model;
+mod near_copies;
 mod progress;
 #[cfg(feature = "lapack")]
 pub mod reference;

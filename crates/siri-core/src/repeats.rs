@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use ndarray::Axis;
 use siri_math::distribution::chi_square_tail;
-use siri_math::words::count;
+use siri_math::words::{count, thousands};
 
+use crate::near_copies::NearCopies;
 use crate::{Context, Data, Error, Fit, Method, Warning};
 
 /// Correlated columns make equal pairs of rows commoner than independent ones do: by this factor, say.
@@ -15,28 +16,59 @@ const LEVEL: f64 = 1e-4;
 /// A column is discrete if a row shares its value with this many others, which copies seldom do.
 const ROWS_A_VALUE: f64 = 10.0;
 
-/// A method that sees each row once, if the data repeat rows in a way that chance cannot explain.
-/// The repeats that a few discrete columns produce are kept.
+/// Past this many rows, finding every near copy would take longer than a fit. Copies also inflate
+/// the evidence too little there for a search to run away.
+const MOST_THINNED_ROWS: usize = 5000;
+
+/// A method that sees each row once, if the data repeat rows, exactly or nearly, in a way that
+/// chance cannot explain. The repeats that a few discrete columns produce are kept.
 pub struct OnDistinctRows<'a>(pub &'a dyn Method);
 
 impl Method for OnDistinctRows<'_> {
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
-        let Some(rows) = distinct_rows(data) else { return self.0.fit(data, context) };
-        let (x, y) = (data.x().select(Axis(0), &rows), data.y().subset(&rows));
-        let note = format!(
-            "the data have {} but only {} distinct, more repeats than chance explains, so each \
-             was counted once",
-            count(data.n(), "row"),
-            siri_math::words::thousands(rows.len() as u64)
-        );
-        let fit = data.with_values(x.view(), &y).and_then(|data| self.0.fit(&data, context));
+        let Some((rows, note)) = thinned(data) else { return self.0.fit(data, context) };
+        let fit = match rows {
+            Some(rows) => {
+                let (x, y) = (data.x().select(Axis(0), &rows), data.y().subset(&rows));
+                data.with_values(x.view(), &y).and_then(|data| self.0.fit(&data, context))
+            }
+            None => self.0.fit(data, context),
+        };
         let mut fit = fit.map_err(|error| match error {
-            Error::TooFewRows { .. } => Error::Unsuitable(format!("{note}, and {error}")),
+            Error::TooFewRows { .. } => Error::Unsuitable(format!("{note}; then {error}")),
             other => other,
         })?;
-        fit.warnings.insert(0, Warning::Other(note));
+        // A method that is wrapped twice warns once.
+        let note = Warning::Other(note);
+        fit.warnings.retain(|warning| *warning != note);
+        fit.warnings.insert(0, note);
         Ok(fit)
     }
+}
+
+/// The rows to fit, unless all are, and what to say about them. Nothing if no rows repeat.
+fn thinned(data: &Data) -> Option<(Option<Vec<usize>>, String)> {
+    let all = count(data.n(), "row");
+    if let Some(rows) = distinct_rows(data) {
+        let note = format!(
+            "the data have {all} but only {} distinct, more repeats than chance explains, so each \
+             was counted once",
+            thousands(rows.len() as u64)
+        );
+        return Some((Some(rows), note));
+    }
+    let copies = NearCopies::find(data)?;
+    let rows = (data.n() <= MOST_THINNED_ROWS).then(|| copies.first_rows());
+    let outcome = match &rows {
+        Some(rows) => format!("so {} were used, the first of each", thousands(rows.len() as u64)),
+        None => "and will select too much".into(),
+    };
+    let note = format!(
+        "about {:.0}% of the {all} have a near copy, as repeated measurements of one subject do; \
+         the tests take rows to be independent, {outcome}; average the copies to use them well",
+        100.0 * copies.share
+    );
+    Some((rows, note))
 }
 
 /// The first of each set of equal rows, unless chance explains the repeats.

@@ -1,7 +1,7 @@
 //! Rows that repeat, exactly or nearly.
 
 use siri::ndarray::{Array2, Axis};
-use siri::{Dataset, Select, Siri};
+use siri::{Select, Siri};
 
 use crate::draw;
 
@@ -60,16 +60,17 @@ fn one_equal_pair_among_rounded_measurements_stays() {
 }
 
 #[test]
-fn near_copies_get_a_warning_and_other_rows_do_not() {
-    let warns = |x: &Array2<f64>, y: &[f64]| {
-        let dataset = Dataset::from_arrays(x.view(), y);
-        let analysis = siri::analyse(&dataset, &siri::method("siri").unwrap().into(), 1).unwrap();
-        analysis.warnings.iter().any(|warning| warning.contains("near copy"))
-    };
-    for p in [5, 100] {
-        let (x, y) = draw("x1 + eps", 300, p);
-        assert!(!warns(&x, &y));
-        let (copies, y) = with_rows(&x, &y, (0..300).map(|row| row / 3));
-        assert!(warns(&(copies + 0.05 * &x), &y));
+fn near_copies_get_a_warning_and_count_once() {
+    let warns = |fit: &siri::Fit| fit.warnings.iter().any(|w| w.to_string().contains("near copy"));
+    for p in [8, 300] {
+        let (x, y) = draw("x1 + x2 + 0.5 * eps", 300, p);
+        assert!(!warns(&siri::select(&x, &y).unwrap()));
+        let (copies, shared) = with_rows(&x, &y, (0..300).map(|row| row / 3));
+        let copies = copies + 0.05 * &x;
+        let fit = siri::select(&copies, &shared).unwrap();
+        assert!(warns(&fit));
+        assert_eq!(crate::sorted(&fit.selected), [0, 1]);
+        // Rows that are alike, with responses of their own, are no copies.
+        assert!(!warns(&Siri::default().select(&copies, &y).unwrap()));
     }
 }
