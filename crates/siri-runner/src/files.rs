@@ -86,6 +86,8 @@ struct Seen {
     hash: String,
     /// The size and time at which the hash last held, which spare reading the file again.
     stamp: Option<(u64, SystemTime)>,
+    /// The method itself may write it, which its first fit will show.
+    may_be_output: bool,
 }
 
 impl Watch {
@@ -99,15 +101,31 @@ impl Watch {
     pub fn add(&self, hashes: &Hashes) {
         let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
         for (name, hash) in hashes {
-            files.entry(name.clone()).or_insert_with(|| Seen { hash: hash.clone(), stamp: None });
+            let seen = || Seen { hash: hash.clone(), stamp: None, may_be_output: false };
+            files.entry(name.clone()).or_insert_with(seen);
         }
+    }
+
+    /// Leaves these files unjudged until [`Self::forget_outputs`].
+    pub fn with_possible_outputs(mut self, names: &[&String]) -> Self {
+        let files = self.files.get_mut().unwrap_or_else(PoisonError::into_inner);
+        files.iter_mut().for_each(|(name, seen)| seen.may_be_output = names.contains(&name));
+        self
+    }
+
+    /// After a fit: the possible outputs that have changed are outputs, and the rest are not.
+    pub fn forget_outputs(&self) {
+        let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
+        files.retain(|name, seen| {
+            !std::mem::take(&mut seen.may_be_output) || seen.still_holds(&self.folder.join(name))
+        });
     }
 
     /// Names the first file that is no longer what it was.
     pub fn change(&self) -> Option<String> {
         let mut files = self.files.lock().unwrap_or_else(PoisonError::into_inner);
         let file = files.iter_mut().find_map(|(name, seen)| {
-            (!seen.still_holds(&self.folder.join(name))).then_some(name)
+            (!seen.may_be_output && !seen.still_holds(&self.folder.join(name))).then_some(name)
         })?;
         Some(format!(
             "{file} changed during the run (if the method writes it, list it in `outputs`)"

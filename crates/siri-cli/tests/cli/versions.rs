@@ -168,6 +168,7 @@ fn a_file_that_the_method_writes_can_be_exempted() {
     sandbox.write("m.sh", format!("echo fit >> \"$1\"; {RIGHT}"));
     sandbox.expect(0, RUN);
     sandbox.says(2, RUN, &["fit.log is new", "`outputs`"]);
+    sandbox.says(0, &format!("{RUN} --fresh"), &["2 new fits"]);
     sandbox.write("study.toml", with_log("outputs = ['*.log']"));
     sandbox.says(0, &format!("{RUN} --replicates 3"), &["1 new fit "]);
 }

@@ -51,7 +51,10 @@ impl External {
             Some(_) => {
                 Runner::Function(Workers::of(command, stop, earlier.filter_map(Self::workers)))
             }
-            None => Runner::Program(Groups::new(), Watch::new(&command.folder, &command.files)),
+            None => {
+                let files = Watch::new(&command.folder, &command.files);
+                Runner::Program(Groups::new(), files.with_possible_outputs(&command.operands()))
+            }
         };
         Self {
             command: command.clone(),
@@ -80,10 +83,11 @@ impl External {
             Runner::Function(workers) => {
                 function::call(workers, &self.parameters, (data, seed), new_rows)
             }
-            Runner::Program(groups, _) => {
+            Runner::Program(groups, files) => {
                 let process = program::process(&self.command, &self.parameters, data, seed);
                 let patience = || Patience::new(self.command.timeout, &self.stop);
                 let outcome = program::call(groups, process, data, patience);
+                files.forget_outputs();
                 let fit = outcome.unwrap_or_else(|error| Err(format!("could not be run: {error}")));
                 fit.map(|fit| (fit, None))
             }

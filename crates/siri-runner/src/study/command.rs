@@ -153,6 +153,14 @@ impl Command {
         PEERS.iter().find(|peer| Some(peer.name) == self.peer.as_deref())
     }
 
+    /// The files among the arguments after the first, which is the script, less those of `depends`.
+    pub(crate) fn operands(&self) -> Vec<&String> {
+        let is_listed =
+            |file: &str| self.depends.iter().any(|pattern| files::covers(pattern, file));
+        let named = self.arguments.iter().filter(|argument| self.files.contains_key(*argument));
+        named.skip(1).filter(|file| !is_listed(file)).collect()
+    }
+
     pub(crate) fn is_output(&self, file: &str) -> bool {
         self.outputs.iter().any(|pattern| files::covers(pattern, file))
     }
