@@ -63,7 +63,7 @@ fn a_table_is_found_in_the_data_folder_and_the_refusal_says_how() {
 fn the_studies_of_real_data_resolve_and_table_7_has_its_published_split() {
     let (sandbox, data) = (Sandbox::new(), std::env::var("SIRI_DATA_DIR").unwrap());
     let run = |arguments: &str| sandbox.expect(0, &format!("run {arguments} --data-dir '{data}'"));
-    assert!(run("benchmarks --dry-run").stdout.contains("19 settings"));
+    assert!(run("benchmarks --dry-run").stdout.contains("20 settings"));
     assert!(run("table8 --dry-run").stdout.contains("312"));
     run("table7 --replicates 1 --methods 'shrunken-centroids threshold=5' --out out");
     let rows = sandbox.rows("out/summary.csv");

@@ -38,7 +38,7 @@ impl Losses {
 }
 
 /// For the mean of paired differences. Each end allows for one more replicate as extreme as any
-/// that was seen, so it stays at 0 if no replicate moved its way.
+/// that was seen, so it never passes 0 if no replicate moved its way.
 fn paired(differences: &[f64], rng: &mut Generator) -> (f64, f64) {
     let [low, high] = [f64::min, f64::max].map(|pick| {
         let values = with(differences, differences.iter().copied().fold(0.0, pick));
@@ -108,7 +108,9 @@ mod tests {
     fn a_large_gain_is_no_sign_of_a_loss() {
         let mut differences = vec![0.0; 100];
         differences[0] = -48.0;
-        assert_eq!(paired(&differences, &mut siri_math::seed::stream(1, "test")).1, 0.0);
+        let (_, high) = paired(&differences, &mut siri_math::seed::stream(1, "test"));
+        // The gain times Clopper and Pearson's lower end for 1 in 100.
+        assert!((high + 48.0 * (1.0 - 0.975_f64.powf(0.01))).abs() < 0.004, "{high}");
     }
 
     #[test]
