@@ -15,6 +15,10 @@ PYO3_BUILD_EXTENSION_MODULE=1 cargo test --quiet --workspace --exclude siri-pyth
 PYO3_BUILD_EXTENSION_MODULE=1 cargo build --quiet --workspace --lib --test siri
 
 cd "$scratch"
+# An empty repository, so that the check asks no server for its index.
+mkdir -p src/contrib && : >src/contrib/PACKAGES
+echo "options(repos = c(CRAN = 'file://$scratch'))" >profile.R
+export R_PROFILE_USER=$scratch/profile.R
 R CMD build "$repository/bindings/r"
 SIRI_R_LIBRARY=$built/libsiri_r.a R CMD check --no-manual siri_*.tar.gz
 if grep -q '^Status:.*WARNING' siri.Rcheck/00check.log; then

@@ -33,7 +33,7 @@ def test_a_grid_search_tunes_the_selector_in_a_pipeline():
 
 def test_categories_pass_through_the_selector(trial):
     X, y = trial.drop(columns="y"), trial["y"]
-    selector = SiriSelector(missing="median").fit(X, y)
+    selector = SiriSelector(false_selections=1e-4, missing="median").fit(X, y)
     pd.testing.assert_frame_equal(selector.transform(X), X[["dose", "site", "smoker"]])
 
 
