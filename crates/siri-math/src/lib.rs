@@ -11,6 +11,7 @@ pub mod cholesky;
 pub mod distribution;
 pub mod eigen;
 pub mod elementary;
+pub mod integer;
 pub mod names;
 pub mod order;
 pub mod panels;

@@ -25,9 +25,14 @@ pub fn top(scores: &[f64], count: usize) -> Vec<usize> {
 
 /// The places of the values from smallest to largest, ties in their first order.
 pub fn ascending(values: &[f64]) -> Vec<usize> {
-    let mut keyed: Vec<(f64, usize)> = values.iter().map(|value| value + 0.0).zip(0..).collect();
-    keyed.sort_by(|a, b| a.0.total_cmp(&b.0));
-    keyed.into_iter().map(|(_, place)| place).collect()
+    // Integers sort fastest, so each key is a value's bits in `total_cmp`'s order, then its place.
+    let key = |(place, value): (usize, &f64)| {
+        let bits = (value + 0.0).to_bits() as i64;
+        i128::from(bits ^ ((bits >> 63) & i64::MAX)) << 64 | place as i128
+    };
+    let mut keys: Vec<i128> = values.iter().enumerate().map(key).collect();
+    keys.sort_unstable();
+    keys.into_iter().map(|key| key as u64 as usize).collect()
 }
 
 /// The items from the highest score to the lowest, as [`top`] ranks them. Unlike `sort_by`, it

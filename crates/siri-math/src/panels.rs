@@ -1,8 +1,6 @@
 //! The single-precision matrix product: many columns, sixteen to a panel, against a few vectors,
 //! eight to a tile.
 
-use std::hint::black_box;
-
 use crate::simd::vectorized;
 
 /// The vectors of a tile, whose sums fit in registers.
@@ -28,23 +26,6 @@ pub fn interleave<const WIDTH: usize>(vectors: &[impl AsRef<[f32]>]) -> Vec<[f32
         rows.iter_mut().zip(vector.as_ref()).for_each(|(row, &value)| row[place] = value);
     }
     rows
-}
-
-/// Vectors laid out to be multiplied with panels.
-pub struct Tiles(pub Vec<Vec<[f32; TILE]>>);
-
-impl Tiles {
-    /// Tiles of these vectors, which have one length.
-    pub fn new(vectors: &[impl AsRef<[f32]>]) -> Self {
-        Self(vectors.chunks(TILE).map(interleave).collect())
-    }
-
-    /// For each vector, its inner products with the panel's columns.
-    #[inline]
-    pub fn products(&self, panel: &[Lanes]) -> Vec<Lanes> {
-        let products: Vec<_> = self.0.iter().map(|tile| tile_products(tile, panel)).collect();
-        products.into_flattened()
-    }
 }
 
 /// sum + weight · row.
@@ -75,49 +56,15 @@ pub fn tile_products(tile: &[[f32; TILE]], panel: &[Lanes]) -> [Lanes; TILE] {
     )
 }
 
-/// The inner product of each column of one panel with the same column of another.
-#[inline]
-pub fn column_dots(a: &[Lanes], b: &[Lanes]) -> Lanes {
-    vectorized(
-        #[inline(always)]
-        || {
-            let mut sums = [0.0; LANES];
-            for (a, b) in a.iter().zip(b) {
-                sums = add_products(sums, a, b);
-            }
-            sums
-        },
-    )
-}
-
-/// target ← keep · target + add · source, with factors for each column.
-#[inline]
-pub fn blend_columns(target: &mut [Lanes], keep: Lanes, source: &[Lanes], add: Lanes) {
-    vectorized(
-        #[inline(always)]
-        || {
-            for (target, &source) in target.iter_mut().zip(source) {
-                let mut row = *target;
-                for lane in 0..LANES {
-                    row[lane] = keep[lane] * row[lane] + add[lane] * source[lane];
-                }
-                *target = row;
-                // Without a barrier the compiler vectorises down the rows, with slow gathers.
-                black_box(());
-            }
-        },
-    );
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[test]
-    fn tiles_times_a_panel_match_plain_sums() {
+    fn a_tile_times_a_panel_matches_plain_sums() {
         let vector = |k: usize| (0..21).map(|i| ((i * k + 3) % 11) as f32).collect();
         let vectors: Vec<Vec<f32>> = (0..13).map(vector).collect();
-        let products = Tiles::new(&vectors[2..]).products(&interleave(&vectors));
+        let products = tile_products(&interleave(&vectors[2..10]), &interleave(&vectors));
         for (left, products) in vectors[2..].iter().zip(products) {
             for (right, product) in vectors.iter().zip(products) {
                 assert_eq!(product, left.iter().zip(right).map(|(a, b)| a * b).sum::<f32>());

@@ -30,7 +30,7 @@ impl Instructions {
         std::iter::once(Arch::Scalar).chain(vector.into_iter().flatten()).map(Self).collect()
     }
 
-    /// `scalar`, `avx2`, `avx512` or, on other processors, `vector`.
+    /// `scalar`, `avx2`, `avx512`, `neon` or, on other processors, `vector`.
     pub fn name(self) -> &'static str {
         match self.0 {
             Arch::Scalar => "scalar",
@@ -38,6 +38,8 @@ impl Instructions {
             Arch::V3(_) => "avx2",
             #[cfg(target_arch = "x86_64")]
             Arch::V4(_) => "avx512",
+            #[cfg(target_arch = "aarch64")]
+            Arch::Neon(_) => "neon",
             _ => "vector",
         }
     }
@@ -51,6 +53,13 @@ impl Instructions {
             Arch::V4(token) => Some(*token),
             _ => None,
         }
+    }
+
+    /// Proof of AVX-512, if this is that set.
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    pub(crate) fn avx512(self) -> Option<pulp::x86::V4> {
+        if let Arch::V4(token) = self.0 { Some(token) } else { None }
     }
 
     /// Runs a kernel written against `pulp`'s vector types.

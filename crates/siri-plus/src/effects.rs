@@ -75,7 +75,7 @@ fn tested_groups(problem: &Problem, roles: &Roles) -> Vec<(Group, f64)> {
     let terms = mean_terms(problem, roles);
     let (groups, design) = (groups(roles, &terms, None), design(roles, terms, problem.n));
     let evidence = |fit: &Wald, group: &Group| {
-        chi_square_evidence(fit.chi_square(&group.terms), group.terms.len() as f64)
+        chi_square_evidence(fit.chi_square(&group.terms), group.terms.len())
     };
     let mut tested: Vec<(Group, f64)> = Vec::new();
     match &problem.target {

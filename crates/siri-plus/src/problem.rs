@@ -4,12 +4,13 @@ use ndarray::{ArrayBase, Ix2, ViewRepr};
 use siri_core::{Data, Response, Watch};
 use siri_math::distribution::normal_quantile;
 use siri_math::order::ascending;
-use siri_math::panels::{LANES, Lanes, Tiles, interleave};
+use siri_math::panels::LANES;
 
 use crate::cells::Cells;
 use crate::forward::Variable;
 use crate::numeric::basis::Basis;
-use crate::numeric::scores::{Scorer, Scores, Ties};
+use crate::numeric::rounded::{Panel, Vectors};
+use crate::numeric::scores::{Scorer, Scores, Ties, decoded};
 use crate::numeric::vector::{combine, map, standardized};
 use crate::parameters::SiriPlus;
 use crate::tuning::{
@@ -42,7 +43,7 @@ pub struct Problem<'a> {
     pub slices: Vec<Vec<f32>>,
     pub scorer: Scorer,
     /// The normal scores of the columns. Those of a category are the scores of its cells' numbers.
-    pub panels: Vec<Vec<Lanes>>,
+    pub panels: Vec<Panel>,
     pub ties: Vec<Ties>,
     /// The columns that are categories, and those that are covariates, each rising.
     pub categories: &'a [usize],
@@ -94,14 +95,20 @@ impl<'a> Problem<'a> {
             parallel,
         };
         let scored = problem.map(p.div_ceil(LANES), |panel| {
-            let (scores, ties): (Vec<_>, Vec<_>) = (panel * LANES..p.min((panel + 1) * LANES))
+            let (codes, ties): (Vec<_>, Vec<_>) = (panel * LANES..p.min((panel + 1) * LANES))
                 .map(|column| match problem.is_category(column) {
-                    true => problem.scorer.scores(&problem.cells(column).of_row),
-                    false => problem.scorer.scores(&problem.values(column)),
+                    true => problem.scorer.codes(&problem.cells(column).of_row),
+                    false => {
+                        let own = problem.x.column(column);
+                        let (codes, ties) = match own.as_slice() {
+                            Some(values) => problem.scorer.codes(values),
+                            None => problem.scorer.codes(&own.to_vec()),
+                        };
+                        (problem.rows.iter().map(|&row| codes[row]).collect(), ties)
+                    }
                 })
-                .map(|scores| (scores.values, scores.ties))
                 .unzip();
-            (interleave(&scores), ties)
+            (Panel::new(&codes), ties)
         });
         for (panel, ties) in scored {
             problem.panels.push(panel);
@@ -120,7 +127,7 @@ impl<'a> Problem<'a> {
             let curves: Vec<Vec<f32>> = if self.is_discrete(column) {
                 self.cells(column).indicators().collect()
             } else {
-                let (x, z) = (standardized(&self.values(column)).0, self.scores(column));
+                let (x, z) = (self.standard(column), self.scores(column));
                 let plain = [z.clone(), x.clone(), map(&x, |x| x * x)];
                 plain
                     .into_iter()
@@ -151,43 +158,57 @@ impl<'a> Problem<'a> {
         siri_math::parallel::map(count, self.parallel, work)
     }
 
+    pub fn is_parallel(&self) -> bool {
+        self.parallel
+    }
+
     /// A column as it was given.
     pub fn values(&self, column: usize) -> Vec<f64> {
         let column = self.x.column(column);
         self.rows.iter().map(|&row| column[row]).collect()
     }
 
-    /// A column's normal scores.
-    pub fn scores(&self, column: usize) -> Vec<f32> {
-        self.panels[column / LANES].iter().map(|row| row[column % LANES]).collect()
+    /// The same, standardised.
+    pub fn standard(&self, column: usize) -> Vec<f32> {
+        let standard = standardized(&self.x.column(column).to_vec()).0;
+        self.rows.iter().map(|&row| standard[row]).collect()
     }
 
-    /// The inner product of every column's normal scores with a vector.
+    /// A column's normal scores.
+    pub fn scores(&self, column: usize) -> Vec<f32> {
+        decoded(&self.codes(column))
+    }
+
+    /// The integers that stand for them.
+    pub fn codes(&self, column: usize) -> Vec<i16> {
+        self.panels[column / LANES].codes(column % LANES, self.n)
+    }
+
+    /// The inner product of every column's normal scores with a centred vector.
     pub fn products(&self, vector: &[f32]) -> Vec<f32> {
         self.products_of(&self.panels, &[vector]).remove(0)
     }
 
     /// The same for the columns of any panels, and each of several vectors.
-    pub fn products_of(
-        &self,
-        panels: &[Vec<Lanes>],
-        vectors: &[impl AsRef<[f32]>],
-    ) -> Vec<Vec<f32>> {
-        let tiles = Tiles::new(vectors);
-        let panels = self.map(panels.len(), |panel| tiles.products(&panels[panel]));
-        let joined = |k: usize| {
-            let mut products = Vec::from_iter(panels.iter().map(|panel| panel[k])).into_flattened();
-            products.truncate(self.p);
-            products
-        };
-        (0..vectors.len()).map(joined).collect()
+    pub fn products_of(&self, panels: &[Panel], vectors: &[impl AsRef<[f32]>]) -> Vec<Vec<f32>> {
+        /// The products of so many panels are held twice, while they are regrouped by vector.
+        const BATCH: usize = 256;
+        let (rounded, count) = (Vectors::new(vectors), vectors.len());
+        let mut all = Vec::from_iter((0..count).map(|_| Vec::with_capacity(LANES * panels.len())));
+        for batch in panels.chunks(BATCH) {
+            for products in self.map(batch.len(), |panel| batch[panel].products(&rounded, count)) {
+                all.iter_mut().zip(&products).for_each(|(all, own)| all.extend_from_slice(own));
+            }
+        }
+        all.iter_mut().for_each(|products| products.truncate(self.p));
+        all
     }
 
     /// The standardised values of the columns, laid out as their scores are.
-    pub fn value_panels(&self) -> Vec<Vec<Lanes>> {
+    pub fn value_panels(&self) -> Vec<Panel> {
         self.map(self.panels.len(), |panel| {
             let columns = panel * LANES..self.p.min((panel + 1) * LANES);
-            interleave(&Vec::from_iter(columns.map(|j| standardized(&self.values(j)).0)))
+            Panel::of_values(&Vec::from_iter(columns.map(|column| self.standard(column))))
         })
     }
 
@@ -196,7 +217,7 @@ impl<'a> Problem<'a> {
             return Variable::category(self.cells(column), self.targets()[0]);
         }
         let cells = self.is_discrete(column).then(|| self.cells(column));
-        Variable::column(standardized(&self.values(column)).0, self.scores(column), cells)
+        Variable::column(self.standard(column), self.scores(column), cells)
     }
 
     /// The levels of a discrete column, or the thirds of a continuous one.
@@ -205,15 +226,22 @@ impl<'a> Problem<'a> {
             let codes = self.values(column).into_iter().map(|code| code as usize);
             return Cells::new(&Vec::from_iter(codes), MOST_CELLS);
         }
-        let scores = self.scores(column);
-        let mut cuts = Vec::new();
+        let (codes, mut cuts) = (self.codes(column), Vec::new());
         if self.is_discrete(column) {
-            scores.iter().for_each(|z| cuts.extend((!cuts.contains(z)).then_some(*z)));
+            // Each pass finds the next value up, which is quicker than a search for each row.
+            let above =
+                |least: i16| codes.iter().map(|&c| if c > least { c } else { i16::MAX }).min();
+            let values = std::iter::successors(above(i16::MIN), |&least| above(least));
+            cuts.extend(values.take(self.ties[column].distinct - 1));
         } else {
-            cuts.extend([1.0, 2.0].map(|third| normal_quantile(third / 3.0) as f32));
+            let scale = f64::from(self.scorer.scale());
+            cuts.extend([1.0, 2.0].map(|third| (scale * normal_quantile(third / 3.0)) as i16));
         }
-        let level = |z: &f32| cuts.iter().filter(|&cut| cut < z).count();
-        Cells::new(&Vec::from_iter(scores.iter().map(level)), MOST_CELLS)
+        let mut levels = vec![0_u8; self.n];
+        for cut in cuts {
+            levels.iter_mut().zip(&codes).for_each(|(level, &c)| *level += u8::from(c > cut));
+        }
+        Cells::new(&Vec::from_iter(levels.into_iter().map(usize::from)), MOST_CELLS)
     }
 
     pub fn is_category(&self, column: usize) -> bool {

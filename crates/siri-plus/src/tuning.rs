@@ -182,8 +182,8 @@ pub const SADDLEPOINT_TOLERANCE: f64 = 2e-3;
 
 /// Below this many cells, a pass is quicker than sharing it out.
 pub const PARALLEL_CELLS: usize = 200_000;
-/// The shapes of all columns are kept, at 20 bytes a cell, up to this many cells.
-pub const KEPT_CELLS: usize = 8_000_000;
+/// The beam copies the columns' values, at 2 bytes a cell, up to this many cells.
+pub const COPIED_CELLS: usize = 8_000_000;
 /// The latest batteries are kept, up to this many numbers in all.
 pub const KEPT_BATTERY_CELLS: usize = 16_000_000;
 /// Enough for a small selection's reviews and an overshoot.
@@ -198,6 +198,10 @@ pub const SCAN_FINALISTS: usize = 8;
 pub const FINALIST_BATCHES: usize = 4;
 /// No further batch is tested once a finalist comes this close to ln p, the best that chance gives.
 pub const CHANCE_MARGIN: f64 = 1.5;
+/// A rescan carries over this many leaders at most, and takes as many from its glance.
+pub const MOST_RESCANNED: usize = 128;
+/// It saves time only if there are this many times as many columns.
+pub const RESCAN_SAVING: usize = 8;
 /// A factor of a product shows mostly in the spread, so its χ² for the mean counts only this much.
 pub const MAIN_EFFECT_PRIORITY: f32 = 0.2;
 
@@ -220,6 +224,9 @@ pub const OVERSHOOT_PACE: f64 = 3.0;
 pub const OVERSHOOT_PATIENCE: f64 = 15.0;
 /// Every move reaches a new set, so the search ends; this bounds how late.
 pub const MOST_MOVES: usize = 60;
+/// A column that has been deleted so often stays out. Where no model fits well, borderline
+/// columns would otherwise come and go for long.
+pub const MOST_DISMISSALS: usize = 2;
 /// From this size on, the search takes short cuts with unrelated columns.
 pub const LARGE_SELECTION: usize = 12;
 /// A large selection grows by one column a scan for each so many members.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::probes::{Block, Sources};
-use super::table::{LINEAR, VALUE};
+use super::table::{ANY, LINEAR, VALUE};
 use super::{BATTERY, chi_square_evidence};
 use crate::forward::{Roles, Shape, Variable, WorkingModel};
 use crate::numeric::basis::Basis;
@@ -18,6 +18,8 @@ pub struct Test {
     pub shapes: Range<usize>,
     /// The test's share of the level. The shares sum to one.
     pub weight: f64,
+    /// Whether it is one of the few plain tests that the latest variable may have changed most.
+    pub is_fresh: bool,
 }
 
 impl Test {
@@ -89,11 +91,14 @@ impl Battery {
             for (share, blocks) in (row.probes)(&sources) {
                 let blocks = blocks.into_iter().map(|block| append(&mut probes, &given, block));
                 let blocks: Vec<_> = blocks.filter(|block| !block.is_empty()).collect();
-                for probes in &blocks {
+                for (place, probes) in (1..).zip(&blocks) {
+                    // Where a family has a probe for each variable, the latest variable has the last.
+                    let is_latest = place == blocks.len() || row.name == "mean";
                     tests.extend(row.tests.iter().map(|(shapes, weight)| {
                         let weight = if options.equal_weights { 1.0 } else { *weight };
                         let weight = share * weight / blocks.len() as f64;
-                        Test { probes: probes.clone(), shapes: shapes.clone(), weight }
+                        let is_fresh = is_latest && probes.len() == 1 && *shapes != ANY;
+                        Test { probes: probes.clone(), shapes: shapes.clone(), weight, is_fresh }
                     }));
                 }
             }
@@ -160,7 +165,7 @@ pub fn trend_evidence(problem: &Problem, variables: &[&Variable]) -> Vec<f64> {
     let freedom = problem.n.saturating_sub(variables.len() + 1).max(1) as f64;
     for target in &targets {
         for (best, t_square) in best.iter_mut().zip(t_squares(&scores, target).0) {
-            let evidence = chi_square_evidence(freedom * (t_square / freedom).ln_1p(), 1.0);
+            let evidence = chi_square_evidence(freedom * (t_square / freedom).ln_1p(), 1);
             *best = best.max(evidence + (TREND_WEIGHT / targets.len() as f64).ln());
         }
     }

@@ -4,9 +4,7 @@ use super::{Battery, CANDIDATE_SHAPES};
 use crate::cells::Cells;
 use crate::forward::smooth_span;
 use crate::numeric::basis::{Basis, normalized};
-use crate::numeric::vector::{
-    add_scaled, centre, difference, dot, mean_of, standardize, standardized,
-};
+use crate::numeric::vector::{add_scaled, centre, difference, dot, dots, mean_of, standardize};
 use crate::problem::Problem;
 use crate::tuning::{LEAST_NEW_SHARE, NORMAL_KURTOSIS, PREDICTED_MARGIN, RELATED_CURVE, SPANNED};
 
@@ -25,6 +23,8 @@ pub enum Law {
     Normal,
     /// They are the column's own values, to be tested against continuous residuals.
     Values,
+    /// They are contrasts between levels, of which some may be rare.
+    Levels,
     Any,
 }
 
@@ -66,7 +66,7 @@ impl Candidate {
     /// The same column's values, less those of the selected variables.
     pub fn values(&self, battery: &Battery, problem: &Problem, column: usize) -> Option<Self> {
         let mut removed = with_profile(battery, battery.values.clone(), self.profile.as_ref());
-        let values = standardized(&problem.values(column)).0;
+        let values = problem.standard(column);
         add_shape(battery, &mut removed, values, SPANNED).then(|| {
             let shapes = Vec::from_iter(removed.vectors.pop());
             Self { shapes, profile: self.profile.clone(), law: Law::Values }
@@ -80,7 +80,11 @@ impl Candidate {
             add_shape(battery, &mut span, indicator, LEAST_NEW_SHARE);
         }
         let profile = Some(smooth_span(cells.of_row.len(), &battery.fits));
-        (!span.vectors.is_empty()).then_some(Self { shapes: span.vectors, profile, law: Law::Any })
+        (!span.vectors.is_empty()).then_some(Self {
+            shapes: span.vectors,
+            profile,
+            law: Law::Levels,
+        })
     }
 
     /// One unit vector.
@@ -105,8 +109,8 @@ fn add_shape(battery: &Battery, span: &mut Basis, mut values: Vec<f32>, least: f
     battery.given.project_out(&mut values);
     span.project_out(&mut values);
     let (mut squares, mut has_shed) = (dot(&values, &values), false);
-    for curve in &battery.curves.vectors {
-        let overlap = dot(curve, &values);
+    let curves = &battery.curves.vectors;
+    for (curve, overlap) in curves.iter().zip(dots(&values, curves.iter().map(Vec::as_slice))) {
         if values.len() as f32 * overlap * overlap > RELATED_CURVE * squares {
             add_scaled(&mut values, -overlap, curve);
             (squares, has_shed) = (squares - overlap * overlap, true);

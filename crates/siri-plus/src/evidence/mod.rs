@@ -7,6 +7,7 @@
 mod association;
 mod battery;
 mod candidate;
+mod frame;
 mod inverse;
 mod probes;
 mod screen;
@@ -22,6 +23,6 @@ pub use tail::chi_square_evidence;
 use crate::forward::Shape;
 
 /// The functions of a candidate that probes are correlated with, each taken orthogonal to those
-/// before it.
+/// before it. A scan spells them out again, in [`frame`].
 const CANDIDATE_SHAPES: [Shape; 5] =
     [Shape::Score, Shape::Absolute, Shape::Legendre(3), Shape::Legendre(4), Shape::Legendre(5)];

@@ -2,14 +2,20 @@
 
 use std::array::from_fn;
 use std::collections::BTreeMap;
+use std::hint::black_box;
 use std::ops::Range;
+use std::sync::{Arc, OnceLock};
 
 use siri_math::distribution::chi_square_upper_quantile;
-use siri_math::panels::{LANES, Lanes, Tiles, blend_columns, column_dots, interleave};
+use siri_math::panels::{LANES, Lanes, add_products};
+use siri_math::simd::vectorized;
 
-use super::{Battery, CANDIDATE_SHAPES};
+use super::battery::{Battery, Test};
+use super::frame::{Frame, SHAPES, for_each_block};
+use crate::numeric::rounded::{Panel, Vectors};
+use crate::numeric::scores::Scorer;
 use crate::problem::Problem;
-use crate::tuning::{KEPT_CELLS, LEAST_NEW_SHARE, MAIN_EFFECT_PRIORITY, SCAN_LEVEL, SPANNED};
+use crate::tuning::{MAIN_EFFECT_PRIORITY, SCAN_LEVEL, SPANNED};
 
 /// A score for every column, which is −∞ if the selected variables explain it or it is constant.
 pub struct Screen {
@@ -26,26 +32,39 @@ impl Screen {
     pub const CELLS_PER_COLUMN: usize = 5;
 }
 
-type Shapes = Vec<Vec<Lanes>>;
-
 pub struct Screener<'a> {
     problem: &'a Problem<'a>,
-    kept: Vec<Shapes>,
+    frames: Vec<Arc<Frame>>,
 }
 
 impl<'a> Screener<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Self {
-        let kept = if problem.n * problem.p <= KEPT_CELLS { problem.panels.len() } else { 0 };
-        Self { problem, kept: problem.map(kept, |panel| shapes(&problem.panels[panel])) }
+        // Columns without ties all have the same scores.
+        let untied = OnceLock::new();
+        let frame = |panel: usize| {
+            let own = || Arc::new(Frame::new(&problem.panels[panel], &problem.scorer));
+            let ties = problem.ties[panel * LANES..].first_chunk::<LANES>();
+            match ties.is_some_and(|ties| ties.iter().all(|own| own.largest == 1)) {
+                true => untied.get_or_init(own).clone(),
+                false => own(),
+            }
+        };
+        Self { problem, frames: problem.map(problem.panels.len(), frame) }
+    }
+
+    fn scores(&self, plan: &Plan) -> Vec<[Lanes; 3]> {
+        self.problem
+            .map(self.frames.len(), |k| plan.score(&self.problem.panels[k], &self.frames[k]))
+    }
+
+    /// The strengths by the fresh tests alone, at a tenth of the cost.
+    pub fn glance(&self, battery: &Battery) -> Vec<f64> {
+        let panels = self.scores(&Plan::new(battery, &self.problem.scorer, |test| test.is_fresh));
+        panels.iter().flat_map(|panel| panel[0]).take(self.problem.p).map(f64::from).collect()
     }
 
     pub fn screen(&self, battery: &Battery) -> Screen {
-        let plan = Plan::new(battery);
-        let panels =
-            self.problem.map(self.problem.panels.len(), |panel| match self.kept.get(panel) {
-                Some(shapes) => plan.score(shapes),
-                None => plan.score(&shapes(&self.problem.panels[panel])),
-            });
+        let panels = self.scores(&Plan::new(battery, &self.problem.scorer, |_| true));
         let joined = |part: usize| {
             let scores = panels.iter().flat_map(move |panel| panel[part]);
             scores.take(self.problem.p)
@@ -57,113 +76,170 @@ impl<'a> Screener<'a> {
 
 /// The strengths of a few columns. A category with many levels comes first, since it has no other.
 pub fn strengths(problem: &Problem, battery: &Battery, columns: &[usize]) -> Vec<f64> {
-    let plan = Plan::new(battery);
+    let plan = Plan::new(battery, &problem.scorer, |_| true);
     let panels = problem.map(columns.len().div_ceil(LANES), |panel| {
-        let scores = columns.iter().skip(panel * LANES).take(LANES).map(|&j| problem.scores(j));
-        plan.score(&shapes(&interleave(&Vec::from_iter(scores))))[0]
+        let codes = columns.iter().skip(panel * LANES).take(LANES).map(|&j| problem.codes(j));
+        let panel = Panel::new(&Vec::from_iter(codes));
+        plan.score(&panel, &Frame::new(&panel, &problem.scorer))[0]
     });
     let strength = |(&j, &own)| if problem.is_wide(j) { f64::MAX } else { f64::from(own) };
     columns.iter().zip(panels.as_flattened()).map(strength).collect()
 }
 
-/// The orthonormal shapes of a panel's columns, with zeros where a column has no such shape.
-fn shapes(panel: &[Lanes]) -> Shapes {
-    let constant = vec![[(panel.len() as f32).sqrt().recip(); LANES]; panel.len()];
-    let mut shapes: Shapes = Vec::new();
-    for shape in CANDIDATE_SHAPES {
-        let mut values = panel.to_vec();
-        shape.apply(values.as_flattened_mut());
-        let before = column_dots(&values, &values);
-        for earlier in std::iter::once(&constant).chain(&shapes) {
-            let overlap = column_dots(&values, earlier);
-            blend_columns(&mut values, [1.0; LANES], earlier, overlap.map(|value| -value));
-        }
-        let left = column_dots(&values, &values);
-        let is_new = |lane: usize| left[lane] > LEAST_NEW_SHARE * before[lane];
-        let scale = from_fn(|lane| if is_new(lane) { left[lane].sqrt().recip() } else { 0.0 });
-        blend_columns(&mut values, scale, &constant, [0.0; LANES]);
-        shapes.push(values);
-    }
-    shapes
-}
-
 /// A battery laid out for matrix products.
 struct Plan<'a> {
-    battery: &'a Battery,
-    /// For each shape, the probes that some test pairs with it. The first shape has all probes,
-    /// and then the selected variables.
-    tiles: Vec<Tiles>,
-    /// For each shape and probe, its place in those tiles.
-    places: Vec<Vec<usize>>,
-    /// The root of each test's critical χ².
-    critical: Vec<f32>,
+    scorer: &'a Scorer,
+    /// The probes, those that are paired with the most shapes first, and then the selected variables.
+    vectors: Vectors,
+    probes: usize,
+    /// Each shape is multiplied with the first vectors. These are the places of its products.
+    shapes: [Range<usize>; SHAPES],
+    /// Each test's vectors and shapes, and the root of its critical χ².
+    tests: Vec<(Range<usize>, Range<usize>, f32)>,
+    means: Range<usize>,
+    spread: Range<usize>,
     dimension: f32,
 }
 
 impl<'a> Plan<'a> {
-    fn new(battery: &'a Battery) -> Self {
-        let (mut tiles, mut places) = (Vec::new(), Vec::new());
-        for shape in 0..CANDIDATE_SHAPES.len() {
-            let mut used = vec![shape == 0; battery.probes.len()];
-            for test in battery.tests.iter().filter(|test| test.scanned_shapes().contains(&shape)) {
-                used[test.probes.clone()].fill(true);
-            }
-            let mut vectors = Vec::new();
-            let place = |(probe, used): (&'a Vec<f32>, bool)| {
-                vectors.extend(used.then_some(probe));
-                vectors.len().saturating_sub(1)
-            };
-            places.push(battery.probes.iter().zip(used).map(place).collect());
-            vectors.extend(battery.given.vectors[1..].iter().filter(|_| shape == 0));
-            tiles.push(Tiles::new(&vectors));
+    fn new(battery: &Battery, scorer: &'a Scorer, is_used: fn(&Test) -> bool) -> Self {
+        let probes = battery.probes.len();
+        let used = || battery.tests.iter().filter(|test| is_used(test));
+        let mut depths = vec![0; probes];
+        for test in used() {
+            let own = &mut depths[test.probes.clone()];
+            own.fill(own[0].max(test.scanned_shapes().end));
         }
-        let mut known = BTreeMap::new();
-        let critical = battery.tests.iter().map(|test| {
-            let freedom = test.probes.len() * test.shapes.len();
-            *known.entry((freedom, test.weight.to_bits())).or_insert_with(|| {
-                chi_square_upper_quantile(SCAN_LEVEL * test.weight, freedom as f64).sqrt() as f32
-            })
+        let deeper = |shape: usize| (0..probes).filter(|&k| depths[k] == shape).collect::<Vec<_>>();
+        let order = Vec::from_iter((1..=SHAPES).rev().flat_map(deeper));
+        let mut places = vec![0; probes];
+        order.iter().enumerate().for_each(|(place, &probe)| places[probe] = place);
+        let moved = |own: &Range<usize>| match own.is_empty() {
+            true => 0..0,
+            false => places[own.start]..places[own.start] + own.len(),
+        };
+        let vectors = order.iter().map(|&k| &battery.probes[k]).chain(&battery.given.vectors[1..]);
+        let vectors = Vec::from_iter(vectors);
+        let mut end = 0;
+        let shapes = from_fn(|shape| {
+            let deep = depths.iter().filter(|&&depth| depth > shape).count();
+            let start = end;
+            end += if shape == 0 { vectors.len() } else { deep };
+            start..end
         });
-        let dimension = battery.dimension() as f32;
-        Self { battery, tiles, places, critical: critical.collect(), dimension }
+
+        let mut known = BTreeMap::new();
+        let tests = used().map(|test| {
+            let freedom = test.probes.len() * test.shapes.len();
+            let critical = known.entry((freedom, test.weight.to_bits())).or_insert_with(|| {
+                chi_square_upper_quantile(SCAN_LEVEL * test.weight, freedom as f64).sqrt() as f32
+            });
+            (moved(&test.probes), test.scanned_shapes(), *critical)
+        });
+        Self {
+            scorer,
+            vectors: Vectors::new(&vectors),
+            probes: order.len(),
+            shapes,
+            tests: tests.collect(),
+            means: moved(&battery.means),
+            spread: moved(&battery.spread),
+            dimension: battery.dimension() as f32,
+        }
+    }
+
+    /// The correlations of the vectors with the orthonormal shapes of a panel's columns.
+    fn correlations(&self, panel: &Panel, frame: &Frame) -> Vec<Lanes> {
+        let mut sums = vec![[0; LANES]; self.shapes[SHAPES - 1].end];
+        let depth = frame.depth.min(self.shapes.partition_point(|places| !places.is_empty()));
+        for_each_block(panel, self.scorer, depth, &mut |start, shapes| {
+            for (block, places) in shapes.iter().zip(&self.shapes) {
+                self.vectors.add_products(&mut sums[places.clone()], start, block);
+            }
+        });
+        let mut correlations = vec![[0.0; LANES]; sums.len()];
+        vectorized(
+            #[inline(always)]
+            || {
+                for (shape, places) in self.shapes.iter().enumerate().take(depth) {
+                    for (weights, plain) in frame.weights(shape).iter().zip(&self.shapes) {
+                        let own = correlations[places.clone()].iter_mut();
+                        for ((own, sums), unit) in
+                            own.zip(&sums[plain.clone()]).zip(&self.vectors.units)
+                        {
+                            *own = add_products(*own, weights, &from_fn(|k| unit * sums[k] as f32));
+                            // Without a barrier the compiler vectorises across vectors, with gathers.
+                            black_box(());
+                        }
+                    }
+                }
+            },
+        );
+        correlations
     }
 
     /// The strength, the priority and the share left of a panel's columns.
-    fn score(&self, shapes: &Shapes) -> [Lanes; 3] {
-        let battery = self.battery;
-        let mut products: Vec<Vec<Lanes>> =
-            self.tiles.iter().zip(shapes).map(|(tiles, shape)| tiles.products(shape)).collect();
-        let given = &products[0][battery.probes.len()..];
-        let left = column_dots(given, given).map(|explained| 1.0 - explained);
-        let varies = column_dots(&shapes[0], &shapes[0]).map(|squares| squares > 0.0);
-        let scale = left.map(|left| left.max(SPANNED).sqrt().recip());
-        blend_columns(&mut products[0], scale, &vec![[0.0; LANES]; battery.probes.len()], scale);
-        let squares = |probes: &Range<usize>, shapes: Range<usize>| -> Lanes {
-            let mut sum = [0.0; LANES];
-            for shape in shapes.filter(|_| !probes.is_empty()) {
-                let block = &products[shape][self.places[shape][probes.start]..][..probes.len()];
-                let squares = column_dots(block, block);
-                sum = from_fn(|lane| sum[lane] + self.dimension * squares[lane]);
-            }
-            sum
-        };
-
-        let mut strength = [f32::MIN; LANES];
-        for (test, critical) in battery.tests.iter().zip(&self.critical) {
-            let margin = squares(&test.probes, test.scanned_shapes()).map(|s| s.sqrt() - critical);
-            strength = from_fn(|k| if margin[k] > strength[k] { margin[k] } else { strength[k] });
-        }
-        // A factor of a product is large where the residual is, and may have a main effect.
-        let mut priority = squares(&battery.means, 0..2);
-        for probe in battery.spread.clone() {
-            let r = products[1][self.places[1][probe]];
-            priority = from_fn(|lane| {
-                MAIN_EFFECT_PRIORITY * priority[lane] + self.dimension.sqrt() * r[lane]
-            });
-        }
-        let usable = |lane: usize| varies[lane] && left[lane] > SPANNED;
-        let masked = |scores: Lanes, or: f32| from_fn(|k| if usable(k) { scores[k] } else { or });
-        let none = f32::NEG_INFINITY;
-        [masked(strength, none), masked(priority, none), masked(left, 0.0)]
+    fn score(&self, panel: &Panel, frame: &Frame) -> [Lanes; 3] {
+        let correlations = self.correlations(panel, frame);
+        vectorized(
+            #[inline(always)]
+            || {
+                let explained = squares(&correlations[self.probes..self.shapes[0].end]);
+                let left: Lanes = from_fn(|k| 1.0 - explained[k]);
+                let linear: Lanes = from_fn(|k| self.dimension / larger(left[k], SPANNED));
+                let whole = [self.dimension; LANES];
+                let mut strength = [f32::MIN; LANES];
+                for (probes, shapes, critical) in &self.tests {
+                    let sum = self.chi_square(&correlations, probes, shapes, [&linear, &whole]);
+                    strength = from_fn(|k| larger(sum[k].sqrt() - critical, strength[k]));
+                }
+                // A factor of a product is large where the residual is, and may have a main effect.
+                let mut priority =
+                    self.chi_square(&correlations, &self.means, &(0..2), [&linear, &whole]);
+                for r in &correlations[self.shapes[1].start..][self.spread.clone()] {
+                    priority = from_fn(|k| {
+                        MAIN_EFFECT_PRIORITY * priority[k] + self.dimension.sqrt() * r[k]
+                    });
+                }
+                let mut scores = [strength, priority, left];
+                for k in (0..LANES).filter(|&k| frame.weights(0)[0][k] == 0.0 || left[k] <= SPANNED)
+                {
+                    [scores[0][k], scores[1][k], scores[2][k]] =
+                        [f32::NEG_INFINITY, f32::NEG_INFINITY, 0.0];
+                }
+                scores
+            },
+        )
     }
+
+    /// `scales` are for the first shape, of which the selected variables take a part, and the others.
+    #[inline(always)]
+    fn chi_square(
+        &self,
+        correlations: &[Lanes],
+        probes: &Range<usize>,
+        shapes: &Range<usize>,
+        scales: [&Lanes; 2],
+    ) -> Lanes {
+        let mut sum = [0.0; LANES];
+        for shape in shapes.clone() {
+            let own = squares(&correlations[self.shapes[shape].start..][probes.clone()]);
+            sum = add_products(sum, scales[shape.min(1)], &own);
+        }
+        sum
+    }
+}
+
+#[inline(always)]
+fn squares(correlations: &[Lanes]) -> Lanes {
+    let mut sum = [0.0; LANES];
+    for own in correlations {
+        sum = add_products(sum, own, own);
+    }
+    sum
+}
+
+#[inline(always)]
+fn larger(a: f32, b: f32) -> f32 {
+    if a > b { a } else { b }
 }

@@ -13,7 +13,7 @@ use crate::SiriPlus;
 pub const LINEAR: Range<usize> = 0..1;
 const EVEN: Range<usize> = 1..2;
 const QUADRATIC: Range<usize> = 0..2;
-const ANY: Range<usize> = 0..CANDIDATE_SHAPES.len();
+pub const ANY: Range<usize> = 0..CANDIDATE_SHAPES.len();
 /// The candidate's values, in place of its scores.
 pub const VALUE: Range<usize> = ANY.end..ANY.end + 1;
 

@@ -1,17 +1,44 @@
 //! Far tails of test statistics.
 
-use siri_math::distribution::chi_square_tail;
-use siri_math::elementary::exp;
+use std::f64::consts::{FRAC_2_SQRT_PI, SQRT_2};
+
+use siri_math::distribution::{chi_square_tail, normal_tail};
+use siri_math::elementary::{exp, ln};
+use siri_math::simd::vectorized;
+use siri_math::vector::sum_pairs;
 
 use crate::tuning::{
     MOST_SADDLEPOINT_STEPS, SADDLEPOINT_BINS, SADDLEPOINT_TOLERANCE, STEEPEST_TILT,
 };
 
 /// −ln P(χ² > x), which stays finite however large x is.
-pub fn chi_square_evidence(x: f64, freedom: f64) -> f64 {
-    // Past this, the tail nears the smallest double, and falls as exp(−x / 2).
-    let reach = 1000.0 + 4.0 * freedom;
-    -chi_square_tail(x.min(reach), freedom).max(1e-300).ln() + 0.5 * (x - reach).max(0.0)
+pub fn chi_square_evidence(x: f64, freedom: usize) -> f64 {
+    /// Up to here the series below is quicker than the general function, and cannot overflow.
+    const MOST_SUMMED: usize = 32;
+    if freedom > MOST_SUMMED {
+        // Past this, the tail nears the smallest double, and falls as exp(−x / 2).
+        let reach = 1000.0 + 4.0 * freedom as f64;
+        let tail = chi_square_tail(x.min(reach), freedom as f64);
+        return -ln(tail.max(1e-300)) + 0.5 * (x - reach).max(0.0);
+    }
+    // The tail is e⁻ʰ times a finite sum, to which an odd freedom adds eʰ·erfc √h.
+    let half = 0.5 * x.max(0.0);
+    let (mut sum, mut term, mut order) = (0.0, 1.0, 1.0);
+    if freedom % 2 == 1 {
+        (sum, term, order) = (scaled_erfc(half.sqrt()), FRAC_2_SQRT_PI * half.sqrt(), 1.5);
+    }
+    for _ in 0..freedom / 2 {
+        (sum, term, order) = (sum + term, term * half / order, order + 1.0);
+    }
+    (half - ln(sum)).max(0.0)
+}
+
+/// e^(x²)·erfc x, for x ≥ 0. Far out, where erfc vanishes, this is its asymptotic series.
+fn scaled_erfc(x: f64) -> f64 {
+    if x < 20.0 {
+        return 2.0 * normal_tail(SQRT_2 * x) * exp(x * x);
+    }
+    0.5 * FRAC_2_SQRT_PI / x * (1.0 - 0.5 / (x * x))
 }
 
 /// The χ² value that a positive correlation between two centred vectors is worth, when one of them
@@ -25,23 +52,33 @@ pub fn saddlepoint(probe: &[f32], values: &[f32], correlation: f64) -> f64 {
     let (mut low, mut high) = (0.0, STEEPEST_TILT / (largest_probe * (most - least)));
     let mut tilt = correlation.min(0.5 * high);
     let mut exponent = 0.0_f64;
+    let bin = |k: usize| probe_law.get(k).copied().unwrap_or_default();
+    let weights: [f64; SADDLEPOINT_BINS] = std::array::from_fn(|k| bin(k).0);
+    let shares: [f64; SADDLEPOINT_BINS] = std::array::from_fn(|k| bin(k).1);
     for _ in 0..MOST_SADDLEPOINT_STEPS {
-        let (mut cumulant, mut mean, mut variance) = (0.0, 0.0, 0.0);
-        for &(weight, share) in &probe_law {
-            let mut moments = [0.0; 3];
-            for &(value, mass) in &law {
-                let mass = mass * exp(tilt * weight * value);
-                moments = [
-                    moments[0] + mass,
-                    moments[1] + mass * value,
-                    moments[2] + mass * value * value,
-                ];
-            }
-            let tilted_mean = moments[1] / moments[0];
-            cumulant += share * moments[0].ln();
-            mean += share * weight * tilted_mean;
-            variance += share * weight * weight * (moments[2] / moments[0] - tilted_mean.powi(2));
-        }
+        let (cumulant, mean, variance) = vectorized(
+            #[inline(always)]
+            || {
+                // One lane for each bin of the probe.
+                let [mut total, mut first, mut second] = [[0.0; SADDLEPOINT_BINS]; 3];
+                for &(value, mass) in &law {
+                    for k in 0..SADDLEPOINT_BINS {
+                        let mass = mass * exp(tilt * value * weights[k]);
+                        total[k] += mass;
+                        first[k] += mass * value;
+                        second[k] += mass * value * value;
+                    }
+                }
+                for k in 0..SADDLEPOINT_BINS {
+                    first[k] *= weights[k] / total[k];
+                    second[k] =
+                        weights[k] * weights[k] * second[k] / total[k] - first[k] * first[k];
+                    total[k] = ln(total[k]);
+                }
+                let mean = |of: &[f64]| sum_pairs(of, &shares, |a, b| a * b);
+                (mean(&total), mean(&first), mean(&second))
+            },
+        );
         exponent = exponent.max(tilt * correlation - cumulant);
         let step = (correlation - mean) / variance;
         if (step * (correlation - mean)).abs() < SADDLEPOINT_TOLERANCE * exponent {
@@ -57,11 +94,14 @@ pub fn saddlepoint(probe: &[f32], values: &[f32], correlation: f64) -> f64 {
 /// The mean and the share of each occupied bin, rising, scaled to a mean square of one. Bins of
 /// equal width keep outliers apart, and outliers are what decide a far tail.
 fn histogram(values: &[f32]) -> Vec<(f64, f64)> {
-    let (least, most) = values.iter().fold((f32::MAX, f32::MIN), |(a, b), &v| (a.min(v), b.max(v)));
+    let (least, most) = values.iter().fold((f32::MAX, f32::MIN), |(a, b), &v| {
+        (if v < a { v } else { a }, if v > b { v } else { b })
+    });
     let per_unit = SADDLEPOINT_BINS as f32 / (most - least);
     let mut bins = [(0.0, 0.0); SADDLEPOINT_BINS];
     for &value in values {
-        let bin = &mut bins[(((value - least) * per_unit) as usize).min(SADDLEPOINT_BINS - 1)];
+        let bin =
+            &mut bins[(((value - least) * per_unit) as u8 as usize).min(SADDLEPOINT_BINS - 1)];
         *bin = (bin.0 + f64::from(value), bin.1 + 1.0);
     }
     let occupied = || bins.iter().filter(|bin| bin.1 > 0.0);
@@ -88,7 +128,17 @@ mod tests {
     #[test]
     fn evidence_keeps_rising_past_the_smallest_double() {
         for x in [10.0, 900.0, 5000.0, 1e6] {
-            assert!((chi_square_evidence(x, 2.0) / (0.5 * x) - 1.0).abs() < 1e-9);
+            assert!((chi_square_evidence(x, 2) / (0.5 * x) - 1.0).abs() < 1e-9);
+        }
+    }
+
+    #[test]
+    fn the_series_matches_the_incomplete_gamma_function() {
+        for freedom in 1..40 {
+            for x in [0.0, 0.01, 1.0, 7.5, 40.0, 300.0, 900.0] {
+                let general = -chi_square_tail(x, freedom as f64).ln();
+                assert!((chi_square_evidence(x, freedom) - general).abs() < 1e-5, "{x}, {freedom}");
+            }
         }
     }
 }

@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
+use siri_math::elementary::{exp, ln};
+
 use super::Battery;
 use super::association::Association;
 use super::candidate::{Candidate, Law};
 use super::table::VALUE;
 use crate::cells::Cells;
-use crate::numeric::vector::{dot, product, standardized};
+use crate::numeric::vector::{dot, dots, product};
 use crate::problem::Problem;
 use crate::tuning::{LEAST_CORRECTED, NEGLIGIBLE_TEST};
 
@@ -19,8 +21,13 @@ impl Battery {
     }
 
     /// The same without the corrections, which differ between columns by more than close rivals do.
+    /// A category's rare levels need them too much.
     pub fn uncorrected_evidence(&self, problem: &Problem, column: usize) -> Option<f64> {
-        self.combined(problem, column, false)
+        self.combined(
+            problem,
+            column,
+            problem.options.tail_correction && problem.is_category(column),
+        )
     }
 
     fn combined(&self, problem: &Problem, column: usize, correct: bool) -> Option<f64> {
@@ -42,23 +49,56 @@ impl Battery {
         }
         let reads_values = distinct.iter().any(|test| test.1 == VALUE);
         let values = reads_values.then(|| candidate.values(self, problem, column)).flatten();
-        let tests = distinct.into_iter().filter_map(|(probes, shapes, weight)| {
-            let probes = &self.probes[probes];
-            let test = if shapes == VALUE {
+        let correlations = |shape: &Vec<f32>, wanted: &dyn Fn(&Range<usize>) -> bool| {
+            let mut is_used = vec![false; self.probes.len()];
+            for test in distinct.iter().filter(|test| wanted(&test.1)) {
+                is_used[test.0.clone()].fill(true);
+            }
+            let used = self.probes.iter().zip(&is_used).filter(|own| *own.1);
+            let mut found = dots(shape, used.map(|own| &own.0[..])).into_iter();
+            Vec::from_iter(
+                is_used.iter().map(|&is| is.then(|| found.next()).flatten().unwrap_or(0.0)),
+            )
+        };
+        let of_shapes = Vec::from_iter(
+            candidate
+                .shapes
+                .iter()
+                .enumerate()
+                .map(|(k, shape)| correlations(shape, &|shapes| shapes.contains(&k))),
+        );
+        let of_values = Vec::from_iter(
+            values.iter().map(|own| correlations(&own.shapes[0], &|shapes| *shapes == VALUE)),
+        );
+        let tests = distinct.iter().filter_map(|(places, shapes, weight)| {
+            let probes = &self.probes[places.clone()];
+            let test = if *shapes == VALUE {
                 let dimension = self.dimension().saturating_sub(self.values.vectors.len());
-                Association::new(probes, values.as_ref()?, 0..1, dimension)?
+                Association::new(
+                    probes,
+                    (values.as_ref()?, 0),
+                    (&of_values, places.start),
+                    dimension,
+                )?
             } else {
-                Association::new(probes, &candidate, shapes, self.dimension())?
+                let own = (of_shapes.get(shapes.clone())?, places.start);
+                Association::new(probes, (&candidate, shapes.start), own, self.dimension())?
             };
-            Some((weight.ln() + test.plain_evidence(), weight.ln(), test))
+            let log_weight = ln(*weight);
+            Some((log_weight + test.plain_evidence(), log_weight, test))
         });
-        let mut tests: Vec<(f64, f64, Association)> = tests.collect();
-        tests.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut total = f64::NEG_INFINITY;
-        for (plain, log_weight, test) in tests {
-            let matters = correct && plain > (total - NEGLIGIBLE_TEST).max(LEAST_CORRECTED);
+        // Only the few that could matter are sorted, strongest first.
+        let mut strong = Vec::new();
+        let mut weak = f64::MIN_POSITIVE;
+        for test in tests {
+            if test.0 > LEAST_CORRECTED { strong.push(test) } else { weak += exp(test.0) }
+        }
+        strong.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut total = ln(weak);
+        for (plain, log_weight, test) in strong {
+            let matters = correct && plain > total - NEGLIGIBLE_TEST;
             let term = if matters { log_weight + test.corrected_evidence() } else { plain };
-            total = total.max(term) + (-(total - term).abs()).exp().ln_1p();
+            total = total.max(term) + ln(1.0 + exp(-(total - term).abs()));
         }
         Some(total.max(0.0))
     }
@@ -82,7 +122,7 @@ impl Battery {
     /// The product of two columns' values, as a unit vector that the selected variables do not
     /// predict.
     fn value_product(&self, problem: &Problem, pair: &[usize]) -> Option<Vec<f32>> {
-        let [a, b] = [pair[0], pair[1]].map(|column| standardized(&problem.values(column)).0);
+        let [a, b] = [pair[0], pair[1]].map(|column| problem.standard(column));
         self.values.remainder(self.given.remainder(product(&a, &b))?)
     }
 
@@ -105,9 +145,9 @@ impl Battery {
 
     fn single_test(&self, problem: &Problem, probe: &Vec<f32>, of: Option<Candidate>) -> f64 {
         let probes = std::slice::from_ref(probe);
-        let test = of.as_ref().and_then(|candidate| {
-            Association::new(probes, candidate, 0..candidate.shapes.len(), self.dimension())
-        });
+        let Some(candidate) = of else { return 0.0 };
+        let correlations = Vec::from_iter(candidate.shapes.iter().map(|u| vec![dot(u, probe)]));
+        let test = Association::new(probes, (&candidate, 0), (&correlations, 0), self.dimension());
         test.map_or(0.0, |test| match problem.options.tail_correction {
             true => test.corrected_evidence(),
             false => test.plain_evidence(),

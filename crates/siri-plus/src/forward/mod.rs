@@ -9,7 +9,7 @@ mod variable;
 mod working;
 
 pub use roles::Roles;
-pub use shape::{Shape, smooth_span};
+pub use shape::{Shape, bounded, legendre, smooth_span};
 pub use terms::{Expansion, Term};
 pub use variable::Variable;
 pub use working::{Channel, WorkingModel};

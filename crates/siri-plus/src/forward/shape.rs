@@ -48,23 +48,16 @@ impl Shape {
 
     /// Replaces each argument with the shape's value there.
     pub fn apply(self, values: &mut [f32]) {
-        #[inline(always)]
-        fn legendre(values: &mut [f32], polynomial: impl Fn(f32, f32) -> f32) {
-            apply(values, |z| {
-                let t = z / (z * z + LEGENDRE_SCALE).sqrt();
-                polynomial(t, t * t)
-            });
-        }
         match self {
             Value | Score => {}
             Level => values.fill(0.0),
             Square => apply(values, |x| x * x),
             Absolute => apply(values, f32::abs),
-            Legendre(1) => legendre(values, |t, _| t),
-            Legendre(2) => legendre(values, |_, s| 3.0 * s - 1.0),
-            Legendre(3) => legendre(values, |t, s| t * (5.0 * s - 3.0)),
-            Legendre(4) => legendre(values, |_, s| s * (35.0 * s - 30.0) + 3.0),
-            Legendre(_) => legendre(values, |t, s| t * (s * (63.0 * s - 70.0) + 15.0)),
+            Legendre(1) => apply(values, |z| legendre::<1>(bounded(z))),
+            Legendre(2) => apply(values, |z| legendre::<2>(bounded(z))),
+            Legendre(3) => apply(values, |z| legendre::<3>(bounded(z))),
+            Legendre(4) => apply(values, |z| legendre::<4>(bounded(z))),
+            Legendre(_) => apply(values, |z| legendre::<5>(bounded(z))),
             Hinge(knot) if knot < 0.0 => apply(values, move |z| (knot - z).max(0.0)),
             Hinge(knot) => apply(values, move |z| (z - knot).max(0.0)),
             Step(knot) => apply(values, move |z| (STEP_STEEPNESS * (z - knot)).clamp(-1.0, 1.0)),
@@ -75,6 +68,25 @@ impl Shape {
         let mut values = arguments.to_vec();
         self.apply(&mut values);
         values
+    }
+}
+
+/// A normal score, squeezed into (−1, 1).
+#[inline(always)]
+pub fn bounded(z: f32) -> f32 {
+    z / (z * z + LEGENDRE_SCALE).sqrt()
+}
+
+/// The Legendre polynomial of a degree from 1 to 5.
+#[inline(always)]
+pub fn legendre<const DEGREE: u8>(t: f32) -> f32 {
+    let s = t * t;
+    match DEGREE {
+        1 => t,
+        2 => 1.5 * s - 0.5,
+        3 => t * (2.5 * s - 1.5),
+        4 => s * (4.375 * s - 3.75) + 0.375,
+        _ => t * (s * (7.875 * s - 8.75) + 1.875),
     }
 }
 

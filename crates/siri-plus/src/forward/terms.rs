@@ -2,7 +2,7 @@
 
 use super::{Roles, Shape, Variable};
 use crate::numeric::basis::Basis;
-use crate::numeric::vector::{add_scaled, centre, dot, mean_of, product, update};
+use crate::numeric::vector::{add_scaled, centre, dot, dots, moments, product, update};
 use crate::tuning::{
     CONSTANT_TERM, CURVE_PENALTY, EXACT_TERMS, FINAL_CHOOSING_ROWS, GROWN_PRODUCT_PENALTY,
     INDEX_WEIGHT_PENALTY, LEAST_NEW_SHARE, LEAST_UNEXPLAINED_BY_TERM, LINEAR_PENALTY,
@@ -191,17 +191,14 @@ impl Pool<'_> {
     fn offer(&mut self, term: Term, penalty: f32) {
         let rows = self.residuals.len();
         let mut values = evaluate(self.variables, &term, rows);
-        centre(&mut values);
-        let squares = dot(&values, &values);
+        let [squares, fourths, with_residuals] = moments(&mut values, &self.residuals);
         let is_value = matches!(term[..], [(_, 0)]);
-        let lopsided = || {
-            rows as f32 * mean_of(&values, |v| v * v * v * v) > LOPSIDED_TERM * squares * squares
-        };
-        if squares < CONSTANT_TERM * rows as f32 || !is_value && lopsided() {
+        let is_lopsided = fourths > LOPSIDED_TERM * squares * squares;
+        if squares < CONSTANT_TERM * rows as f32 || !is_value && is_lopsided {
             return;
         }
-        let inside: f32 = self.span.vectors.iter().map(|unit| dot(unit, &values).powi(2)).sum();
-        let with_residuals = dot(&values, &self.residuals);
+        let overlaps = dots(&values, self.span.vectors.iter().map(Vec::as_slice));
+        let inside: f32 = overlaps.iter().map(|overlap| overlap * overlap).sum();
         let new_squares = squares - inside;
         self.candidates.push(Candidate {
             term,
@@ -234,8 +231,8 @@ impl Pool<'_> {
         let Some(unit) = self.span.remainder(values) else { return };
         let explained = dot(&unit, &self.residuals);
         add_scaled(&mut self.residuals, -explained, &unit);
-        for candidate in &mut self.candidates {
-            let overlap = dot(&unit, &candidate.values);
+        let overlaps = dots(&unit, self.candidates.iter().map(|own| &own.values[..]));
+        for (candidate, overlap) in self.candidates.iter_mut().zip(overlaps) {
             candidate.new_squares -= overlap * overlap;
             candidate.with_residuals -= overlap * explained;
         }

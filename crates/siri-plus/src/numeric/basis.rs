@@ -1,11 +1,8 @@
 //! Orthonormal bases, grown by Gram–Schmidt.
 
-use std::hint::black_box;
-
-use siri_math::panels::{LANES, add_products};
 use siri_math::simd::vectorized;
 
-use super::vector::{add_scaled, apply, dot, total};
+use super::vector::{add_scaled, apply, dot, four_dots};
 use crate::tuning::SPANNED;
 
 #[derive(Clone, Default)]
@@ -51,27 +48,6 @@ pub fn normalized(mut vector: Vec<f32>, floor: f32) -> Option<Vec<f32>> {
         let factor = squares.sqrt().recip();
         apply(&mut vector, move |value| value * factor);
         vector
-    })
-}
-
-/// Four inner products in one pass, since long vectors are bound by memory.
-fn four_dots(vector: &[f32], others: [&[f32]; 4]) -> [f32; 4] {
-    let (chunks, tail) = vector.as_chunks::<LANES>();
-    let [a, b, c, d] = others.map(|other| &other.as_chunks::<LANES>().0[..chunks.len()]);
-    let sums = vectorized(
-        #[inline(always)]
-        || {
-            let [mut sa, mut sb, mut sc, mut sd] = [[0.0; LANES]; 4];
-            for ((((v, a), b), c), d) in chunks.iter().zip(a).zip(b).zip(c).zip(d) {
-                (sa, sb) = (add_products(sa, v, a), add_products(sb, v, b));
-                (sc, sd) = (add_products(sc, v, c), add_products(sd, v, d));
-            }
-            black_box([sa, sb, sc, sd])
-        },
-    );
-    std::array::from_fn(|k| {
-        let tail = tail.iter().zip(&others[k][chunks.len() * LANES..]).map(|(a, b)| a * b);
-        total(sums[k]) + tail.sum::<f32>()
     })
 }
 

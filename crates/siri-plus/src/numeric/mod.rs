@@ -3,6 +3,8 @@
 
 pub mod basis;
 pub mod regression;
+pub mod rounded;
 pub mod scores;
+mod sorting;
 pub mod vector;
 pub mod wald;

@@ -2,7 +2,7 @@
 
 use siri_math::cholesky;
 
-use super::vector::{centre, combine, difference, dot, map, product, update, zip};
+use super::vector::{centre, combine, difference, dot, dots, map, product, update, zip};
 use crate::tuning::{
     COLLINEAR, LEAST_LOG_ODDS, LEAST_UNEXPLAINED, LOGISTIC_RIDGE, MOST_NEWTON_STEPS,
     NEWTON_DAMPING, NEWTON_TOLERANCE,
@@ -20,9 +20,9 @@ pub fn cross_products(
     for (k, column) in columns.iter().enumerate() {
         let column = &column.as_ref()[..rows];
         let weighted = weights.map(|weights| product(column, weights));
-        for (l, other) in columns[..=k].iter().enumerate() {
-            gram[k * d + l] = f64::from(dot(weighted.as_deref().unwrap_or(column), other.as_ref()));
-        }
+        let earlier = columns[..=k].iter().map(AsRef::as_ref);
+        let row = dots(weighted.as_deref().unwrap_or(column), earlier);
+        gram[k * d..].iter_mut().zip(row).for_each(|(cell, product)| *cell = product.into());
         gram[k * d + k] += ridge;
     }
     gram

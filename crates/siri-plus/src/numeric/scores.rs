@@ -2,10 +2,12 @@
 
 use siri_math::distribution::normal_quantile;
 
-use super::vector::standardize;
+use super::rounded::{LENGTH, nearest, widened};
+use super::sorting::sorted_keys;
+use super::vector::{mean_of, standardize};
 use crate::tuning::HEAVY_TIES_ONE_IN;
 
-/// Standardised normal scores. Equal values share the mean of their scores.
+/// Standardised normal scores, rounded to 16 bits. Equal values share the mean of their scores.
 pub struct Scores {
     pub values: Vec<f32>,
     pub ties: Ties,
@@ -28,51 +30,86 @@ impl Ties {
 
 /// Scores samples of one size.
 pub struct Scorer {
+    /// In steps of the rounding.
     by_rank: Vec<f32>,
 }
 
 impl Scorer {
     pub fn new(rows: usize) -> Self {
         let score = |rank| normal_quantile((rank as f64 + 0.5) / rows as f64) as f32;
-        let mut by_rank: Vec<f32> = (0..rows).map(score).collect();
-        standardize(&mut by_rank);
-        Self { by_rank }
+        let mut scorer = Self { by_rank: (0..rows).map(score).collect() };
+        let scale = scorer.scale();
+        standardize(&mut scorer.by_rank);
+        scorer.by_rank.iter_mut().for_each(|score| *score *= scale);
+        scorer
+    }
+
+    pub fn rows(&self) -> usize {
+        self.by_rank.len()
+    }
+
+    /// The steps of the rounding in a standard deviation.
+    pub fn scale(&self) -> f32 {
+        LENGTH / (self.rows() as f32).sqrt()
     }
 
     pub fn scores<T: Copy + Into<f64>>(&self, sample: &[T]) -> Scores {
-        // Integers sort fastest, so each key is a value's leading bits followed by its row.
-        let row_bits = sample.len().next_power_of_two() as u64 - 1;
-        let row = |key: u64| (key & row_bits) as usize;
-        let value = |key: u64| sample[row(key)].into() + 0.0;
-        let ordered = |bits: u64| bits ^ (((bits as i64 >> 63) as u64) | 1 << 63);
-        let mut keys: Vec<u64> = (0..sample.len() as u64)
-            .map(|row| ordered(value(row).to_bits()) & !row_bits | row)
-            .collect();
-        keys.sort_unstable();
-
-        let mut values = vec![0.0; sample.len()];
-        let mut ties = Ties { distinct: 0, largest: 1 };
-        let mut below = 0;
-        for close in keys.chunk_by_mut(|a, b| a ^ b <= row_bits) {
-            if let [key] = *close {
-                values[row(key)] = self.by_rank[below];
-                (below, ties.distinct) = (below + 1, ties.distinct + 1);
-                continue;
-            }
-            close.sort_unstable_by(|&a, &b| value(a).total_cmp(&value(b)));
-            for equal in close.chunk_by(|&a, &b| value(a) == value(b)) {
-                let shared = &self.by_rank[below..below + equal.len()];
-                let mean = shared.iter().map(|&s| f64::from(s)).sum::<f64>() / equal.len() as f64;
-                equal.iter().for_each(|&key| values[row(key)] = mean as f32);
-                below += equal.len();
-                ties = Ties { distinct: ties.distinct + 1, largest: ties.largest.max(equal.len()) };
-            }
-        }
-        if ties.largest > 1 {
-            standardize(&mut values);
-        }
-        Scores { values, ties }
+        let (codes, ties) = self.codes(sample);
+        Scores { values: decoded(&codes), ties }
     }
+
+    /// The scores as integers.
+    pub fn codes<T: Copy + Into<f64>>(&self, sample: &[T]) -> (Vec<i16>, Ties) {
+        let row_bits = sample.len().next_power_of_two() as i64 - 1;
+        let row = |key: i64| (key & row_bits) as usize;
+        let are_close = |a: &i64, b: &i64| (a ^ b) & !row_bits == 0;
+        let mut keys = sorted_keys(sample, row_bits);
+        let mut codes = vec![0; sample.len()];
+        let mut has_close = false;
+        let mut previous = !keys[0];
+        for (&key, &score) in keys.iter().zip(&self.by_rank) {
+            codes[row(key)] = nearest(score);
+            has_close |= are_close(&key, &std::mem::replace(&mut previous, key));
+        }
+        if !has_close {
+            return (codes, Ties { distinct: sample.len(), largest: 1 });
+        }
+
+        // Keys hold only the leading bits, so close values are ordered again before ties are sought.
+        let value = |key: i64| sample[row(key)].into() + 0.0;
+        let (mut groups, mut below) = (Vec::new(), 0);
+        for close in keys.chunk_by_mut(are_close) {
+            let first = value(close[0]);
+            if close.iter().all(|&key| value(key) == first) {
+                groups.push(close.len());
+            } else {
+                close.sort_unstable_by(|&a, &b| value(a).total_cmp(&value(b)));
+                groups.extend(close.chunk_by(|&a, &b| value(a) == value(b)).map(<[i64]>::len));
+            }
+        }
+        let mut means = self.by_rank.clone();
+        for &size in &groups {
+            let shared = &mut means[below..below + size];
+            if size > 1 {
+                shared.fill(mean_of(shared, |score| score));
+            }
+            below += size;
+        }
+        let largest = groups.iter().copied().max().unwrap_or(1);
+        let scale = if largest > 1 { self.scale() } else { 1.0 };
+        if largest > 1 {
+            standardize(&mut means);
+        }
+        keys.iter().zip(means).for_each(|(&key, mean)| codes[row(key)] = nearest(scale * mean));
+        (codes, Ties { distinct: groups.len(), largest })
+    }
+}
+
+/// The scores that integers stand for.
+pub fn decoded(codes: &[i16]) -> Vec<f32> {
+    let mut scores = widened(codes);
+    standardize(&mut scores);
+    scores
 }
 
 #[cfg(test)]

@@ -5,12 +5,12 @@
 
 use std::hint::black_box;
 
-use siri_math::panels::{LANES, Lanes};
+use siri_math::panels::{LANES, Lanes, add_products};
 use siri_math::simd::vectorized;
 
 /// The sum of the lanes.
 #[inline(always)]
-pub fn total(sums: Lanes) -> f32 {
+fn total(sums: Lanes) -> f32 {
     let mut fours = [0.0; 4];
     for k in 0..4 {
         fours[k] = (sums[k] + sums[k + 4]) + (sums[k + 8] + sums[k + 12]);
@@ -46,6 +46,43 @@ fn sum_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
 /// Σ aᵢ·bᵢ over the common length.
 pub fn dot(a: &[f32], b: &[f32]) -> f32 {
     sum_pairs(a, b, |a, b| a * b)
+}
+
+/// Four inner products in one pass, since one alone waits on memory and on its own sums.
+pub fn four_dots(vector: &[f32], others: [&[f32]; 4]) -> [f32; 4] {
+    let (chunks, tail) = vector.as_chunks::<LANES>();
+    let [a, b, c, d] = others.map(|other| &other.as_chunks::<LANES>().0[..chunks.len()]);
+    let sums = vectorized(
+        #[inline(always)]
+        || {
+            let [mut sa, mut sb, mut sc, mut sd] = [[0.0; LANES]; 4];
+            for ((((v, a), b), c), d) in chunks.iter().zip(a).zip(b).zip(c).zip(d) {
+                (sa, sb) = (add_products(sa, v, a), add_products(sb, v, b));
+                (sc, sd) = (add_products(sc, v, c), add_products(sd, v, d));
+            }
+            black_box([sa, sb, sc, sd])
+        },
+    );
+    std::array::from_fn(|k| {
+        let tail = tail.iter().zip(&others[k][chunks.len() * LANES..]).map(|(a, b)| a * b);
+        total(sums[k]) + tail.sum::<f32>()
+    })
+}
+
+/// The inner product of a vector with each of the others, which are no shorter.
+pub fn dots<'a>(vector: &[f32], others: impl IntoIterator<Item = &'a [f32]>) -> Vec<f32> {
+    let others = others.into_iter();
+    let (mut dots, mut four) = (Vec::with_capacity(others.size_hint().0), [vector; 4]);
+    let mut waiting = 0;
+    for other in others {
+        four[waiting] = other;
+        waiting = (waiting + 1) % 4;
+        if waiting == 0 {
+            dots.extend(four_dots(vector, four));
+        }
+    }
+    dots.extend(four[..waiting].iter().map(|other| dot(vector, other)));
+    dots
 }
 
 /// The mean of f(aᵢ).
@@ -127,6 +164,31 @@ pub fn centre(a: &mut [f32]) -> f32 {
     mean
 }
 
+/// Centres `a`, and returns Σ aᵢ², Σ aᵢ⁴ and Σ aᵢ·bᵢ from the same pass.
+pub fn moments(a: &mut [f32], b: &[f32]) -> [f32; 3] {
+    let mean = mean_of(a, |value| value);
+    let ((chunks, tail), (others, other_tail)) = (a.as_chunks_mut::<LANES>(), b.as_chunks());
+    let sums = vectorized(
+        #[inline(always)]
+        move || {
+            let [mut second, mut fourth, mut cross] = [[0.0; LANES]; 3];
+            for (a, b) in chunks.iter_mut().zip(others) {
+                let centred = std::array::from_fn(|lane| a[lane] - mean);
+                let squares = add_products([-0.0; LANES], &centred, &centred);
+                second = add_products(second, &centred, &centred);
+                fourth = add_products(fourth, &squares, &squares);
+                cross = add_products(cross, &centred, b);
+                *a = centred;
+            }
+            black_box([second, fourth, cross])
+        },
+    );
+    tail.iter_mut().zip(other_tail).fold(sums.map(total), |[second, fourth, cross], (a, b)| {
+        *a -= mean;
+        [second + *a * *a, fourth + (*a * *a) * (*a * *a), cross + *a * b]
+    })
+}
+
 /// Centres and scales to unit variance, and returns the mean and the standard deviation. A
 /// constant vector becomes zeros.
 pub fn standardize(a: &mut [f32]) -> (f32, f32) {
@@ -139,13 +201,28 @@ pub fn standardize(a: &mut [f32]) -> (f32, f32) {
 
 /// Double-precision values of any offset and scale, standardised.
 pub fn standardized(values: &[f64]) -> (Vec<f32>, f64, f64) {
-    let mut values = values.to_vec();
-    // Scaling first keeps the squares of very small values from vanishing.
-    let largest = values.iter().fold(f64::MIN_POSITIVE, |largest, value| value.abs().max(largest));
-    let unit = largest.log2().floor().exp2();
-    values.iter_mut().for_each(|value| *value /= unit);
-    let (mean, deviation) = siri_math::vector::standardize(&mut values);
-    (values.into_iter().map(|value| value as f32).collect(), mean * unit, deviation * unit)
+    let (mut scaled, mut narrow) = (values.to_vec(), vec![0.0; values.len()]);
+    let (mean, deviation) = vectorized(
+        #[inline(always)]
+        || {
+            // Scaling by a power of two first keeps the squares of very small values from vanishing.
+            let mut largest = f64::MIN_POSITIVE.to_bits() as i64;
+            for value in values {
+                largest = largest.max((value.to_bits() & f64::INFINITY.to_bits()) as i64);
+            }
+            let unit = f64::from_bits(largest as u64);
+            let factor = unit.recip();
+            for value in &mut scaled {
+                *value *= factor;
+            }
+            let (mean, deviation) = siri_math::vector::standardize(&mut scaled);
+            for (narrow, &value) in narrow.iter_mut().zip(&scaled) {
+                *narrow = value as f32;
+            }
+            (mean * unit, deviation * unit)
+        },
+    );
+    (narrow, mean, deviation)
 }
 
 #[cfg(test)]

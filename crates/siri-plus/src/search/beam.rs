@@ -7,10 +7,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use siri_math::order::sorted;
-use siri_math::panels::{LANES, Lanes};
+use siri_math::panels::LANES;
 
 use super::path::without;
 use crate::evidence::Battery;
+use crate::numeric::rounded::Panel;
+use crate::numeric::scores::decoded;
 use crate::numeric::vector::{add_scaled, apply, update};
 use crate::problem::Problem;
 use crate::tuning::{
@@ -28,7 +30,7 @@ struct Set {
 pub struct Beam<'a> {
     pub problem: &'a Problem<'a>,
     pub battery: &'a Battery,
-    pub panels: &'a [Vec<Lanes>],
+    pub panels: &'a [Panel],
     pub probe: &'a [f32],
     /// The rounds in which the best sets of each size may replace a member.
     pub revisions: usize,
@@ -97,8 +99,9 @@ impl Beam<'_> {
         let members = BTreeSet::from_iter(sets.iter().flatten().copied());
         let scale = (self.problem.n as f32).sqrt().recip();
         let left = |&column: &usize| {
-            let panel = self.panels[column / LANES].iter();
-            let mut values = Vec::from_iter(panel.map(|row| scale * row[column % LANES]));
+            let codes = self.panels[column / LANES].codes(column % LANES, self.problem.n);
+            let mut values = decoded(&codes);
+            apply(&mut values, move |value| value * scale);
             self.battery.given.project_out(&mut values);
             values
         };

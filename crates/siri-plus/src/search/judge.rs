@@ -9,13 +9,13 @@ use siri_math::order::{sorted, top};
 
 use super::level::Level;
 use super::path::without;
-use crate::evidence::{Battery, Screen, Screener, trend_evidence};
+use crate::evidence::{Battery, Screen, Screener, strengths, trend_evidence};
 use crate::forward::Variable;
 use crate::numeric::vector::dot;
 use crate::problem::Problem;
 use crate::tuning::{
     CHANCE_MARGIN, FINALIST_BATCHES, KEPT_BATTERIES, KEPT_BATTERY_CELLS, LARGE_SELECTION,
-    REVIEW_BATCH, SAFE_MULTIPLE, SCAN_FINALISTS, UNRELATED,
+    MOST_RESCANNED, RESCAN_SAVING, REVIEW_BATCH, SAFE_MULTIPLE, SCAN_FINALISTS, UNRELATED,
 };
 
 /// A column and its evidence.
@@ -49,15 +49,16 @@ pub struct Judge<'a> {
     variables: BTreeMap<usize, Variable>,
     recent: VecDeque<Arc<Tests>>,
     scans: BTreeMap<Vec<usize>, Rc<Scan>>,
+    rescans: BTreeMap<Vec<usize>, Rc<Scan>>,
     /// For each column, the sets that it was tested given, and its evidence.
     verdicts: BTreeMap<usize, Vec<(Vec<usize>, f64)>>,
 }
 
 impl<'a> Judge<'a> {
     pub fn new(problem: &'a Problem<'a>, level: Level) -> Self {
-        let (variables, recent, scans, verdicts) = Default::default();
+        let (variables, recent, scans, rescans, verdicts) = Default::default();
         let screener = Screener::new(problem);
-        Self { problem, level, screener, variables, recent, scans, verdicts }
+        Self { problem, level, screener, variables, recent, scans, rescans, verdicts }
     }
 
     pub fn tests(&mut self, set: &[usize]) -> Arc<Tests> {
@@ -78,13 +79,11 @@ impl<'a> Judge<'a> {
         columns.iter().zip(evidence).filter_map(|(&j, evidence)| Some((j, evidence?))).collect()
     }
 
-    /// The leaders of a screening, and the categories that have too many levels for it to judge.
-    fn leaders(&self, tests: &Tests, count: usize) -> (Vec<usize>, Vec<usize>) {
-        let mut leaders = top(&self.screen(tests).strength, count);
-        leaders.retain(|&column| !self.problem.is_wide(column));
+    /// The categories that have too many levels for a screening to judge.
+    fn wide(&self, tests: &Tests) -> Vec<usize> {
         let is_open = |&j: &usize| self.problem.is_candidate(j) && !tests.set.contains(&j);
         let wide = self.problem.categories.iter().copied().filter(|&j| self.problem.is_wide(j));
-        (leaders, wide.filter(is_open).collect())
+        wide.filter(is_open).collect()
     }
 
     pub fn scan(&mut self, set: &[usize]) -> Rc<Scan> {
@@ -92,34 +91,65 @@ impl<'a> Judge<'a> {
         if let Some(scan) = self.scans.get(&key) {
             return scan.clone();
         }
-        let (problem, tests) = (self.problem, self.tests(set));
-        let batch = SCAN_FINALISTS.max(set.len() / 2);
-        let length = default_screen_size(problem.n, problem.p).max(FINALIST_BATCHES * batch);
-        let (leaders, wide) = self.leaders(&tests, length);
+        let tests = self.tests(set);
+        let leaders = top(&self.screen(&tests).strength, self.scan_length(set));
+        let scan = self.final_round(&tests, leaders);
+        self.scans.insert(key, scan.clone());
+        scan
+    }
+
+    /// A scan just after an `earlier` one, whose set lacked only weak variables. Those change the
+    /// tests little, so only its leaders and those of a glance at every column are screened in full.
+    pub fn rescan(&mut self, set: &[usize], earlier: &Scan) -> Rc<Scan> {
+        let (key, problem) = (sorted(set), self.problem);
+        let length = self.scan_length(set).min(MOST_RESCANNED.max(FINALIST_BATCHES * set.len()));
+        if self.scans.contains_key(&key) || RESCAN_SAVING * length > problem.p {
+            return self.scan(set);
+        }
+        if let Some(scan) = self.rescans.get(&key) {
+            return scan.clone();
+        }
+        let tests = self.tests(set);
+        let fresh = top(&self.screener.glance(&tests.battery), length);
+        let mut columns =
+            sorted(&[&fresh, &earlier.ranking[..length.min(earlier.ranking.len())]].concat());
+        columns.dedup();
+        let leaders = top(&strengths(problem, &tests.battery, &columns), length);
+        let scan = self.final_round(&tests, leaders.into_iter().map(|k| columns[k]).collect());
+        self.rescans.insert(key, scan.clone());
+        scan
+    }
+
+    fn scan_length(&self, set: &[usize]) -> usize {
+        default_screen_size(self.problem.n, self.problem.p).max(FINALIST_BATCHES * batch_size(set))
+    }
+
+    /// The full test of a screening's leaders, until one does as well as chance would.
+    fn final_round(&mut self, tests: &Tests, mut leaders: Vec<usize>) -> Rc<Scan> {
+        leaders.retain(|&column| !self.problem.is_wide(column));
         let mut finalists = Vec::new();
-        for batch in leaders.chunks(batch).take(FINALIST_BATCHES) {
-            finalists.extend(self.rate(&tests, batch));
+        for batch in leaders.chunks(batch_size(&tests.set)).take(FINALIST_BATCHES) {
+            finalists.extend(self.rate(tests, batch));
             if finalists.iter().any(|finalist| finalist.1 > self.level.chance() - CHANCE_MARGIN) {
                 break;
             }
         }
-        finalists.extend(self.rate(&tests, &wide));
+        finalists.extend(self.rate(tests, &self.wide(tests)));
         let finalists = by_evidence(finalists);
         for &(column, evidence) in &finalists {
-            self.verdicts.entry(column).or_default().push((key.clone(), evidence));
+            self.verdicts.entry(column).or_default().push((tests.set.clone(), evidence));
         }
         let others = leaders.iter().filter(|&&j| finalists.iter().all(|rated| rated.0 != j));
         let ranking = finalists.iter().map(|rated| rated.0).chain(others.copied()).collect();
-        let scan = Rc::new(Scan { finalists, ranking });
-        self.scans.insert(key, scan.clone());
-        scan
+        Rc::new(Scan { finalists, ranking })
     }
 
     /// The columns with at least this evidence given a set, among the `most` best of the screening.
     pub fn passing(&mut self, set: &[usize], threshold: f64, most: usize) -> Vec<Rated> {
         let tests = self.tests(set);
-        let (leaders, wide) = self.leaders(&tests, most);
-        let mut rated = self.rate(&tests, &wide);
+        let mut leaders = top(&self.screen(&tests).strength, most);
+        leaders.retain(|&column| !self.problem.is_wide(column));
+        let mut rated = self.rate(&tests, &self.wide(&tests));
         for batch in leaders.chunks(FINALIST_BATCHES * SCAN_FINALISTS) {
             let batch = self.rate(&tests, batch);
             rated.extend(&batch);
@@ -237,6 +267,10 @@ impl<'a> Judge<'a> {
         let cells = tests.battery.cells() + Screen::CELLS_PER_COLUMN * self.problem.p;
         self.recent.truncate((KEPT_BATTERY_CELLS / cells).clamp(1, KEPT_BATTERIES));
     }
+}
+
+fn batch_size(set: &[usize]) -> usize {
+    SCAN_FINALISTS.max(set.len() / 2)
 }
 
 fn build(

@@ -7,7 +7,7 @@ use siri_math::order::sorted;
 
 use super::beam::{self, Beam};
 use super::groups::FullBudget;
-use super::judge::{Judge, Rated};
+use super::judge::{Judge, Rated, Scan};
 use super::level::Level;
 use super::path::{Path, without};
 use super::products;
@@ -15,7 +15,7 @@ use super::stand_ins::StandIns;
 use super::tables::Tables;
 use crate::problem::Problem;
 use crate::tuning::{
-    BEAM_REVISIONS, DEEPEST_BEAM, KEPT_CELLS, LARGE_SELECTION, MEMBERS_PER_STEP, MOST_MOVES,
+    BEAM_REVISIONS, COPIED_CELLS, DEEPEST_BEAM, LARGE_SELECTION, MEMBERS_PER_STEP, MOST_MOVES,
     MOST_SEARCHED_RESIDUALS, NEAR_MISS_MARGIN, OVERSHOOT_PATIENCE, ROWS_PER_VARIABLE,
     SPARE_BEAM_DEPTH, SWAP_MARGIN,
 };
@@ -83,8 +83,13 @@ impl<'a> Search<'a> {
     fn advance(&mut self) -> Option<Path> {
         let (mut path, mut accepted) = (self.path.clone(), None);
         let (mut pending, mut lag) = (Vec::new(), 0.0);
+        let mut scan = self.judge.scan(&path.selected);
         'path: while !self.problem.watch.is_cancelled() && path.selected.len() < self.room {
-            let next = self.next_columns(&path.selected);
+            scan = match pending.is_empty() {
+                true => self.judge.scan(&path.selected),
+                false => self.judge.rescan(&path.selected, &scan),
+            };
+            let next = self.next_columns(&path.selected, &scan);
             if next.is_empty() {
                 break;
             }
@@ -110,10 +115,10 @@ impl<'a> Search<'a> {
 
     /// The best column. Once a selection is large, a scan is costly and one more member changes
     /// little, so the next few follow, and all that pass, unless they resemble one before them.
-    fn next_columns(&mut self, set: &[usize]) -> Vec<Rated> {
-        let (scan, threshold) = (self.judge.scan(set), self.level.threshold(set.len() + 1));
+    fn next_columns(&mut self, set: &[usize], scan: &Scan) -> Vec<Rated> {
+        let threshold = self.level.threshold(set.len() + 1);
         let mut next: Vec<Rated> = Vec::new();
-        for &(column, evidence) in &scan.finalists {
+        for &(column, evidence) in scan.finalists.iter().filter(|own| self.path.may_enter(own.0)) {
             let is_wanted = evidence >= threshold || next.len() <= set.len() / MEMBERS_PER_STEP;
             if next.is_empty() || set.len() >= LARGE_SELECTION && is_wanted {
                 self.judge.admit(&[column]);
@@ -163,7 +168,7 @@ impl<'a> Search<'a> {
         let battery = &tests.battery;
         let leader = self.judge.scan(set).ranking.first().copied();
         let has_proxies = leader.is_some_and(|j| !self.stand_ins.neighbours(problem, j).is_empty());
-        let reads_values = set.is_empty() && has_proxies && problem.n * problem.p <= KEPT_CELLS;
+        let reads_values = set.is_empty() && has_proxies && problem.n * problem.p <= COPIED_CELLS;
         let values =
             battery.raw_probe().filter(|_| reads_values).map(|raw| (problem.value_panels(), raw));
         let revisions = if set.is_empty() && has_proxies { BEAM_REVISIONS } else { 0 };
@@ -187,7 +192,9 @@ impl<'a> Search<'a> {
         for member in path.selected.clone().into_iter().filter(|_| self.problem.options.swaps) {
             let rivals =
                 self.stand_ins.rivals(self.problem, &mut self.judge, &path.selected, member);
-            if let Some(&(rival, _)) = rivals.first().filter(|rival| rival.1 > SWAP_MARGIN) {
+            if let Some(&(rival, _)) =
+                rivals.first().filter(|rival| rival.1 > SWAP_MARGIN && path.may_enter(rival.0))
+            {
                 let others = without(&path.selected, member);
                 let threshold = self.level.threshold(path.selected.len());
                 let [old, new] = [member, rival].map(|j| self.judge.evidence(&others, j));

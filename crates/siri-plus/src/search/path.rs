@@ -4,6 +4,8 @@ use std::f64::consts::LN_10;
 
 use siri_core::{Action, Step};
 
+use crate::tuning::MOST_DISMISSALS;
+
 #[derive(Clone, Default)]
 pub struct Path {
     pub selected: Vec<usize>,
@@ -24,6 +26,11 @@ impl Path {
         self.selected.retain(|&other| other != column);
         self.surplus -= evidence - threshold;
         self.record(stage, Action::Delete, column, [evidence, threshold]);
+    }
+
+    pub fn may_enter(&self, column: usize) -> bool {
+        let is_dismissal = |step: &&Step| step.column == column && step.action == Action::Delete;
+        self.trace.iter().filter(is_dismissal).count() < MOST_DISMISSALS
     }
 
     /// The trace gives evidence as −log₁₀ p.

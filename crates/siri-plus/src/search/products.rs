@@ -3,10 +3,13 @@
 use std::f64::consts::LN_2;
 
 use siri_math::order::top;
-use siri_math::panels::{LANES, Lanes, TILE, Tiles, interleave, tile_products};
+use siri_math::panels::LANES;
+use siri_math::simd::vectorized;
 
 use super::groups::{BUDGET_UNIT, FullBudget, Group};
 use crate::evidence::Battery;
+use crate::numeric::rounded::{Panel, Vectors};
+use crate::numeric::scores::decoded;
 use crate::numeric::vector::{product, update};
 use crate::problem::Problem;
 use crate::tuning::{
@@ -98,15 +101,19 @@ fn pair_leaders(problem: &Problem, products: f64) -> usize {
 struct Leaders<'a> {
     problem: &'a Problem<'a>,
     columns: Vec<usize>,
-    panels: Vec<Vec<Lanes>>,
-    tiles: Tiles,
+    panels: Vec<Panel>,
+    scores: Vec<Vec<f32>>,
 }
 
 impl<'a> Leaders<'a> {
     fn new(problem: &'a Problem<'a>, columns: Vec<usize>) -> Self {
-        let scores: Vec<Vec<f32>> = columns.iter().map(|&column| problem.scores(column)).collect();
-        let panels = scores.chunks(LANES).map(interleave).collect();
-        Self { problem, columns, panels, tiles: Tiles::new(&scores) }
+        let (mut panels, mut scores) = (Vec::new(), Vec::new());
+        for some in columns.chunks(LANES) {
+            let codes = Vec::from_iter(some.iter().map(|&column| problem.codes(column)));
+            panels.push(Panel::new(&codes));
+            scores.extend(codes.iter().map(|codes| decoded(codes)));
+        }
+        Self { problem, columns, panels, scores }
     }
 
     /// The `kept` best pairs of a leader and any column, in so many inner products.
@@ -125,8 +132,8 @@ impl<'a> Leaders<'a> {
                 let is_candidate = priority.get(b).is_some_and(|priority| priority.is_finite());
                 is_candidate && a < count && self.columns.get(a).is_some_and(|&a| a != b)
             };
-            let tiles = self.weighted(probe, count);
-            let found = largest(self.problem, &tiles, &self.problem.panels, false, kept, allowed);
+            let vectors = self.weighted(probe, count);
+            let found = largest(self.problem, &vectors, &self.problem.panels, false, kept, allowed);
             found.into_iter().map(|(size, a, b)| (size, self.columns[a], b)).collect()
         };
         found.into_iter().map(|(_, a, b)| (vec![a, b], None)).collect()
@@ -149,8 +156,7 @@ impl<'a> Leaders<'a> {
     fn triples(&self, probe: &[f32], count: usize) -> Vec<Product> {
         let mut triples = Vec::new();
         for (place, &third) in self.columns.iter().enumerate().take(count).skip(2) {
-            let pairs =
-                self.pairs(&product(probe, &self.problem.scores(third)), place, GROUP_FINALISTS);
+            let pairs = self.pairs(&product(probe, &self.scores[place]), place, GROUP_FINALISTS);
             triples.extend(pairs.into_iter().map(|(size, a, b)| (size, vec![a, b, third])));
         }
         triples.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -160,63 +166,81 @@ impl<'a> Leaders<'a> {
     /// The pairs of the first `count` leaders with the largest Σ weight · a · b.
     fn pairs(&self, weights: &[f32], count: usize, kept: usize) -> Vec<Found> {
         let count = count.min(self.columns.len());
-        let (tiles, panels) =
+        let (vectors, panels) =
             (self.weighted(weights, count), &self.panels[..count.div_ceil(LANES)]);
-        let found = largest(self.problem, &tiles, panels, true, kept, |a, b| a < b && b < count);
+        let found = largest(self.problem, &vectors, panels, true, kept, |a, b| a < b && b < count);
         found.into_iter().map(|(size, a, b)| (size, self.columns[a], self.columns[b])).collect()
     }
 
     /// The first `count` leaders, each times the weights.
-    fn weighted(&self, weights: &[f32], count: usize) -> Tiles {
-        let repeated: Vec<[f32; TILE]> = weights.iter().map(|&weight| [weight; TILE]).collect();
-        let mut tiles: Vec<_> = self.tiles.0.iter().take(count.div_ceil(TILE)).cloned().collect();
-        for tile in &mut tiles {
-            update(tile.as_flattened_mut(), repeated.as_flattened(), |a, b| a * b);
+    fn weighted(&self, weights: &[f32], count: usize) -> Vectors {
+        let (mut vectors, mut own) =
+            (Vectors::with_capacity(count, weights.len()), weights.to_vec());
+        for scores in self.scores.iter().take(count) {
+            own.copy_from_slice(weights);
+            update(&mut own, scores, |a, b| a * b);
+            vectors.push(&own);
         }
-        Tiles(tiles)
+        vectors
     }
 }
 
-/// The largest allowed inner products of tiled vectors with panelled ones. If both are the same
-/// columns, `triangular` skips the tiles past each panel.
+/// The largest allowed inner products of vectors with panels. If both are the same columns,
+/// `triangular` skips the vectors past each panel.
 fn largest(
     problem: &Problem,
-    tiles: &Tiles,
-    panels: &[Vec<Lanes>],
+    vectors: &Vectors,
+    panels: &[Panel],
     triangular: bool,
     kept: usize,
     allowed: impl Fn(usize, usize) -> bool + Sync,
 ) -> Vec<Found> {
-    /// Panels that share each pass over the tiles, and so one list of leaders.
-    const BATCH: usize = 8;
+    /// The panels are dealt into this many lists, each with its own leaders, to share among threads.
+    const LISTS: usize = 16;
+    let lists = if problem.is_parallel() { LISTS.min(panels.len()) } else { 1 };
     let keep_best = |found: &mut Vec<Found>| {
-        found.sort_by(|a, b| b.0.total_cmp(&a.0));
+        found.sort_unstable_by_key(|&(size, a, b)| (!size.to_bits(), a, b));
         found.truncate(kept);
     };
-    let batches = problem.map(panels.len().div_ceil(BATCH), |batch| {
+    let found = problem.map(lists, |list| {
         let (mut found, mut bar) = (Vec::new(), 0.0);
-        for (t, tile) in tiles.0.iter().enumerate().take_while(|_| !problem.watch.is_cancelled()) {
-            for (k, panel) in panels.iter().enumerate().skip(batch * BATCH).take(BATCH) {
-                if triangular && t * TILE >= (k + 1) * LANES {
-                    continue;
+        let own = panels.iter().enumerate().skip(list).step_by(lists);
+        for (k, panel) in own.take_while(|_| !problem.watch.is_cancelled()) {
+            let count = if triangular { (k + 1) * LANES } else { usize::MAX };
+            let products = panel.products(vectors, count.min(vectors.units.len()));
+            let mut a = 0;
+            while let Some(skipped) = first_reaching(&products[a..], bar) {
+                a += skipped;
+                let all = products[a].iter().zip(k * LANES..).map(|(sum, b)| (sum.abs(), a, b));
+                found
+                    .extend(all.filter(|&(size, a, b)| size >= bar && size > 0.0 && allowed(a, b)));
+                if found.len() >= 2 * kept {
+                    keep_best(&mut found);
+                    bar = found[kept - 1].0;
                 }
-                let products = tile_products(tile, panel);
-                let products = products.as_flattened();
-                if products.iter().fold(false, |any, value| any | (value.abs() > bar)) {
-                    let all = products.iter().enumerate();
-                    let all =
-                        all.map(|(at, v)| (v.abs(), t * TILE + at / LANES, k * LANES + at % LANES));
-                    found.extend(all.filter(|&(size, a, b)| size > bar && allowed(a, b)));
-                    if found.len() >= 2 * kept {
-                        keep_best(&mut found);
-                        bar = found[kept - 1].0;
-                    }
-                }
+                a += 1;
             }
         }
         found
     });
-    let mut found = batches.concat();
+    let mut found = found.concat();
     keep_best(&mut found);
     found
+}
+
+/// The first of the products with a lane at least this large.
+fn first_reaching(products: &[[f32; LANES]], bar: f32) -> Option<usize> {
+    vectorized(
+        #[inline(always)]
+        || {
+            for (place, sums) in products.iter().enumerate() {
+                if (0..LANES).fold(0_u32, |bits, k| bits | u32::from(sums[k].abs() >= bar) << k)
+                    != 0
+                {
+                    return Some(place);
+                }
+            }
+            None
+        },
+    )
 }

@@ -82,7 +82,19 @@ fn weigh(
     for batch in order.chunks(SCAN_FINALISTS) {
         let rated = problem.map(batch.len(), |k| (columns[batch[k]], evidence(columns[batch[k]])));
         let rated = rated.into_iter().filter_map(|(j, evidence)| Some((j, evidence? - own)));
-        let before = close.len();
+        // A lead that the corrections take away was owed to long tails.
+        let checked = |(j, odds): Rated| {
+            let corrected = |j: usize| tests.battery.evidence(problem, j).unwrap_or(0.0);
+            (
+                j,
+                if odds > 0.0 {
+                    odds.min(corrected(j) - corrected(member) + RIVAL_REACH)
+                } else {
+                    odds
+                },
+            )
+        };
+        let (rated, before) = (rated.map(checked), close.len());
         close.extend(rated.filter(|rival| rival.1 > -RIVAL_REACH));
         if close.len() == before {
             break;
