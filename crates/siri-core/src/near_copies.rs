@@ -1,5 +1,6 @@
 //! Rows that are almost copies of each other, response included, as repeated measurements are.
 
+use siri_math::simd::vectorized;
 use siri_math::vector::standardize;
 
 use crate::Data;
@@ -70,8 +71,15 @@ impl NearCopies {
     fn neighbours(&self, row: usize) -> Vec<usize> {
         let mut squares = vec![0.0; self.y.len()];
         for values in &self.columns {
-            let own = values[row];
-            squares.iter_mut().zip(values).for_each(|(sum, value)| *sum += (value - own).powi(2));
+            let (own, cells) = (values[row], squares.iter_mut().zip(values));
+            vectorized(
+                #[inline(always)]
+                move || {
+                    for (sum, value) in cells {
+                        *sum += (value - own) * (value - own);
+                    }
+                },
+            );
         }
         let stranger = *squares.clone().select_nth_unstable_by(STRANGER_RANK, f64::total_cmp).1;
         // Equal rows are judged apart, since sparse or discrete columns make them natural.

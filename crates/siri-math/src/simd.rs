@@ -91,6 +91,22 @@ pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     Instructions::detect().run(work)
 }
 
+/// [`vectorized`], with an instruction that counts the bits of whole vectors if there is one.
+#[inline(always)]
+pub fn counting_bits<R>(work: impl FnOnce() -> R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    if Instructions::detect().avx512().is_some() && is_x86_feature_detected!("avx512vpopcntdq") {
+        #[target_feature(enable = "avx512f,avx512dq,avx512vl,avx512vpopcntdq")]
+        fn run<R>(work: impl FnOnce() -> R) -> R {
+            work()
+        }
+        #[allow(unsafe_code)]
+        // SAFETY: the processor has the instructions, as was just checked.
+        return unsafe { run(work) };
+    }
+    vectorized(work)
+}
+
 /// sum + factor · term, for arrays of a multiple of eight values. Spelling the vectors out keeps
 /// the compiler from vectorising the loop around the call instead, with gathers.
 #[inline(always)]

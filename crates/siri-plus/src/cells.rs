@@ -10,9 +10,10 @@ pub struct Cells {
 
 impl Cells {
     /// At most `most` cells, from each row's level.
-    pub fn new(levels: &[usize], most: usize) -> Self {
-        let mut sizes = vec![0; levels.iter().max().map_or(0, |last| last + 1)];
-        levels.iter().for_each(|&level| sizes[level] += 1);
+    pub fn new(levels: &[u16], most: usize) -> Self {
+        let mut sizes =
+            vec![0; levels.iter().copied().max().map_or(0, |last| usize::from(last) + 1)];
+        levels.iter().for_each(|&level| sizes[usize::from(level)] += 1);
         let mut order: Vec<usize> = (0..sizes.len()).filter(|&level| sizes[level] > 0).collect();
         order.sort_by_key(|&level| std::cmp::Reverse(sizes[level]));
         let common = order.partition_point(|&level| sizes[level] >= FEWEST_CELL_ROWS);
@@ -21,7 +22,7 @@ impl Cells {
         for (place, &level) in order.iter().enumerate() {
             cell[level] = place.min(count - 1) as u8;
         }
-        Self { of_row: levels.iter().map(|&level| cell[level]).collect(), count }
+        Self { of_row: levels.iter().map(|&level| cell[usize::from(level)]).collect(), count }
     }
 
     /// The same cells, with the rarest pooled until there are at most `most`.
@@ -32,7 +33,7 @@ impl Cells {
 
     /// The cells of the table of these by the others.
     pub fn by(&self, other: &Self) -> Self {
-        let joint = |(&a, &b): (&u8, &u8)| usize::from(a) * other.count + usize::from(b);
+        let joint = |(&a, &b): (&u8, &u8)| u16::from(a) * other.count as u16 + u16::from(b);
         Self::new(&Vec::from_iter(self.of_row.iter().zip(&other.of_row).map(joint)), MOST_CELLS)
     }
 

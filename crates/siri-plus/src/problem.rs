@@ -223,7 +223,7 @@ impl<'a> Problem<'a> {
     /// The levels of a discrete column, or the thirds of a continuous one.
     pub fn cells(&self, column: usize) -> Cells {
         if self.is_category(column) {
-            let codes = self.values(column).into_iter().map(|code| code as usize);
+            let codes = self.values(column).into_iter().map(|code| code as u16);
             return Cells::new(&Vec::from_iter(codes), MOST_CELLS);
         }
         let (codes, mut cuts) = (self.codes(column), Vec::new());
@@ -237,11 +237,11 @@ impl<'a> Problem<'a> {
             let scale = f64::from(self.scorer.scale());
             cuts.extend([1.0, 2.0].map(|third| (scale * normal_quantile(third / 3.0)) as i16));
         }
-        let mut levels = vec![0_u8; self.n];
+        let mut levels = vec![0; self.n];
         for cut in cuts {
-            levels.iter_mut().zip(&codes).for_each(|(level, &c)| *level += u8::from(c > cut));
+            levels.iter_mut().zip(&codes).for_each(|(level, &c)| *level += u16::from(c > cut));
         }
-        Cells::new(&Vec::from_iter(levels.into_iter().map(usize::from)), MOST_CELLS)
+        Cells::new(&levels, MOST_CELLS)
     }
 
     pub fn is_category(&self, column: usize) -> bool {

@@ -104,6 +104,10 @@ pub const MOST_PARENT_TERMS: usize = 8;
 pub const PAIR_TERM_REACH: usize = 12;
 /// The same for products of three, of which there are many more.
 pub const TRIPLE_TERM_REACH: usize = 4;
+/// Candidate terms with more numbers than this outgrow the cache, so the hopeless ones are dropped.
+pub const CROWDED_POOL: usize = 1_000_000;
+/// A product is hopeless if it gains less than this share of its penalty once the main terms are in.
+pub const HOPELESS_TERM: f32 = 0.15;
 /// Each term needs this many rows, unless it is one of the first d.
 pub const ROWS_PER_TERM: usize = 5;
 /// A model has at most this many terms, plus [`TERMS_PER_VARIABLE`], which bounds its time.
@@ -186,6 +190,8 @@ pub const PARALLEL_CELLS: usize = 200_000;
 pub const COPIED_CELLS: usize = 8_000_000;
 /// The latest batteries are kept, up to this many numbers in all.
 pub const KEPT_BATTERY_CELLS: usize = 16_000_000;
+/// Their screenings, which are long in a wide table, are kept up to this many columns in all.
+pub const KEPT_SCREENED_COLUMNS: usize = 200_000;
 /// Enough for a small selection's reviews and an overshoot.
 pub const KEPT_BATTERIES: usize = 32;
 /// So many members are reviewed at once, which bounds both the threads and the memory in use.

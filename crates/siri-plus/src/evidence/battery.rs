@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::probes::{Block, Sources};
-use super::table::{ANY, LINEAR, VALUE};
+use super::table::{ANY, LINEAR, Row, VALUE};
 use super::{BATTERY, chi_square_evidence};
 use crate::forward::{Roles, Shape, Variable, WorkingModel};
 use crate::numeric::basis::Basis;
@@ -83,13 +83,25 @@ impl Battery {
         let options = problem.options;
         let (mut probes, mut tests) = (Vec::new(), Vec::new());
         let mut places: BTreeMap<&str, Range<usize>> = BTreeMap::new();
-        for row in &BATTERY {
-            if !(row.is_on)(options) || options.left_out().any(|name| name == row.name) {
-                continue;
-            }
+        let is_used =
+            |row: &&Row| (row.is_on)(options) && options.left_out().all(|n| n != row.name);
+        let rows = Vec::from_iter(BATTERY.iter().filter(is_used));
+        let families = problem.map(rows.len(), |k| {
+            let mut lists = (rows[k].probes)(&sources);
+            lists
+                .iter_mut()
+                .flat_map(|list| &mut list.1)
+                .for_each(|own| orthonormalize(own, &given));
+            lists
+        });
+        for (row, lists) in rows.into_iter().zip(families) {
             let start = probes.len();
-            for (share, blocks) in (row.probes)(&sources) {
-                let blocks = blocks.into_iter().map(|block| append(&mut probes, &given, block));
+            for (share, blocks) in lists {
+                let blocks = blocks.into_iter().map(|block| {
+                    let start = probes.len();
+                    probes.extend(block);
+                    start..probes.len()
+                });
                 let blocks: Vec<_> = blocks.filter(|block| !block.is_empty()).collect();
                 for (place, probes) in (1..).zip(&blocks) {
                     // Where a family has a probe for each variable, the latest variable has the last.
@@ -172,15 +184,13 @@ pub fn trend_evidence(problem: &Problem, variables: &[&Variable]) -> Vec<f64> {
     best
 }
 
-/// Appends an orthonormal basis of what `given` leaves of a block, and returns its places.
-fn append(probes: &mut Vec<Vec<f32>>, given: &Basis, block: Block) -> Range<usize> {
+/// Replaces a block with an orthonormal basis of what `given` leaves of it.
+fn orthonormalize(block: &mut Block, given: &Basis) {
     let mut span = Basis::default();
-    for probe in block.into_iter().filter_map(|probe| given.remainder(probe)) {
+    for probe in block.drain(..).filter_map(|probe| given.remainder(probe)) {
         span.extend(probe);
     }
-    let start = probes.len();
-    probes.extend(span.vectors);
-    start..probes.len()
+    *block = span.vectors;
 }
 
 /// An orthonormal basis of the variables' plainest curves, less their part in `given`.

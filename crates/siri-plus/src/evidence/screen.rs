@@ -27,11 +27,6 @@ pub struct Screen {
     pub left: Vec<f32>,
 }
 
-impl Screen {
-    /// Its size, in single-precision numbers.
-    pub const CELLS_PER_COLUMN: usize = 5;
-}
-
 pub struct Screener<'a> {
     problem: &'a Problem<'a>,
     frames: Vec<Arc<Frame>>,

@@ -4,11 +4,11 @@ use super::{Roles, Shape, Variable};
 use crate::numeric::basis::Basis;
 use crate::numeric::vector::{add_scaled, centre, dot, dots, moments, product, update};
 use crate::tuning::{
-    CONSTANT_TERM, CURVE_PENALTY, EXACT_TERMS, FINAL_CHOOSING_ROWS, GROWN_PRODUCT_PENALTY,
-    INDEX_WEIGHT_PENALTY, LEAST_NEW_SHARE, LEAST_UNEXPLAINED_BY_TERM, LINEAR_PENALTY,
-    LOPSIDED_TERM, MOST_PARENT_TERMS, MOST_TERM_LEVELS, MOST_TRIPLE_LEVELS, PAIR_PENALTY,
-    PAIR_TERM_REACH, RARER_PRODUCT_PENALTY, ROWS_PER_TERM, SPARE_TERMS, TERMS_PER_VARIABLE,
-    TIE_MARGIN, TRIPLE_TERM_REACH,
+    CONSTANT_TERM, CROWDED_POOL, CURVE_PENALTY, EXACT_TERMS, FINAL_CHOOSING_ROWS,
+    GROWN_PRODUCT_PENALTY, HOPELESS_TERM, INDEX_WEIGHT_PENALTY, LEAST_NEW_SHARE,
+    LEAST_UNEXPLAINED_BY_TERM, LINEAR_PENALTY, LOPSIDED_TERM, MOST_PARENT_TERMS, MOST_TERM_LEVELS,
+    MOST_TRIPLE_LEVELS, PAIR_PENALTY, PAIR_TERM_REACH, RARER_PRODUCT_PENALTY, ROWS_PER_TERM,
+    SPARE_TERMS, TERMS_PER_VARIABLE, TIE_MARGIN, TRIPLE_TERM_REACH,
 };
 
 /// What a term may be multiplied by once it is in.
@@ -52,6 +52,9 @@ impl Expansion {
                 pool.offer_products(&term, columns);
             }
             expansion.terms.push(term);
+            if expansion.terms.len().is_multiple_of(MOST_PARENT_TERMS) {
+                pool.thin(freedom);
+            }
             expansion.penalty += penalty;
         }
         expansion
@@ -225,6 +228,16 @@ impl Pool<'_> {
             }
         }
         best.1
+    }
+
+    /// Drops the products that are far from paying their penalty, if there are very many.
+    fn thin(&mut self, freedom: f32) {
+        let bar = HOPELESS_TERM * dot(&self.residuals, &self.residuals) / freedom;
+        let has_hope =
+            |own: &Candidate| own.with_residuals.powi(2) >= bar * own.penalty * own.new_squares;
+        if self.candidates.len() * self.residuals.len() > CROWDED_POOL {
+            self.candidates.retain(|own| own.term.len() == 1 || has_hope(own));
+        }
     }
 
     fn enter(&mut self, values: Vec<f32>) {

@@ -53,11 +53,13 @@ impl WorkingModel {
     }
 
     fn numeric(problem: &Problem, given: &Roles, standard: &[f32], scores: &Scores) -> Self {
-        let mut mean = Regression::of_mean(problem, given, &scores.values, Shape::Score);
+        let scales = [(&scores.values[..], Shape::Score), (standard, Shape::Value)];
+        let fit = |k: usize| Regression::of_mean(problem, given, scales[k].0, scales[k].1);
+        let mut fits = problem.map(if given.all.is_empty() { 1 } else { 2 }, fit);
+        let mut mean = fits.remove(0);
         let is_tied = scores.ties.are_heavy(problem.n);
         let mut raw = Some(standard.to_vec());
-        if !given.all.is_empty() {
-            let plain = Regression::of_mean(problem, given, standard, Shape::Value);
+        if let Some(plain) = fits.pop() {
             let [own, ranked] = [&plain, &mean].map(|fit| fit.rank_deviance(problem, scores));
             raw = (own < ranked + RAW_SCALE_MARGIN).then(|| plain.residuals());
             if own < ranked {

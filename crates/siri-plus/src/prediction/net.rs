@@ -4,7 +4,9 @@ use ndarray::ArrayView2;
 use siri_core::model::{Factor, Forward, Model, Term};
 
 use super::coding::{Coding, Link, Values};
-use crate::numeric::vector::{add_scaled, centre, dot, mean_square, standardize, standardized};
+use crate::numeric::vector::{
+    add_scaled, centre, dot, dots, mean_square, standardize, standardized,
+};
 use crate::problem::Problem;
 use crate::tuning::{MOST_NET_SWEEPS, NET_RIDGE, NET_SATURATED, NET_STEP, NET_TOLERANCE};
 
@@ -63,9 +65,10 @@ impl Net {
                 path.converge(&self.features, self.penalty);
                 let mut is_active = vec![false; self.features.len()];
                 path.active.iter().for_each(|&k| is_active[k] = true);
-                let enters = |&k: &usize| {
-                    !is_active[k] && path.slope(&self.features[k]).abs() > self.penalty
-                };
+                let products =
+                    dots(&path.residuals, self.features.iter().map(|own| &own.values[..]));
+                let bar = self.penalty * path.residuals.len() as f32;
+                let enters = |&k: &usize| !is_active[k] && products[k].abs() > bar;
                 let entering = Vec::from_iter((0..self.features.len()).filter(enters));
                 if entering.is_empty() {
                     break;

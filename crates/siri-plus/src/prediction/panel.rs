@@ -12,7 +12,7 @@ use super::coding::{Coding, Link, Values};
 use super::net::Net;
 use crate::numeric::vector::{add_scaled, difference, product, standardize};
 use crate::problem::Problem;
-use crate::search::{Level, Search};
+use crate::search::Search;
 use crate::tuning::{
     BLEND_STEPS, BUMP_NARROWNESS, BUMP_RIDGES, CLOSE_BLEND, LARGEST_LOSS, MOST_BUMP_INPUTS,
     NET_STEPS, PANEL_FOLDS,
@@ -47,7 +47,7 @@ pub fn best_panel(
 ) -> Result<Panel, Error> {
     let coding = Coding::new(problem, data.y());
     let inputs = bump_inputs(problem, search);
-    let held_out = cross_validate(data, context, problem, &coding)?;
+    let held_out = cross_validate(data, context, (problem, search), &coding)?;
     let [terms, net, bumps] = &held_out.kinds;
     let [net, bumps] = [net, bumps].map(|settings| tune(&coding, settings, &held_out.targets));
 
@@ -105,7 +105,7 @@ fn bump_inputs(problem: &Problem, search: &mut Search) -> Vec<usize> {
 fn cross_validate(
     data: &Data,
     context: &Context,
-    whole: &Problem,
+    (whole, search): (&Problem, &Search),
     coding: &Coding,
 ) -> Result<HeldOut, Error> {
     let folds = Folds::random(data.y(), PANEL_FOLDS, context.seed)?;
@@ -121,7 +121,7 @@ fn cross_validate(
         };
         let problem = Problem::new(&training, whole.options, context.parallel);
         let x = data.x().select(Axis(0), &held_out);
-        let kinds = predictions(&problem, &y, coding, x.view())?;
+        let kinds = predictions(&problem, search.repeat(&problem)?, &y, coding, x.view())?;
         let own =
             HeldOut { targets: coding.targets(&data.y().subset(&held_out).to_numbers()), kinds };
         all = Some(match all {
@@ -136,11 +136,11 @@ fn cross_validate(
 /// Fits every setting of every kind of model, and predicts the rows of `x`.
 fn predictions(
     problem: &Problem,
+    mut search: Search,
     response: &Response,
     coding: &Coding,
     x: ArrayView2<f64>,
 ) -> Result<[Vec<Values>; 3], Error> {
-    let mut search = Search::run(problem, Level::new(problem))?;
     let model = super::model(problem, response, search.selected());
     let terms = vec![coding.predicted(&model.predict(x)?, model.groups())];
 

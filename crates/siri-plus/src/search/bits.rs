@@ -1,8 +1,9 @@
 //! Contingency tables by bit vectors: a cell's count is an AND and a population count.
 
 use std::array::from_fn;
+use std::hint::black_box;
 
-use siri_math::simd::vectorized;
+use siri_math::simd::counting_bits;
 
 use crate::cells::Cells;
 use crate::tuning::MOST_SEARCHED_CELLS;
@@ -31,6 +32,8 @@ struct Count<T> {
 /// The rows of each cell of a column, or of a table of columns.
 pub struct Partition {
     cells: Vec<(Vec<u64>, Count<f32>)>,
+    /// Its own χ², before scaling.
+    alone: f32,
 }
 
 /// Up to [`WIDTH`] partitions side by side.
@@ -87,7 +90,9 @@ impl Signs {
             let excess = ones(&mask[..self.high_words]) - self.share * rows;
             (mask, Count { rows, excess })
         };
-        Partition { cells: masks.into_iter().map(counted).collect() }
+        let cells = Vec::from_iter(masks.into_iter().map(counted));
+        let alone = cells.iter().map(|(_, count)| count.excess.powi(2) / (count.rows + 1.0)).sum();
+        Partition { cells, alone }
     }
 
     pub fn panel(&self, partitions: &[Partition]) -> Panel {
@@ -100,7 +105,7 @@ impl Signs {
             ((0..self.words).map(word).collect(), count)
         };
         let each = |of: fn(&Partition) -> f32| from_fn(|lane| partitions.get(lane).map_or(0.0, of));
-        let (alone, freedom) = (each(Partition::alone), each(Partition::freedom));
+        let (alone, freedom) = (each(|own| own.alone), each(Partition::freedom));
         Panel { cells: (0..most).map(cell).collect(), alone, freedom }
     }
 
@@ -108,9 +113,9 @@ impl Signs {
     /// as √χ² − √freedom. The first row and column of each table follow by subtraction.
     #[inline(never)]
     pub fn interactions(&self, left: &Partition, panel: &Panel) -> Wide {
-        let (alone, freedom) = (left.alone(), left.freedom());
+        let (alone, freedom) = (left.alone, left.freedom());
         let scale = (self.share * (1.0 - self.share)).max(f32::MIN_POSITIVE).recip();
-        vectorized(
+        counting_bits(
             #[inline(always)]
             || {
                 let mut total = [0.0; WIDTH];
@@ -119,7 +124,8 @@ impl Signs {
                 for (mask, own) in &left.cells[1..] {
                     let mut first = Count { rows: [own.rows; WIDTH], excess: [own.excess; WIDTH] };
                     for (rest, (masks, _)) in first_row.iter_mut().zip(&panel.cells).skip(1) {
-                        let count = self.shared(mask, masks);
+                        // Seen through, the lanes are shuffled into narrower vectors.
+                        let count = black_box(self.shared(mask, masks));
                         count.add_chi_square(&mut total);
                         rest.subtract(&count);
                         first.subtract(&count);
@@ -162,7 +168,7 @@ fn common_ones(mask: &[u64], masks: &[[u64; WIDTH]]) -> Wide {
             sums[lane] = sums[lane].wrapping_add((word & words[lane]).count_ones().into());
         }
         // Without a barrier the compiler vectorises down the words, with slow gathers.
-        std::hint::black_box(());
+        black_box(());
     }
     let mut ones = [0.0; WIDTH];
     for lane in 0..WIDTH {
@@ -190,10 +196,6 @@ impl Count<Wide> {
 }
 
 impl Partition {
-    fn alone(&self) -> f32 {
-        self.cells.iter().map(|(_, count)| count.excess.powi(2) / (count.rows + 1.0)).sum()
-    }
-
     fn freedom(&self) -> f32 {
         self.cells.len() as f32 - 1.0
     }
@@ -206,7 +208,7 @@ mod tests {
     #[test]
     fn tables_match_plain_counts() {
         let column = |k: usize, levels: usize| {
-            let level = |row: usize| (row * row * (k + 3) + row / (k + 2)) % 101 % levels;
+            let level = |row: usize| ((row * row * (k + 3) + row / (k + 2)) % 101 % levels) as u16;
             Cells::new(&Vec::from_iter((0..300).map(level)), MOST_SEARCHED_CELLS)
         };
         let (left, right) = (column(0, 3), [column(1, 2), column(2, 5), column(3, 3)]);

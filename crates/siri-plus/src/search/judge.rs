@@ -14,8 +14,9 @@ use crate::forward::Variable;
 use crate::numeric::vector::dot;
 use crate::problem::Problem;
 use crate::tuning::{
-    CHANCE_MARGIN, FINALIST_BATCHES, KEPT_BATTERIES, KEPT_BATTERY_CELLS, LARGE_SELECTION,
-    MOST_RESCANNED, RESCAN_SAVING, REVIEW_BATCH, SAFE_MULTIPLE, SCAN_FINALISTS, UNRELATED,
+    CHANCE_MARGIN, FINALIST_BATCHES, KEPT_BATTERIES, KEPT_BATTERY_CELLS, KEPT_SCREENED_COLUMNS,
+    LARGE_SELECTION, MOST_RESCANNED, RESCAN_SAVING, REVIEW_BATCH, SAFE_MULTIPLE, SCAN_FINALISTS,
+    UNRELATED,
 };
 
 /// A column and its evidence.
@@ -264,8 +265,15 @@ impl<'a> Judge<'a> {
     fn keep(&mut self, tests: &Arc<Tests>) {
         self.recent.retain(|other| other.set != tests.set);
         self.recent.push_front(tests.clone());
-        let cells = tests.battery.cells() + Screen::CELLS_PER_COLUMN * self.problem.p;
-        self.recent.truncate((KEPT_BATTERY_CELLS / cells).clamp(1, KEPT_BATTERIES));
+        let (mut cells, mut columns) = (0, 0);
+        self.recent.truncate(KEPT_BATTERIES);
+        self.recent.retain(|own| {
+            let (is_first, screened) =
+                (cells == 0, own.screen.get().map_or(0, |own| own.left.len()));
+            (cells, columns) = (cells + own.battery.cells(), columns + screened);
+            is_first
+                || cells <= KEPT_BATTERY_CELLS && columns <= KEPT_SCREENED_COLUMNS.max(2 * screened)
+        });
     }
 }
 

@@ -20,7 +20,15 @@ use crate::tuning::{
     SPARE_BEAM_DEPTH, SWAP_MARGIN,
 };
 
-type Move<'a> = fn(&mut Search<'a>) -> Option<Path>;
+/// What a progress bar calls it, and the new path that it finds, if any.
+type Move = (&'static str, fn(&mut Search) -> Option<Path>);
+
+const MOVES: [Move; 4] = [
+    ("adding variables", |search| search.advance()),
+    ("comparing other sets", |search| search.exchange()),
+    ("weighing stand-ins", |search| search.swap()),
+    ("searching pairs and triples", |search| search.look_ahead()),
+];
 
 pub struct Search<'a> {
     pub(super) problem: &'a Problem<'a>,
@@ -45,6 +53,21 @@ pub struct Search<'a> {
 impl<'a> Search<'a> {
     /// Takes the first move that reaches a new set, until none does.
     pub fn run(problem: &'a Problem<'a>, level: Level) -> Result<Self, Error> {
+        Self::with_moves(problem, level, &MOVES)
+    }
+
+    /// The same search of other rows. It leaves out the look-ahead, which costs most, if that added
+    /// nothing here.
+    pub fn repeat<'b>(&self, problem: &'b Problem<'b>) -> Result<Search<'b>, Error> {
+        let has_helped = self.path.trace.iter().any(|step| step.stage == "look-ahead");
+        Search::with_moves(
+            problem,
+            Level::new(problem),
+            &MOVES[..MOVES.len() - usize::from(!has_helped)],
+        )
+    }
+
+    fn with_moves(problem: &'a Problem<'a>, level: Level, moves: &[Move]) -> Result<Self, Error> {
         let room = (problem.n / ROWS_PER_VARIABLE).saturating_sub(problem.covariates.len());
         let mut search = Self {
             problem,
@@ -60,12 +83,6 @@ impl<'a> Search<'a> {
             visited: BTreeSet::from([Vec::new()]),
             proposals: None,
         };
-        let moves: [(_, Move); 4] = [
-            ("adding variables", Self::advance),
-            ("comparing other sets", Self::exchange),
-            ("weighing stand-ins", Self::swap),
-            ("searching pairs and triples", Self::look_ahead),
-        ];
         for _ in 0..MOST_MOVES {
             let moved = moves.iter().find_map(|(stage, step)| {
                 problem.watch.begin(stage, search.room.min(problem.p));

@@ -146,7 +146,11 @@ impl<'a> Tables<'a> {
                         continue;
                     }
                     let left = crossed.as_ref().unwrap_or(&of[places[0]]);
-                    for (place, score) in (first..of.len()).zip(signs.interactions(left, panel)) {
+                    let scores = signs.interactions(left, panel);
+                    if scores.iter().fold(true, |all, &score| all & (score <= bar)) {
+                        continue;
+                    }
+                    for (place, score) in (first..of.len()).zip(scores) {
                         if score > bar && place >= *from && !places.contains(&place) {
                             found.push((
                                 score,
