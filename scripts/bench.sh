@@ -2,11 +2,11 @@
 # Measures each piece of work beside its yardstick.
 #
 #   scripts/bench.sh              everything; rewrites the table and the plot of docs/performance.md
-#   scripts/bench.sh fit kernels  prints some sections: fit r functions screen kernels scaling
-#                                 large study csv packages
+#   scripts/bench.sh fit kernels  prints some sections: fit plus peers r functions screen kernels
+#                                 scaling large study csv packages
 #
-# Everything needs Linux, an idle machine with 6 GB free, R with glmnet and energy, pandas, and our
-# own Python and R packages installed.
+# Everything needs Linux, an idle machine with 6 GB free, SIRI_DATA_DIR, plink1.9, R with glmnet,
+# susieR and energy, scripts/requirements.txt, and our own Python and R packages installed.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 

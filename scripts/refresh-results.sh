@@ -5,6 +5,7 @@
 #   scripts/refresh-results.sh reproduce plus  some of its folders
 #
 # Those of real data need SIRI_DATA_DIR (see docs/benchmarks.md), and are left as they are without it.
+# Then run scripts/refresh_docs.py, which copies figures from there into the pages.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -12,7 +13,7 @@ names=("$@")
 ((${#names[@]})) || names=(reproduce reproduce-1000 real-data regression readings robustness slices
     screening signal-to-noise discoveries benchmarks table7 table8
     plus plus-null plus-held-out plus-development plus-screening plus-ablation plus-probes
-    plus-fdr plus-covariates plus-stand-ins)
+    plus-fdr plus-covariates plus-stand-ins false-alarms)
 
 cargo build --quiet --release --bin siri --example agreement
 built=${CARGO_TARGET_DIR:-target}/release
@@ -48,6 +49,10 @@ for name in "${names[@]}"; do
         "$built/examples/agreement" runs/refresh/siri-rows >docs/agreement.svg
         ;;
     reproduce-1000) keep "$name" summary.csv reproduce 2 3 4 5 --replicates 1000 --seed 2 ;;
+    false-alarms)
+        mkdir -p "results/$name"
+        cargo test --quiet --test runner false_alarm_rate -- --nocapture | grep -o 'paired = .*' >"results/$name/counts.txt"
+        ;;
     real-data) keep "$name" "" reproduce 7 8 ;;
     regression) keep "$name" "manifest.json replicates.jsonl" run scenarios/regression.toml ;;
     *) keep "$name" "summary.csv timing.csv" run "scenarios/$name.toml" ;;

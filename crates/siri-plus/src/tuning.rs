@@ -320,10 +320,10 @@ pub const MANY_RELATED: usize = 10;
 pub const MANY_WEAK: usize = 4;
 /// The customary rate.
 pub const ADVISED_FDR: f64 = 0.1;
-/// The budget's multiplications a second on one core, to tell a user the order of a search's time.
-pub const NOMINAL_SPEED: f64 = 2e9;
-/// Triples get a small share of the budget, but raising it for them costs about this share of time.
-pub const TRIPLE_COST: f64 = 0.02;
+/// The multiplications that a usual core does in a second, to tell a user the order of a search's time.
+pub const PRODUCT_SPEED: f64 = 2e10;
+/// The same for the words that tables count.
+pub const TABLE_SPEED: f64 = 2e9;
 
 // Prediction.
 

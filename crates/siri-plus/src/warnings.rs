@@ -3,14 +3,12 @@
 use std::collections::BTreeSet;
 
 use siri_core::{Fit, Warning};
-use siri_math::words::{count, thousands};
+use siri_math::words::count;
 
 use crate::parameters::Goal;
 use crate::problem::{Problem, Target};
-use crate::search::{BUDGET_UNIT, FullBudget, Search};
-use crate::tuning::{
-    ADVISED_FDR, FEWEST_CLASS_ROWS, MANY_RELATED, MANY_WEAK, NOMINAL_SPEED, TRIPLE_COST,
-};
+use crate::search::{FullBudget, Search};
+use crate::tuning::{ADVISED_FDR, FEWEST_CLASS_ROWS, MANY_RELATED, MANY_WEAK};
 
 pub fn all(
     problem: &Problem,
@@ -64,12 +62,9 @@ fn ambiguous(withheld: usize) -> Warning {
 }
 
 fn cut_short(budget: f64, full: FullBudget) -> Option<Warning> {
-    let (groups, full, share) =
-        [("pairs", full.pairs, 1.0), ("triples", full.triples, TRIPLE_COST)]
-            .into_iter()
-            .find(|kind| kind.1 > budget)?;
-    let setting = rounded_up(full);
-    let seconds = (share * setting * BUDGET_UNIT / NOMINAL_SPEED).max(1.0);
+    let kinds = [("pairs", full.pairs), ("triples", full.triples)];
+    let (groups, full) = kinds.into_iter().find(|kind| kind.1.look_ahead > budget)?;
+    let (setting, seconds) = (rounded_up(full.look_ahead), full.seconds.max(1.0));
     let time = match seconds {
         ..120.0 => count(rounded_up(seconds) as u64, "second"),
         ..7200.0 => count(rounded_up(seconds / 60.0) as u64, "minute"),
@@ -77,9 +72,8 @@ fn cut_short(budget: f64, full: FullBudget) -> Option<Warning> {
     };
     Some(Warning::Other(format!(
         "the search of {groups} was cut short by its budget, so variables that act only in \
-         {groups} may be missed; parameter `look_ahead={setting}` completes it, with {} times the \
-         work: very roughly {time} a pass on one core",
-        thousands((setting / budget).ceil() as u64)
+         {groups} may be missed; parameter `look_ahead={setting}` completes it, in very roughly \
+         {time} a pass on one core"
     )))
 }
 

@@ -4,6 +4,7 @@
 
 mod fits;
 mod measure;
+mod plus;
 mod programs;
 mod scaling;
 mod scans;
@@ -12,8 +13,10 @@ use measure::Sheet;
 
 type Section = (&'static str, fn(&mut Sheet));
 
-const SECTIONS: [Section; 10] = [
+const SECTIONS: [Section; 12] = [
     ("fit", fits::tuned_fit),
+    ("plus", plus::beside_siri_ae),
+    ("peers", plus::beside_peers),
     ("r", programs::r_packages),
     ("functions", programs::function_calls),
     ("screen", scans::marginal_screen),
@@ -29,7 +32,8 @@ fn main() {
     let arguments: Vec<String> =
         std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
     match &arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["peak-of-fit", n, p] => fits::print_peak(n.parse().unwrap(), p.parse().unwrap()),
+        ["fit-and-draw"] => fits::print_fit_and_draw(),
+        ["peak-of-fit", id, n, p] => fits::print_peak(id, n.parse().unwrap(), p.parse().unwrap()),
         ["peak-of-read", file] => programs::print_peak(file.as_ref()),
         ["plot"] => println!("{}", scaling::plot()),
         chosen => {

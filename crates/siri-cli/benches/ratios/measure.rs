@@ -1,11 +1,14 @@
 //! Clocks, memory, test data and the table of results.
 
 use std::hint::black_box;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
 use siri_core::{Context, Data, Method};
-use siri_runner::{Configured, Machine, Parameters, Registry, Replicate, Setting};
+use siri_runner::{
+    Configured, Machine, Metric, Parameters, Plan, Registry, Replicate, Results, Setting, Study,
+};
 
 pub fn seconds<T>(work: impl FnOnce() -> T) -> f64 {
     let start = Instant::now();
@@ -58,14 +61,44 @@ pub fn peak_memory(process: &str) -> Option<f64> {
 
 /// The number that a command prints.
 pub fn printed_by(command: &mut Command) -> f64 {
+    all_printed_by(command)[0]
+}
+
+pub fn all_printed_by(command: &mut Command) -> Vec<f64> {
     let output = command.output().unwrap();
     assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap().trim().parse().unwrap()
+    let text = String::from_utf8(output.stdout).unwrap();
+    text.split_whitespace().map(|number| number.parse().unwrap()).collect()
 }
 
 /// The peak memory of one job, in a process of its own.
 pub fn peak_of(job: &[&str]) -> f64 {
     printed_by(Command::new(std::env::current_exe().unwrap()).args(job))
+}
+
+pub fn peak_of_fit(id: &str, n: usize, p: usize) -> f64 {
+    peak_of(&["peak-of-fit", id, &n.to_string(), &p.to_string()])
+}
+
+pub fn script(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../scripts").join(name)
+}
+
+/// The mean time of a fit in a one-setting study.
+pub fn mean_seconds(results: &Results, method: &str) -> f64 {
+    let study = results.study();
+    assert!(results.failures().is_empty(), "{}", results.failures()[0].message);
+    results
+        .summarize(&study.settings[0], study.method(method).unwrap(), Metric::Seconds)
+        .mean
+        .unwrap()
+}
+
+/// Runs a study on one thread. Its paths start from `scripts/`.
+pub fn run_study(text: &str) -> Results {
+    let registry = Registry::built_in();
+    let study = Study::parse(text, &script("study.toml"), &registry).unwrap();
+    pool(1).install(|| Plan::new(study, &registry).unwrap().run_in_memory().unwrap())
 }
 
 #[derive(Clone, Copy)]

@@ -3,10 +3,10 @@
 use siri_core::{Context, Method};
 use siri_report::{Chart, log_log_svg};
 
-use crate::measure::{Amount, Sheet, Target, fit, method, peak_of, replicate, side_by_side};
+use crate::measure::{Amount, Sheet, Target, fit, method, peak_of_fit, replicate, side_by_side};
 
 /// The mean over data sets of the median time of a fit.
-fn time(method: &dyn Method, (n, p): (usize, usize), data_sets: u64, rounds: usize) -> f64 {
+pub fn time(method: &dyn Method, (n, p): (usize, usize), data_sets: u64, rounds: usize) -> f64 {
     let one = |number| {
         let data = replicate(n, p, number);
         side_by_side(rounds, [&mut || fit(method, &data, Context::new(number))])[0]
@@ -20,7 +20,7 @@ pub fn growth(sheet: &mut Sheet) {
         [[(200, 1000), (200, 10_000), (200, 100_000)], [(200, 1000), (2000, 1000), (20_000, 1000)]]
     {
         let times = sizes.map(|size| time(&tuned, size, 20, 3));
-        let peaks = sizes.map(|(n, p)| peak_of(&["peak-of-fit", &n.to_string(), &p.to_string()]));
+        let peaks = sizes.map(|(n, p)| peak_of_fit("siri-ae", n, p));
         for step in 1..3 {
             let [now, before] =
                 [sizes[step], sizes[step - 1]].map(|(n, p)| format!("n = {n}, p = {p}"));
@@ -38,14 +38,6 @@ pub fn growth(sheet: &mut Sheet) {
             );
         }
     }
-    let plus = method("siri-plus", &[]);
-    let [usual, wide] = [(200, 1000), (200, 10_000)].map(|size| time(&plus, size, 20, 1));
-    sheet.row(
-        "A `siri-plus` fit, n = 200, p = 10000",
-        "n = 200, p = 1000",
-        Amount::Seconds(wide, usual),
-        Target::AtMost(15.0),
-    );
 }
 
 pub fn plot() -> String {

@@ -45,7 +45,11 @@ impl Sandbox {
 
     /// The program with these arguments, split as a shell would.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_siri"));
+        // A program for another processor needs its emulator named.
+        let runner = std::env::var("SIRI_TEST_RUNNER").ok().filter(|_| cfg!(unix));
+        let program = env!("CARGO_BIN_EXE_siri");
+        let mut command = Command::new(runner.as_deref().unwrap_or(program));
+        command.args(runner.map(|_| program));
         command.args(shlex::split(arguments).unwrap()).current_dir(self.0.path());
         command.env_remove("SIRI_DATA_DIR").stdin(Stdio::null());
         command

@@ -62,8 +62,9 @@ impl<'a> Association<'a> {
     }
 
     /// The evidence, less what a candidate's uneven variance or long tails could account for. Both
-    /// are judged along the strongest pair of a probe and a shape.
-    pub fn corrected_evidence(&self) -> f64 {
+    /// are judged along the strongest pair of a probe and a shape. `is_product` says that the probes
+    /// hold functions of the selected variables, and so may rest on a few rows.
+    pub fn corrected_evidence(&self, is_product: bool) -> f64 {
         if self.law == Law::Normal && self.profile.is_none() {
             return self.plain_evidence();
         }
@@ -88,15 +89,13 @@ impl<'a> Association<'a> {
             };
             statistic = statistic.min(cap);
         }
-        chi_square_evidence(statistic / inflation.max(self.crowding()), self.freedom())
+        let crowding = if is_product && self.law == Law::Levels { self.crowding() } else { 1.0 };
+        chi_square_evidence(statistic / inflation.max(crowding), self.freedom())
     }
 
     /// The factor by which the trace exceeds its usual mean by chance, if the probes and the levels
-    /// rest on the same few rows. With several of each, the strongest pair does not show it.
+    /// rest on the same few rows.
     fn crowding(&self) -> f64 {
-        if self.law != Law::Levels || self.probes.len().min(self.shapes.len()) < 2 {
-            return 1.0;
-        }
         let [probes, shapes] = [self.probes, self.shapes].map(|vectors| {
             let mut leverages = vec![0.0; vectors[0].len()];
             vectors.iter().for_each(|v| update(&mut leverages, v, |sum, v| sum + v * v));

@@ -45,6 +45,8 @@ pub struct Battery {
     /// The probes that are the residuals of the mean, and of the spread.
     pub(super) means: Range<usize>,
     pub(super) spread: Range<usize>,
+    /// The probes before this one are functions of the residuals alone.
+    pub(super) plain: usize,
     /// How many probes after `means` are a number's unweighted residuals, and the untamed ones.
     unweighted: usize,
     raw: Range<usize>,
@@ -116,14 +118,17 @@ impl Battery {
             }
             places.insert(row.name, start..probes.len());
         }
+        let of_residuals = BATTERY.iter().take_while(|row| row.name != "scores");
+        let ends = of_residuals.filter_map(|row| places.get(row.name)).map(|own| own.end);
+        let plain = ends.max().unwrap_or(0);
         let [means, unweighted, raw, spread] = ["mean", "unweighted", "values", "spread"]
             .map(|name| places.remove(name).unwrap_or(0..0));
-        let plain = roles.plain_trends as f64 / (PRIOR_VARIABLES + variables.len() as f64);
+        let share = roles.plain_trends as f64 / (PRIOR_VARIABLES + variables.len() as f64);
         let trends = if raw.is_empty() { (means.clone(), LINEAR) } else { (raw.clone(), VALUE) };
-        normalize(&mut tests, trends, if options.equal_weights { 0.0 } else { plain });
+        normalize(&mut tests, trends, if options.equal_weights { 0.0 } else { share });
         let is_numeric = matches!(problem.target, Target::Numeric { .. });
         let unweighted = if is_numeric { unweighted.len() } else { 0 };
-        Self { given, curves, values, probes, tests, fits, means, unweighted, raw, spread }
+        Self { given, curves, values, probes, tests, fits, means, plain, unweighted, raw, spread }
     }
 
     /// The dimension of the space that probes and shapes lie in.

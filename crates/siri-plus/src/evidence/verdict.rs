@@ -85,7 +85,7 @@ impl Battery {
                 Association::new(probes, (&candidate, shapes.start), own, self.dimension())?
             };
             let log_weight = ln(*weight);
-            Some((log_weight + test.plain_evidence(), log_weight, test))
+            Some((log_weight + test.plain_evidence(), log_weight, test, places.start >= self.plain))
         });
         // Only the few that could matter are sorted, strongest first.
         let mut strong = Vec::new();
@@ -95,9 +95,10 @@ impl Battery {
         }
         strong.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut total = ln(weak);
-        for (plain, log_weight, test) in strong {
+        for (plain, log_weight, test, is_product) in strong {
             let matters = correct && plain > total - NEGLIGIBLE_TEST;
-            let term = if matters { log_weight + test.corrected_evidence() } else { plain };
+            let term =
+                if matters { log_weight + test.corrected_evidence(is_product) } else { plain };
             total = total.max(term) + ln(1.0 + exp(-(total - term).abs()));
         }
         Some(total.max(0.0))
@@ -149,7 +150,7 @@ impl Battery {
         let correlations = Vec::from_iter(candidate.shapes.iter().map(|u| vec![dot(u, probe)]));
         let test = Association::new(probes, (&candidate, 0), (&correlations, 0), self.dimension());
         test.map_or(0.0, |test| match problem.options.tail_correction {
-            true => test.corrected_evidence(),
+            true => test.corrected_evidence(false),
             false => test.plain_evidence(),
         })
     }

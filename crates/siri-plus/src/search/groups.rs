@@ -9,11 +9,31 @@ pub struct Group {
     pub log_choices: f64,
 }
 
-/// The values of `look_ahead` at which a search covers every pair, and every triple.
+/// What it takes to cover every pair, and every triple.
 #[derive(Clone, Copy, Default)]
 pub struct FullBudget {
-    pub pairs: f64,
-    pub triples: f64,
+    pub pairs: Cost,
+    pub triples: Cost,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Cost {
+    pub look_ahead: f64,
+    /// For one pass, on a usual core.
+    pub seconds: f64,
+}
+
+impl Cost {
+    /// So many steps at `speed` a second, of which a multiplication of the budget buys `share`.
+    pub fn new(steps: f64, share: f64, speed: f64) -> Self {
+        Self { look_ahead: steps / (share * BUDGET_UNIT), seconds: steps / speed }
+    }
+
+    /// Of two searches, each of which has the whole budget.
+    pub fn and(self, other: Self) -> Self {
+        let seconds = self.seconds + other.seconds;
+        Self { look_ahead: self.look_ahead.max(other.look_ahead), seconds }
+    }
 }
 
 /// The multiplications in one unit of `look_ahead`.

@@ -13,7 +13,7 @@ mod products;
 mod stand_ins;
 mod tables;
 
-pub use groups::{BUDGET_UNIT, FullBudget};
+pub use groups::FullBudget;
 pub use judge::Rated;
 pub use level::Level;
 pub use moves::Search;

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use siri_core::{Signal, Step, default_screen_size};
 use siri_math::order::top;
 
-use super::groups::FullBudget;
+use super::groups::{Cost, FullBudget};
 use super::judge::{Rated, by_evidence};
 use super::moves::Search;
 use super::path::without;
@@ -171,8 +171,9 @@ impl Search<'_> {
         if self.tables.as_ref().is_some_and(|tables| tables.has_every_column()) {
             return tables;
         }
-        let triples = if self.path.selected.is_empty() { products.triples } else { 0.0 };
-        FullBudget { pairs: products.pairs.max(tables.pairs), triples: triples.max(tables.triples) }
+        let triples =
+            if self.path.selected.is_empty() { products.triples } else { Cost::default() };
+        FullBudget { pairs: products.pairs.and(tables.pairs), triples: triples.and(tables.triples) }
     }
 }
 

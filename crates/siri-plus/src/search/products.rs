@@ -6,14 +6,14 @@ use siri_math::order::top;
 use siri_math::panels::LANES;
 use siri_math::simd::vectorized;
 
-use super::groups::{BUDGET_UNIT, FullBudget, Group};
+use super::groups::{BUDGET_UNIT, Cost, FullBudget, Group};
 use crate::evidence::Battery;
 use crate::numeric::rounded::{Panel, Vectors};
 use crate::numeric::scores::decoded;
 use crate::numeric::vector::{product, update};
 use crate::problem::Problem;
 use crate::tuning::{
-    ANCHORED_FINALISTS, GROUP_FINALISTS, MOST_SEARCHED_RESIDUALS, SHORTLISTED_PAIRS,
+    ANCHORED_FINALISTS, GROUP_FINALISTS, MOST_SEARCHED_RESIDUALS, PRODUCT_SPEED, SHORTLISTED_PAIRS,
     SPREAD_BUDGET_SHARE, TRIPLE_BUDGET_SHARE,
 };
 
@@ -87,8 +87,11 @@ pub fn best_groups(
 
 pub fn full_budget(problem: &Problem, battery: &Battery) -> FullBudget {
     let (p, probes) = (problem.p as f64, battery.mean_probes().len().min(MOST_SEARCHED_RESIDUALS));
-    let pairs = 0.5 * p * p * (problem.n * probes) as f64 / BUDGET_UNIT;
-    FullBudget { pairs, triples: pairs * p / 3.0 / TRIPLE_BUDGET_SHARE }
+    let pairs = 0.5 * p * p * (problem.n * probes) as f64;
+    FullBudget {
+        pairs: Cost::new(pairs, 1.0, PRODUCT_SPEED),
+        triples: Cost::new(pairs * p / 3.0, TRIPLE_BUDGET_SHARE, PRODUCT_SPEED),
+    }
 }
 
 /// How many columns can be paired with every other, in so many inner products.

@@ -2,13 +2,13 @@
 //! column of a table is discrete, and a continuous one is cut into thirds.
 
 use super::bits::{Panel, Partition, Signs, WIDTH};
-use super::groups::{BUDGET_UNIT, FullBudget, Group};
+use super::groups::{Cost, FullBudget, Group};
 use crate::cells::Cells;
 use crate::evidence::Battery;
 use crate::problem::Problem;
 use crate::tuning::{
     CELL_OVERHEAD, EXTENDED_PAIRS, GROUP_FINALISTS, MOST_SEARCHED_CELLS, MOST_SEARCHED_RESIDUALS,
-    TABLE_PAIR_BUDGET, TABLE_TRIPLE_BUDGET,
+    TABLE_PAIR_BUDGET, TABLE_SPEED, TABLE_TRIPLE_BUDGET,
 };
 
 /// A score, and the places in [`Tables::columns`] of a table's columns.
@@ -52,18 +52,20 @@ impl<'a> Tables<'a> {
         (pairs + d * others, pairs * ((d - 2.0) / 3.0 + others))
     }
 
-    /// The `look_ahead` that one table of two columns uses up, and one of three.
-    fn costs(&self, battery: &Battery) -> (f64, f64) {
+    /// What so many tables of two columns cost, and so many of three.
+    fn costs(&self, battery: &Battery, (pairs, triples): (f64, f64)) -> FullBudget {
         let probes = battery.residuals().len().clamp(1, MOST_SEARCHED_RESIDUALS) as f64;
-        let cell = probes * (self.problem.n as f64 / 64.0 + CELL_OVERHEAD) / BUDGET_UNIT;
+        let cell = probes * (self.problem.n as f64 / 64.0 + CELL_OVERHEAD);
         let (discrete, any) = self.freedom();
-        let pair = discrete * any * cell / TABLE_PAIR_BUDGET;
-        (pair, discrete * (discrete + 2.0) * any * cell / TABLE_TRIPLE_BUDGET)
+        let pair = discrete * any * cell;
+        FullBudget {
+            pairs: Cost::new(pairs * pair, TABLE_PAIR_BUDGET, TABLE_SPEED),
+            triples: Cost::new(triples * (discrete + 2.0) * pair, TABLE_TRIPLE_BUDGET, TABLE_SPEED),
+        }
     }
 
     pub fn full_budget(&self, battery: &Battery) -> FullBudget {
-        let (choices, costs) = (self.choices(), self.costs(battery));
-        FullBudget { pairs: choices.0 * costs.0, triples: choices.1 * costs.1 }
+        self.costs(battery, self.choices())
     }
 
     /// The best pair and the best triple for each residual. If the budget does not reach all pairs,
@@ -71,13 +73,14 @@ impl<'a> Tables<'a> {
     pub fn best_groups(&self, battery: &Battery, set: &[usize], priority: &[f64]) -> Vec<Group> {
         let problem = self.problem;
         let (budget, full) = (problem.options.look_ahead, self.full_budget(battery));
-        let (choices, costs) = (self.choices(), self.costs(battery));
-        let affordable = |cost: f64| (budget / (cost * self.columns.len() as f64)) as usize;
+        let (choices, costs) = (self.choices(), self.costs(battery, (1.0, 1.0)));
+        let affordable =
+            |cost: Cost| (budget / (cost.look_ahead * self.columns.len() as f64)) as usize;
         let mut singles = Vec::from_iter((0..self.discrete).map(|a| (vec![a], a + 1)));
-        if budget < full.pairs {
+        if budget < full.pairs.look_ahead {
             let priority = |task: &Task| priority[self.columns[task.0[0]]];
             singles.sort_by(|a, b| priority(b).total_cmp(&priority(a)));
-            singles.truncate(affordable(costs.0));
+            singles.truncate(affordable(costs.pairs));
             singles.iter_mut().for_each(|task| task.1 = 0);
         }
         let is_new = |j: &usize| !set.contains(j) && !problem.covariates.contains(j);
@@ -89,10 +92,14 @@ impl<'a> Tables<'a> {
             let partitions = problem.map(self.columns.len(), partition);
             let panels = Vec::from_iter(partitions.chunks(WIDTH).map(|some| signs.panel(some)));
             let pairs = self.best(&signs, &partitions, &panels, &singles);
-            let doubles: Vec<Task> = if budget >= full.triples {
+            let doubles: Vec<Task> = if budget >= full.triples.look_ahead {
                 (0..self.discrete).flat_map(|b| (0..b).map(move |a| (vec![a, b], b + 1))).collect()
             } else {
-                pairs.iter().take(affordable(costs.1)).map(|pair| (pair.1.clone(), 0)).collect()
+                pairs
+                    .iter()
+                    .take(affordable(costs.triples))
+                    .map(|pair| (pair.1.clone(), 0))
+                    .collect()
             };
             let triples = self.best(&signs, &partitions, &panels, &doubles);
             for (found, choices) in [(pairs, choices.0), (triples, choices.1)] {

@@ -33,11 +33,14 @@ fn a_search_cut_short_names_the_budget_that_completes_it() {
     let warning = |budget: f64| {
         let fit = case.fit_with(&SiriPlus::default().look_ahead(budget));
         let mut warnings = fit.warnings.iter().map(ToString::to_string);
-        (fit.selected.len(), warnings.find(|text| text.contains("search of pairs")))
+        (
+            [7, 90].map(|column| fit.selected.contains(&column)),
+            warnings.find(|text| text.contains("search of pairs")),
+        )
     };
     let text = warning(0.0001).1.unwrap();
     let setting = text.split("look_ahead=").nth(1).unwrap().split('`').next().unwrap();
-    assert_eq!(warning(setting.parse().unwrap()), (2, None));
+    assert_eq!(warning(setting.parse().unwrap()), ([true; 2], None));
 }
 
 #[test]
@@ -87,4 +90,19 @@ fn many_and_rare_levels_hold_the_level_on_noise() {
         // At most 12 are expected, with a standard deviation near 3.5.
         assert!(selected.sum::<usize>() <= 19);
     }
+}
+
+#[test]
+fn levels_that_split_the_rare_levels_of_a_covariate_hold_the_level() {
+    let selected = (0..20).map(|seed| {
+        let mut case = coded(600, 3, 500.0, seed, |x, e| x[2] / 15.0 + e);
+        for (row, mut cells) in case.x.rows_mut().into_iter().enumerate() {
+            // Eight levels of four rows, each of which the candidate cuts in two.
+            let rare = if row < 32 { 1 + row / 4 } else { 0 };
+            (cells[0], cells[1]) = (rare as f64, (rare * (row % 2)) as f64);
+        }
+        (case.factors, case.given) = (vec![0, 1], vec![0, 2]);
+        case.fit().selected.len()
+    });
+    assert!(selected.sum::<usize>() <= 2);
 }

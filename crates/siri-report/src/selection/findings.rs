@@ -41,7 +41,8 @@ pub fn sentence(message: &str) -> String {
 pub fn table(analysis: &Analysis) -> Option<Table> {
     let findings = Some(&analysis.evidence).filter(|findings| !findings.is_empty())?;
     let tested = findings.iter().all(|finding| finding.p_value.is_some());
-    let (explained, has_stand_ins) = (analysis.names_effects(), !analysis.signals.is_empty());
+    let explained = analysis.names_effects();
+    let has_stand_ins = analysis.signals.iter().any(|signal| signal.candidates.len() > 1);
     let mut table = Table::new("Each variable, given the others").left("Variable");
     table = table.right(if tested { "p-value" } else { "Statistic" });
     if explained {
@@ -58,7 +59,7 @@ pub fn table(analysis: &Analysis) -> Option<Table> {
         ];
         cells.extend(explained.then(|| effects(analysis, finding)));
         let signal = analysis.signals.iter().find(|signal| signal.variable == finding.variable);
-        cells.extend(signal.into_iter().flat_map(stand_ins));
+        cells.extend(signal.into_iter().filter(|_| has_stand_ins).flat_map(stand_ins));
         cells
     };
     add_rows(&mut table, findings.iter().map(row).collect());
