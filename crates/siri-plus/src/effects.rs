@@ -12,7 +12,8 @@ use crate::evidence::chi_square_evidence;
 use crate::forward::{Expansion, Roles, Shape, Term, Variable};
 use crate::numeric::vector::map;
 use crate::numeric::wald::Wald;
-use crate::problem::{Problem, Target};
+use crate::problem::Problem;
+use crate::target::Target;
 use crate::tuning::{EFFECT_LEVEL, MOST_DESCRIBED, ROWS_PER_VARIABLE, TREND_LEVEL};
 
 #[derive(Default)]

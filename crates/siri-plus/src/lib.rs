@@ -30,6 +30,7 @@ mod parameters;
 mod prediction;
 mod problem;
 mod search;
+mod target;
 mod tuning;
 mod warnings;
 

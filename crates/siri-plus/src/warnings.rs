@@ -6,8 +6,9 @@ use siri_core::{Fit, Warning};
 use siri_math::words::count;
 
 use crate::parameters::Goal;
-use crate::problem::{Problem, Target};
+use crate::problem::Problem;
 use crate::search::{FullBudget, Search};
+use crate::target::Target;
 use crate::tuning::{ADVISED_FDR, FEWEST_CLASS_ROWS, MANY_RELATED, MANY_WEAK};
 
 pub fn all(
@@ -29,7 +30,7 @@ pub fn all(
         cut_short(problem.options.look_ahead, search.full_budget()),
     ];
     if problem.options.goal == Goal::Needed && !is_full {
-        warnings.extend([many_related(search, fit), many_weak(problem, search)]);
+        warnings.extend([many_related(search, fit), many_weak(problem, search, fit)]);
     }
     warnings.into_iter().flatten().collect()
 }
@@ -98,9 +99,11 @@ fn many_related(search: &mut Search, fit: &Fit) -> Option<Warning> {
     })
 }
 
-fn many_weak(problem: &Problem, search: &mut Search) -> Option<Warning> {
+/// `fdr` withholds doubtful signals, so it lengthens the list only if most have no stand-in.
+fn many_weak(problem: &Problem, search: &mut Search, fit: &Fit) -> Option<Warning> {
     let near = search.near_at(ADVISED_FDR);
-    (problem.options.fdr.is_none() && near >= MANY_WEAK).then(|| {
+    let doubtful = fit.signals.iter().filter(|signal| signal.candidates.len() > 1).count();
+    (problem.options.fdr.is_none() && 2 * doubtful <= fit.signals.len() && near >= MANY_WEAK).then(|| {
         Warning::Advice(format!(
             "at least {near} more columns come close to the threshold; parameter `fdr={ADVISED_FDR}` \
              gives a longer list with a few false leads, and parameter `goal=predict` may predict better"

@@ -6,6 +6,8 @@ use crate::Notice;
 
 /// Fewer ordinary values say too little about their range.
 const FEWEST_OTHERS: usize = 5;
+/// Fewer columns than this may be different measurements, which say nothing of each other.
+const FEWEST_SIGNED: usize = 50;
 
 /// One warning for all the columns that are not `categorical`.
 pub(crate) fn in_columns(
@@ -15,8 +17,11 @@ pub(crate) fn in_columns(
 ) -> Option<Notice> {
     let (lows, highs) = extremes(x);
     let (mut codes, mut columns) = (Vec::new(), Vec::new());
+    // Where most columns of a wide table reach well below zero, a sign alone marks no code.
+    let signed = lows.iter().filter(|&&low| low <= -9.0 && !is_code(low)).count();
+    let sign_tells = signed < FEWEST_SIGNED.max(x.ncols() / 2);
     for j in (0..x.ncols()).filter(|&j| !categorical[j]) {
-        let found = far_codes(x.column(j), lows[j], highs[j]);
+        let found = far_codes(x.column(j), (lows[j], highs[j]), sign_tells);
         columns.extend((!found.is_empty()).then(|| names[j].clone()));
         codes.extend(found);
     }
@@ -53,9 +58,9 @@ fn widen((low, high): (f64, f64), value: f64) -> (f64, f64) {
     (if value < low { value } else { low }, if value > high { value } else { high })
 }
 
-/// The codes that lie further from the other values than those spread, or below zero where nothing
-/// else does.
-fn far_codes(column: ArrayView1<f64>, least: f64, greatest: f64) -> Vec<f64> {
+/// The codes that lie further from the other values than those spread, or, if `sign_tells`, below
+/// zero where nothing else does.
+fn far_codes(column: ArrayView1<f64>, (least, greatest): (f64, f64), sign_tells: bool) -> Vec<f64> {
     if !is_code(least) && !is_code(greatest) {
         return Vec::new();
     }
@@ -70,7 +75,8 @@ fn far_codes(column: ArrayView1<f64>, least: f64, greatest: f64) -> Vec<f64> {
     let mut far = Vec::new();
     for run in codes.chunk_by(|a, b| a == b) {
         let code = run[0];
-        let below = low - code > high - low || (code < 0.0 && low >= 0.0 && least <= -9.0);
+        let below =
+            low - code > high - low || (sign_tells && code < 0.0 && low >= 0.0 && least <= -9.0);
         // Counts have long tails, in which a lone 99 or 888 is no surprise.
         let above = code - high > high - low && (code >= 999.0 || run.len() > 1);
         match below || above {

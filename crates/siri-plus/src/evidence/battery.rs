@@ -9,7 +9,8 @@ use super::{BATTERY, chi_square_evidence};
 use crate::forward::{Roles, Shape, Variable, WorkingModel};
 use crate::numeric::basis::Basis;
 use crate::numeric::regression::t_squares;
-use crate::problem::{Problem, Target};
+use crate::problem::Problem;
+use crate::target::Target;
 use crate::tuning::{MOST_LEADERS, PRIOR_VARIABLES, TREND_WEIGHT};
 
 /// Tests that some orthonormal probes are uncorrelated with some shapes of a candidate.

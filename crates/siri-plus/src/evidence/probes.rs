@@ -4,7 +4,8 @@ use crate::cells::Cells;
 use crate::forward::{Channel, Roles, Shape, WorkingModel};
 use crate::numeric::basis::Basis;
 use crate::numeric::vector::{centre, map, product, standardize};
-use crate::problem::{Problem, Target};
+use crate::problem::Problem;
+use crate::target::Target;
 use crate::tuning::{
     CROSSED_VARIABLES, MOST_CROSSED_LEVELS, MOST_PROBED_CELLS, MOST_PROBED_LEVELS,
     PAIR_PROBE_REACH, ROWS_PER_PROBED_CELL, SLICED_PARTNERS,

@@ -7,7 +7,8 @@ use crate::numeric::scores::Scores;
 use crate::numeric::vector::{
     apply, centre, combine, difference, dot, map, mean_of, mean_square, product, standardize, zip,
 };
-use crate::problem::{Class, Problem, Target, modelled};
+use crate::problem::Problem;
+use crate::target::{Class, Target, modelled};
 use crate::tuning::{
     EXACT_FIT, LEAST_UNEXPLAINED, LOG_RESIDUAL_FLOOR, RAW_SCALE_MARGIN, RESIDUAL_CLIP,
     SPREAD_FIT_RANGE, TERM_CHOOSING_ROWS,

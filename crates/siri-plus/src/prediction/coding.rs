@@ -4,7 +4,8 @@ use siri_core::Response;
 use siri_core::model::{Groups, Prediction};
 
 use crate::numeric::vector::standardized;
-use crate::problem::{Problem, Target};
+use crate::problem::Problem;
+use crate::target::Target;
 use crate::tuning::LINK_SHARPNESS;
 
 /// For each target, a value for each row.

@@ -9,7 +9,8 @@ use super::coding::groups;
 use crate::forward::{Expansion, Roles, Shape, Term};
 use crate::numeric::regression::{least_squares, logistic};
 use crate::numeric::vector::{combine, difference, mean_square, standardize, standardized, update};
-use crate::problem::{Class, Problem, Target};
+use crate::problem::Problem;
+use crate::target::{Class, Target};
 use crate::tuning::{
     CHOOSING_CLASSES, INVERSE_ROWS_PER_VARIABLE, LEAST_FREEDOM_SHARE, LEAST_LINK_NOISE,
     LINK_SLICES, MOST_DESCRIBED, MULTINOMIAL_SWEEPS, PARAMETERS_PER_TERM, SAVED_PIECES,

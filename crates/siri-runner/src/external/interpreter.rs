@@ -13,6 +13,8 @@ impl Language {
     /// The variable that may name the interpreter, and the interpreter if it does not.
     fn interpreter_names(self) -> (&'static str, &'static str) {
         match self {
+            // Windows keeps the longer name for a link to its store.
+            Self::Python if cfg!(windows) => ("SIRI_PYTHON", "python"),
             Self::Python => ("SIRI_PYTHON", "python3"),
             Self::R => ("SIRI_RSCRIPT", "Rscript"),
         }

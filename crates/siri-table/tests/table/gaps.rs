@@ -63,6 +63,21 @@ fn a_far_off_code_gets_a_warning_that_naming_it_ends() {
 }
 
 #[test]
+fn a_minus_nine_among_many_signed_intensities_is_no_code() {
+    let cell = |i: usize, j: usize| match (i, j) {
+        (3, 0) => "-9".into(),
+        (_, 0) => (i * 37 % 500).to_string(),
+        _ => format!("{}.5", (i * 37 + j) as i64 % 500 - 200),
+    };
+    for (columns, expected) in [(3, &["-9"][..]), (80, &[])] {
+        let line =
+            |cell: &dyn Fn(usize) -> String| Vec::from_iter((0..columns).map(cell)).join(",");
+        let rows = Vec::from_iter((0..30).map(|i| line(&|j| cell(i, j)))).join("\n");
+        assert_eq!(far_codes(&judge(line(&|j| format!("g{j}")) + "\n" + &rows)), expected);
+    }
+}
+
+#[test]
 fn gaps_can_be_kept() {
     let table = judge_with("a,y\n1,2\nNA,3\n4,\n", |o| o.missing = Missing::Keep).unwrap();
     assert_eq!(table.positions, [0, 1]);

@@ -1,0 +1,72 @@
+//! The response as the search reads it: a number or classes, and its slices.
+
+use siri_math::distribution::normal_quantile;
+use siri_math::order::ascending;
+
+use crate::numeric::scores::Scores;
+use crate::numeric::vector::{combine, map};
+use crate::tuning::{FEWEST_CLASS_ROWS, MOST_MODELLED_CLASSES, SLICE_COUNTS, SLICE_ROWS};
+
+pub enum Target {
+    /// The standardised response and its normal scores.
+    Numeric { standard: Vec<f32>, scores: Scores },
+    /// The 0/1 indicator of each class, largest class first. A response with two values is this.
+    Classes(Vec<Class>),
+}
+
+pub struct Class {
+    /// The class code, or the response's value.
+    pub label: f64,
+    pub size: usize,
+    pub indicator: Vec<f32>,
+}
+
+/// The largest classes, which get a model each. The second of two needs none.
+pub fn modelled(classes: &[Class]) -> &[Class] {
+    let large = classes.iter().take_while(|class| class.size >= FEWEST_CLASS_ROWS).count();
+    &classes[..large.clamp(1, if classes.len() == 2 { 1 } else { MOST_MODELLED_CLASSES })]
+}
+
+/// An order of the rows in which every leading stretch spans the response evenly, so that a model
+/// can choose its terms on the first rows of a long table.
+pub fn stratified_order(y: &[f64]) -> Vec<usize> {
+    let mut keyed: Vec<(u32, usize)> = (0..).map(u32::reverse_bits).zip(ascending(y)).collect();
+    keyed.sort_unstable();
+    keyed.into_iter().map(|(_, row)| row).collect()
+}
+
+/// The largest classes and the rest, or the response cut into equal parts as far as ties allow.
+pub fn slices(target: &Target) -> Vec<Vec<f32>> {
+    let most = *SLICE_COUNTS.end();
+    let mut slices: Vec<Vec<f32>> = match target {
+        Target::Classes(classes) => {
+            classes.iter().take(most - 1).map(|class| class.indicator.clone()).collect()
+        }
+        Target::Numeric { scores: Scores { values, .. }, .. } => {
+            let count = (values.len() / SLICE_ROWS).clamp(*SLICE_COUNTS.start(), most);
+            let cut = |k: usize| normal_quantile(k as f64 / count as f64) as f32;
+            let slice = |k: usize| {
+                let (low, high) = (cut(k), cut(k + 1));
+                map(values, |z| f32::from(low < z && z <= high))
+            };
+            (0..count - 1).map(slice).collect()
+        }
+    };
+    let taken = combine(&slices, &vec![1.0; most], slices[0].len());
+    slices.push(map(&taken, |taken| 1.0 - taken));
+    slices.retain(|slice| slice.contains(&1.0));
+    slices
+}
+
+pub fn classes(y: &[f64]) -> Vec<Class> {
+    let mut classes: Vec<Class> = ascending(y)
+        .chunk_by(|&a, &b| y[a] == y[b])
+        .map(|rows| {
+            let label = y[rows[0]];
+            let indicator = y.iter().map(|&value| f32::from(value == label)).collect();
+            Class { label, size: rows.len(), indicator }
+        })
+        .collect();
+    classes.sort_by_key(|class| std::cmp::Reverse(class.size));
+    classes
+}
