@@ -6,7 +6,7 @@
 #   scripts/emulate.sh windows [TEST ARGUMENTS] Windows, under wine
 #
 # It checks that `reproduce` and `select` choose the variables that they choose here, and then runs
-# `cargo test` with the arguments. Debian's compiler is used, since its libraries can be had for both.
+# `cargo test` with the arguments, or every test. It uses Debian's compiler, which has libraries for both.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
@@ -37,7 +37,7 @@ prepare_aarch64() {
 prepare_windows() {
     target=x86_64-pc-windows-gnu instructions=avx program=siri.exe options=(-Zbuild-std)
     linker=x86_64-w64-mingw32-gcc runner=wine
-    export RUSTC_BOOTSTRAP=1 WINEPREFIX=$work/wine WINEDEBUG=-all WINEPATH=$sysroot
+    export RUSTC_BOOTSTRAP=1 WINEPREFIX=$work/wine WINEDEBUG=-all
     flags="-L native=$sysroot"
     # Debian has the standard library for Windows as source only, and cargo leaves these two out.
     for object in rsbegin rsend; do
@@ -46,7 +46,9 @@ prepare_windows() {
     done
     flags+=" -C link-arg=-B$sysroot -C link-self-contained=no"
     # Rust seeds its hash tables from a library that wine 8 lacks.
-    $linker -shared -o "$sysroot/bcryptprimitives.dll" -x c - -ladvapi32 <<'C'
+    local libraries=$WINEPREFIX/drive_c/windows/system32
+    [[ -d $libraries ]] || wine wineboot
+    $linker -shared -o "$libraries/bcryptprimitives.dll" -x c - -ladvapi32 <<'C'
 unsigned char SystemFunction036(void *, unsigned long);
 __declspec(dllexport) int ProcessPrng(void *bytes, unsigned long long count) {
     return SystemFunction036(bytes, count);
@@ -65,7 +67,7 @@ cross() {
     name=CARGO_TARGET_${name^^}
     env RUSTC=$rustc CARGO_TARGET_DIR="$work" SIRI_TEST_RUNNER=$runner "${name}_LINKER=$linker" \
         "${name}_RUNNER=$runner" "${name}_RUSTFLAGS=$flags" \
-        cargo test "${options[@]}" --target "$target" --tests "$@"
+        cargo test "${options[@]}" --target "$target" "$@"
 }
 
 # Prints the variables that each fit selects.
@@ -81,10 +83,10 @@ selections() (
 )
 
 cargo test --test cli --no-run
-cross --no-run
+cross --test cli --no-run
 selections "$work/native-run" "$PWD/target/debug/siri" >"$work/native.txt"
 selections "$work/$system-run" "$runner" "$work/$target/debug/$program" >"$work/$system.txt"
 grep -q "\"instructions\": *\"$instructions" "$work/$system-run/run/manifest.json"
 diff "$work/native.txt" "$work/$system.txt"
 echo "The same $(wc -l <"$work/$system.txt") selections, with $instructions instructions."
-cross --no-fail-fast "$@"
+cross --no-fail-fast "${@:---tests}"

@@ -78,6 +78,10 @@ impl Journal {
         Self(Mutex::new(Ok(file)))
     }
 
+    pub fn closed() -> Self {
+        Self(Mutex::new(Err(io::ErrorKind::BrokenPipe)))
+    }
+
     pub fn append(&self, line: &[u8]) -> io::Result<()> {
         let mut state = self.0.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
         let written = state.as_mut().map_err(|kind| *kind)?.write_all(line);

@@ -165,6 +165,8 @@ impl Store {
     }
 
     fn rewrite_journal(&mut self) -> Result<(), Error> {
+        // Windows may refuse to replace a file that is open.
+        self.journal = Journal::closed();
         replace(&self.folder, JOURNAL, |writer| journal::write_all(&self.results, writer))?;
         (self.journal, self.tidy) = (open_journal(&self.folder)?, true);
         Ok(())

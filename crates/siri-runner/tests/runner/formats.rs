@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use siri_runner::{Manifest, Metric, Plan, Results, Resumption, Shard, Study};
+use siri_runner::{Metric, Results, Study};
 
 use crate::support::registry;
 
@@ -76,6 +76,8 @@ fn a_newer_format_asks_for_an_upgrade() {
 #[test]
 #[cfg(unix)]
 fn a_format_1_folder_resumes_with_its_programs_results_and_the_built_in_methods_redone() {
+    use siri_runner::{Manifest, Plan, Resumption, Shard};
+
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
     for name in ["manifest.json", "replicates.jsonl", "study.toml"] {
