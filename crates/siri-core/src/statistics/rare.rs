@@ -113,7 +113,9 @@ fn shows_ties(column: ArrayView1<f64>) -> bool {
     let Some(spare) = column.len().checked_sub(LENGTH) else { return true };
     (0..SAMPLE.0).any(|run| {
         let start = spare * run / (SAMPLE.0 - 1);
-        let v: [f64; LENGTH] = std::array::from_fn(|i| column[start + i]);
+        let in_place = column.as_slice().and_then(|values| values[start..].first_chunk().copied());
+        let v: [f64; LENGTH] =
+            in_place.unwrap_or_else(|| std::array::from_fn(|i| column[start + i]));
         (2..LENGTH).fold(v[0] == v[1], |tied, i| tied | (v[i] == v[i - 1]) | (v[i] == v[i - 2]))
     })
 }

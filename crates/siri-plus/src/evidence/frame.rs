@@ -82,7 +82,9 @@ pub fn for_each_block(
     visit: &mut dyn FnMut(usize, &[&[Rows]]),
 ) {
     let scale = scorer.scale();
-    let mut buffers = [[[[0; 2]; LANES]; BLOCK]; SHAPES - 1];
+    // An array of zeros would be copied from a constant, which costs more than a small panel's shapes.
+    let mut buffers: [Vec<Rows>; SHAPES - 1] =
+        std::array::from_fn(|_| vec![[[0; 2]; LANES]; BLOCK.min(panel.rows.len())]);
     for (start, block) in (0..).step_by(BLOCK).zip(panel.rows.chunks(BLOCK)) {
         let codes = block.as_flattened().as_flattened();
         let [absolute, third, fourth, fifth] = buffers
