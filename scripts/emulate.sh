@@ -37,7 +37,8 @@ prepare_aarch64() {
 prepare_windows() {
     target=x86_64-pc-windows-gnu instructions=avx program=siri.exe options=(-Zbuild-std)
     linker=x86_64-w64-mingw32-gcc runner=wine
-    export RUSTC_BOOTSTRAP=1 WINEPREFIX=$work/wine WINEDEBUG=-all
+    # Outside the tree, since it links to the root and would trap any tool that follows links.
+    export RUSTC_BOOTSTRAP=1 WINEPREFIX=${XDG_CACHE_HOME:-$HOME/.cache}/siri-wine WINEDEBUG=-all
     flags="-L native=$sysroot"
     # Debian has the standard library for Windows as source only, and cargo leaves these two out.
     for object in rsbegin rsend; do
@@ -47,7 +48,7 @@ prepare_windows() {
     flags+=" -C link-arg=-B$sysroot -C link-self-contained=no"
     # Rust seeds its hash tables from a library that wine 8 lacks.
     local libraries=$WINEPREFIX/drive_c/windows/system32
-    [[ -d $libraries ]] || wine wineboot
+    [[ -d $libraries ]] || { mkdir -p "$WINEPREFIX" && wine wineboot; }
     $linker -shared -o "$libraries/bcryptprimitives.dll" -x c - -ladvapi32 <<'C'
 unsigned char SystemFunction036(void *, unsigned long);
 __declspec(dllexport) int ProcessPrng(void *bytes, unsigned long long count) {
