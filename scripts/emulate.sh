@@ -66,7 +66,7 @@ esac
 cross() {
     local name=${target//-/_}
     name=CARGO_TARGET_${name^^}
-    env RUSTC=$rustc CARGO_TARGET_DIR="$work" SIRI_TEST_RUNNER=$runner "${name}_LINKER=$linker" \
+    env RUSTC=$rustc CARGO_TARGET_DIR="$work" SIRI_TEST_RUNNER="$runner" "${name}_LINKER=$linker" \
         "${name}_RUNNER=$runner" "${name}_RUSTFLAGS=$flags" \
         cargo test "${options[@]}" --target "$target" "$@"
 }
