@@ -1,15 +1,13 @@
 //! Screening by distance correlation.
 
 use serde::{Deserialize, Serialize};
-use siri_core::{
-    Action, Configurable, Context, Data, Error, Fit, Method, Step, default_screen_size,
-};
+use siri_core::{Configurable, Context, Data, Error, Fit, Method};
 use siri_math::order::top;
 
 use crate::design::{check_spread, constant_warnings};
 use crate::distance::distance_correlations;
 use crate::path::check_kept;
-use crate::ranking::evidence;
+use crate::screening::leading;
 use crate::work::Work;
 
 /// DC-SIS: keeps the columns with the largest distance correlation with the response.
@@ -38,13 +36,9 @@ impl Method for DcSis {
         self.check()?;
         check_spread(data.y())?;
         let scores = distance_correlations(data, Work::start(data, context)?)?;
-        let size = self.screen_size.unwrap_or(default_screen_size(data.n(), data.p()));
         let ranking = top(&scores, data.p());
-        let mut fit = Fit::new(ranking.iter().copied().take(size).collect());
-        let step = |&j: &usize| Step::new("distance correlation", Action::Add, j, scores[j], None);
-        fit.trace = fit.selected.iter().map(step).collect();
-        fit.evidence = evidence(&fit.selected, |j| scores[j]);
-        fit.ranking = ranking;
+        let mut fit =
+            leading(data, ranking, self.screen_size, "distance correlation", |j| scores[j]);
         fit.warnings = constant_warnings(data.p(), |j| scores[j] < 0.0);
         Ok(fit)
     }

@@ -14,6 +14,7 @@ mod linear;
 mod lockstep;
 mod path;
 mod ranking;
+mod screening;
 mod shrunken_centroids;
 mod sis;
 mod sis_scad_ld;

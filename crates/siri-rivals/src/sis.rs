@@ -1,15 +1,13 @@
 //! Screening by plain correlation.
 
 use serde::{Deserialize, Serialize};
-use siri_core::{
-    Action, Configurable, Context, Data, Error, Fit, Method, Step, default_screen_size,
-};
+use siri_core::{Configurable, Context, Data, Error, Fit, Method};
 use siri_math::order::top;
 use siri_math::vector;
 
 use crate::design::{Design, Target};
 use crate::path::check_kept;
-use crate::ranking::evidence;
+use crate::screening::leading;
 use crate::work::Work;
 
 /// Sure independence screening (Fan and Lv, 2008): keeps the columns whose correlation with the
@@ -45,14 +43,8 @@ impl Method for Sis {
         let strengths = design.strengths(&y);
         watch.advance(1);
         watch.checkpoint()?;
-        let ranking = top(&strengths, data.p());
-        let size = self.screen_size.unwrap_or(default_screen_size(data.n(), data.p()));
-        let mut fit = Fit::new(ranking.iter().copied().take(size).collect());
-        let n = data.n() as f64;
-        let step = |&j: &usize| Step::new("correlation", Action::Add, j, strengths[j] / n, None);
-        fit.trace = fit.selected.iter().map(step).collect();
-        fit.evidence = evidence(&fit.selected, |j| strengths[j] / n);
-        fit.ranking = ranking;
+        let (ranking, n) = (top(&strengths, data.p()), data.n() as f64);
+        let mut fit = leading(data, ranking, self.screen_size, "correlation", |j| strengths[j] / n);
         fit.warnings = design.warnings();
         Ok(fit)
     }
