@@ -1,6 +1,7 @@
-"""Prints the seconds that one selection takes through the Python package, on one thread."""
+"""Prints the seconds that each of some selections takes through the Python package."""
 
-import time
+import sys
+import timeit
 
 import numpy as np
 from siri_select import select, simulate
@@ -8,7 +9,4 @@ from siri_select import select, simulate
 data = simulate("2.3", n=1000, p=10_000, seed=1)
 y = data.pop("y").to_numpy()
 x = np.asfortranarray(data)
-select(x[:, :10], y, n_jobs=1)
-start = time.perf_counter()
-select(x, y, n_jobs=1)
-print(time.perf_counter() - start)
+print(*timeit.repeat(lambda: select(x, y, n_jobs=1), number=1, repeat=int(sys.argv[1])))

@@ -129,7 +129,8 @@ fn screen_any(dataset: &AnyDataset, options: &ScreenOptions) -> Result<Screening
     Ok(screening)
 }
 
-/// The top `count` columns of `seen`, and the statistic of every column.
+/// The top `count` columns of `seen`, and the statistic of every column, which beyond them may be
+/// an upper bound.
 pub(crate) fn rank(
     dataset: &AnyDataset,
     seen: &Data,
@@ -146,7 +147,10 @@ pub(crate) fn rank(
         start(column)..start(column + 1)
     };
     let set = conditioning_set(dataset, &scanner, slicing, given, places)?;
-    let of_place = scanner.screening(&set)?;
+    let of_place = match expanded {
+        Some(_) => scanner.screening(&set)?,
+        None => scanner.screening_of_best(&set, count)?,
+    };
     let largest = |column: usize| {
         let usable = of_place[places(column)].iter().filter(|statistic| statistic.is_finite());
         usable.copied().filter(|_| !given.contains(&column)).fold(f64::NEG_INFINITY, f64::max)

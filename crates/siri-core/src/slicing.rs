@@ -148,7 +148,8 @@ impl SortedResponse {
 
     /// Slices the kept rows, of which there is at least one. One slice may result.
     pub fn slice(&self, keep: impl Fn(usize) -> bool) -> Slicing {
-        let rows: Vec<usize> = self.order.iter().copied().filter(|&row| keep(row)).collect();
+        let mut rows = self.order.clone();
+        rows.retain(|&row| keep(row));
         let sorted: Vec<f64> = rows.iter().map(|&row| self.values[row]).collect();
         let mut ties = Vec::with_capacity(sorted.len());
         ties.extend(sorted.chunk_by(|a, b| a == b).map(<[f64]>::len));

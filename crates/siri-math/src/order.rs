@@ -6,33 +6,37 @@ pub fn top(scores: &[f64], count: usize) -> Vec<usize> {
     if count == 0 {
         return Vec::new();
     }
-    let best_first = |a: &(f64, usize), b: &(f64, usize)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
     let room = count.saturating_mul(3);
     let mut kept = Vec::with_capacity(room.min(scores.len()));
     let mut bar = f64::NEG_INFINITY;
     for (place, &score) in scores.iter().enumerate() {
         if score > bar {
-            kept.push((score + 0.0, place));
+            kept.push(key(-score, place));
             if kept.len() == room {
-                bar = kept.select_nth_unstable_by(count - 1, best_first).1.0;
+                bar = scores[place_of(*kept.select_nth_unstable(count - 1).1)];
                 kept.truncate(count);
             }
         }
     }
-    kept.sort_unstable_by(best_first);
-    kept.iter().take(count).map(|&(_, place)| place).collect()
+    kept.sort_unstable();
+    kept.into_iter().take(count).map(place_of).collect()
 }
 
 /// The places of the values from smallest to largest, ties in their first order.
 pub fn ascending(values: &[f64]) -> Vec<usize> {
-    // Integers sort fastest, so each key is a value's bits in `total_cmp`'s order, then its place.
-    let key = |(place, value): (usize, &f64)| {
-        let bits = (value + 0.0).to_bits() as i64;
-        i128::from(bits ^ ((bits >> 63) & i64::MAX)) << 64 | place as i128
-    };
-    let mut keys: Vec<i128> = values.iter().enumerate().map(key).collect();
+    let mut keys = Vec::from_iter(values.iter().enumerate().map(|(place, &own)| key(own, place)));
     keys.sort_unstable();
-    keys.into_iter().map(|key| key as u64 as usize).collect()
+    keys.into_iter().map(place_of).collect()
+}
+
+/// Integers sort fastest, so a key is a value's bits in `total_cmp`'s order, then its place.
+fn key(value: f64, place: usize) -> i128 {
+    let bits = (value + 0.0).to_bits() as i64;
+    i128::from(bits ^ ((bits >> 63) & i64::MAX)) << 64 | place as i128
+}
+
+fn place_of(key: i128) -> usize {
+    key as u64 as usize
 }
 
 /// The items from the highest score to the lowest, as [`top`] ranks them. Unlike `sort_by`, it

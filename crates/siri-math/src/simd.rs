@@ -11,6 +11,7 @@ pub struct Instructions(Arch);
 
 impl Instructions {
     /// The widest set, unless the environment variable `SIRI_SIMD` names another supported one.
+    #[inline]
     pub fn detect() -> Self {
         static CHOSEN: LazyLock<Instructions> = LazyLock::new(|| {
             let wanted = std::env::var("SIRI_SIMD").unwrap_or_default();
@@ -91,20 +92,24 @@ pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
     Instructions::detect().run(work)
 }
 
-/// [`vectorized`], with an instruction that counts the bits of whole vectors if there is one.
+/// Runs a kernel with the best instruction set, and with an instruction that counts the bits of
+/// whole vectors if there is one.
 #[inline(always)]
-pub fn counting_bits<R>(work: impl FnOnce() -> R) -> R {
+pub fn counting_bits<Kernel: WithSimd>(kernel: Kernel) -> Kernel::Output {
+    let instructions = Instructions::detect();
     #[cfg(target_arch = "x86_64")]
-    if Instructions::detect().avx512().is_some() && is_x86_feature_detected!("avx512vpopcntdq") {
+    if let Some(simd) = instructions.avx512()
+        && is_x86_feature_detected!("avx512vpopcntdq")
+    {
         #[target_feature(enable = "avx512f,avx512dq,avx512vl,avx512vpopcntdq")]
-        fn run<R>(work: impl FnOnce() -> R) -> R {
-            work()
+        fn run<Kernel: WithSimd>(simd: pulp::x86::V4, kernel: Kernel) -> Kernel::Output {
+            kernel.with_simd(simd)
         }
         #[allow(unsafe_code)]
         // SAFETY: the processor has the instructions, as was just checked.
-        return unsafe { run(work) };
+        return unsafe { run(simd, kernel) };
     }
-    vectorized(work)
+    instructions.dispatch(kernel)
 }
 
 /// sum + factor · term, for arrays of a multiple of eight values. Spelling the vectors out keeps

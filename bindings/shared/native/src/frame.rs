@@ -1,10 +1,10 @@
 //! An interpreter's matrix or data frame as a data set, by the rules of the table reader.
 
 use serde::Deserialize;
-use siri::Dataset;
 use siri::analysis::Matrix;
 use siri::ndarray::{ArrayView2, CowArray, Ix2};
 use siri::table::{Column, Missing, Options, ResponseColumn, find_name, from_columns};
+use siri::{Dataset, FitError};
 
 use crate::Failure;
 
@@ -76,10 +76,28 @@ impl<'a> Frame<'a> {
         self.names.iter().position(|own| own == name).or_else(|| self.names.iter().position(tidied))
     }
 
-    pub(crate) fn prepare(
+    /// Does some work on the data. A matrix is first taken to have no gaps, since the work checks
+    /// every value anyway, and is read cell by cell only if that finds one.
+    pub(crate) fn analysed<T>(
         &self,
         y: Column<'a>,
         reading: &Reading,
+        work: impl Fn(&Dataset<CowArray<'a, f64, Ix2>>) -> Result<T, siri::Error>,
+    ) -> Result<(Prepared<'a>, T), Failure> {
+        let mut prepared = self.prepare(y.clone(), reading, true)?;
+        let mut outcome = work(&prepared.dataset);
+        if let Err(siri::Error::Method(FitError::BadPredictor { .. })) = outcome {
+            prepared = self.prepare(y, reading, false)?;
+            outcome = work(&prepared.dataset);
+        }
+        Ok((prepared, outcome?))
+    }
+
+    fn prepare(
+        &self,
+        y: Column<'a>,
+        reading: &Reading,
+        may_borrow: bool,
     ) -> Result<Prepared<'a>, Failure> {
         if self.names.is_empty() {
             return Err(Failure::Input("there are no predictors: at least 1 is needed".into()));
@@ -101,7 +119,7 @@ impl<'a> Frame<'a> {
 
         // Of a matrix with no gaps, only the response needs reading.
         let whole = match self.predictors {
-            Predictors::Matrix(x) if reading.factors.is_empty() && !x.sum().is_nan() => {
+            Predictors::Matrix(x) if may_borrow && reading.factors.is_empty() => {
                 let mut options = options.clone();
                 options.pick = Some(Vec::new());
                 Some((x, read(&[], &options)?)).filter(|(_, table)| table.dropped.is_empty())

@@ -31,9 +31,9 @@ pub fn select<'a>(
 ) -> Result<(Analysis, Value), Failure> {
     let Select { reading, method, parameters, seed, stability } = parse(request)?;
     let method = Catalogue::built_in().configure(&method, &parameters)?;
-    let Prepared { dataset, rows } = x.prepare(y, &reading)?;
     let selector = Selector::from(method).watched_by(&job.progress);
-    let mut analysis = siri::analyse(&dataset, &selector, seed)?;
+    let (Prepared { dataset, rows }, mut analysis) =
+        x.analysed(y, &reading, |dataset| siri::analyse(dataset, &selector, seed))?;
     let repeat = |subsamples| siri::stability(&dataset, &selector, subsamples, seed, &|| ());
     analysis.stability = stability.map(repeat).transpose()?;
     analysis.reword(|message| job.worded(message));
@@ -68,8 +68,7 @@ pub fn screen<'a>(
 ) -> Result<Value, Failure> {
     let Screen { reading, top, parameters } = parse(request)?;
     let options = ScreenOptions::configure(&parameters)?.top(top.unwrap_or(usize::MAX));
-    let Prepared { dataset, .. } = x.prepare(y, &reading)?;
-    let mut screening = siri::screen(&dataset, &options)?;
+    let (_, mut screening) = x.analysed(y, &reading, |dataset| siri::screen(dataset, &options))?;
     screening.warnings = screening.warnings.iter().map(|w| job.worded(w)).collect();
     Ok(serde_json::to_value(screening)?)
 }

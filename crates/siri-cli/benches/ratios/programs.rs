@@ -10,8 +10,8 @@ use siri_runner::{Plan, Registry, Results, Study};
 use siri_table::{Options, Source};
 
 use crate::measure::{
-    Amount, Sheet, Target, fit, mean_seconds, method, peak_memory, peak_of, pool, printed_by,
-    replicate, run_study, script, seconds, side_by_side,
+    Amount, Sheet, Target, all_printed_by, fit, mean_seconds, method, peak_memory, peak_of, pool,
+    printed_by, replicate, run_study, script, seconds, side_by_side,
 };
 use crate::scaling::time;
 
@@ -70,25 +70,24 @@ pub fn function_calls(sheet: &mut Sheet) {
     }
 }
 
-/// A call through each installed package, which draws the same data and times itself.
+/// A call through each installed package, which draws the same data and times itself. The gap is
+/// smaller than a busy machine's noise, so each side has its fastest time.
 pub fn packages(sheet: &mut Sheet) {
-    const ROUNDS: usize = 5;
+    const ROUNDS: usize = 6;
+    const CALLS: usize = 5;
     let (data, plus) = (replicate(1000, 10_000, 1), method("siri-plus", &[]));
     for (language, program, file) in [("Python", "python3", "call.py"), ("R", "Rscript", "call.R")]
     {
-        let mut calls = Vec::new();
-        let mut call =
-            || calls.push(printed_by(Command::new(program).arg(script("bench").join(file))));
-        let [ours, _] =
-            side_by_side(ROUNDS, [&mut || fit(&plus, &data, Context::new(1)), &mut call]);
-        calls.sort_by(f64::total_cmp);
+        let mut command = Command::new(program);
+        command.arg(script("bench").join(file)).arg(CALLS.to_string());
+        let (mut calls, mut fits) = (Vec::new(), Vec::new());
+        for _ in 0..ROUNDS {
+            calls.extend(all_printed_by(&mut command));
+            fits.extend((0..CALLS).map(|_| seconds(|| fit(&plus, &data, Context::new(1)))));
+        }
+        let [call, ours] = [calls, fits].map(|times| times.into_iter().fold(f64::MAX, f64::min));
         let work = format!("A `siri-plus` selection from {language}, n = 1000, p = 10,000");
-        sheet.row(
-            &work,
-            "the Rust fit",
-            Amount::Seconds(calls[ROUNDS / 2], ours),
-            Target::AtMost(1.1),
-        );
+        sheet.row(&work, "the Rust fit", Amount::Seconds(call, ours), Target::AtMost(1.1));
     }
 }
 

@@ -1,6 +1,6 @@
 //! The statistics of a pool, remembered by set, since the cells walk mostly the same sets.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use siri_math::order::top;
@@ -13,7 +13,7 @@ pub const FETCH_AT_ONCE: usize = 6;
 type Scores = Rc<[f64]>;
 
 #[derive(Default)]
-struct Memory(HashMap<Vec<usize>, Scores>);
+struct Memory(BTreeMap<Vec<usize>, Scores>);
 
 impl Memory {
     fn recall(&mut self, set: &[usize], compute: impl FnOnce() -> Vec<f64>) -> Scores {
@@ -38,7 +38,7 @@ pub struct Evidence<'a> {
 impl<'a> Evidence<'a> {
     pub fn new(pool: Pool<'a>) -> Self {
         Self {
-            pool: pool.minding_rare_values(),
+            pool,
             second_order: Memory::default(),
             second_order_of_members: Memory::default(),
             first_order_bounds: Memory::default(),

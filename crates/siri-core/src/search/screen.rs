@@ -51,8 +51,8 @@ impl<'a> Screens<'a> {
             return;
         };
         let likely = top(&scanner.scan(&[&[]])[0], FETCH_AT_ONCE / 2);
-        self.evidence =
-            Some(Evidence::new(Pool::new(self.scanner, (0..x.ncols()).collect(), &likely)));
+        let pool = Pool::new(self.scanner, (0..x.ncols()).collect(), &likely);
+        self.evidence = Some(Evidence::new(pool.minding_rare_values()));
     }
 
     /// A pool of all the columns costs little more than one of half, and serves every screening.
@@ -80,8 +80,7 @@ impl<'a> Screens<'a> {
         };
         for (given, mut statistics) in new.into_iter().zip(scans) {
             let mut leaders = top(&statistics, self.kept);
-            // Discounting only lowers a statistic, so it matters only if it reaches a leader.
-            if is_plain && !self.scanner.rare_places(leaders.iter().copied()).is_empty() {
+            if is_plain && self.scanner.has_rare_values(&leaders) {
                 let rare = self.rare.get_or_insert_with(|| self.scanner.rare_columns());
                 self.scanner.discount_rare_values(rare, given, &mut statistics);
                 leaders = top(&statistics, self.kept);
@@ -135,7 +134,10 @@ impl<'a> Screens<'a> {
             }
             given.sort_unstable();
             given.dedup();
-            Evidence::new(Pool::new(self.scanner, columns, &given))
+            // Any other pool holds only leaders, which have been examined.
+            let pool = Pool::new(self.scanner, columns, &given);
+            let may_be_rare = pool.is_whole() || self.rare.is_some();
+            Evidence::new(if may_be_rare { pool.minding_rare_values() } else { pool })
         });
         self.evidence.insert(evidence)
     }

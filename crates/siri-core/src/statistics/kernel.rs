@@ -12,6 +12,8 @@ use super::plan::{Row, Run};
 
 /// How many values ahead each row of a row-major matrix is prefetched.
 const ROW_LEAD: usize = 32;
+/// The sums of two vectors of columns with so many given variables fill AVX2's 16 registers.
+const MOST_PAIRED_GIVEN: usize = 4;
 
 /// The rows of a run, over a multiple of [`TILE_WIDTH`] columns.
 pub trait Source: Copy {
@@ -138,30 +140,43 @@ impl Sums<'_> {
         {
             *stored = vectors::<S>(plane, slice, &places);
         }
-        for at in 0..source.columns() / S::F64_LANES {
-            let (origin, mut sum, mut square) = (origins[at], sums[at], squares[at]);
-            let mut products = [origin; GIVEN];
+        // One narrow vector alone waits on its own sums, so two go together if the registers allow.
+        let together =
+            if matches!(S::F64_LANES, 2 | 4) && GIVEN <= MOST_PAIRED_GIVEN { 2 } else { 1 };
+        for at in (0..source.columns() / S::F64_LANES).step_by(together) {
+            let at = [at, at + together - 1];
+            let (origin, mut sum) = (both(origins, at), both(sums, at));
+            let (mut square, mut products) = (both(squares, at), [origin; GIVEN]);
             for v in 0..GIVEN {
-                products[v] = stored[v][at];
+                products[v] = both(stored[v], at);
             }
             for row in 0..source.rows() {
-                let values = source.read(row, at * S::F64_LANES, S::F64_LANES);
-                let value = simd.sub_f64s(S::as_simd_f64s(values).0[0], origin);
-                sum = simd.add_f64s(sum, value);
-                square = simd.add_f64s(square, simd.mul_f64s(value, value));
-                for v in 0..GIVEN {
-                    let product = simd.mul_f64s(value, simd.splat_f64s(weights[row][v]));
-                    products[v] = simd.add_f64s(products[v], product);
+                let values = source.read(row, at[0] * S::F64_LANES, together * S::F64_LANES);
+                for k in 0..together {
+                    let value = simd.sub_f64s(S::as_simd_f64s(values).0[k], origin[k]);
+                    sum[k] = simd.add_f64s(sum[k], value);
+                    square[k] = simd.add_f64s(square[k], simd.mul_f64s(value, value));
+                    for v in 0..GIVEN {
+                        let product = simd.mul_f64s(value, simd.splat_f64s(weights[row][v]));
+                        products[v][k] = simd.add_f64s(products[v][k], product);
+                    }
                 }
             }
-            if done == 0 {
-                (sums[at], squares[at]) = (sum, square);
-            }
-            for v in 0..GIVEN {
-                stored[v][at] = products[v];
+            for k in 0..together {
+                if done == 0 {
+                    (sums[at[k]], squares[at[k]]) = (sum[k], square[k]);
+                }
+                for v in 0..GIVEN {
+                    stored[v][at[k]] = products[v][k];
+                }
             }
         }
     }
+}
+
+#[inline(always)]
+fn both<T: Copy>(vectors: &[T], at: [usize; 2]) -> [T; 2] {
+    [vectors[at[0]], vectors[at[1]]]
 }
 
 #[inline(always)]

@@ -2,6 +2,7 @@
 
 use ndarray::ArrayView2;
 use siri_math::distribution::chi_square_tail;
+use siri_math::order::top;
 use siri_math::simd::Instructions;
 
 use super::conditioning::Candidates;
@@ -71,6 +72,15 @@ impl<'a> Scanner<'a> {
         Ok(statistics)
     }
 
+    /// The same for the `count` best columns, in less time. The others keep below those.
+    pub fn screening_of_best(&self, given: &[usize], count: usize) -> Result<Vec<f64>, Error> {
+        let mut statistics = self.second_order(given)?;
+        if self.has_rare_values(&top(&statistics, count)) {
+            self.discount_rare_values(&self.rare_columns(), given, &mut statistics);
+        }
+        Ok(statistics)
+    }
+
     /// The p-value of a column's statistic in [`Self::screening`]: the tail of χ², or the least
     /// that permuting the rows could give if that is larger.
     pub fn p_value(&self, column: usize, given: &[usize], statistic: f64) -> Result<f64, Error> {
@@ -85,6 +95,11 @@ impl<'a> Scanner<'a> {
         let finder = RareFinder::new(self.slicing);
         let examine = |(place, column)| Some((place, finder.examine(self.x.column(column))?));
         columns.enumerate().filter_map(examine).collect()
+    }
+
+    /// Discounting only lowers a statistic, so it matters to a screening only if its leaders do.
+    pub(crate) fn has_rare_values(&self, columns: &[usize]) -> bool {
+        !self.rare_places(columns.iter().copied()).is_empty()
     }
 
     pub(crate) fn rare_columns(&self) -> Vec<usize> {

@@ -14,6 +14,7 @@ use crate::target::Target;
 use crate::tuning::{MOST_LEADERS, PRIOR_VARIABLES, TREND_WEIGHT};
 
 /// Tests that some orthonormal probes are uncorrelated with some shapes of a candidate.
+#[derive(Clone)]
 pub struct Test {
     pub probes: Range<usize>,
     pub shapes: Range<usize>,
@@ -21,6 +22,8 @@ pub struct Test {
     pub weight: f64,
     /// Whether it is one of the few plain tests that the latest variable may have changed most.
     pub is_fresh: bool,
+    /// See [`Row::is_product`].
+    pub is_product: bool,
 }
 
 impl Test {
@@ -39,15 +42,13 @@ pub struct Battery {
     pub(super) values: Basis,
     /// Unit vectors, orthogonal to `given`.
     pub(super) probes: Vec<Vec<f32>>,
-    /// Those with the same probes are adjacent.
+    /// In the order of their probes.
     pub(super) tests: Vec<Test>,
     /// The standardised fits of the mean and the spread, or else the first variable.
     pub(super) fits: Vec<Vec<f32>>,
     /// The probes that are the residuals of the mean, and of the spread.
     pub(super) means: Range<usize>,
     pub(super) spread: Range<usize>,
-    /// The probes before this one are functions of the residuals alone.
-    pub(super) plain: usize,
     /// How many probes after `means` are a number's unweighted residuals, and the untamed ones.
     unweighted: usize,
     raw: Range<usize>,
@@ -113,15 +114,13 @@ impl Battery {
                         let weight = if options.equal_weights { 1.0 } else { *weight };
                         let weight = share * weight / blocks.len() as f64;
                         let is_fresh = is_latest && probes.len() == 1 && *shapes != ANY;
-                        Test { probes: probes.clone(), shapes: shapes.clone(), weight, is_fresh }
+                        let (probes, shapes) = (probes.clone(), shapes.clone());
+                        Test { probes, shapes, weight, is_fresh, is_product: row.is_product }
                     }));
                 }
             }
             places.insert(row.name, start..probes.len());
         }
-        let of_residuals = BATTERY.iter().take_while(|row| row.name != "scores");
-        let ends = of_residuals.filter_map(|row| places.get(row.name)).map(|own| own.end);
-        let plain = ends.max().unwrap_or(0);
         let [means, unweighted, raw, spread] = ["mean", "unweighted", "values", "spread"]
             .map(|name| places.remove(name).unwrap_or(0..0));
         let share = roles.plain_trends as f64 / (PRIOR_VARIABLES + variables.len() as f64);
@@ -129,7 +128,7 @@ impl Battery {
         normalize(&mut tests, trends, if options.equal_weights { 0.0 } else { share });
         let is_numeric = matches!(problem.target, Target::Numeric { .. });
         let unweighted = if is_numeric { unweighted.len() } else { 0 };
-        Self { given, curves, values, probes, tests, fits, means, plain, unweighted, raw, spread }
+        Self { given, curves, values, probes, tests, fits, means, unweighted, raw, spread }
     }
 
     /// The dimension of the space that probes and shapes lie in.

@@ -73,8 +73,8 @@ impl<'a> Screener<'a> {
 pub fn strengths(problem: &Problem, battery: &Battery, columns: &[usize]) -> Vec<f64> {
     let plan = Plan::new(battery, &problem.scorer, |_| true);
     let panels = problem.map(columns.len().div_ceil(LANES), |panel| {
-        let codes = columns.iter().skip(panel * LANES).take(LANES).map(|&j| problem.codes(j));
-        let panel = Panel::new(&Vec::from_iter(codes));
+        let own = &columns[panel * LANES..];
+        let panel = Panel::gather(&problem.panels, &own[..own.len().min(LANES)]);
         plan.score(&panel, &Frame::new(&panel, &problem.scorer))[0]
     });
     let strength = |(&j, &own)| if problem.is_wide(j) { f64::MAX } else { f64::from(own) };

@@ -22,6 +22,8 @@ pub struct Row {
     pub name: &'static str,
     /// Whether the method's switches allow it.
     pub is_on: fn(&SiriPlus) -> bool,
+    /// Whether its probes hold functions of the selected variables, besides the residuals.
+    pub is_product: bool,
     pub probes: fn(&Sources) -> Blocks,
     /// Shapes, and the weight that the family's blocks share in tests against them.
     pub tests: &'static [(Range<usize>, f64)],
@@ -30,10 +32,11 @@ pub struct Row {
 const fn row(
     name: &'static str,
     is_on: fn(&SiriPlus) -> bool,
+    is_product: bool,
     probes: fn(&Sources) -> Blocks,
     tests: &'static [(Range<usize>, f64)],
 ) -> Row {
-    Row { name, is_on, probes, tests }
+    Row { name, is_on, is_product, probes, tests }
 }
 
 fn always(_: &SiriPlus) -> bool {
@@ -50,26 +53,26 @@ fn inverse(options: &SiriPlus) -> bool {
 
 #[rustfmt::skip]
 pub const BATTERY: [Row; 20] = [
-    row("mean",            always,   probes::mean,            &[(LINEAR, 40.0), (EVEN, 8.0), (QUADRATIC, 6.0), (ANY, 8.0)]),
-    row("unweighted",      always,   probes::unweighted,      &[(LINEAR, 12.0), (EVEN, 2.4), (QUADRATIC, 1.8), (ANY, 2.4)]),
-    row("values",          always,   probes::values,          &[(VALUE, 40.0)]),
-    row("all-classes",     always,   probes::all_classes,     &[(LINEAR, 20.0), (EVEN, 4.0), (QUADRATIC, 3.0), (ANY, 4.0)]),
-    row("spread",          always,   probes::spread,          &[(LINEAR, 10.0), (EVEN, 8.0), (QUADRATIC, 2.0), (ANY, 1.0)]),
-    row("residual-slices", always,   probes::residual_slices, &[(LINEAR, 3.0)]),
-    row("scores",          products, probes::scores,          &[(LINEAR, 12.0), (EVEN, 2.0)]),
-    row("value-products",  products, probes::value_products,  &[(VALUE, 6.0)]),
-    row("slopes",          products, probes::slopes,          &[(LINEAR, 8.0), (EVEN, 2.0)]),
-    row("link",            products, probes::link,            &[(LINEAR, 8.0)]),
-    row("sides",           products, probes::sides,           &[(LINEAR, 5.0)]),
-    row("pairs",           products, probes::pairs,           &[(LINEAR, 3.0)]),
-    row("all-scores",      products, probes::all_scores,      &[(LINEAR, 6.0), (QUADRATIC, 2.0)]),
-    row("levels",          products, probes::levels,          &[(LINEAR, 4.0), (QUADRATIC, 6.0)]),
-    row("cells",           products, probes::cells,           &[(QUADRATIC, 6.0)]),
-    row("spread-scores",   products, probes::spread_scores,   &[(LINEAR, 3.0)]),
-    row("spread-slopes",   products, probes::spread_slopes,   &[(LINEAR, 4.0)]),
-    row("sliced-scores",   products, probes::sliced_scores,   &[(LINEAR, 4.0)]),
-    row("inverse",         inverse,  probes::inverse,         &[(LINEAR, 12.0)]),
-    row("response-slices", inverse,  probes::response_slices, &[(LINEAR, 8.0)]),
+    row("mean",            always,   false, probes::mean,            &[(LINEAR, 40.0), (EVEN, 8.0), (QUADRATIC, 6.0), (ANY, 8.0)]),
+    row("unweighted",      always,   false, probes::unweighted,      &[(LINEAR, 12.0), (EVEN, 2.4), (QUADRATIC, 1.8), (ANY, 2.4)]),
+    row("values",          always,   false, probes::values,          &[(VALUE, 40.0)]),
+    row("all-classes",     always,   false, probes::all_classes,     &[(LINEAR, 20.0), (EVEN, 4.0), (QUADRATIC, 3.0), (ANY, 4.0)]),
+    row("spread",          always,   false, probes::spread,          &[(LINEAR, 10.0), (EVEN, 8.0), (QUADRATIC, 2.0), (ANY, 1.0)]),
+    row("residual-slices", always,   false, probes::residual_slices, &[(LINEAR, 3.0)]),
+    row("scores",          products, true,  probes::scores,          &[(LINEAR, 12.0), (EVEN, 2.0)]),
+    row("value-products",  products, true,  probes::value_products,  &[(VALUE, 6.0)]),
+    row("slopes",          products, true,  probes::slopes,          &[(LINEAR, 8.0), (EVEN, 2.0)]),
+    row("link",            products, true,  probes::link,            &[(LINEAR, 8.0)]),
+    row("sides",           products, true,  probes::sides,           &[(LINEAR, 5.0)]),
+    row("pairs",           products, true,  probes::pairs,           &[(LINEAR, 3.0)]),
+    row("all-scores",      products, true,  probes::all_scores,      &[(LINEAR, 6.0), (QUADRATIC, 2.0)]),
+    row("levels",          products, true,  probes::levels,          &[(LINEAR, 4.0), (QUADRATIC, 6.0)]),
+    row("cells",           products, true,  probes::cells,           &[(QUADRATIC, 6.0)]),
+    row("spread-scores",   products, true,  probes::spread_scores,   &[(LINEAR, 3.0)]),
+    row("spread-slopes",   products, true,  probes::spread_slopes,   &[(LINEAR, 4.0)]),
+    row("sliced-scores",   products, true,  probes::sliced_scores,   &[(LINEAR, 4.0)]),
+    row("inverse",         inverse,  true,  probes::inverse,         &[(LINEAR, 12.0)]),
+    row("response-slices", inverse,  true,  probes::response_slices, &[(LINEAR, 8.0)]),
 ];
 
 #[cfg(test)]

@@ -1,11 +1,10 @@
 //! The evidence for one column, or for one function of a group of columns.
 
-use std::ops::Range;
-
 use siri_math::elementary::{exp, ln};
 
 use super::Battery;
 use super::association::Association;
+use super::battery::Test;
 use super::candidate::{Candidate, Law};
 use super::table::VALUE;
 use crate::cells::Cells;
@@ -32,76 +31,60 @@ impl Battery {
 
     fn combined(&self, problem: &Problem, column: usize, correct: bool) -> Option<f64> {
         let candidate = Candidate::column(self, problem, column)?;
-        let count = candidate.shapes.len();
-        // Tests that the candidate's shapes cannot tell apart are one test.
-        let mut distinct: Vec<(Range<usize>, Range<usize>, f64)> = Vec::new();
+        let tests = self.distinct_tests(candidate.shapes.len(), problem.is_category(column));
+        let reads_values = tests.iter().any(|test| test.shapes == VALUE);
+        let values = reads_values.then(|| candidate.values(self, problem, column)).flatten();
+        let correlations = |candidate: &Candidate, first: usize| {
+            Vec::from_iter((first..).zip(&candidate.shapes).map(|(k, shape)| {
+                self.correlations(shape, tests.iter().filter(|test| test.shapes.contains(&k)))
+            }))
+        };
+        let of_shapes = correlations(&candidate, 0);
+        let of_values = values.as_ref().map(|values| correlations(values, VALUE.start));
+        let associations = tests.iter().filter_map(|test| {
+            let (probes, start) = (&self.probes[test.probes.clone()], test.probes.start);
+            let association = if test.shapes == VALUE {
+                let dimension = self.dimension().saturating_sub(self.values.vectors.len());
+                let own = (&of_values.as_ref()?[..], start);
+                Association::new(probes, (values.as_ref()?, 0), own, dimension)
+            } else {
+                let own = (of_shapes.get(test.shapes.clone())?, start);
+                Association::new(probes, (&candidate, test.shapes.start), own, self.dimension())
+            };
+            Some((test, association?))
+        });
+        Some(weighted_total(associations, correct))
+    }
+
+    /// The tests of a candidate with so many shapes. Those that it cannot tell apart are one test.
+    fn distinct_tests(&self, count: usize, is_category: bool) -> Vec<Test> {
+        let mut distinct: Vec<Test> = Vec::with_capacity(self.tests.len());
         for test in &self.tests {
-            let shapes = match problem.is_category(column) {
+            let shapes = match is_category {
                 true => 0..count,
                 false if test.shapes == VALUE => VALUE,
                 false => test.shapes.start..test.shapes.end.min(count),
             };
-            let mut same_probes = distinct.iter_mut().rev().take_while(|t| t.0 == test.probes);
-            match same_probes.find(|other| other.1 == shapes) {
-                Some(other) => other.2 += test.weight,
-                None => distinct.push((test.probes.clone(), shapes, test.weight)),
+            let mut same_probes = distinct.iter_mut().rev().take_while(|t| t.probes == test.probes);
+            match same_probes.find(|other| other.shapes == shapes) {
+                Some(other) => other.weight += test.weight,
+                None => distinct.push(Test { shapes, ..test.clone() }),
             }
         }
-        let reads_values = distinct.iter().any(|test| test.1 == VALUE);
-        let values = reads_values.then(|| candidate.values(self, problem, column)).flatten();
-        let correlations = |shape: &Vec<f32>, wanted: &dyn Fn(&Range<usize>) -> bool| {
-            let mut is_used = vec![false; self.probes.len()];
-            for test in distinct.iter().filter(|test| wanted(&test.1)) {
-                is_used[test.0.clone()].fill(true);
-            }
-            let used = self.probes.iter().zip(&is_used).filter(|own| *own.1);
-            let mut found = dots(shape, used.map(|own| &own.0[..])).into_iter();
-            Vec::from_iter(
-                is_used.iter().map(|&is| is.then(|| found.next()).flatten().unwrap_or(0.0)),
-            )
-        };
-        let of_shapes = Vec::from_iter(
-            candidate
-                .shapes
-                .iter()
-                .enumerate()
-                .map(|(k, shape)| correlations(shape, &|shapes| shapes.contains(&k))),
-        );
-        let of_values = Vec::from_iter(
-            values.iter().map(|own| correlations(&own.shapes[0], &|shapes| *shapes == VALUE)),
-        );
-        let tests = distinct.iter().filter_map(|(places, shapes, weight)| {
-            let probes = &self.probes[places.clone()];
-            let test = if *shapes == VALUE {
-                let dimension = self.dimension().saturating_sub(self.values.vectors.len());
-                Association::new(
-                    probes,
-                    (values.as_ref()?, 0),
-                    (&of_values, places.start),
-                    dimension,
-                )?
-            } else {
-                let own = (of_shapes.get(shapes.clone())?, places.start);
-                Association::new(probes, (&candidate, shapes.start), own, self.dimension())?
-            };
-            let log_weight = ln(*weight);
-            Some((log_weight + test.plain_evidence(), log_weight, test, places.start >= self.plain))
-        });
-        // Only the few that could matter are sorted, strongest first.
-        let mut strong = Vec::new();
-        let mut weak = f64::MIN_POSITIVE;
+        distinct
+    }
+
+    /// A shape's correlation with each probe of these tests, and zero for the other probes.
+    fn correlations<'t>(&self, shape: &[f32], tests: impl Iterator<Item = &'t Test>) -> Vec<f32> {
+        let mut used = Vec::with_capacity(self.probes.len());
         for test in tests {
-            if test.0 > LEAST_CORRECTED { strong.push(test) } else { weak += exp(test.0) }
+            let next = used.last().map_or(0, |last| last + 1);
+            used.extend(test.probes.start.max(next)..test.probes.end);
         }
-        strong.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut total = ln(weak);
-        for (plain, log_weight, test, is_product) in strong {
-            let matters = correct && plain > total - NEGLIGIBLE_TEST;
-            let term =
-                if matters { log_weight + test.corrected_evidence(is_product) } else { plain };
-            total = total.max(term) + ln(1.0 + exp(-(total - term).abs()));
-        }
-        Some(total.max(0.0))
+        let mut all = vec![0.0; self.probes.len()];
+        let found = dots(shape, used.iter().map(|&k| &self.probes[k][..]));
+        used.into_iter().zip(found).for_each(|(k, correlation)| all[k] = correlation);
+        all
     }
 
     /// −ln p for the hypothesis that a product of columns is unrelated to one of the probes.
@@ -154,4 +137,30 @@ impl Battery {
             false => test.plain_evidence(),
         })
     }
+}
+
+/// ln Σ weight / p. Only the few tests that could matter are corrected, strongest first.
+fn weighted_total<'a>(
+    tests: impl Iterator<Item = (&'a Test, Association<'a>)>,
+    correct: bool,
+) -> f64 {
+    let (mut strong, mut weak) = (Vec::new(), f64::MIN_POSITIVE);
+    for (test, association) in tests {
+        let plain = ln(test.weight) + association.plain_evidence();
+        if plain > LEAST_CORRECTED {
+            strong.push((plain, test, association));
+        } else {
+            weak += exp(plain);
+        }
+    }
+    strong.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let mut total = ln(weak);
+    for (plain, test, association) in strong {
+        let term = match correct && plain > total - NEGLIGIBLE_TEST {
+            true => ln(test.weight) + association.corrected_evidence(test.is_product),
+            false => plain,
+        };
+        total = total.max(term) + ln(1.0 + exp(-(total - term).abs()));
+    }
+    total.max(0.0)
 }

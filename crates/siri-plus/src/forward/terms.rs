@@ -33,8 +33,8 @@ impl Expansion {
         let mut residuals = target.to_vec();
         centre(&mut residuals);
         let total = dot(&residuals, &residuals);
-        let mut pool =
-            Pool { variables, residuals, span: Basis::default(), candidates: Vec::new() };
+        let (span, candidates, values) = Default::default();
+        let mut pool = Pool { variables, residuals, span, candidates, values };
         pool.seed(columns);
 
         let mut expansion = Self::default();
@@ -46,8 +46,8 @@ impl Expansion {
             let Some(best) = pool.best(left, freedom).filter(|_| left > EXACT_TERMS * total) else {
                 break;
             };
-            let Candidate { term, penalty, values, .. } = pool.candidates.remove(best);
-            pool.enter(values);
+            let Candidate { term, penalty, start, .. } = pool.candidates.remove(best);
+            pool.enter(pool.values[start..][..rows].to_vec());
             if term.len() < 3 && expansion.terms.len() < MOST_PARENT_TERMS {
                 pool.offer_products(&term, columns);
             }
@@ -102,16 +102,25 @@ impl Expansion {
 }
 
 fn evaluate(variables: &[&Variable], term: &[(usize, usize)], rows: usize) -> Vec<f32> {
-    let mut factors = term.iter().map(|&(v, factor)| &variables[v].factors[factor].values[..rows]);
-    let mut values = factors.next().map_or_else(|| vec![1.0; rows], <[f32]>::to_vec);
-    factors.for_each(|factor| update(&mut values, factor, |a, b| a * b));
+    let mut values = Vec::new();
+    append(&mut values, variables, term, rows);
     values
+}
+
+/// Appends a term's first rows.
+fn append(values: &mut Vec<f32>, variables: &[&Variable], term: &[(usize, usize)], rows: usize) {
+    let mut factors = term.iter().map(|&(v, factor)| &variables[v].factors[factor].values[..rows]);
+    let start = values.len();
+    values.extend_from_slice(factors.next().unwrap_or_default());
+    values.resize(start + rows, 1.0);
+    factors.for_each(|factor| update(&mut values[start..], factor, |a, b| a * b));
 }
 
 struct Candidate {
     term: Term,
     penalty: f32,
-    values: Vec<f32>,
+    /// Where its rows are in [`Pool::values`].
+    start: usize,
     squares: f32,
     /// The sum of squares outside the model's span.
     new_squares: f32,
@@ -123,6 +132,8 @@ struct Pool<'a> {
     residuals: Vec<f32>,
     span: Basis,
     candidates: Vec<Candidate>,
+    /// One block for all, since allocating each took longer than its sums.
+    values: Vec<f32>,
 }
 
 impl Pool<'_> {
@@ -192,21 +203,22 @@ impl Pool<'_> {
     }
 
     fn offer(&mut self, term: Term, penalty: f32) {
-        let rows = self.residuals.len();
-        let mut values = evaluate(self.variables, &term, rows);
-        let [squares, fourths, with_residuals] = moments(&mut values, &self.residuals);
+        let (start, rows) = (self.values.len(), self.residuals.len());
+        append(&mut self.values, self.variables, &term, rows);
+        let values = &mut self.values[start..];
+        let [squares, fourths, with_residuals] = moments(values, &self.residuals);
         let is_value = matches!(term[..], [(_, 0)]);
         let is_lopsided = fourths > LOPSIDED_TERM * squares * squares;
         if squares < CONSTANT_TERM * rows as f32 || !is_value && is_lopsided {
-            return;
+            return self.values.truncate(start);
         }
-        let overlaps = dots(&values, self.span.vectors.iter().map(Vec::as_slice));
+        let overlaps = dots(values, self.span.vectors.iter().map(Vec::as_slice));
         let inside: f32 = overlaps.iter().map(|overlap| overlap * overlap).sum();
         let new_squares = squares - inside;
         self.candidates.push(Candidate {
             term,
             penalty,
-            values,
+            start,
             squares,
             new_squares,
             with_residuals,
@@ -244,7 +256,7 @@ impl Pool<'_> {
         let Some(unit) = self.span.remainder(values) else { return };
         let explained = dot(&unit, &self.residuals);
         add_scaled(&mut self.residuals, -explained, &unit);
-        let overlaps = dots(&unit, self.candidates.iter().map(|own| &own.values[..]));
+        let overlaps = dots(&unit, self.candidates.iter().map(|own| &self.values[own.start..]));
         for (candidate, overlap) in self.candidates.iter_mut().zip(overlaps) {
             candidate.new_squares -= overlap * overlap;
             candidate.with_residuals -= overlap * explained;

@@ -9,10 +9,13 @@ use siri_math::integer::{Pair, Rows, Sums, add_products};
 use siri_math::panels::{LANES, Lanes};
 use siri_math::simd::{Instructions, vectorized};
 
-use super::vector::{dot, standardize};
+use super::vector::{dot, map, standardize};
 
 /// The length of a rounded vector: just under the largest 16-bit integer.
 pub const LENGTH: f32 = 32_000.0;
+/// Each row is shifted by its own fraction of a step, or equal values would all err one way. These
+/// are the multiples of 2³² over the golden ratio, which spread evenly.
+const GOLDEN: i32 = 0x9e37_79b9_u32 as i32;
 
 /// The nearest integer, in a form that vectorises.
 #[inline(always)]
@@ -51,15 +54,12 @@ impl Vectors {
         all
     }
 
-    pub fn with_capacity(count: usize, rows: usize) -> Self {
+    fn with_capacity(count: usize, rows: usize) -> Self {
         let stride = rows.div_ceil(2);
         Self { codes: Vec::with_capacity(count * stride), stride, units: Vec::with_capacity(count) }
     }
 
-    /// Each row is shifted by its own fraction of a step, or equal values would all err one way.
-    pub fn push(&mut self, values: &[f32]) {
-        /// 2³² over the golden ratio, whose multiples spread evenly.
-        const GOLDEN: i32 = 0x9e37_79b9_u32 as i32;
+    fn push(&mut self, values: &[f32]) {
         let length = dot(values, values).sqrt();
         let scale = if length.is_normal() { LENGTH / length } else { 0.0 };
         let start = self.codes.len();
@@ -76,6 +76,40 @@ impl Vectors {
             },
         );
         self.units.push(length / LENGTH);
+    }
+
+    /// The first `count` columns of some panels.
+    pub fn of_panels(panels: &[Panel], count: usize) -> Self {
+        let stride = panels.first().map_or(0, |first| first.rows.len());
+        let mut all = Self::with_capacity(count, 2 * stride);
+        for (panel, lane) in (0..count).map(|k| (&panels[k / LANES], k % LANES)) {
+            all.codes.extend(panel.rows.iter().map(|rows| rows[lane]));
+            all.units.push(panel.units[lane]);
+        }
+        all
+    }
+
+    /// The first `count` vectors, each times the weights. These are scaled to at most one, so no
+    /// vector grows.
+    pub fn weighted(&self, weights: &[f32], count: usize) -> Self {
+        let largest = weights.iter().fold(f32::MIN_POSITIVE, |most, w| most.max(w.abs()));
+        let mut factors = Vec::from_iter(weights.iter().map(|w| nearest(w / largest * LENGTH)));
+        let shift = |row: usize| (GOLDEN.wrapping_mul(row as i32) as u32 >> 17) as i32;
+        factors.resize((2 * self.stride).max(1), 0);
+        let shifts = Vec::from_iter((0..factors.len()).map(shift));
+        let mut codes = self.codes[..count * self.stride].to_vec();
+        vectorized(
+            #[inline(always)]
+            || {
+                for own in codes.as_flattened_mut().chunks_exact_mut(factors.len()) {
+                    for ((code, &factor), shift) in own.iter_mut().zip(&factors).zip(&shifts) {
+                        *code = ((i32::from(*code) * i32::from(factor) + shift) >> 15) as i16;
+                    }
+                }
+            },
+        );
+        let scale = largest * (1 << 15) as f32 / LENGTH;
+        Self { codes, stride: self.stride, units: map(&self.units[..count], move |u| u * scale) }
     }
 
     /// Adds to `sums` the products of the first vectors with a block that starts at this pair of rows.
@@ -114,6 +148,18 @@ impl Panel {
         Self::new(&Vec::from_iter(own.map(|(codes, values)| &codes.as_flattened()[..values.len()])))
     }
 
+    /// Up to [`LANES`] of the columns of several panels.
+    pub fn gather(panels: &[Self], columns: &[usize]) -> Self {
+        let rows = vec![[[0; 2]; LANES]; panels[0].rows.len()];
+        let mut panel = Self { rows, units: [0.0; LANES] };
+        for (lane, column) in columns.iter().enumerate() {
+            let (source, from) = (&panels[column / LANES], column % LANES);
+            panel.rows.iter_mut().zip(&source.rows).for_each(|(own, rows)| own[lane] = rows[from]);
+            panel.units[lane] = source.units[from];
+        }
+        panel
+    }
+
     /// The integers of one column, which has so many rows.
     pub fn codes(&self, lane: usize, rows: usize) -> Vec<i16> {
         let mut codes = Vec::from_iter(self.rows.iter().map(|pair| pair[lane])).into_flattened();
@@ -121,8 +167,9 @@ impl Panel {
         codes
     }
 
-    /// The inner products of the columns with each of the first `count` vectors.
-    pub fn products(&self, vectors: &Vectors, count: usize) -> Vec<Lanes> {
+    /// The inner products of the columns with each vector, or with the first `most`.
+    pub fn products(&self, vectors: &Vectors, most: usize) -> Vec<Lanes> {
+        let count = most.min(vectors.units.len());
         let mut sums = vec![[0; LANES]; count];
         vectors.add_products(&mut sums, 0, &self.rows);
         let mut products = vec![[0.0; LANES]; count];
@@ -146,21 +193,42 @@ impl Panel {
 mod tests {
     use super::*;
 
+    const ROWS: [usize; 3] = [7, 200, 300_001];
+
+    fn two_valued(rows: usize) -> [Vec<f32>; 3] {
+        [2, 3, 6].map(|period| {
+            let mut values = Vec::from_iter((0..rows).map(|i| f32::from(i % period == 0)));
+            standardize(&mut values);
+            values
+        })
+    }
+
+    fn assert_close(products: &[Lanes], columns: &[Vec<f32>], weights: &[f32]) {
+        for (a, b) in (0..9).map(|k| (k / 3, k % 3)) {
+            let cells = columns[a].iter().zip(&columns[b]).zip(weights);
+            let plain: f64 = cells.map(|((a, b), weight)| f64::from(a * b * weight)).sum();
+            assert!((f64::from(products[a][b]) - plain).abs() < 2e-4 * weights.len() as f64);
+        }
+    }
+
     #[test]
     fn products_are_close_to_plain_ones_even_for_two_values_on_many_rows() {
-        for rows in [7, 200, 300_001] {
-            let column = |period: usize| {
-                let mut values = Vec::from_iter((0..rows).map(|i| f32::from(i % period == 0)));
-                standardize(&mut values);
-                values
-            };
-            let columns = [column(2), column(3), column(6)];
+        for columns in ROWS.map(two_valued) {
             let products = Panel::of_values(&columns).products(&Vectors::new(&columns), 3);
-            for (a, b) in (0..9).map(|k| (k / 3, k % 3)) {
-                let cells = columns[a].iter().zip(&columns[b]);
-                let plain: f64 = cells.map(|(&a, &b)| f64::from(a * b)).sum();
-                assert!((f64::from(products[a][b]) - plain).abs() < 2e-4 * rows as f64);
-            }
+            assert_close(&products, &columns, &vec![1.0; columns[0].len()]);
+        }
+    }
+
+    #[test]
+    fn weighted_products_are_too() {
+        for columns in ROWS.map(two_valued) {
+            let scale = LENGTH / (columns[0].len() as f32).sqrt();
+            let code = |own: &Vec<f32>| Vec::from_iter(own.iter().map(|v| nearest(scale * v)));
+            let codes = columns.each_ref().map(code);
+            let panels = [Panel::new(&codes)];
+            let rounded = [0, 1, 2].map(|k| map(&widened(&codes[k]), |v| v * panels[0].units[k]));
+            let weighted = Vectors::of_panels(&panels, 3).weighted(&columns[1], 3);
+            assert_close(&panels[0].products(&weighted, 3), &rounded, &columns[1]);
         }
     }
 }

@@ -1,11 +1,12 @@
 //! Normal scores, fast enough to take of every column.
 
 use siri_math::distribution::normal_quantile;
+use siri_math::simd::vectorized;
 
 use super::rounded::{LENGTH, nearest, widened};
 use super::sorting::sorted_keys;
 use super::vector::{mean_of, standardize};
-use crate::tuning::HEAVY_TIES_ONE_IN;
+use crate::tuning::{HEAVY_TIES_ONE_IN, MOST_DISCRETE_VALUES};
 
 /// Standardised normal scores, rounded to 16 bits. Equal values share the mean of their scores.
 pub struct Scores {
@@ -13,7 +14,7 @@ pub struct Scores {
     pub ties: Ties,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Ties {
     /// The number of distinct values.
     pub distinct: usize,
@@ -60,6 +61,42 @@ impl Scorer {
 
     /// The scores as integers.
     pub fn codes<T: Copy + Into<f64>>(&self, sample: &[T]) -> (Vec<i16>, Ties) {
+        self.counted_codes(sample).unwrap_or_else(|| self.sorted_codes(sample))
+    }
+
+    /// For a sample with a few tied values, such as genotypes, which needs no sorting.
+    fn counted_codes<T: Copy + Into<f64>>(&self, sample: &[T]) -> Option<(Vec<i16>, Ties)> {
+        let (mut levels, mut unseen) = (Vec::<(f64, usize)>::new(), sample.len());
+        let mut values = sample.iter().map(|&value| value.into());
+        while unseen > 0 {
+            let level = values.find(|&value| levels.iter().all(|known| known.0 != value))?;
+            let size = vectorized(
+                #[inline(always)]
+                || sample.iter().filter(|&&value| value.into() == level).count(),
+            );
+            if levels.len() == MOST_DISCRETE_VALUES || levels.is_empty() && size == 1 {
+                return None;
+            }
+            levels.insert(levels.partition_point(|known| known.0 < level), (level, size));
+            unseen -= size;
+        }
+        let (shared, ties) = self.shared_codes(&Vec::from_iter(levels.iter().map(|own| own.1)));
+        let mut codes = vec![0; sample.len()];
+        for ((level, _), own) in levels.into_iter().zip(shared) {
+            let cells = codes.iter_mut().zip(sample);
+            vectorized(
+                #[inline(always)]
+                move || {
+                    for (code, &value) in cells {
+                        *code |= if value.into() == level { own } else { 0 };
+                    }
+                },
+            );
+        }
+        Some((codes, ties))
+    }
+
+    fn sorted_codes<T: Copy + Into<f64>>(&self, sample: &[T]) -> (Vec<i16>, Ties) {
         let row_bits = sample.len().next_power_of_two() as i64 - 1;
         let row = |key: i64| (key & row_bits) as usize;
         let are_close = |a: &i64, b: &i64| (a ^ b) & !row_bits == 0;
@@ -77,7 +114,7 @@ impl Scorer {
 
         // Keys hold only the leading bits, so close values are ordered again before ties are sought.
         let value = |key: i64| sample[row(key)].into() + 0.0;
-        let (mut groups, mut below) = (Vec::new(), 0);
+        let mut groups = Vec::new();
         for close in keys.chunk_by_mut(are_close) {
             let first = value(close[0]);
             if close.iter().all(|&key| value(key) == first) {
@@ -87,12 +124,23 @@ impl Scorer {
                 groups.extend(close.chunk_by(|&a, &b| value(a) == value(b)).map(<[i64]>::len));
             }
         }
-        let mut means = self.by_rank.clone();
-        for &size in &groups {
+        let ((shared, ties), mut keys) = (self.shared_codes(&groups), keys.iter());
+        for (size, code) in groups.into_iter().zip(shared) {
+            keys.by_ref().take(size).for_each(|&key| codes[row(key)] = code);
+        }
+        (codes, ties)
+    }
+
+    /// The integer for each of some groups of equal values, given their sizes in rising order of value.
+    fn shared_codes(&self, groups: &[usize]) -> (Vec<i16>, Ties) {
+        let (mut means, mut below) = (self.by_rank.clone(), 0);
+        let mut starts = Vec::with_capacity(groups.len());
+        for &size in groups {
             let shared = &mut means[below..below + size];
             if size > 1 {
                 shared.fill(mean_of(shared, |score| score));
             }
+            starts.push(below);
             below += size;
         }
         let largest = groups.iter().copied().max().unwrap_or(1);
@@ -100,8 +148,8 @@ impl Scorer {
         if largest > 1 {
             standardize(&mut means);
         }
-        keys.iter().zip(means).for_each(|(&key, mean)| codes[row(key)] = nearest(scale * mean));
-        (codes, Ties { distinct: groups.len(), largest })
+        let codes = starts.into_iter().map(|start| nearest(scale * means[start]));
+        (codes.collect(), Ties { distinct: groups.len(), largest })
     }
 }
 
@@ -124,5 +172,14 @@ mod tests {
             assert_eq!(values[a].partial_cmp(&values[b]), sample[a].partial_cmp(&sample[b]));
         }
         assert_eq!((ties.distinct, ties.largest), (7, 2));
+    }
+
+    #[test]
+    fn counting_few_values_gives_the_scores_that_sorting_does() {
+        for levels in 1..=MOST_DISCRETE_VALUES {
+            let value = |row: usize| (row * row / 3 % levels) as f64 * [1.0, -1.0][levels % 2];
+            let (sample, scorer) = (Vec::from_iter((0..101).map(value)), Scorer::new(101));
+            assert_eq!(scorer.counted_codes(&sample), Some(scorer.sorted_codes(&sample)));
+        }
     }
 }

@@ -18,27 +18,47 @@ fn total(sums: Lanes) -> f32 {
     (fours[0] + fours[2]) + (fours[1] + fours[3])
 }
 
+/// The last [`LANES`] values, with zeros before them if there are fewer. A sum takes those that
+/// follow its whole chunks from here, since one by one they would cost more than a short vector.
+#[inline(always)]
+fn ending(a: &[f32]) -> Lanes {
+    a.last_chunk().copied().unwrap_or_else(|| {
+        let mut padded = [0.0; LANES];
+        padded[LANES - a.len()..].copy_from_slice(a);
+        padded
+    })
+}
+
+/// An ending of so many values, with zeros in the lanes that whole chunks cover.
+#[inline(always)]
+fn uncovered(mut ending: Lanes, length: usize) -> Lanes {
+    static KEPT: [[u32; LANES]; 2] = [[0; LANES], [!0; LANES]];
+    let kept = &KEPT.as_flattened()[length % LANES..][..LANES];
+    for lane in 0..LANES {
+        ending[lane] = f32::from_bits(ending[lane].to_bits() & kept[lane]);
+    }
+    ending
+}
+
 #[inline(always)]
 fn sum_pairs(a: &[f32], b: &[f32], term: impl Fn(f32, f32) -> f32) -> f32 {
     let length = a.len().min(b.len());
-    let (a_chunks, a_tail) = a[..length].as_chunks::<LANES>();
-    let (b_chunks, b_tail) = b[..length].as_chunks::<LANES>();
+    let (a, b) = (&a[..length], &b[..length]);
     vectorized(
         #[inline(always)]
         || {
-            let mut sums = [0.0; LANES];
-            for (a, b) in a_chunks.iter().zip(b_chunks) {
+            let (mut last, others) = (ending(a), ending(b));
+            for lane in 0..LANES {
+                last[lane] = term(last[lane], others[lane]);
+            }
+            let mut sums = uncovered(last, length);
+            for (a, b) in a.as_chunks::<LANES>().0.iter().zip(b.as_chunks::<LANES>().0) {
                 for lane in 0..LANES {
                     sums[lane] += term(a[lane], b[lane]);
                 }
             }
             // Hidden from the compiler, which would otherwise narrow the loop to fit the fold.
-            let body = total(black_box(sums));
-            let mut tail = 0.0;
-            for (&a, &b) in a_tail.iter().zip(b_tail) {
-                tail += term(a, b);
-            }
-            body + tail
+            total(black_box(sums))
         },
     )
 }
@@ -50,23 +70,24 @@ pub fn dot(a: &[f32], b: &[f32]) -> f32 {
 
 /// Four inner products in one pass, since one alone waits on memory and on its own sums.
 pub fn four_dots(vector: &[f32], others: [&[f32]; 4]) -> [f32; 4] {
-    let (chunks, tail) = vector.as_chunks::<LANES>();
-    let [a, b, c, d] = others.map(|other| &other.as_chunks::<LANES>().0[..chunks.len()]);
-    let sums = vectorized(
+    let [a, b, c, d] = others.map(|other| &other[..vector.len()]);
+    vectorized(
         #[inline(always)]
         || {
-            let [mut sa, mut sb, mut sc, mut sd] = [[0.0; LANES]; 4];
-            for ((((v, a), b), c), d) in chunks.iter().zip(a).zip(b).zip(c).zip(d) {
+            let (last, zeros) = (uncovered(ending(vector), vector.len()), [-0.0; LANES]);
+            let mut sa = add_products(zeros, &last, &ending(a));
+            let mut sb = add_products(zeros, &last, &ending(b));
+            let mut sc = add_products(zeros, &last, &ending(c));
+            let mut sd = add_products(zeros, &last, &ending(d));
+            let [v, a, b, c, d] = [vector, a, b, c, d].map(|own| own.as_chunks::<LANES>().0);
+            for ((((v, a), b), c), d) in v.iter().zip(a).zip(b).zip(c).zip(d) {
                 (sa, sb) = (add_products(sa, v, a), add_products(sb, v, b));
                 (sc, sd) = (add_products(sc, v, c), add_products(sd, v, d));
             }
-            black_box([sa, sb, sc, sd])
+            let [sa, sb, sc, sd] = black_box([sa, sb, sc, sd]);
+            [total(sa), total(sb), total(sc), total(sd)]
         },
-    );
-    std::array::from_fn(|k| {
-        let tail = tail.iter().zip(&others[k][chunks.len() * LANES..]).map(|(a, b)| a * b);
-        total(sums[k]) + tail.sum::<f32>()
-    })
+    )
 }
 
 /// The inner product of a vector with each of the others, which are no shorter.
@@ -123,16 +144,29 @@ pub fn apply(a: &mut [f32], f: impl Fn(f32) -> f32) {
 /// f(aᵢ).
 #[inline(always)]
 pub fn map(a: &[f32], f: impl Fn(f32) -> f32) -> Vec<f32> {
-    let mut result = a.to_vec();
-    apply(&mut result, f);
-    result
+    zip(a, a, move |a, _| f(a))
 }
 
 /// f(aᵢ, bᵢ) over the common length.
 #[inline(always)]
 pub fn zip(a: &[f32], b: &[f32], f: impl Fn(f32, f32) -> f32) -> Vec<f32> {
-    let mut result = a[..a.len().min(b.len())].to_vec();
-    update(&mut result, b, f);
+    let length = a.len().min(b.len());
+    let mut result = Vec::with_capacity(length);
+    let slots = &mut result.spare_capacity_mut()[..length];
+    // `collect` is not always inlined, and would then lose the wide instructions.
+    vectorized(
+        #[inline(always)]
+        move || {
+            for ((slot, &a), &b) in slots.iter_mut().zip(a).zip(b) {
+                slot.write(f(a, b));
+            }
+        },
+    );
+    #[allow(unsafe_code)]
+    // SAFETY: the loop wrote that many values.
+    unsafe {
+        result.set_len(length)
+    };
     result
 }
 
@@ -154,6 +188,25 @@ pub fn combine(vectors: &[impl AsRef<[f32]>], weights: &[f32], length: usize) ->
     let mut sum = vec![0.0; length];
     vectors.iter().zip(weights).for_each(|(v, &weight)| add_scaled(&mut sum, weight, v.as_ref()));
     sum
+}
+
+/// The place of the first value at least this far from zero.
+pub fn first_reaching(values: &[f32], bar: f32) -> Option<usize> {
+    let skipped = vectorized(
+        #[inline(always)]
+        || {
+            let mut skipped = 0;
+            for own in values.as_chunks::<LANES>().0 {
+                if (0..LANES).fold(0_u32, |bits, k| bits | u32::from(own[k].abs() >= bar) << k) != 0
+                {
+                    break;
+                }
+                skipped += LANES;
+            }
+            skipped
+        },
+    );
+    (skipped..values.len()).find(|&place| values[place].abs() >= bar)
 }
 
 /// Subtracts the mean, and returns it.

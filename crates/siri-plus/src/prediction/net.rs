@@ -25,6 +25,8 @@ struct Path {
     variance: f32,
     /// The features that have ever had a weight.
     active: Vec<usize>,
+    /// Each feature's inner product with the residuals.
+    products: Vec<f32>,
 }
 
 /// Fits by coordinate descent, at a penalty that falls step by step.
@@ -43,14 +45,14 @@ impl Net {
             let mut residuals = target.clone();
             let (intercept, weights) = (centre(&mut residuals), vec![0.0; features.len()]);
             let active = (0..features.len()).filter(|&k| !features[k].is_penalised).collect();
-            let mut path =
-                Path { intercept, weights, variance: mean_square(&residuals), residuals, active };
+            let (variance, products) = (mean_square(&residuals), Vec::new());
+            let mut path = Path { intercept, weights, variance, residuals, active, products };
             path.converge(&features, 0.0);
             path
         };
         let paths: Vec<Path> = targets.iter().map(start).collect();
-        let slopes = paths.iter().flat_map(|path| features.iter().map(|own| path.slope(own).abs()));
-        let penalty = slopes.fold(0.0, f32::max);
+        let sizes = paths.iter().flat_map(|path| &path.products).map(|product| product.abs());
+        let penalty = sizes.fold(0.0, f32::max) / problem.n as f32;
         Self { features, paths, penalty }
     }
 
@@ -61,19 +63,10 @@ impl Net {
             if mean_square(&path.residuals) <= NET_SATURATED * path.variance {
                 continue;
             }
-            loop {
+            path.admit(self.penalty);
+            path.converge(&self.features, self.penalty);
+            while path.admit(self.penalty) {
                 path.converge(&self.features, self.penalty);
-                let mut is_active = vec![false; self.features.len()];
-                path.active.iter().for_each(|&k| is_active[k] = true);
-                let products =
-                    dots(&path.residuals, self.features.iter().map(|own| &own.values[..]));
-                let bar = self.penalty * path.residuals.len() as f32;
-                let enters = |&k: &usize| !is_active[k] && products[k].abs() > bar;
-                let entering = Vec::from_iter((0..self.features.len()).filter(enters));
-                if entering.is_empty() {
-                    break;
-                }
-                path.active.extend(entering);
             }
         }
     }
@@ -125,6 +118,16 @@ impl Path {
         dot(&feature.values, &self.residuals) / self.residuals.len() as f32
     }
 
+    /// Makes active the features whose slopes pass the penalty, and returns whether any did.
+    fn admit(&mut self, penalty: f32) -> bool {
+        let mut is_active = vec![false; self.products.len()];
+        self.active.iter().for_each(|&k| is_active[k] = true);
+        let (bar, before) = (penalty * self.residuals.len() as f32, self.active.len());
+        let enters = |&k: &usize| self.products[k].abs() > bar && !is_active[k];
+        self.active.extend((0..is_active.len()).filter(enters));
+        self.active.len() > before
+    }
+
     /// Minimises ½·mean(residual²) + penalty·Σ (|w| + ½·ridge·w²) over the active features.
     fn converge(&mut self, features: &[Feature], penalty: f32) {
         let ridge = NET_RIDGE / self.variance.sqrt().max(f32::MIN_POSITIVE);
@@ -145,6 +148,7 @@ impl Path {
                 break;
             }
         }
+        self.products = dots(&self.residuals, features.iter().map(|own| &own.values[..]));
     }
 }
 

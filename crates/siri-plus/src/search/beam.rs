@@ -13,7 +13,7 @@ use super::path::without;
 use crate::evidence::Battery;
 use crate::numeric::rounded::Panel;
 use crate::numeric::scores::decoded;
-use crate::numeric::vector::{add_scaled, apply, update};
+use crate::numeric::vector::{add_scaled, apply, first_reaching, update};
 use crate::problem::Problem;
 use crate::tuning::{
     BEAM_BRANCHES, BEAM_WIDTH, FIRST_BEAM_WIDTH, LEAST_NEW_SHARE, PROPOSALS, REVISED_SETS, SPANNED,
@@ -56,9 +56,10 @@ impl Beam<'_> {
         for explained in self.covariances(&self.battery.given.vectors[1..]) {
             update(&mut left, &explained, |left, explained| left - explained * explained);
         }
-        let extended = |sets: &[Vec<usize>], branches: usize| {
+        let mut with_members = BTreeMap::new();
+        let mut extended = |sets: &[Vec<usize>], branches: usize| {
             let chunks = sets.chunks(BEAM_WIDTH).flat_map(|sets| {
-                let with_members = self.with_members(sets);
+                self.renew(&mut with_members, sets);
                 problem.map(sets.len(), |k| {
                     extensions(&sets[k], &with_members, &with_probe, &left, branches)
                 })
@@ -94,9 +95,10 @@ impl Beam<'_> {
         products
     }
 
-    /// For each column of the sets, its partial covariance with every column.
-    fn with_members(&self, sets: &[Vec<usize>]) -> BTreeMap<usize, Vec<f32>> {
-        let members = BTreeSet::from_iter(sets.iter().flatten().copied());
+    /// Has `known` hold, for each column of the sets, its partial covariance with every column.
+    fn renew(&self, known: &mut BTreeMap<usize, Vec<f32>>, sets: &[Vec<usize>]) {
+        let mut members = BTreeSet::from_iter(sets.iter().flatten().copied());
+        known.retain(|column, _| members.remove(column));
         let scale = (self.problem.n as f32).sqrt().recip();
         let left = |&column: &usize| {
             let codes = self.panels[column / LANES].codes(column % LANES, self.problem.n);
@@ -106,7 +108,7 @@ impl Beam<'_> {
             values
         };
         let products = self.covariances(&Vec::from_iter(members.iter().map(left)));
-        members.into_iter().zip(products).collect()
+        known.extend(members.into_iter().zip(products));
     }
 }
 
@@ -145,12 +147,15 @@ fn extensions(
         |c, left| if left > LEAST_NEW_SHARE { c * c / left } else { 0.0 },
     );
     let (mut best, mut bar) = (Vec::<(f32, usize)>::new(), 0.0);
-    for (column, &gain) in with_probe.iter().enumerate() {
+    let mut next = 0;
+    while let Some(column) = first_reaching(&with_probe[next..], bar).map(|place| next + place) {
+        let gain = with_probe[column];
         if gain > bar && !set.contains(&column) {
             best.insert(best.partition_point(|other| other.0 >= gain), (gain, column));
             best.truncate(count);
             bar = best.get(count - 1).map_or(0.0, |last| last.0);
         }
+        next = column + 1;
     }
     let longer = |(gain, column): (f32, usize)| Set {
         columns: [set, &[column]].concat(),

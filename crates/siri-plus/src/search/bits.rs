@@ -3,13 +3,15 @@
 use std::array::from_fn;
 use std::hint::black_box;
 
+use pulp::bytemuck::{cast_slice, cast_slice_mut};
+use pulp::{Simd, WithSimd};
 use siri_math::simd::counting_bits;
 
 use crate::cells::Cells;
 use crate::tuning::MOST_SEARCHED_CELLS;
 
-/// The columns of a panel, whose 64-bit words fill an AVX-512 register.
-pub const WIDTH: usize = 8;
+/// The columns of a panel, whose counts fill an AVX-512 register.
+pub const WIDTH: usize = 16;
 type Wide = [f32; WIDTH];
 
 /// A probe reduced to high rows and low rows, each group starting a word.
@@ -110,53 +112,73 @@ impl Signs {
     }
 
     /// For the table of a partition by each of a panel's: Pearson's χ² beyond what each has alone,
-    /// as √χ² − √freedom. The first row and column of each table follow by subtraction.
-    #[inline(never)]
+    /// as √χ² − √freedom.
     pub fn interactions(&self, left: &Partition, panel: &Panel) -> Wide {
-        let (alone, freedom) = (left.alone, left.freedom());
-        let scale = (self.share * (1.0 - self.share)).max(f32::MIN_POSITIVE).recip();
-        counting_bits(
-            #[inline(always)]
-            || {
-                let mut total = [0.0; WIDTH];
-                let mut first_row = [Count::<Wide>::default(); MOST_SEARCHED_CELLS];
-                first_row.iter_mut().zip(&panel.cells).for_each(|(rest, cell)| *rest = cell.1);
-                for (mask, own) in &left.cells[1..] {
-                    let mut first = Count { rows: [own.rows; WIDTH], excess: [own.excess; WIDTH] };
-                    for (rest, (masks, _)) in first_row.iter_mut().zip(&panel.cells).skip(1) {
-                        // Seen through, the lanes are shuffled into narrower vectors.
-                        let count = black_box(self.shared(mask, masks));
-                        count.add_chi_square(&mut total);
-                        rest.subtract(&count);
-                        first.subtract(&count);
-                    }
-                    first.add_chi_square(&mut total);
-                    first_row[0].subtract(&first);
-                }
-                for rest in &first_row[..panel.cells.len()] {
-                    rest.add_chi_square(&mut total);
-                }
-                for lane in 0..WIDTH {
-                    let beyond = (scale * (total[lane] - alone - panel.alone[lane])).max(0.0);
-                    total[lane] = beyond.sqrt() - (freedom * panel.freedom[lane]).sqrt();
-                }
-                total
-            },
-        )
+        counting_bits(Interactions { signs: self, left, panel })
     }
 
     #[inline(always)]
-    fn shared(&self, mask: &[u64], masks: &[[u64; WIDTH]]) -> Count<Wide> {
+    fn shared<S: Simd>(&self, simd: S, mask: &[u64], masks: &[[u64; WIDTH]]) -> Count<Wide> {
         let split = self.high_words;
         let high = common_ones(&mask[..split], &masks[..split]);
         let low = common_ones(&mask[split..], &masks[split..]);
-        let mut count = Count::<Wide>::default();
-        for lane in 0..WIDTH {
-            count.rows[lane] = high[lane] + low[lane];
-            count.excess[lane] = high[lane] - self.share * count.rows[lane];
-        }
-        count
+        let rows = lanes(simd, S::add_f32s, high, low);
+        let expected = lanes(simd, S::mul_f32s, [self.share; WIDTH], rows);
+        Count { rows, excess: lanes(simd, S::sub_f32s, high, expected) }
     }
+}
+
+struct Interactions<'a> {
+    signs: &'a Signs,
+    left: &'a Partition,
+    panel: &'a Panel,
+}
+
+impl WithSimd for Interactions<'_> {
+    type Output = Wide;
+
+    /// The first row and column of each table follow by subtraction.
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Wide {
+        let Self { signs, left, panel } = self;
+        let mut total = [0.0; WIDTH];
+        let mut first_row = [Count::<Wide>::default(); MOST_SEARCHED_CELLS];
+        first_row.iter_mut().zip(&panel.cells).for_each(|(rest, cell)| *rest = cell.1);
+        for (mask, own) in &left.cells[1..] {
+            let mut first = Count { rows: [own.rows; WIDTH], excess: [own.excess; WIDTH] };
+            for (rest, (masks, _)) in first_row.iter_mut().zip(&panel.cells).skip(1) {
+                let count = signs.shared(simd, mask, masks);
+                count.add_chi_square(simd, &mut total);
+                rest.subtract(simd, &count);
+                first.subtract(simd, &count);
+            }
+            first.add_chi_square(simd, &mut total);
+            first_row[0].subtract(simd, &first);
+        }
+        for rest in &first_row[..panel.cells.len()] {
+            rest.add_chi_square(simd, &mut total);
+        }
+        let scale = (signs.share * (1.0 - signs.share)).max(f32::MIN_POSITIVE).recip();
+        for lane in 0..WIDTH {
+            let beyond = (scale * (total[lane] - left.alone - panel.alone[lane])).max(0.0);
+            total[lane] = beyond.sqrt() - (left.freedom() * panel.freedom[lane]).sqrt();
+        }
+        total
+    }
+}
+
+/// An operation on whole vectors. Given plain loops, the compiler shuffles these into narrow ones.
+#[inline(always)]
+fn lanes<S: Simd>(
+    simd: S,
+    operation: impl Fn(S, S::f32s, S::f32s) -> S::f32s,
+    mut a: Wide,
+    b: Wide,
+) -> Wide {
+    for (a, &b) in cast_slice_mut::<f32, S::f32s>(&mut a).iter_mut().zip(cast_slice(&b)) {
+        *a = operation(simd, *a, b);
+    }
+    a
 }
 
 #[inline(always)]
@@ -180,18 +202,16 @@ fn common_ones(mask: &[u64], masks: &[[u64; WIDTH]]) -> Wide {
 impl Count<Wide> {
     /// One more row in the divisor allows for empty cells, and tempers tiny ones.
     #[inline(always)]
-    fn add_chi_square(&self, total: &mut Wide) {
-        for lane in 0..WIDTH {
-            total[lane] += self.excess[lane] * self.excess[lane] / (self.rows[lane] + 1.0);
-        }
+    fn add_chi_square<S: Simd>(&self, simd: S, total: &mut Wide) {
+        let squares = lanes(simd, S::mul_f32s, self.excess, self.excess);
+        let divisors = lanes(simd, S::add_f32s, self.rows, [1.0; WIDTH]);
+        *total = lanes(simd, S::add_f32s, *total, lanes(simd, S::div_f32s, squares, divisors));
     }
 
     #[inline(always)]
-    fn subtract(&mut self, other: &Self) {
-        for lane in 0..WIDTH {
-            self.rows[lane] -= other.rows[lane];
-            self.excess[lane] -= other.excess[lane];
-        }
+    fn subtract<S: Simd>(&mut self, simd: S, other: &Self) {
+        self.rows = lanes(simd, S::sub_f32s, self.rows, other.rows);
+        self.excess = lanes(simd, S::sub_f32s, self.excess, other.excess);
     }
 }
 

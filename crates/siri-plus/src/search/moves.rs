@@ -16,7 +16,7 @@ use super::tables::Tables;
 use crate::problem::Problem;
 use crate::tuning::{
     BEAM_REVISIONS, COPIED_CELLS, DEEPEST_BEAM, LARGE_SELECTION, MEMBERS_PER_STEP, MOST_MOVES,
-    MOST_SEARCHED_RESIDUALS, NEAR_MISS_MARGIN, OVERSHOOT_PATIENCE, ROWS_PER_VARIABLE,
+    MOST_SEARCHED_RESIDUALS, NEAR_MISS_MARGIN, OVERSHOOT_PATIENCE, ROWS_PER_VARIABLE, SLIGHT_SHARE,
     SPARE_BEAM_DEPTH, SWAP_MARGIN,
 };
 
@@ -110,13 +110,20 @@ impl<'a> Search<'a> {
             if next.is_empty() {
                 break;
             }
-            for (column, evidence) in next.into_iter().take(self.room - path.selected.len()) {
-                let threshold = self.level.threshold(path.selected.len() + 1);
+            let scanned = path.selected.len();
+            for (column, evidence) in next.into_iter().take(self.room - scanned) {
+                let size = path.selected.len() + 1;
+                let behind = f64::max(lag + self.level.pace(size) - evidence, 0.0);
+                // Only the best column of a scan may end the path.
+                if behind > OVERSHOOT_PATIENCE && size > scanned + 1 {
+                    break;
+                }
+                let threshold = self.level.threshold(size);
                 let stage = if evidence >= threshold { "forward" } else { "overshoot" };
                 path.add(stage, column, evidence, threshold);
                 self.problem.watch.advance(1);
                 pending.push(evidence);
-                lag = f64::max(lag + self.level.pace(path.selected.len()) - evidence, 0.0);
+                lag = behind;
                 if pending.iter().fold(0.0, |owed, own| f64::max(owed + threshold - own, 0.0))
                     == 0.0
                 {
@@ -130,14 +137,17 @@ impl<'a> Search<'a> {
         self.if_new(path)
     }
 
-    /// The best column. Once a selection is large, a scan is costly and one more member changes
-    /// little, so the next few follow, and all that pass, unless they resemble one before them.
+    /// The best column. Where one more member changes little, the next few follow without a scan,
+    /// unless they resemble one before them: in a large selection, and after very weak columns.
     fn next_columns(&mut self, set: &[usize], scan: &Scan) -> Vec<Rated> {
         let threshold = self.level.threshold(set.len() + 1);
         let mut next: Vec<Rated> = Vec::new();
         for &(column, evidence) in scan.finalists.iter().filter(|own| self.path.may_enter(own.0)) {
             let is_wanted = evidence >= threshold || next.len() <= set.len() / MEMBERS_PER_STEP;
-            if next.is_empty() || set.len() >= LARGE_SELECTION && is_wanted {
+            // Twice the evidence is near χ², which is n times the share explained.
+            let explained = 2.0 * next.iter().map(|own| own.1).sum::<f64>() / self.problem.n as f64;
+            let are_slight = explained < SLIGHT_SHARE && next.iter().all(|own| own.1 < threshold);
+            if are_slight || set.len() >= LARGE_SELECTION && is_wanted {
                 self.judge.admit(&[column]);
                 if next.iter().all(|other| self.judge.are_unrelated(column, other.0)) {
                     next.push((column, evidence));

@@ -4,13 +4,11 @@ use std::f64::consts::LN_2;
 
 use siri_math::order::top;
 use siri_math::panels::LANES;
-use siri_math::simd::vectorized;
 
 use super::groups::{BUDGET_UNIT, Cost, FullBudget, Group};
 use crate::evidence::Battery;
 use crate::numeric::rounded::{Panel, Vectors};
-use crate::numeric::scores::decoded;
-use crate::numeric::vector::{product, update};
+use crate::numeric::vector::{first_reaching, product};
 use crate::problem::Problem;
 use crate::tuning::{
     ANCHORED_FINALISTS, GROUP_FINALISTS, MOST_SEARCHED_RESIDUALS, PRODUCT_SPEED, SHORTLISTED_PAIRS,
@@ -105,18 +103,14 @@ struct Leaders<'a> {
     problem: &'a Problem<'a>,
     columns: Vec<usize>,
     panels: Vec<Panel>,
-    scores: Vec<Vec<f32>>,
+    scores: Vectors,
 }
 
 impl<'a> Leaders<'a> {
     fn new(problem: &'a Problem<'a>, columns: Vec<usize>) -> Self {
-        let (mut panels, mut scores) = (Vec::new(), Vec::new());
-        for some in columns.chunks(LANES) {
-            let codes = Vec::from_iter(some.iter().map(|&column| problem.codes(column)));
-            panels.push(Panel::new(&codes));
-            scores.extend(codes.iter().map(|codes| decoded(codes)));
-        }
-        Self { problem, columns, panels, scores }
+        let gather = |some| Panel::gather(&problem.panels, some);
+        let panels = Vec::from_iter(columns.chunks(LANES).map(gather));
+        Self { problem, scores: Vectors::of_panels(&panels, columns.len()), columns, panels }
     }
 
     /// The `kept` best pairs of a leader and any column, in so many inner products.
@@ -133,9 +127,9 @@ impl<'a> Leaders<'a> {
         } else {
             let allowed = |a: usize, b: usize| {
                 let is_candidate = priority.get(b).is_some_and(|priority| priority.is_finite());
-                is_candidate && a < count && self.columns.get(a).is_some_and(|&a| a != b)
+                is_candidate && self.columns[a] != b
             };
-            let vectors = self.weighted(probe, count);
+            let vectors = self.scores.weighted(probe, count.min(self.columns.len()));
             let found = largest(self.problem, &vectors, &self.problem.panels, false, kept, allowed);
             found.into_iter().map(|(size, a, b)| (size, self.columns[a], b)).collect()
         };
@@ -159,7 +153,8 @@ impl<'a> Leaders<'a> {
     fn triples(&self, probe: &[f32], count: usize) -> Vec<Product> {
         let mut triples = Vec::new();
         for (place, &third) in self.columns.iter().enumerate().take(count).skip(2) {
-            let pairs = self.pairs(&product(probe, &self.scores[place]), place, GROUP_FINALISTS);
+            let weights = product(probe, &self.problem.scores(third));
+            let pairs = self.pairs(&weights, place, GROUP_FINALISTS);
             triples.extend(pairs.into_iter().map(|(size, a, b)| (size, vec![a, b, third])));
         }
         triples.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -170,21 +165,9 @@ impl<'a> Leaders<'a> {
     fn pairs(&self, weights: &[f32], count: usize, kept: usize) -> Vec<Found> {
         let count = count.min(self.columns.len());
         let (vectors, panels) =
-            (self.weighted(weights, count), &self.panels[..count.div_ceil(LANES)]);
+            (self.scores.weighted(weights, count), &self.panels[..count.div_ceil(LANES)]);
         let found = largest(self.problem, &vectors, panels, true, kept, |a, b| a < b && b < count);
         found.into_iter().map(|(size, a, b)| (size, self.columns[a], self.columns[b])).collect()
-    }
-
-    /// The first `count` leaders, each times the weights.
-    fn weighted(&self, weights: &[f32], count: usize) -> Vectors {
-        let (mut vectors, mut own) =
-            (Vectors::with_capacity(count, weights.len()), weights.to_vec());
-        for scores in self.scores.iter().take(count) {
-            own.copy_from_slice(weights);
-            update(&mut own, scores, |a, b| a * b);
-            vectors.push(&own);
-        }
-        vectors
     }
 }
 
@@ -206,22 +189,19 @@ fn largest(
         found.truncate(kept);
     };
     let found = problem.map(lists, |list| {
-        let (mut found, mut bar) = (Vec::new(), 0.0);
+        let (mut found, mut bar) = (Vec::new(), f32::MIN_POSITIVE);
         let own = panels.iter().enumerate().skip(list).step_by(lists);
         for (k, panel) in own.take_while(|_| !problem.watch.is_cancelled()) {
             let count = if triangular { (k + 1) * LANES } else { usize::MAX };
-            let products = panel.products(vectors, count.min(vectors.units.len()));
-            let mut a = 0;
-            while let Some(skipped) = first_reaching(&products[a..], bar) {
-                a += skipped;
-                let all = products[a].iter().zip(k * LANES..).map(|(sum, b)| (sum.abs(), a, b));
-                found
-                    .extend(all.filter(|&(size, a, b)| size >= bar && size > 0.0 && allowed(a, b)));
-                if found.len() >= 2 * kept {
+            let (products, mut next) = (panel.products(vectors, count).into_flattened(), 0);
+            while let Some(at) = first_reaching(&products[next..], bar).map(|place| next + place) {
+                let (a, b) = (at / LANES, k * LANES + at % LANES);
+                found.extend(allowed(a, b).then(|| (products[at].abs(), a, b)));
+                if found.len() == 2 * kept {
                     keep_best(&mut found);
                     bar = found[kept - 1].0;
                 }
-                a += 1;
+                next = at + 1;
             }
         }
         found
@@ -229,21 +209,4 @@ fn largest(
     let mut found = found.concat();
     keep_best(&mut found);
     found
-}
-
-/// The first of the products with a lane at least this large.
-fn first_reaching(products: &[[f32; LANES]], bar: f32) -> Option<usize> {
-    vectorized(
-        #[inline(always)]
-        || {
-            for (place, sums) in products.iter().enumerate() {
-                if (0..LANES).fold(0_u32, |bits, k| bits | u32::from(sums[k].abs() >= bar) << k)
-                    != 0
-                {
-                    return Some(place);
-                }
-            }
-            None
-        },
-    )
 }

@@ -1,5 +1,6 @@
 //! The columns that could take a member's place, and the odds that each is the true one.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use siri_core::Signal;
@@ -77,23 +78,18 @@ fn weigh(
     let tests = judge.tests(&others);
     let evidence = |column: usize| tests.battery.uncorrected_evidence(problem, column);
     let own = evidence(member).unwrap_or(0.0);
+    // A lead that the corrections take away was owed to long tails.
+    let corrected = |column: usize| tests.battery.evidence(problem, column).unwrap_or(0.0);
+    let own_corrected = LazyCell::new(|| corrected(member));
+    let checked = |(j, odds): Rated| match odds > 0.0 {
+        true => (j, odds.min(corrected(j) - *own_corrected + RIVAL_REACH)),
+        false => (j, odds),
+    };
     let order = top(&strengths(problem, &tests.battery, columns), columns.len());
     let mut close: Vec<Rated> = Vec::new();
     for batch in order.chunks(SCAN_FINALISTS) {
         let rated = problem.map(batch.len(), |k| (columns[batch[k]], evidence(columns[batch[k]])));
         let rated = rated.into_iter().filter_map(|(j, evidence)| Some((j, evidence? - own)));
-        // A lead that the corrections take away was owed to long tails.
-        let checked = |(j, odds): Rated| {
-            let corrected = |j: usize| tests.battery.evidence(problem, j).unwrap_or(0.0);
-            (
-                j,
-                if odds > 0.0 {
-                    odds.min(corrected(j) - corrected(member) + RIVAL_REACH)
-                } else {
-                    odds
-                },
-            )
-        };
         let (rated, before) = (rated.map(checked), close.len());
         close.extend(rated.filter(|rival| rival.1 > -RIVAL_REACH));
         if close.len() == before {
