@@ -9,7 +9,7 @@ use siri_table::{Table, Values, find_name, list_names, nearest};
 
 use crate::Error;
 
-/// With more labels than this, most of them on one row alone, a response is no set of classes.
+/// With more labels than this, and fewer than two rows for each, a response is no set of classes.
 const FEW_CLASSES: usize = 10;
 
 /// A matrix of predictors: an owned array, or a view of one.

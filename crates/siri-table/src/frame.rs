@@ -194,7 +194,9 @@ impl Frame {
     /// The variable of this name, or else of this number.
     pub fn find(&self, name: &str, purpose: &str) -> Result<usize, Error> {
         let numbered = || name.parse().ok().filter(|j| (1..=self.names.len()).contains(j));
+        let is_titled = |&j: &usize| self.names[j].is_empty() && self.title(j) == name;
         find_name(name, &self.names)
+            .or_else(|| (0..self.names.len()).find(is_titled))
             .or_else(|| numbered().map(|number: usize| number - 1))
             .ok_or_else(|| self.absent(name, purpose))
     }

@@ -48,7 +48,7 @@ pub struct Options<'a> {
     /// The decimal mark. By default the numbers themselves show it.
     pub decimal: Option<Decimal>,
     /// The worksheet of a workbook, or the file in a zip file. By default, the first visible
-    /// worksheet that holds a table, or the largest file.
+    /// worksheet that is not far smaller than another, or the largest file.
     pub sheet: Option<String>,
     /// Told how far the reading has come.
     pub progress: Option<Progress<'a>>,

@@ -6,6 +6,7 @@ use ndarray::{Array2, Axis};
 
 use crate::frame::Frame;
 use crate::grid::Grid;
+use crate::hints::DefaultResponse;
 use crate::labels::Labeller;
 use crate::response::{self, RawResponse};
 use crate::roles::{self, Role};
@@ -124,6 +125,10 @@ fn choose(
     let sample_names = sample_names::find(frame, &guessed, &is_taken, options);
 
     let mut roles = guessed;
+    // A format's own response would mask the predictors of any other that is chosen.
+    if let DefaultResponse::Variable(variable) = frame.hints().response {
+        roles[variable] = Role::Description;
+    }
     kept.iter().for_each(|&j| roles[j] = roles::kept(frame, j, roles[j]));
     factors.iter().for_each(|&j| roles[j] = Role::Category);
     frame.blank(&options.na);

@@ -29,9 +29,10 @@ pub fn spreadsheet_text(text: &str) -> Cow<'_, str> {
 /// The position of `name` among `names`: spelled exactly, or else the only one that differs just
 /// in letter case.
 pub fn find_name(name: &str, names: &[String]) -> Option<usize> {
-    let name = tidy(name.as_bytes());
-    names.iter().position(|candidate| *candidate == name).or_else(|| {
-        let folded = fold(&name);
+    let tidied = tidy(name.as_bytes());
+    let place = |name: &str| names.iter().position(|candidate| candidate == name);
+    place(&tidied).or_else(|| place(name)).or_else(|| {
+        let folded = fold(&tidied);
         let mut alike = (0..names.len()).filter(|&j| fold(&names[j]) == folded);
         alike.next().filter(|&j| alike.all(|other| names[other] == names[j]))
     })

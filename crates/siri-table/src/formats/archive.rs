@@ -14,8 +14,12 @@ pub(super) type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 
 pub(super) fn open(file: &[u8]) -> Result<Archive<'_>, Error> {
     ZipArchive::new(Cursor::new(file)).map_err(|cause| {
- let message = format!("the zip file is damaged or cut short, and not a readable xlsx workbook ({cause}): copy or save it again");
- Error::new(ErrorKind::Format, message) })
+        let message = format!(
+            "the zip file is damaged or cut short, and not a readable xlsx workbook ({cause}): \
+             copy or save it again"
+        );
+        Error::new(ErrorKind::Format, message)
+    })
 }
 
 /// The kind of workbook that the archive is, if it is one.
@@ -56,8 +60,9 @@ pub(super) fn member<'a, 'o>(
     let Some(index) = named.or(largest) else {
         return Err(Error::new(ErrorKind::Shape, "the zip file holds no table"));
     };
-    let is_workbook =
-        [".xlsx", ".xlsm", ".xls", ".ods"].iter().any(|end| names[index].ends_with(end));
+    let is_workbook = [".xlsx", ".xlsm", ".xls", ".ods"]
+        .iter()
+        .any(|end| names[index].to_lowercase().ends_with(end));
     match wanted {
         _ if named.is_some() => options.sheet = None,
         Some(wanted) if !is_workbook => {

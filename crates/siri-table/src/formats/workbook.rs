@@ -51,10 +51,10 @@ fn chosen_sheet(
     let mut workbook = Workbook::open(file, kind)?;
     let (names, visible): (Vec<_>, Vec<_>) = workbook.sheets().into_iter().unzip();
     if let Some(wanted) = wanted {
-        let index = find_name(wanted, &names).ok_or_else(|| {
-            let names: Vec<_> = names.iter().map(|name| tidy(name.as_bytes())).collect();
+        let shown: Vec<_> = names.iter().map(|name| tidy(name.as_bytes())).collect();
+        let index = find_name(wanted, &shown).ok_or_else(|| {
             let message =
-                format!("there is no worksheet {}: {}", quote(wanted), hint(wanted, &names));
+                format!("there is no worksheet {}: {}", quote(wanted), hint(wanted, &shown));
             Error::new(ErrorKind::Name, message)
         })?;
         return write(workbook.read(&names[index])?);

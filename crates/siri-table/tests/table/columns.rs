@@ -147,3 +147,12 @@ fn case_separates_classes_when_nothing_else_does() {
 fn a_name_that_starts_with_a_number_sign_keeps_it() {
     assert_eq!(read("# of visits,b,y\n1,2,3\n4,5,6\n").unwrap().names, ["# of visits", "b"]);
 }
+
+#[test]
+fn a_name_that_was_accepted_or_made_up_can_be_found_again() {
+    assert_eq!(siri_table::find_name("dose ", &crate::strings(&["a", "dose "])), Some(1));
+    let text = "a,b,\n1,2,3\n5,4,7\n2,9,1\n";
+    let name = read_with(text, |_| {}).unwrap().response.unwrap().name;
+    let again = read_with(text, |options| options.response = ResponseColumn::Named(name));
+    assert_eq!(again.unwrap().names, ["a", "b"]);
+}

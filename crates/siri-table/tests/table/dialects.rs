@@ -93,7 +93,7 @@ fn every_encoding_and_gzip_give_the_clean_table() {
 fn a_workbook_is_read_past_its_notes_and_margins() {
     let mut workbook = Workbook::new();
     workbook.add_worksheet().write(0, 0, "Read me").unwrap();
-    let sheet = workbook.add_worksheet().set_name("Data").unwrap();
+    let sheet = workbook.add_worksheet().set_name("Data ").unwrap();
     sheet.write_row(2, 1, ["when", "a", "é", "y"]).unwrap();
     let day = Format::new().set_num_format("yyyy-mm-dd");
     for (row, values) in (3..).zip([[1.5, 1200.0, 3.0], [-2.0, 0.0, 4.0], [0.5, 7.0, 5.5]]) {
@@ -110,6 +110,7 @@ fn a_workbook_is_read_past_its_notes_and_margins() {
         table.notices,
         [Notice::Sheet("Data".into()), Notice::TextColumns(vec!["when".into()])]
     );
+    read_with(&file, |options| options.sheet = Some("Data".into())).unwrap();
     let error = read_with(&file, |options| options.sheet = Some("Dtaa".into())).unwrap_err();
     assert!(error.to_string().contains("did you mean `Data`?"), "{error}");
 }

@@ -52,6 +52,19 @@ fn the_calls_are_those_of_recode_a() {
 }
 
 #[test]
+fn the_phenotype_is_no_predictor_of_another_response() {
+    let mut options = Options::default();
+    (options.categories, options.missing) = (true, Missing::Keep);
+    options.response = siri_table::ResponseColumn::Named("SEX".into());
+    let path = fixture_path("dummy.bed");
+    let width =
+        |options: &Options| siri_table::read(Source::path(&path), options).unwrap().x.ncols();
+    assert_eq!(width(&options), 12);
+    options.keep = vec!["PHENOTYPE".into()];
+    assert_eq!(width(&options), 13);
+}
+
+#[test]
 fn zero_is_a_missing_phenotype_only_beside_cases() {
     assert_eq!(with_phenotypes(&["1", "2", "0", "-9"]).x.nrows(), 12);
     assert_eq!(with_phenotypes(&["1", "0"]).x.nrows(), 23);
