@@ -58,6 +58,13 @@ pub fn standardize(a: &mut [f64]) -> (f64, f64) {
     (centre, deviation)
 }
 
+/// Standardises `training`, and treats `test` in the same way.
+pub fn standardize_with(training: &mut [f64], test: &mut [f64]) {
+    let (mean, deviation) = standardize(training);
+    let factor = crate::cholesky::reciprocal(deviation);
+    test.iter_mut().for_each(|value| *value = (*value - mean) * factor);
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -38,11 +38,6 @@ pub struct Configured {
 }
 
 impl Configured {
-    /// A method that was set up by its type, under this id.
-    pub fn new<M: Configurable>(id: &str, method: &M) -> Result<Self, Error> {
-        MethodKind::new(id, "", method).configure(&Parameters::new())
-    }
-
     /// The same method with one parameter changed.
     pub fn set(mut self, key: &str, value: impl Into<Value>) -> Result<Self, Error> {
         self.parameters.insert(key.into(), value.into());

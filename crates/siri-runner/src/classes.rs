@@ -10,7 +10,7 @@ pub(crate) fn numbered(values: &[f64]) -> Response {
 }
 
 /// Each class coded by the number of rows below it, which is what a `command` gets from a formula
-/// of study format 1.
+/// without `rbern`.
 pub(crate) fn ranked(values: &[f64]) -> Response {
     places(values, &sorted(values))
 }

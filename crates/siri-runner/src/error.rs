@@ -22,7 +22,7 @@ pub enum Error {
     },
     /// Stored results that the study may not be mixed with.
     #[error(
-        "{} holds results that differ from this run:\n  {}\nUse --fresh to discard them, or --out to keep both.",
+        "{} holds results that differ from this run:\n  {}\nUse option `fresh` to discard them, or option `out` to keep both.",
         folder.display(),
         differences.join("\n  ")
     )]

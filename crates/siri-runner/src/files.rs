@@ -65,13 +65,7 @@ pub fn expand(folder: &Path, pattern: &str) -> Result<Vec<String>, String> {
         let relative = path.strip_prefix(folder).unwrap_or(path).to_string_lossy();
         relative.replace(std::path::MAIN_SEPARATOR, "/")
     };
-    match Vec::from_iter(found.iter().filter(is_source).map(name)) {
-        names if names.is_empty() => Err(format!(
-            "`{pattern}` names no file in {}; paths start from the study file's folder",
-            folder.display()
-        )),
-        names => Ok(names),
-    }
+    Ok(found.iter().filter(is_source).map(name).collect())
 }
 
 /// Files that must stay as they are while a method runs.

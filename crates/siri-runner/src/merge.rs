@@ -42,7 +42,7 @@ pub fn merge(inputs: &[PathBuf], out: &Path) -> Result<Merged, Error> {
     if !foreign.is_empty() {
         let list = foreign.concat();
         return Err(Error::Request(format!(
-            "some shards are foreign to {}, so nothing was merged:{list}\nLeave them out, or run them again with --redo or --fresh.",
+            "some shards are foreign to {}, so nothing was merged:{list}\nLeave them out, or run them again with option `redo` or option `fresh`.",
             first.display()
         )));
     }
@@ -50,7 +50,10 @@ pub fn merge(inputs: &[PathBuf], out: &Path) -> Result<Merged, Error> {
     let mut store = Store::open(out, manifest, false).map_err(|error| match error {
         Error::Conflict { differences, .. } => Error::file(
             out,
-            format!("it holds other results ({}); choose another --out", differences[0]),
+            format!(
+                "it holds other results ({}); choose another with option `out`",
+                differences[0]
+            ),
         ),
         other => other,
     })?;

@@ -18,7 +18,8 @@ pub struct Record {
     /// The true variables in the top `screen_size` of the ranking, if the method ranks.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub screened: Option<Vec<usize>>,
-    /// The rank of the last true variable, if the method ranks; p if the ranking leaves one out.
+    /// The rank of the last true variable, if the method ranks; the last possible, if
+    /// the ranking leaves one out.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub min_model_size: Option<usize>,
     /// The true variables, rising, if they are not the setting's.

@@ -27,6 +27,13 @@ impl Study {
     }
 }
 
+impl Setting {
+    /// The tables that it reads.
+    pub fn files(&self) -> Vec<PathBuf> {
+        paths(&mut self.clone()).map(|path| path.clone()).collect()
+    }
+}
+
 /// Every file that a setting reads.
 fn paths(setting: &mut Setting) -> impl Iterator<Item = &mut PathBuf> {
     let tables = setting.definition.predictors.iter_mut().chain(&mut setting.definition.covariance);

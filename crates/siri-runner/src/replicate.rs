@@ -23,9 +23,9 @@ impl Replicate {
     pub fn draw(generator: &Scenario, seed: u64, number: u64) -> Result<Self, siri_datagen::Error> {
         let sample = generator.draw(seed, number)?;
         let formula = &generator.definition().formula;
-        let is_of_format_1 = !formula.is_empty() && !formula.contains("rbern");
+        let is_plain_formula = !formula.is_empty() && !formula.contains("rbern");
         let response = match generator.definition().response {
-            ResponseKind::Classes if is_of_format_1 => classes::ranked(&sample.y),
+            ResponseKind::Classes if is_plain_formula => classes::ranked(&sample.y),
             ResponseKind::Classes => classes::numbered(&sample.y),
             _ => Response::Numeric(sample.y.clone()),
         };

@@ -19,7 +19,8 @@ pub(crate) fn refit(
     selected: &[usize],
     test: &TestRows,
 ) -> Response {
-    let columns = selected.iter().chain(&sample.given).flat_map(|&j| columns(sample, test, j));
+    let chosen = selected.iter().filter(|j| !sample.given.contains(j));
+    let columns = chosen.chain(&sample.given).flat_map(|&j| columns(sample, test, j));
     let columns: Vec<Column> = columns.collect();
     let scores = |targets: Vec<Vec<f64>>| {
         vectorized(
@@ -56,11 +57,7 @@ fn columns(sample: &Sample, test: &TestRows, j: usize) -> Vec<Column> {
     } else {
         vec![raw.map(|values| values.to_vec())]
     };
-    for [training, test] in &mut columns {
-        let (mean, deviation) = vector::standardize(training);
-        test.iter_mut()
-            .for_each(|value| *value = (*value - mean) * cholesky::reciprocal(deviation));
-    }
+    columns.iter_mut().for_each(|[training, test]| vector::standardize_with(training, test));
     columns
 }
 

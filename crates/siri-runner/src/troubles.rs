@@ -65,13 +65,21 @@ impl Results {
         settings.flat_map(move |setting| self.records(setting, method)).map(|(_, record)| record)
     }
 
+    /// A cell's failed replicates, with their messages.
+    pub(crate) fn errors(
+        &self,
+        setting: &Setting,
+        method: &Variant,
+    ) -> impl Iterator<Item = (u64, &str)> {
+        let records = self.records(setting, method);
+        records.filter_map(|(number, record)| Some((number, record.error.as_deref()?)))
+    }
+
     /// Each cell that has failures.
     pub fn failures(&self) -> Vec<Failure<'_>> {
         let failure = |(setting, method)| {
-            let failed = self
-                .records(setting, method)
-                .filter_map(|(number, record)| Some((number, record.error.as_deref()?)));
-            let (replicates, messages): (Vec<u64>, Vec<&str>) = failed.unzip();
+            let (replicates, messages): (Vec<u64>, Vec<&str>) =
+                self.errors(setting, method).unzip();
             Some(Failure { setting, method, replicates, message: messages.first()? })
         };
         self.study().cells().filter_map(failure).collect()

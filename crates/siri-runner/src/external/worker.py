@@ -24,7 +24,8 @@ Function = Callable[..., Any]
 
 FOLDER = Path(os.environ["SIRI_WORKER_FOLDER"])
 HOME = Path.cwd()
-STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
+# On Windows, its compiled modules have a folder of their own.
+STANDARD_LIBRARY = {Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix, "DLLs")}
 MOST_WARNINGS = 100
 
 # Our own copies of both channels, which the function can neither read nor redirect.
@@ -74,8 +75,9 @@ def newly_loaded() -> Fields:
         if {"site-packages", "dist-packages"} & set(path.parts):
             if "." not in name and not name.startswith("_") and (found := version(name)):
                 packages.append((name, found))
-        elif STANDARD_LIBRARY not in path.parents and path.is_file():
-            files.append(os.path.relpath(path, HOME) if path.drive == HOME.drive else file)
+        elif STANDARD_LIBRARY.isdisjoint(path.parents) and path.is_file():
+            own = os.path.relpath(path, HOME) if path.drive == HOME.drive else file
+            files.append(Path(own).as_posix())
     return {"files": files, "packages": packages}
 
 

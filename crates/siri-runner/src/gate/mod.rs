@@ -225,12 +225,9 @@ fn beyond(measure: &Measure, tolerance: f64) -> Option<Fault> {
 /// the machine's doing.
 fn new_failures(rate: &Measure, rejects: bool) -> Option<Fault> {
     let [(current, setting, method), (baseline, _, old_method)] = rate.cells;
-    let failed = current
-        .records(setting, method)
-        .filter_map(|(number, record)| Some((number, record.error.as_deref()?)));
     let worse = rate.worse();
     let is_new = |failure: &(u64, &str)| worse.is_empty() || worse.contains(&failure.0);
-    let new: Vec<_> = failed.filter(is_new).collect();
+    let new: Vec<_> = current.errors(setting, method).filter(is_new).collect();
     let is_certain = !worse.is_empty()
         && new.iter().any(|(_, message)| !message.contains(TIMED_OUT))
         && current.is_repeatable(method)

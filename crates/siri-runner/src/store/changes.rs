@@ -32,16 +32,17 @@ pub const DATA_CHANGED: &str = "its data have changed";
 
 pub fn of_method(before: &Variant, now: &Variant) -> Vec<String> {
     let keys = |method: &Variant| {
-        // The parameters of two different methods have nothing to say to each other.
-        let mut keys =
-            if before.id == now.id { method.parameters.clone() } else { Parameters::new() };
-        keys.insert("id".into(), json!(method.id));
+        let mut keys = Parameters::from_iter([("id".into(), json!(method.id))]);
         keys.extend(
             method.command.iter().map(|command| ("command".into(), json!(command.arguments))),
         );
         keys
     };
     let mut changes = changed_keys(&keys(before), &keys(now));
+    // The parameters of two different methods have nothing to say to each other.
+    if before.id == now.id {
+        changes.extend(changed_keys(&before.parameters, &now.parameters));
+    }
     if let (Some(before), Some(now)) = (&before.command, &now.command) {
         changes.extend(of_files(before, now));
     }
@@ -65,4 +66,16 @@ fn of_files(before: &Command, now: &Command) -> Vec<String> {
         _ => None,
     };
     files.filter_map(change).collect()
+}
+
+#[test]
+fn a_programs_parameters_may_have_the_names_of_our_keys() {
+    let [before, now] = [3, 4].map(|id| {
+        let method = format!("name = 'm', command = ['fit'], parameters = {{ id = {id} }}");
+        let text = format!("scenario = [{{ id = 2.3 }}]\nmethod = [{{ {method} }}]");
+        let study = crate::Study::parse(&text, "s.toml".as_ref(), &crate::Registry::built_in());
+        study.unwrap().methods.remove(0)
+    });
+    assert_eq!(before.parameters["id"], 3);
+    assert_eq!(of_method(&before, &now), ["`id` was 3, and is now 4"]);
 }

@@ -53,8 +53,9 @@ impl Differences {
         let mut differences = self.lines();
         if offer {
             let labels = shlex::try_quote(&labels).unwrap_or_default();
-            differences
-                .push(format!("--redo {labels} computes only that again, and keeps the rest."));
+            differences.push(format!(
+                "option `redo` {labels} computes only that again, and keeps the rest."
+            ));
         }
         Error::Conflict { folder: folder.into(), differences }
     }

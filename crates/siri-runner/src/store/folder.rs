@@ -29,7 +29,7 @@ pub fn check_ownership(folder: &Path) -> Result<(), Error> {
         Some(name) if !ours => Err(Error::file(
             folder,
             format!(
-                "it has a {name} that siri cannot vouch for; move that file, or choose another folder with --out"
+                "it has a {name} that siri cannot vouch for; move that file, or choose another folder with option `out`"
             ),
         )),
         _ => Ok(()),

@@ -21,7 +21,7 @@ impl Lock {
             Ok(()) => Ok(Some(Self(file))),
             Err(TryLockError::WouldBlock) => Err(Error::file(
                 folder,
-                "another run is writing here; wait for it, or choose another folder with --out",
+                "another run is writing here; wait for it, or choose another folder with option `out`",
             )),
             Err(TryLockError::Error(error)) if means_no_locks(&error) => Ok(None),
             Err(TryLockError::Error(error)) => Err(Error::io("lock", &path)(error)),

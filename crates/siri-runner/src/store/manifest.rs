@@ -90,7 +90,9 @@ impl Manifest {
         let damaged = |error: serde_json::Error| {
             Error::file(
                 file,
-                format!("it is damaged ({error}); restore it, or run the study again with --fresh"),
+                format!(
+                    "it is damaged ({error}); restore it, or run the study again with option `fresh`"
+                ),
             )
         };
         let header: Header = serde_json::from_str(&text).map_err(damaged)?;

@@ -93,6 +93,10 @@ impl Command {
             self.depends = unvaried(point, "depends")?.unwrap_or_default();
             self.outputs = unvaried(point, "outputs")?.unwrap_or_default();
             self.files = self.hash_files()?;
+        } else if let Some(key) =
+            ["depends", "outputs"].into_iter().find(|key| point.values.contains_key(*key))
+        {
+            return Err(KeyFault::new(key, format!("a `peer` has no files, so leave `{key}` out")));
         }
         Ok(self)
     }
@@ -171,7 +175,13 @@ impl Command {
             None => self.arguments.clone(),
         };
         for pattern in &self.depends {
-            let found = files::expand(&self.folder, pattern);
+            let found = files::expand(&self.folder, pattern).and_then(|names| match names[..] {
+                [] => Err(format!(
+                    "`{pattern}` names no file in {}; paths start from the study file's folder",
+                    self.folder.display()
+                )),
+                _ => Ok(names),
+            });
             names.extend(
                 found.map_err(|why| KeyFault::new("depends", format!("`depends`: {why}")))?,
             );

@@ -83,7 +83,7 @@ pub fn parse_assignment(text: &str) -> Result<(String, Value), Error> {
 
 /// One TOML value, if the text is one.
 fn parse_value(text: &str) -> Option<Value> {
-    Reader { text, line_ends: Vec::new() }.value(&DeValue::parse(text).ok()?, false).ok()
+    Reader { text, line_ends: Vec::new() }.value(&DeValue::parse(text).ok()?, "").ok()
 }
 
 impl Reader<'_> {
@@ -141,16 +141,16 @@ impl Reader<'_> {
         for (key, value) in std::iter::once((key, value)).chain(inner) {
             section.lines.push((key.into(), self.line(value.span().start)));
         }
-        section.values.insert(key.into(), self.value(value, TEXT_KEYS.contains(&key))?);
+        section.values.insert(key.into(), self.value(value, key)?);
         Ok(())
     }
 
-    fn value(&self, value: &Spanned<DeValue>, as_text: bool) -> Result<Value, Fault> {
+    fn value(&self, value: &Spanned<DeValue>, key: &str) -> Result<Value, Fault> {
         let typed = self.text.get(value.span()).unwrap_or_default();
         let fault = |problem: &str| (value.span().start, format!("`{typed}` {problem}"));
         Ok(match value.get_ref() {
             DeValue::String(text) => text.as_ref().into(),
-            DeValue::Integer(_) | DeValue::Float(_) if as_text => typed.into(),
+            DeValue::Integer(_) | DeValue::Float(_) if TEXT_KEYS.contains(&key) => typed.into(),
             DeValue::Datetime(_) => typed.into(),
             DeValue::Boolean(flag) => (*flag).into(),
             DeValue::Integer(whole) => {
@@ -169,11 +169,13 @@ impl Reader<'_> {
                 _ => return Err(fault("is not valid: numbers must be finite")),
             },
             DeValue::Array(items) => {
-                items.iter().map(|item| self.value(item, as_text)).collect::<Result<_, _>>()?
+                items.iter().map(|item| self.value(item, key)).collect::<Result<_, _>>()?
             }
             DeValue::Table(table) => {
-                let entry = |(key, value): (&str, _)| {
-                    Ok((key.to_owned(), self.value(value, TEXT_KEYS.contains(&key))?))
+                // The names in these are the user's own, whatever ours mean.
+                let is_own = ["parameters", "constants"].contains(&key);
+                let entry = |(inner, value): (&str, _)| {
+                    Ok((inner.to_owned(), self.value(value, if is_own { key } else { inner })?))
                 };
                 Value::Object(in_file_order(table).map(entry).collect::<Result<_, Fault>>()?)
             }

@@ -20,20 +20,24 @@ pub(crate) fn default_data_dir() -> Option<PathBuf> {
 impl Folders {
     /// The files of this name, in order of name. It may have `*` and `?`.
     pub fn find_all(&self, key: &str, name: &str) -> Result<Vec<PathBuf>, KeyFault> {
-        let mut places = [Some(&self.study), self.data.as_ref()].into_iter().flatten();
-        let found =
-            places.find_map(|folder| Some(files(folder, name)).filter(|all| !all.is_empty()));
-        found.ok_or_else(|| {
-            let elsewhere = match &self.data {
-                _ if Path::new(name).is_absolute() => "; check the path".into(),
-                Some(data) => format!(" beside the study or in {}; check the name", data.display()),
-                None => {
-                    " beside the study; give its folder with option `data_dir` or SIRI_DATA_DIR"
-                        .into()
-                }
-            };
-            KeyFault::new(key, format!("`{key}`: there is no {name}{elsewhere}"))
-        })
+        let places = [Some(&self.study), self.data.as_ref()].into_iter().flatten();
+        let mut found = places.map(|folder| files(folder, name));
+        let found = found.find(|all| !all.as_ref().is_ok_and(Vec::is_empty)).transpose();
+        found.map_err(|problem| KeyFault::new(key, format!("`{key}`: {problem}")))?.ok_or_else(
+            || {
+                let elsewhere = match &self.data {
+                    _ if Path::new(name).is_absolute() => "; check the path".into(),
+                    Some(data) => {
+                        format!(" beside the study or in {}; check the name", data.display())
+                    }
+                    None => {
+                        " beside the study; give its folder with option `data_dir` or SIRI_DATA_DIR"
+                            .into()
+                    }
+                };
+                KeyFault::new(key, format!("`{key}`: there is no {name}{elsewhere}"))
+            },
+        )
     }
 
     /// The one file of this name.
@@ -48,11 +52,11 @@ impl Folders {
     }
 }
 
-fn files(folder: &Path, name: &str) -> Vec<PathBuf> {
+fn files(folder: &Path, name: &str) -> Result<Vec<PathBuf>, String> {
     if folder.join(name).exists() {
-        return vec![folder.join(name)];
+        return Ok(vec![folder.join(name)]);
     }
-    crate::files::expand(folder, name).into_iter().flatten().map(|name| folder.join(name)).collect()
+    Ok(crate::files::expand(folder, name)?.into_iter().map(|name| folder.join(name)).collect())
 }
 
 /// Reads the table that a scenario names under `key`.

@@ -91,7 +91,10 @@ fn a_format_1_folder_resumes_with_its_programs_results_and_the_built_in_methods_
     };
     let mut resumption = Resumption::default();
     let refusal = open(&resumption).err().unwrap().to_string();
-    assert!(refusal.contains("--redo 'siri-ae slices=3,siri-ae slices=5,nested'"), "{refusal}");
+    assert!(
+        refusal.contains("option `redo` 'siri-ae slices=3,siri-ae slices=5,nested'"),
+        "{refusal}"
+    );
 
     resumption.redo = vec!["siri-ae".into(), "nested".into()];
     plan.run(&mut open(&resumption).unwrap(), Shard::WHOLE, &|| ()).unwrap();

@@ -230,3 +230,29 @@ fn a_fault_names_its_key_and_an_edited_table_is_noticed() {
         study.settings[0].identity
     );
 }
+
+#[test]
+fn a_bad_pattern_and_decoys_in_files_of_unequal_width_are_refused() {
+    let folder = Folder::new();
+    let error = folder.study("data = 'a***.csv'", "{ id = 'sis' }").unwrap_err();
+    assert!(error.to_string().contains("not a valid pattern"), "{error}");
+
+    let narrow = String::from_iter((0..40).map(|k| format!("{}.5,{}\n", k * k % 7, k % 11)));
+    std::fs::write(folder.0.path().join("table2.csv"), format!("a,y\n{narrow}")).unwrap();
+    let study =
+        folder.study("data = 'table*.csv'\ndecoys = 2\ntest_n = 5", "{ id = 'sis' }").unwrap();
+    let error = study.settings[0].generator().unwrap().draw(1, 2).unwrap_err();
+    assert!(error.to_string().contains("`decoys` needs equal"), "{error}");
+}
+
+#[test]
+fn selecting_a_covariate_does_not_change_the_refit() {
+    let keys = format!("{TABLE}numeric_only = true\ngiven = ['row']");
+    let [without, with] = ["[1]", "[0, 1]"].map(|select| {
+        let results =
+            Folder::new().run(&keys, &format!("{{ id = 'scripted', select = {select} }}"));
+        let (setting, method) = results.study().cells().next().unwrap();
+        results.summarize(setting, method, Metric::TestMse).mean.unwrap()
+    });
+    assert_eq!(without, with);
+}

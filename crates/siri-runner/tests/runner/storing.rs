@@ -84,7 +84,7 @@ fn changed_results_are_never_mixed_and_the_refusal_says_what_differs() {
         (STUDY.replace("2.3", "2.3, relevant = ['x1']"), "`relevant`"),
     ] {
         let message = run_in(&text, folder.path()).unwrap_err().to_string();
-        assert!(message.contains(words) && message.contains("--fresh"), "{message}");
+        assert!(message.contains(words) && message.contains("option `fresh`"), "{message}");
     }
     let mut rebuilt = Manifest::new(parse(STUDY).unwrap()).unwrap();
     rebuilt.program.build = "other".into();

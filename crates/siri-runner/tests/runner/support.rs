@@ -25,6 +25,10 @@ impl Method for Scripted {
             None => Ok(Fit::new(self.select.clone())),
         }
     }
+
+    fn takes_given(&self) -> bool {
+        true
+    }
 }
 
 impl Configurable for Scripted {

@@ -103,6 +103,14 @@ impl Source for Replicates {
                 &other
             }
         };
+        if recipe.decoys > 0 && table.x.ncols() != self.first.x.ncols() {
+            return Err(Error::Source(format!(
+                "this replicate's file has {} predictors and the first has {}; `decoys` needs \
+                 equal numbers, so give such files a scenario each",
+                table.x.ncols(),
+                self.first.x.ncols()
+            )));
+        }
         let own_seed = seed::derive(seed, &format!("replicate {replicate}"));
         let mut y = table.y.clone();
         if recipe.truth == Truth::Permuted {
@@ -154,9 +162,7 @@ fn prepare_numbers([training, test]: &mut [Vec<f64>; 2], standardize: bool) {
         gaps.for_each(|value| *value = median);
     }
     if standardize {
-        let (mean, deviation) = vector::standardize(training);
-        let factor = siri_math::cholesky::reciprocal(deviation);
-        test.iter_mut().for_each(|value| *value = (*value - mean) * factor);
+        vector::standardize_with(training, test);
     }
 }
 

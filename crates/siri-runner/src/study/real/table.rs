@@ -105,7 +105,7 @@ impl Table {
 impl Stack {
     fn read<'a>(file: &'a DataFile, options: &Options<'a>) -> Result<Self, KeyFault> {
         let table = read_table("data", &file.path, options)?;
-        let mut notices: Vec<String> = table.notices.iter().map(ToString::to_string).collect();
+        let mut notices: Vec<String> = table.notices.iter().map(with_keys).collect();
         if let (ResponseColumn::Last, Some(response)) = (&options.response, &table.response) {
             notices
                 .push(format!("the response is `{}`; key `target` names another", response.name));
@@ -201,4 +201,22 @@ fn recode<'a>(
     };
     let places: Vec<usize> = labels.iter().map(&mut place).collect();
     codes.into_iter().for_each(|code| *code = places[*code as usize] as f64);
+}
+
+/// A reader's notice, with its advice as a scenario's key. Advice that has no key is left off.
+fn with_keys(notice: &siri_table::Notice) -> String {
+    let text = notice.to_string().replace("option `response`", "option `target`");
+    let Some((fact, advice)) = text.rsplit_once("; ") else { return text };
+    let option = advice.split_once("option `").and_then(|parts| parts.1.split(['`', '=']).next());
+    match option.is_none_or(|name| super::keys::KEYS.contains(&name)) {
+        true => text.replace("option `", "key `"),
+        false => fact.into(),
+    }
+}
+
+#[test]
+fn a_notice_advises_only_keys_that_exist() {
+    use siri_table::Notice::{MissingLevels, RowCounter};
+    assert!(with_keys(&RowCounter("a".into())).ends_with("with key `drop`"));
+    assert!(with_keys(&MissingLevels(vec!["a".into()])).ends_with("of their own in `a`"));
 }
