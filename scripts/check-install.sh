@@ -17,7 +17,7 @@ try() {
         exit 1
     fi
     mkdir "$scratch/$1/empty"
-    (cd "$scratch/$1/empty" && "$siri" reproduce "${arguments[@]}" | tail -n 1)
+    (cd "$scratch/$1/empty" && "$siri" reproduce ${arguments[@]+"${arguments[@]}"} | tail -n 1)
     echo "installed from $1: ok"
 }
 

@@ -12,7 +12,8 @@ cd "$(dirname "$0")/.."
 
 system=${1:?name aarch64, windows or install}
 shift
-work=$PWD/target/emulated
+built=$(realpath -m "${CARGO_TARGET_DIR:-target}")
+work=$built/emulated
 sysroot=$work/$system-sysroot
 rustc=/usr/bin/rustc
 
@@ -58,7 +59,10 @@ C
 }
 
 case $system in
-install) install && exit ;;
+install)
+    install
+    exit
+    ;;
 aarch64 | windows) mkdir -p "$sysroot" && "prepare_$system" ;;
 *) echo "name aarch64, windows or install" >&2 && exit 2 ;;
 esac
@@ -85,7 +89,7 @@ selections() (
 
 cargo test --test cli --no-run
 cross --test cli --no-run
-selections "$work/native-run" "$PWD/target/debug/siri" >"$work/native.txt"
+selections "$work/native-run" "$built/debug/siri" >"$work/native.txt"
 selections "$work/$system-run" "$runner" "$work/$target/debug/$program" >"$work/$system.txt"
 grep -q "\"instructions\": *\"$instructions" "$work/$system-run/run/manifest.json"
 diff "$work/native.txt" "$work/$system.txt"

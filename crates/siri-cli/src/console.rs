@@ -30,7 +30,9 @@ impl FormatOption {
 /// Colour only on a terminal, and never under `NO_COLOR`.
 pub fn style(format: Format) -> Style {
     let wanted = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    Style { format, colour: wanted && io::stdout().is_terminal() }
+    // An older Windows console has to be asked, and may refuse.
+    let is_able = || anstyle_query::windows::enable_ansi_colors().unwrap_or(true);
+    Style { format, colour: wanted && io::stdout().is_terminal() && is_able() }
 }
 
 /// Writes results. A reader that has gone, as `head` does, is no error.
@@ -67,6 +69,11 @@ pub fn with_flags(message: &str) -> String {
 
 pub fn warn(text: impl Display) {
     note(format_args!("warning: {text}"));
+}
+
+/// A method's warning, for a command that has no flags for its parameters.
+pub fn warn_verbatim(text: impl Display) {
+    let _ = writeln!(io::stderr(), "warning: {text}");
 }
 
 /// A bar that counts `things`, with the time left. It shows only on a terminal.

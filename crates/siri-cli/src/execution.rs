@@ -46,11 +46,7 @@ impl StudyOptions {
         let study = study_file(path, self.data_dir.as_deref())?.study(registry)?;
         for setting in &study.settings {
             for notice in setting.data.iter().flat_map(|data| &data.notices) {
-                console::note(format!(
-                    "{}: {}",
-                    setting.label,
-                    notice.replace("option `", "key `")
-                ));
+                console::note(format!("{}: {notice}", setting.label));
             }
         }
         Ok(study)

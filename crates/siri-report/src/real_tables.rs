@@ -4,12 +4,12 @@ use siri_analysis::real_data::{Classification, Classifier, DECOYS, FactorRanks, 
 use siri_runner::show_value;
 
 use crate::Table;
-use crate::words::count;
+use crate::words::{ABSENT, count};
 
 /// Table 7: each method's errors on the leukemia data.
 pub fn leukemia_table(rows: &[Classifier]) -> Table {
     let splits = rows.first().map_or(0, |row| row.splits.count);
-    let mut table = Table::new("Table 7: leukemia classification")
+    let mut table = Table::new("Table 7. Leukemia classification")
         .left("Method")
         .group("Ours", ["Train", "Test", "Genes"])
         .group("Published", ["Train", "Test", "Genes"])
@@ -57,11 +57,11 @@ pub fn leukemia_table(rows: &[Classifier]) -> Table {
 /// Table 8: the place at which each transcription factor entered.
 pub fn stem_cells_table(found: &[FactorRanks]) -> Table {
     let mut table =
-        Table::new("Table 8: stem-cell transcription factors (a stand-in, not a reproduction)")
+        Table::new("Table 8. Stem-cell transcription factors (a stand-in, not a reproduction)")
             .left("Factor")
             .group("Rank among decoys", found.iter().map(|ranks| ranks.method.as_str()))
             .group("Published rank", ["SIRI-AE", "COP"]);
-    let show = |rank: Option<usize>| rank.map_or("–".into(), |rank| rank.to_string());
+    let show = |rank: Option<usize>| rank.map_or(ABSENT.into(), |rank| rank.to_string());
     let mut add = |label: &str, ours: &dyn Fn(&FactorRanks) -> String, published: [String; 2]| {
         table.row([label.to_owned()].into_iter().chain(found.iter().map(ours)).chain(published));
     };

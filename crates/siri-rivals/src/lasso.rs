@@ -13,7 +13,7 @@ use crate::linear::gram::{Gram, all_cross_products};
 use crate::linear::sample::{Sample, Training, rows_by_fold};
 use crate::linear::sieve::Sieve;
 use crate::linear::wide::Wide;
-use crate::path::{Curve, Rule, check_grid, check_lambda, log_grid};
+use crate::path::{Curve, Rule, check_grid, check_lambda, end_at, log_grid};
 use crate::ranking;
 use crate::work::Work;
 
@@ -126,8 +126,7 @@ impl Lasso {
         let ratio = self.min_ratio.unwrap_or(if wide { 1e-2 } else { 1e-4 });
         let mut grid = log_grid(largest, ratio, self.steps);
         if let Some(lambda) = self.lambda {
-            grid.retain(|&larger| larger > lambda / sample.y_scale);
-            grid.push(lambda / sample.y_scale);
+            end_at(&mut grid, lambda / sample.y_scale);
         }
         grid
     }

@@ -7,7 +7,7 @@ use siri_core::{Context, Data, Error, Fit, Folds, Step, Warning};
 use siri_math::{order, parallel, vector};
 
 use crate::design::Target;
-use crate::path::{Curve, Rule, check_grid, check_lambda, first_minimum, log_grid};
+use crate::path::{Curve, Rule, check_grid, check_lambda, end_at, first_minimum, log_grid};
 use crate::ranking::{evidence, move_to, ranking_length};
 use crate::work::Work;
 
@@ -125,8 +125,7 @@ impl Plan {
         if largest == 0.0 {
             grid = vec![1.0];
         } else if let Some(lambda) = self.lambda {
-            grid.retain(|&larger| larger > lambda / unit);
-            grid.push(lambda / unit);
+            end_at(&mut grid, lambda / unit);
         } else {
             let folds = Folds::random(data.y(), self.folds, context.seed)?;
             let found;
@@ -151,7 +150,7 @@ impl Plan {
         let mut fit = entries(&path[..=winner], &lambdas);
         if winner != chosen {
             let text = "cross-validation favoured no variable at all, so those selected may be \
-                        noise; set parameter `allow_empty=true` to accept an empty model";
+                        noise; parameter `allow_empty=true` accepts an empty model";
             fit.warnings.push(Warning::Other(text.into()));
         } else if !beats_the_mean && !fit.selected.is_empty() {
             let text = "cross-validation favoured no variable at all, since the mean alone predicts \

@@ -3,6 +3,9 @@
 use serde::{Deserialize, Serialize};
 use siri_core::{Cell, Error, Folds, Tuning};
 
+/// What a [`Curve`] measures.
+pub(crate) const CRITERION: &str = "cross-validated mean squared error";
+
 /// How a penalty is chosen from its cross-validation curve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -18,6 +21,12 @@ pub enum Rule {
 pub(crate) fn log_grid(largest: f64, ratio: f64, count: usize) -> Vec<f64> {
     let last = count.saturating_sub(1).max(1) as f64;
     (0..count).map(|step| largest * ratio.powf(step as f64 / last)).collect()
+}
+
+/// Has a falling grid end at this penalty.
+pub(crate) fn end_at(grid: &mut Vec<f64>, lambda: f64) {
+    grid.retain(|&larger| larger > lambda);
+    grid.push(lambda);
 }
 
 /// Checks the parameters `steps` and `min_ratio` of a [`log_grid`].
@@ -97,7 +106,7 @@ impl Curve {
     /// The curve as a grid over `lambda`, with the number of variables selected at each step.
     pub fn tuning(&self, lambdas: &[f64], sizes: &[usize], winner: usize) -> Tuning {
         let cells = cells(lambdas, sizes, &self.errors);
-        Tuning::new("cross-validated mean squared error", vec!["lambda"], cells, Some(winner))
+        Tuning::new(CRITERION, vec!["lambda"], cells, Some(winner))
     }
 }
 

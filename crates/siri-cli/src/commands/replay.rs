@@ -54,6 +54,12 @@ impl Replay {
         for file in study.relocate(&self.folder)? {
             console::warn(format!("{file} has been edited since, so the replay may differ"));
         }
+        if let Some(path) = &self.data {
+            // A table of the study's may start just as this output does.
+            let settings = study.settings.iter().chain(&results.study().settings);
+            let tables = Vec::from_iter(settings.flat_map(Setting::files));
+            Output::claim(path, Replace::AllBut(&Vec::from_iter(tables.iter().map(|own| &**own))))?;
+        }
         let plan = Plan::new(study, &Registry::built_in())?;
         let (replicate, outcome) = plan.replay(&self.setting, &self.method, self.replicate)?;
         if let Some(path) = &self.data {
@@ -136,6 +142,6 @@ fn describe(setting: &Setting, fit: &Fit, record: &Record) -> Outcome<String> {
         let missed = relevant.iter().filter(|variable| !selected.contains(variable));
         writeln!(text, "Missed:          {}", names(missed))?;
     }
-    fit.warnings.iter().for_each(console::warn);
+    fit.warnings.iter().for_each(console::warn_verbatim);
     Ok(text)
 }

@@ -133,7 +133,9 @@ impl Submit {
         let study = if self.study.is_file() { absolute(&self.study)? } else { self.study.clone() };
         let mut options = format!("--seed {}", plan.study().seed);
         options.extend(self.options.replicates.map(|count| format!(" --replicates {count}")));
-        if let Some(folder) = &self.options.data_dir {
+        // A shipped study looks for its tables in the current folder, where the jobs do not start.
+        let here = (!self.study.is_file()).then_some(Path::new("."));
+        if let Some(folder) = self.options.data_dir.as_deref().or(here) {
             options += &format!(" --data-dir {}", quote(absolute(folder)?)?);
         }
         if let Some(methods) = self.chosen() {

@@ -54,6 +54,18 @@ fn the_gate_passes_the_same_study_and_names_the_cells_of_a_worse_one() {
 }
 
 #[test]
+fn a_replay_does_not_write_over_a_table_of_its_study() {
+    let study =
+        "replicates = 2\nscenario = [{ name = 's', data = 'own.csv' }]\nmethod = [{ id = 'sis' }]";
+    let sandbox = Sandbox::with_study(study);
+    let table = sandbox.expect(0, "generate 2.3 --set p=5").stdout;
+    sandbox.write("own.csv", &table);
+    sandbox.expect(0, "run study.toml");
+    sandbox.expect(2, "replay runs/study --setting s --method sis --replicate 1 --data own.csv");
+    assert_eq!(sandbox.read("own.csv"), table);
+}
+
+#[test]
 fn a_replay_repeats_the_stored_fit_on_the_data_that_generate_writes() {
     let sandbox = Sandbox::with_study(STUDY);
     sandbox.expect(0, "run study.toml --seed 5 --replicates 3");

@@ -37,10 +37,23 @@ fn cluster() -> Sandbox {
 
 /// The exit status, and standard error.
 fn submit(sandbox: &Sandbox, rest: &str) -> (i32, String) {
+    submit_study(sandbox, "study.toml", rest)
+}
+
+fn submit_study(sandbox: &Sandbox, study: &str, rest: &str) -> (i32, String) {
     let path = format!("{}:{}", sandbox.path("bin").display(), std::env::var("PATH").unwrap());
-    let mut command = sandbox.command(&format!("submit study.toml --shards 2 {rest}"));
+    let mut command = sandbox.command(&format!("submit {study} --shards 2 {rest}"));
     let ended = command.env("PATH", path).output().unwrap();
     (ended.status.code().unwrap(), String::from_utf8(ended.stderr).unwrap())
+}
+
+#[test]
+fn the_jobs_of_a_shipped_study_are_told_where_its_tables_were_found() {
+    let sandbox = cluster();
+    sandbox.write("esc_tfas.csv", sandbox.expect(0, "generate 2.3 --set p=12").stdout);
+    let (status, said) = submit_study(&sandbox, "table8", "");
+    assert_eq!(status, 0, "{said}");
+    assert!(sandbox.read("runs/table8/shards/shard.sh").contains("--data-dir"));
 }
 
 #[test]

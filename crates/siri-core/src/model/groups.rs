@@ -38,7 +38,7 @@ impl Groups {
 pub struct Prediction {
     /// The predicted number or class of each row.
     pub response: Response,
-    /// Rows by [`Model::groups`], where the model has probabilities.
+    /// Rows by [`Model::groups`](super::Model::groups), where the model has probabilities.
     pub probabilities: Option<Array2<f64>>,
 }
 

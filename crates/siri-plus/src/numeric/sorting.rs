@@ -1,5 +1,6 @@
 //! Sorting a sample by dealing it into buckets, which is three times as fast as by comparisons.
 
+use siri_math::elementary::ROUNDER;
 use siri_math::simd::vectorized;
 
 /// The first values set the range of the buckets, so that outliers cannot crowd the rest into a few.
@@ -9,8 +10,6 @@ const REACH: usize = 6;
 
 /// Each value's leading bits followed by its row, rising. `row_bits` masks the row.
 pub fn sorted_keys<T: Copy + Into<f64>>(sample: &[T], row_bits: i64) -> Vec<i64> {
-    /// Adding 2⁵² to a small positive number leaves its nearest integer in the low bits.
-    const ROUNDER: f64 = 4_503_599_627_370_496.0;
     let n = sample.len();
     let first = sample.iter().take(RANGE_SAMPLE).map(|&value| value.into());
     let (least, most) = first.fold((f64::MAX, f64::MIN), |(a, b), v: f64| (a.min(v), b.max(v)));

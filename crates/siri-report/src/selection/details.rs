@@ -5,7 +5,7 @@ use siri_core::Action;
 
 use super::findings::{add_rows, p_value};
 use crate::Table;
-use crate::words::{count, significant};
+use crate::words::{ABSENT, count, significant};
 
 const MOST_DIRECTIONS: usize = 4;
 
@@ -41,7 +41,7 @@ fn pairs(analysis: &Analysis) -> Option<Table> {
     }
     let row = |pair: &&siri_analysis::Pair| {
         let correlations =
-            pair.correlations.iter().map(|r| r.map_or("–".into(), |r| format!("{r:.2}")));
+            pair.correlations.iter().map(|r| r.map_or(ABSENT.into(), |r| format!("{r:.2}")));
         [pair.names.join(" and "), p_value(pair.p_value)].into_iter().chain(correlations).collect()
     };
     add_rows(&mut table, differing.iter().map(row).collect());
@@ -71,7 +71,7 @@ fn directions(sir: &Directions) -> Table {
     table
 }
 
-fn slices(analysis: &Analysis) -> Option<Table> {
+pub fn slices(analysis: &Analysis) -> Option<Table> {
     let mut table = match analysis.classes.is_empty() {
         true => Table::new("Slices").left("Slice").right("Rows").group("Response", ["From", "To"]),
         false => Table::new("Slices").left("Class").right("Rows"),

@@ -1,6 +1,6 @@
 //! A selection, or a screening, as text.
 
-mod details;
+pub(crate) mod details;
 pub(crate) mod findings;
 
 use siri_analysis::{Analysis, Dataset, Loss, Matrix, Performance, Screening, Stability};

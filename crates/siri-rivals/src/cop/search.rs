@@ -73,7 +73,7 @@ impl<'a> Search<'a> {
     ) -> Result<Fit, Error> {
         let mut fit = Fit::default();
         if start == CopStart::Package && k > 1 {
-            self.profile.move_to(&(0..k.min(self.design.p())).collect::<Vec<_>>());
+            self.profile.move_to(&Vec::from_iter(0..k.min(self.design.p()).min(self.max_size)));
             fit.selected = self.profile.members();
             let given = |&j: &usize| Step::new("start", Action::Add, j, 0.0, None);
             fit.trace.extend(fit.selected.iter().map(given));

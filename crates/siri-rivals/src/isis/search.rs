@@ -74,7 +74,10 @@ fn check_work(options: &Isis, n: usize, p: usize) -> Result<(), Error> {
     if count <= most {
         return Ok(());
     }
-    let cure = if options.prescreen { "lower `prescreen_size`" } else { "set `prescreen` = true" };
+    let cure = match options.prescreen {
+        true => "lower parameter `prescreen_size`",
+        false => "try parameter `prescreen=true`",
+    };
     Err(Error::Unsuitable(format!(
         "{p} variables have {count:.1e} terms up to degree {}, and with {n} rows at most \
          {most:.1e} can be screened: {cure}",

@@ -12,7 +12,7 @@ use super::gram::{Gram, all_cross_products};
 use super::sample::{Sample, Training, rows_by_fold};
 use super::scad_path::{self, A, slope};
 use crate::design::Design;
-use crate::path::{Curve, cells, first_minimum, log_grid};
+use crate::path::{CRITERION, Curve, cells, end_at, first_minimum, log_grid};
 use crate::work::Work;
 
 /// A fit that leaves less than this share of the response's variance is exact.
@@ -118,7 +118,7 @@ pub(crate) fn fit(
             })?;
             converged &= by_fold.iter().all(|&(_, converged)| converged);
             let losses: Vec<Vec<f64>> = by_fold.into_iter().map(|(losses, _)| losses).collect();
-            Some(("cross-validated mean squared error", Curve::new(folds, &losses).errors))
+            Some((CRITERION, Curve::new(folds, &losses).errors))
         }
     };
     let winner = scored.as_ref().map_or(solutions.len() - 1, |(_, scores)| first_minimum(scores));
@@ -189,8 +189,7 @@ impl Grid {
             Some(_) => log_grid(largest, 1.0 / 1024.0, 51),
         };
         if let Choice::Fixed(lambda) = choice {
-            lambdas.retain(|&larger| larger > lambda / sample.y_scale);
-            lambdas.push(lambda / sample.y_scale);
+            end_at(&mut lambdas, lambda / sample.y_scale);
         }
         Self { lambdas, products, gram, start }
     }

@@ -1,5 +1,6 @@
 //! A coarse copy of a design that shows cheaply which columns cannot enter a fit.
 
+use siri_math::elementary::ROUNDER;
 use siri_math::vector::dot;
 
 use crate::design::Design;
@@ -8,8 +9,6 @@ use crate::lanes::Lanes;
 const WIDTH: usize = 64;
 /// Columns are scaled to this length before they are rounded, so that every value fits.
 const LENGTH: f64 = 32_000.0;
-/// Adding this leaves a small number's nearest integer in the low bits.
-const ROUNDER: f64 = 6_755_399_441_055_744.0;
 
 /// The columns as 16-bit integers: a quarter of the memory, so they stay in cache. Its bounds
 /// allow for the rounding, and the columns that it lets through are checked exactly.

@@ -79,3 +79,10 @@ fn the_tuned_search_finds_an_index_wherever_its_columns_stand() {
         sorted(&reversed.iter().map(|j| 59 - j).collect::<Vec<_>>())
     );
 }
+
+#[test]
+fn the_packages_start_keeps_within_the_largest_size() {
+    let (x, y) = simulate((100, 10), 0.0, 2, |x, noise| x[0] + noise);
+    let method = fixed(3, 1.0).start(CopStart::Package).max_size(2);
+    assert_eq!(fit(&method, &x, &y).selected.len(), 2);
+}

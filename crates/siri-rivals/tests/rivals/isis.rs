@@ -101,7 +101,7 @@ fn an_absurd_expansion_is_refused() {
     let (x, y) = simulate((8, 40_000), 0.0, 1, |_, noise| noise);
     let refusal = Isis::scad(2).fit(&Data::new(x.view(), &y).unwrap(), &Context::new(1));
     let message = refusal.unwrap_err().to_string();
-    assert!(message.contains("at most 5.0e8") && message.contains("prescreen"), "{message}");
+    assert!(message.contains("at most 5.0e8") && message.contains("`prescreen=true`"), "{message}");
 }
 
 #[test]

@@ -2,11 +2,9 @@
 
 use siri_analysis::{Analysis, Direction, Pair, Variable};
 
-use crate::Table;
 use crate::page::Page;
-use crate::plot::{
-    Axis, BLUE, Figure, GREY, INK, Mark, Panel, Scale, Shape, VERMILION, extremes, rounded,
-};
+use crate::plot::{Axis, BLUE, Figure, GREY, INK, Mark, Panel, Scale, Shape, VERMILION};
+use crate::selection::details;
 use crate::words::{count, decimal, shorten, significant, thousands};
 
 const MOST_VARIABLES: usize = 24;
@@ -86,30 +84,8 @@ pub fn by_slice(page: &mut Page, analysis: &Analysis) {
     );
     page.note_cut(MOST_VARIABLES, numeric.len(), "selected variables");
     note_points(page, analysis);
-    let mut table = match analysis.classes.is_empty() {
-        true => {
-            Table::new("").left("Slice").right("Rows").group(&analysis.response, ["From", "To"])
-        }
-        false => Table::new("").left("Class").right("Rows"),
-    };
-    let bounds =
-        analysis.slices.iter().filter_map(|slice| slice.range).flat_map(|range| [range.0, range.1]);
-    let (low, high) = extremes(bounds).unwrap_or_default();
-    for slice in analysis.slices.iter().take(MOST_SLICES) {
-        let ends = slice
-            .range
-            .into_iter()
-            .flat_map(|(from, to)| [from, to])
-            .map(|end| within(end, high - low));
-        table.row([slice.label.clone(), thousands(slice.rows as u64)].into_iter().chain(ends));
-    }
-    page.table(&table);
-    page.note_cut(MOST_SLICES, analysis.slices.len(), "slices");
-}
-
-/// A value with the digits that matter across a range so wide, whatever its offset.
-fn within(value: f64, range: f64) -> String {
-    rounded(value, ((value.abs() / range).log10().ceil() + 3.0).clamp(3.0, 13.0) as usize)
+    details::slices(analysis).into_iter().for_each(|table| page.table(&table.untitled()));
+    page.note_cut(MOST_SLICES, analysis.slices.len(), "slices in each plot");
 }
 
 /// The rows by the signs of two centred variables: − −, − +, + −, + +.
