@@ -161,6 +161,8 @@ pub const PAIR_PROBE_REACH: usize = 4;
 pub const SLICED_PARTNERS: usize = 4;
 /// Added to each variance within a slice, so that no slice's law is singular.
 pub const SLICE_RIDGE: f64 = 0.02;
+/// The slices' laws are worked out for so many rows at a time, which stay in the cache.
+pub const CACHED_ROWS: usize = 1024;
 /// The pooled covariance counts as this many rows of a slice for each variable.
 pub const POOLED_ROWS_PER_VARIABLE: f64 = 2.0;
 /// A candidate sheds a curve of a selected variable if their correlation has this χ² (p = 0.005).

@@ -2,7 +2,7 @@
 
 use super::Shape;
 use crate::cells::Cells;
-use crate::numeric::vector::{dot, map, standardize, zip};
+use crate::numeric::vector::{dots, map, standardize, zip};
 use crate::tuning::{CONSTANT_FACTOR, REPEATED_FACTOR, SLOPE_REACH};
 
 /// A shape of one variable, standardised.
@@ -34,10 +34,9 @@ impl Variable {
         }
         // A column with few values has few distinct shapes.
         for factor in shapes {
-            let repeats = |earlier: &Factor| {
-                dot(&earlier.values, &factor.values).abs() > REPEATED_FACTOR * values.len() as f32
-            };
-            if factor.deviation > CONSTANT_FACTOR && !variable.factors.iter().any(repeats) {
+            let overlaps = dots(&factor.values, variable.factors.iter().map(|own| &own.values[..]));
+            let repeats = |overlap: &f32| overlap.abs() > REPEATED_FACTOR * values.len() as f32;
+            if factor.deviation > CONSTANT_FACTOR && !overlaps.iter().any(repeats) {
                 variable.factors.push(factor);
             }
         }

@@ -49,6 +49,8 @@ pub struct Judge<'a> {
     screener: Screener<'a>,
     variables: BTreeMap<usize, Variable>,
     recent: VecDeque<Arc<Tests>>,
+    /// The set that the search will come back to, whose tests are kept whatever their size.
+    base: Vec<usize>,
     scans: BTreeMap<Vec<usize>, Rc<Scan>>,
     rescans: BTreeMap<Vec<usize>, Rc<Scan>>,
     /// For each column, the sets that it was tested given, and its evidence.
@@ -57,9 +59,9 @@ pub struct Judge<'a> {
 
 impl<'a> Judge<'a> {
     pub fn new(problem: &'a Problem<'a>, level: Level) -> Self {
-        let (variables, recent, scans, rescans, verdicts) = Default::default();
+        let (variables, recent, base, scans, rescans, verdicts) = Default::default();
         let screener = Screener::new(problem);
-        Self { problem, level, screener, variables, recent, scans, rescans, verdicts }
+        Self { problem, level, screener, variables, recent, base, scans, rescans, verdicts }
     }
 
     pub fn tests(&mut self, set: &[usize]) -> Arc<Tests> {
@@ -67,6 +69,10 @@ impl<'a> Judge<'a> {
         let tests = self.build(set);
         self.keep(&tests);
         tests
+    }
+
+    pub fn set_base(&mut self, set: &[usize]) {
+        self.base = sorted(set);
     }
 
     pub fn screen<'t>(&self, tests: &'t Tests) -> &'t Screen {
@@ -272,6 +278,7 @@ impl<'a> Judge<'a> {
                 (cells == 0, own.screen.get().map_or(0, |own| own.left.len()));
             (cells, columns) = (cells + own.battery.cells(), columns + screened);
             is_first
+                || own.set == self.base
                 || cells <= KEPT_BATTERY_CELLS && columns <= KEPT_SCREENED_COLUMNS.max(2 * screened)
         });
     }

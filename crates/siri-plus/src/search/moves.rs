@@ -103,7 +103,10 @@ impl<'a> Search<'a> {
         let mut scan = self.judge.scan(&path.selected);
         'path: while !self.problem.watch.is_cancelled() && path.selected.len() < self.room {
             scan = match pending.is_empty() {
-                true => self.judge.scan(&path.selected),
+                true => {
+                    self.judge.set_base(&path.selected);
+                    self.judge.scan(&path.selected)
+                }
                 false => self.judge.rescan(&path.selected, &scan),
             };
             let next = self.next_columns(&path.selected, &scan);

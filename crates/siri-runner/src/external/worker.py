@@ -121,7 +121,8 @@ def load(found: list[Function]) -> Fields:
     path, name = HOME / os.environ["SIRI_WORKER_FILE"], os.environ["SIRI_WORKER_FUNCTION"]
     sys.path[0] = str(path.parent)
     # A file called select.py must not take the place of Python's own module.
-    is_taken = path.stem in sys.modules or (STANDARD_LIBRARY / path.name).exists()
+    is_standard = any((folder / path.name).exists() for folder in STANDARD_LIBRARY)
+    is_taken = path.stem in sys.modules or is_standard
     spec = importlib.util.spec_from_file_location("_" * is_taken + path.stem, path)
     if spec is None or spec.loader is None:
         raise ImportError(f"{path.name} is not a Python file")
