@@ -1,4 +1,4 @@
-"""Prints the seconds that each of some selections takes through the Python package."""
+"""For each line of input, prints the seconds that a selection takes through the package."""
 
 import sys
 import timeit
@@ -9,4 +9,5 @@ from siri_select import select, simulate
 data = simulate("2.3", n=1000, p=10_000, seed=1)
 y = data.pop("y").to_numpy()
 x = np.asfortranarray(data)
-print(*timeit.repeat(lambda: select(x, y, n_jobs=1), number=1, repeat=int(sys.argv[1])))
+for _ in sys.stdin:
+    print(timeit.timeit(lambda: select(x, y, n_jobs=1), number=1), flush=True)

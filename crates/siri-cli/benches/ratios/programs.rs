@@ -1,7 +1,7 @@
 //! Whole programs: studies through the `siri` command, and yardsticks in R and Python.
 
 use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::{BufRead, BufReader, BufWriter, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
@@ -10,8 +10,8 @@ use siri_runner::{Plan, Registry, Results, Study};
 use siri_table::{Options, Source};
 
 use crate::measure::{
-    Amount, Sheet, Target, all_printed_by, fit, mean_seconds, method, peak_memory, peak_of, pool,
-    printed_by, replicate, run_study, script, seconds, side_by_side,
+    Amount, Sheet, Target, fit, mean_seconds, method, peak_memory, peak_of, pool, printed_by,
+    replicate, run_study, script, seconds, side_by_side,
 };
 use crate::scaling::time;
 
@@ -71,21 +71,24 @@ pub fn function_calls(sheet: &mut Sheet) {
 }
 
 /// A call through each installed package, which draws the same data and times itself. The gap is
-/// smaller than a busy machine's noise, so each side has its fastest time.
+/// smaller than a busy machine's drift, so calls and fits take turns, and the median pair is shown.
 pub fn packages(sheet: &mut Sheet) {
-    const ROUNDS: usize = 6;
-    const CALLS: usize = 5;
+    const PAIRS: usize = 61;
     let (data, plus) = (replicate(1000, 10_000, 1), method("siri-plus", &[]));
     for (language, program, file) in [("Python", "python3", "call.py"), ("R", "Rscript", "call.R")]
     {
         let mut command = Command::new(program);
-        command.arg(script("bench").join(file)).arg(CALLS.to_string());
-        let (mut calls, mut fits) = (Vec::new(), Vec::new());
-        for _ in 0..ROUNDS {
-            calls.extend(all_printed_by(&mut command));
-            fits.extend((0..CALLS).map(|_| seconds(|| fit(&plus, &data, Context::new(1)))));
-        }
-        let [call, ours] = [calls, fits].map(|times| times.into_iter().fold(f64::MAX, f64::min));
+        command.arg(script("bench").join(file)).stdin(Stdio::piped()).stdout(Stdio::piped());
+        let mut child = command.stderr(Stdio::null()).spawn().unwrap();
+        let mut replies = BufReader::new(child.stdout.take().unwrap()).lines();
+        let mut pairs = Vec::from_iter((0..PAIRS).map(|_| {
+            writeln!(child.stdin.as_ref().unwrap()).unwrap();
+            let call = replies.next().unwrap_or_else(|| panic!("{file} failed: run it alone"));
+            (call.unwrap().parse().unwrap(), seconds(|| fit(&plus, &data, Context::new(1))))
+        }));
+        child.wait().unwrap();
+        pairs.sort_by(|a: &(f64, f64), b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
+        let (call, ours) = pairs[PAIRS / 2];
         let work = format!("A `siri-plus` selection from {language}, n = 1000, p = 10,000");
         sheet.row(&work, "the Rust fit", Amount::Seconds(call, ours), Target::AtMost(1.1));
     }
