@@ -51,7 +51,10 @@ new_fit <- function(found, table, y) {
     })
   })
   predictors <- texts(found$predictors)
-  places <- match(predictors, trimws(table$names))
+  places <- match(predictors, table$names)
+  if (anyNA(places)) {
+    places <- match(predictors, trimws(table$names))
+  }
   column <- function(place) if (is.list(table$cells)) table$cells[[place]] else table$cells[, place]
   fit <- list(
     selected = texts(found$selected),

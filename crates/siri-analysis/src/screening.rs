@@ -144,7 +144,7 @@ pub(crate) fn rank(
     let scanner = Scanner::new(x, slicing)?.parallel(true);
     let places = |column: usize| {
         let start = |column| expansions.partition_point(|source| source.column < column);
-        start(column)..start(column + 1)
+        if expanded.is_some() { start(column)..start(column + 1) } else { column..column + 1 }
     };
     let set = conditioning_set(dataset, &scanner, slicing, given, places)?;
     let of_place = match expanded {

@@ -25,6 +25,11 @@ pub trait Method: Send + Sync {
     fn needs_regular_predictors(&self) -> bool {
         true
     }
+
+    /// Whether it allows for repeated rows itself, so that [`crate::OnDistinctRows`] need not.
+    fn minds_repeats(&self) -> bool {
+        false
+    }
 }
 
 /// A method whose parameters can be listed, and read from a study file.

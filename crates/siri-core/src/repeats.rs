@@ -26,7 +26,8 @@ pub struct OnDistinctRows<'a>(pub &'a dyn Method);
 
 impl Method for OnDistinctRows<'_> {
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
-        let Some((rows, note)) = thinned(data) else { return self.0.fit(data, context) };
+        let repeats = if self.0.minds_repeats() { None } else { thinned(data) };
+        let Some((rows, note)) = repeats else { return self.0.fit(data, context) };
         let fit = match rows {
             Some(rows) => {
                 let (x, y) = (data.x().select(Axis(0), &rows), data.y().subset(&rows));
@@ -38,11 +39,12 @@ impl Method for OnDistinctRows<'_> {
             Error::TooFewRows { .. } => Error::Unsuitable(format!("{note}; then {error}")),
             other => other,
         })?;
-        // A method that is wrapped twice warns once.
-        let note = Warning::Other(note);
-        fit.warnings.retain(|warning| *warning != note);
-        fit.warnings.insert(0, note);
+        fit.warnings.insert(0, Warning::Other(note));
         Ok(fit)
+    }
+
+    fn minds_repeats(&self) -> bool {
+        true
     }
 }
 

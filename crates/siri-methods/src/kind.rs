@@ -74,6 +74,10 @@ impl Method for Configured {
     fn needs_regular_predictors(&self) -> bool {
         self.method.needs_regular_predictors()
     }
+
+    fn minds_repeats(&self) -> bool {
+        self.method.minds_repeats()
+    }
 }
 
 fn to_parameters(method: &impl serde::Serialize) -> Parameters {

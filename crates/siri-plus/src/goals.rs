@@ -28,6 +28,10 @@ impl Method for SiriPlus {
     fn needs_regular_predictors(&self) -> bool {
         false
     }
+
+    fn minds_repeats(&self) -> bool {
+        true
+    }
 }
 
 /// The method on rows that are taken to be independent.

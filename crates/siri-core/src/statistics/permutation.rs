@@ -31,7 +31,7 @@ pub fn least_p_value(column: ArrayView1<f64>, slicing: &Slicing, conditional: bo
     // Fisher's exact probability of the table, times the tables that swapping slices gives.
     let mut ln_chance = of_slices + of_values + ln_factorial(values.len());
     for (h, own) in contents.iter().enumerate() {
-        ln_chance -= own.chunk_by(|a, b| a == b).map(|run| ln_factorial(run.len())).sum::<f64>();
+        ln_chance -= ln_orders(own.chunk_by(|a, b| a == b).map(<[usize]>::len));
         let as_large = contents[..=h].iter().filter(|other| other.len() == own.len());
         let identical = as_large.clone().filter(|&other| other == own);
         ln_chance += (as_large.count() as f64 / identical.count() as f64).ln();
@@ -40,5 +40,10 @@ pub fn least_p_value(column: ArrayView1<f64>, slicing: &Slicing, conditional: bo
 }
 
 fn ln_chance_of_groups(sizes: &[usize]) -> f64 {
-    sizes.iter().map(|&size| ln_factorial(size)).sum::<f64>() - ln_factorial(sizes.iter().sum())
+    ln_orders(sizes.iter().copied()) - ln_factorial(sizes.iter().sum())
+}
+
+/// The logarithm of the number of ways to reorder within groups of these sizes.
+fn ln_orders(sizes: impl Iterator<Item = usize>) -> f64 {
+    sizes.filter(|&size| size > 1).map(ln_factorial).sum()
 }
