@@ -37,6 +37,16 @@ def is_frame(x: Data) -> bool:
     return isinstance(x, pd.DataFrame) or hasattr(x, "iter_columns")
 
 
+def is_named(x: Data) -> bool:
+    """Whether this is a frame whose columns are not just numbered."""
+    return is_frame(x) and any(isinstance(name, str) for name in x.columns)
+
+
+def default_names(width: int) -> list[str]:
+    """x1, x2, ..., as in `simulate`."""
+    return [f"x{j}" for j in range(1, width + 1)]
+
+
 def numbers(argument: str, array: Data) -> NDArray[np.float64]:
     """An array as float64. One that is so already is not copied."""
     if np.iscomplexobj(array):
@@ -69,6 +79,8 @@ def values(argument: str, column: Data) -> Values:
     kind = pd.api.types.infer_dtype(series, skipna=True)
     if kind == "complex":
         raise ValueError(f"`{argument}` holds complex numbers, and must hold real ones")
+    if kind in ("timedelta", "timedelta64"):
+        return numbers(argument, pd.to_timedelta(series).dt.total_seconds())
     if kind in ("floating", "integer", "mixed-integer-float", "decimal", "empty"):
         return numbers(argument, series.to_numpy(dtype=np.float64, na_value=np.nan))
     pairs = zip(series.astype(object), series.isna(), strict=True)
@@ -76,7 +88,7 @@ def values(argument: str, column: Data) -> Values:
 
 
 def table(x: Data, argument: str = "X") -> Table:
-    """The predictors. Those without names are called x1, x2, ..., as in `simulate`."""
+    """The predictors, with a name for each."""
     if hasattr(x, "toarray") and hasattr(x, "nnz"):
         raise ValueError(f"`{argument}` is sparse, and must be dense: pass {argument}.toarray()")
     if not is_frame(x):
@@ -85,9 +97,8 @@ def table(x: Data, argument: str = "X") -> Table:
             raise ValueError(
                 f"`{argument}` must have rows and columns, but its shape is {matrix.shape}"
             )
-        return [f"x{j + 1}" for j in range(matrix.shape[1])], len(matrix), matrix
-    is_named = all(isinstance(name, str) for name in x.columns)
-    names = [name if is_named else f"x{j + 1}" for j, name in enumerate(x.columns)]
+        return default_names(matrix.shape[1]), len(matrix), matrix
+    names = list(map(str, x.columns)) if is_named(x) else default_names(len(x.columns))
     if isinstance(x, pd.DataFrame):
         if all(isinstance(kind, np.dtype) and kind.kind in "fiu" for kind in set(x.dtypes)):
             return names, len(x), numbers(argument, x.to_numpy())
@@ -119,6 +130,8 @@ def split(x: Data, y: Data) -> tuple[Data, Data, str]:
     """The predictors, the response and its name, where `y` may name a column of `x`."""
     if not (isinstance(y, str) and is_frame(x)):
         name = getattr(y, "name", None)
+        if is_frame(x) and isinstance(name, str) and name in x.columns:
+            warn([f"`X` has a column {name!r}, as `y` is called; leave it out, or pass y={name!r}"])
         return x, y, name if isinstance(name, str) and name.strip() else "y"
     if y not in x.columns:
         raise ValueError(f"`y` is {y!r}, which is no column of `X`")

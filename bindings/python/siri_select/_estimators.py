@@ -15,7 +15,7 @@ from sklearn.utils import Tags, check_random_state, column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
-from . import _data
+from . import _arguments, _data
 from ._arguments import Columns
 from ._data import Data
 from ._selection import Selection, select
@@ -106,15 +106,16 @@ class _Siri(BaseEstimator):
         self.interactions_ = found.interactions
         return found
 
+    def _names(self) -> list[str]:
+        return list(getattr(self, "feature_names_in_", _data.default_names(self.n_features_in_)))
+
     def _apply(self, X: Data) -> tuple[NDArray[Any], pd.DataFrame]:
         check_is_fitted(self)
         _, rows, cells = _data.table(self._checked(X, reset=False))
         # Columns go by position, as they do throughout scikit-learn.
-        unnamed = [f"x{j + 1}" for j in range(self.n_features_in_)]
-        names = list(getattr(self, "feature_names_in_", unnamed))
         missing = "error" if self.missing == "error" else "median"
         predictions: tuple[NDArray[Any], pd.DataFrame] = self.model_._apply(
-            (names, rows, cells), missing
+            (self._names(), rows, cells), missing
         )
         return predictions
 
@@ -132,6 +133,7 @@ class SiriSelector(SelectorMixin, _Siri):
         fdr: For siri-plus: hold this false discovery rate instead.
         parameters: Any other parameters of the method, by name.
         given: Covariates, by name or position: always adjusted for, and never selected.
+            `transform` and `get_support` keep them.
         factors: Columns of numbers to read as categories.
         missing: On a missing number in training: "error", "drop" its row, or fill in the
             "median". Unless it is "error", predictions fill in the training median.
@@ -164,12 +166,14 @@ class SiriSelector(SelectorMixin, _Siri):
         check_is_fitted(self)
         if not _data.is_frame(X) or all(_is_number(kind) for kind in X.dtypes):
             return super().transform(X)
-        X, columns = self._checked(X, reset=False), np.flatnonzero(self.support_).tolist()
+        X, columns = self._checked(X, reset=False), self.get_support(indices=True).tolist()
         return X.iloc[:, columns] if isinstance(X, pd.DataFrame) else X[:, columns]
 
     def _get_support_mask(self) -> NDArray[np.bool_]:
         check_is_fitted(self)
-        return self.support_
+        names = self._names()
+        covariates = np.isin(names, _arguments.named("given", self.given, names))
+        return np.logical_or(self.support_, covariates)
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()

@@ -32,10 +32,12 @@ class Model:
     [0.0, 1.0]
     """
 
-    def __init__(self, text: str, classes: NDArray[Any] | None = None) -> None:
+    def __init__(self, text: str, classes: NDArray[Any] | None = None, width: int = 0) -> None:
         self._text = text
         # The caller's own objects for the classes, which the format keeps as text.
         self._classes = classes
+        # The columns in training, which a saved model does not know.
+        self._width = width
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Model:
@@ -61,12 +63,21 @@ class Model:
         median, and `missing="error"` refuses. An unseen level counts as the commonest one, with
         a warning.
         """
-        return self._apply(_data.table(X), missing)[0]
+        return self._apply(self._table(X), missing)[0]
 
     def predict_proba(self, X: Data, *, missing: str = "drop") -> pd.DataFrame:
         """The probability of each class or, for a numeric response, of each of its slices."""
-        probabilities = self._apply(_data.table(X), missing)[1]
+        probabilities = self._apply(self._table(X), missing)[1]
         return probabilities.set_axis(X.index) if isinstance(X, pd.DataFrame) else probabilities
+
+    def _table(self, X: Data) -> Table:
+        table = _data.table(X)
+        if not _data.is_named(X) and self._width not in (0, len(table[0])):
+            raise ValueError(
+                f"`X` has no column names, so it needs the {self._width} columns of training, "
+                f"and has {len(table[0])}"
+            )
+        return table
 
     def _apply(self, table: Table, missing: str) -> tuple[NDArray[Any], pd.DataFrame]:
         found = json.loads(_native.predict(self._text.encode(), table, missing))

@@ -79,11 +79,15 @@ class Selection:
         """The fitted model. A method that only screens has none."""
         if self._found["model"] is None:
             raise ValueError(f"`method` = {self._found['method']!r} gives no model to predict with")
-        return Model(self._found["model"], self._classes)
+        return Model(self._found["model"], self._classes, len(self.support))
 
     def predict(self, X: Data, *, missing: str = "drop") -> NDArray[Any]:
         """The model's prediction for each row. See `Model.predict`."""
         return self.model.predict(X, missing=missing)
+
+    def predict_proba(self, X: Data, *, missing: str = "drop") -> pd.DataFrame:
+        """The probability of each class. See `Model.predict_proba`."""
+        return self.model.predict_proba(X, missing=missing)
 
     def to_dict(self) -> dict[str, Any]:
         """All that `siri select --json` prints."""

@@ -45,3 +45,11 @@ def test_a_classifier_gives_back_its_own_labels(trial):
         predicted = fitted.predict(X)
         assert predicted.dtype == y.dtype and (predicted == y).mean() > 0.8
         assert (fitted.classes_[fitted.predict_proba(X).argmax(axis=1)] == predicted).all()
+
+
+def test_the_selector_passes_covariates_on():
+    X = simulate(formula="x1 + x2 + 0.1 * eps", n=200, p=4)
+    y = X.pop("y")
+    selector = SiriSelector(given=["x1"]).fit(X, y)
+    assert selector.selected_.tolist() == [1]
+    assert selector.get_feature_names_out().tolist() == ["x1", "x2"]

@@ -132,3 +132,27 @@ def test_bad_input_is_a_value_error_that_names_the_argument(change, message):
     X, y = arrays()
     with pytest.raises(ValueError, match=message):
         siri.select(**{"X": X, "y": y} | change)
+
+
+def test_common_slips_are_caught():
+    X, y = arrays()
+    with pytest.raises(ValueError, match="needs the 6 columns"):
+        siri.select(X, y).predict(np.c_[y, X])
+    data = pd.DataFrame(X).add_prefix("v").assign(y=y)
+    with pytest.warns(siri.SiriWarning, match="as `y` is called"):
+        siri.select(data, data["y"])
+
+
+def test_durations_are_numbers_and_any_name_is_kept():
+    X, y = arrays()
+    data = pd.DataFrame(X, columns=["a", "stay", "c", 2020, "e", "f"])
+    data["stay"] = pd.to_timedelta(data["stay"], unit="D")
+    assert set(siri.select(data, y).selected) == {"stay", "2020"}
+    data = pl.DataFrame({"stay": data["stay"].to_numpy(), "b": X[:, 3]})
+    assert set(siri.select(data, y).selected) == {"stay", "b"}
+
+
+def test_advice_names_an_argument_that_exists(trial):
+    with pytest.warns(siri.SiriWarning, match="`patient`; `factors` keeps one"):
+        siri.select(trial, "y", missing="drop")
+    siri.select(trial, "y", missing="drop", factors="patient", method="sis")

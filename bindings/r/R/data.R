@@ -5,7 +5,8 @@ as_values <- function(column, name) {
   if (is.list(column) || is.complex(column) || NCOL(column) != 1) {
     stop("`", name, "` must be one column of numbers, text, factors or logicals", call. = FALSE)
   }
-  if (is.numeric(column)) as.double(column) else enc2utf8(as.character(column))
+  is_number <- is.numeric(column) || inherits(column, "difftime")
+  if (is_number) as.double(column) else enc2utf8(as.character(column))
 }
 
 column_names <- function(x) {

@@ -45,6 +45,10 @@ formula_frame <- function(formula, data, given) {
   if (is.character(given)) {
     kept <- union(kept, intersect(given, names(data)))
   }
+  repeated <- intersect(names(data)[duplicated(names(data))], c(kept, all.vars(formula[[2]])))
+  if (length(repeated) > 0) {
+    stop("`data` has `", repeated[1], "` twice; each name must differ", call. = FALSE)
+  }
   computed <- stats::setNames(terms, labels)[setdiff(kept, names(data))]
   list(x = with_terms(data, computed, environment(formula))[kept], computed = computed)
 }

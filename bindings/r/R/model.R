@@ -10,8 +10,9 @@ model_text <- function(object) {
   object[["model"]]
 }
 
-predict.siri_model <- function(object, newdata, type = c("response", "prob"), missing = "drop",
-                               ...) {
+predict.siri_model <- function(object, newdata, type = c("response", "prob", "class"),
+                               missing = "drop", ...) {
+  chkDots(...)
   type <- match.arg(type)
   if (base::missing(newdata)) {
     if (is.null(object[["x"]])) {
@@ -22,6 +23,12 @@ predict.siri_model <- function(object, newdata, type = c("response", "prob"), mi
     newdata <- with_terms(as.data.frame(newdata), object$computed, object$environment)
   }
   table <- as_table(newdata, "newdata")
+  if (is.null(colnames(newdata)) && isTRUE(ncol(newdata) != object$width)) {
+    stop("`newdata` has no column names, so it needs the ", object$width, " columns of training, ",
+      "and has ", ncol(newdata),
+      call. = FALSE
+    )
+  }
   found <- perform("predict", list(model = model_text(object), missing = missing), table)
   # A row that was dropped for its gaps has no place, and so gets NA.
   place <- match(seq_len(table$rows), from_one(found$rows))
@@ -29,6 +36,9 @@ predict.siri_model <- function(object, newdata, type = c("response", "prob"), mi
     groups <- texts(found$groups)
     cells <- as.double(unlist(found$probabilities))
     kept <- matrix(cells, length(found$rows), length(groups), byrow = TRUE, list(NULL, groups))
+    if (is.factor(object$classes)) {
+      kept <- kept[, order(object$classes[match(groups, found$classes)]), drop = FALSE]
+    }
     return(kept[place, , drop = FALSE])
   }
   if (length(found$classes) == 0) {

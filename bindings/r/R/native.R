@@ -4,11 +4,11 @@ perform <- function(task, request = NULL, x = NULL, y = NULL, threads = 1L) {
   threads <- if (is.null(threads)) 0L else as.integer(min(whole(threads, "threads", 1), 4096))
   request <- rapply(list(request), enc2utf8, classes = "character", how = "replace")[[1]]
   found <- .Call(C_perform, task, request, threads, y, x)
-  for (message in found$warnings) {
-    warning(warningCondition(message, class = "siri_warning"))
-  }
+  lapply(found$warnings, warn)
   found
 }
+
+warn <- function(message) warning(warningCondition(message, class = "siri_warning"))
 
 whole <- function(value, argument, least) {
   is_whole <- is.numeric(value) && length(value) == 1 && is.finite(value) && value == round(value)
@@ -28,6 +28,9 @@ by_name <- function(...) {
   values <- list(...)
   if (length(values) > 0 && (is.null(names(values)) || !all(nzchar(names(values))))) {
     stop("each argument in `...` needs a name, as in `fdr = 0.1`", call. = FALSE)
+  }
+  if ("na.action" %in% names(values)) {
+    stop("there is no `na.action`: use `missing = \"drop\"` or `\"median\"`", call. = FALSE)
   }
   stats::setNames(values, as.character(names(values)))
 }

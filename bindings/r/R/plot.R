@@ -5,6 +5,8 @@ rows_averaged <- 200
 most_panels <- 12
 # A partner with more values than this is held at its low, middle and high ones.
 few_values <- 4
+# The share of a panel that a line of its legend takes.
+legend_line <- 0.1
 palette <- c("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#1f2933")
 
 # Up to `most` values of a variable: its commonest levels, all its values, or these quantiles.
@@ -17,6 +19,9 @@ typical <- function(values, most, shares) {
   if (length(distinct) <= most) distinct else unique(stats::quantile(values, shares, names = FALSE))
 }
 
+# In the order of the columns of probabilities.
+classes_of <- function(fit) if (is.factor(fit$classes)) sort(fit$classes) else fit$classes
+
 # Rows by the prediction, or by the probability of each class but the first.
 outputs <- function(fit, x) {
   fit$computed <- NULL
@@ -26,7 +31,7 @@ outputs <- function(fit, x) {
   }
   probabilities <- predicted("prob")
   if (ncol(probabilities) == 0) {
-    probabilities <- outer(predicted("response"), fit$classes, "==")
+    probabilities <- outer(predicted("response"), classes_of(fit), "==")
   }
   probabilities[, -1, drop = FALSE]
 }
@@ -41,12 +46,15 @@ dependence <- function(fit, name, grid, held = list()) {
 }
 
 # The axes of a panel. A category's levels stand at 1, 2, and so on.
-draw_axes <- function(fit, name, grid, reach, heights, outcome, ...) {
+draw_axes <- function(fit, name, grid, reach, heights, outcome, ..., xlab = name, ylab = outcome) {
   is_category <- is.character(grid)
+  span <- if (is.null(fit$classes)) range(heights, finite = TRUE) else 0:1
+  # Several curves have a legend, which needs room above them.
+  span[2] <- span[2] + (NCOL(heights) > 1) * NCOL(heights) * legend_line * diff(span)
   graphics::plot(
     if (is_category) c(0.5, length(grid) + 0.5) else range(reach, finite = TRUE),
-    if (is.null(fit$classes)) range(heights, finite = TRUE) else 0:1,
-    type = "n", xlab = name, ylab = outcome, xaxt = if (is_category) "n" else "s", ...
+    span,
+    type = "n", xlab = xlab, ylab = ylab, xaxt = if (is_category) "n" else "s", ...
   )
   if (is_category) graphics::axis(1, seq_along(grid), grid)
 }
@@ -62,7 +70,7 @@ places <- function(values, grid) if (is.character(grid)) match(values, grid) els
 grid_of <- function(fit, name) typical(fit$x[[name]], grid_points, stats::ppoints(grid_points))
 
 first_outcome <- function(fit) {
-  if (is.null(fit$classes)) fit$response else paste("Probability of", fit$classes[2])
+  if (is.null(fit$classes)) fit$response else paste("Probability of", classes_of(fit)[2])
 }
 
 draw_effect <- function(fit, name, ...) {
@@ -71,7 +79,7 @@ draw_effect <- function(fit, name, ...) {
   if (!is.null(fit$classes)) {
     outcome <- if (length(fit$classes) > 2) "Probability" else first_outcome(fit)
     draw_axes(fit, name, grid, grid, curves, outcome, ...)
-    return(draw_curves(grid, curves, as.character(fit$classes[-1])))
+    return(draw_curves(grid, curves, as.character(classes_of(fit)[-1])))
   }
   across <- places(fit$x[[name]], grid)
   residuals <- as.double(fit$y) - outputs(fit, fit$x)

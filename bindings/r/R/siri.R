@@ -1,11 +1,17 @@
 # Selecting variables, and showing a selection.
 
-siri <- function(x, ...) UseMethod("siri")
+siri <- function(x, ...) if (missing(x)) siri.formula(...) else UseMethod("siri")
 
 siri.default <- function(x, y, method = "siri-plus", ..., given = NULL, factors = NULL,
                          categorical = FALSE, missing = "error", stability = NULL, html = NULL,
                          seed = NULL, threads = NULL, response = "y") {
+  if (inherits(y, "formula")) {
+    stop("the formula comes first, as in siri(y ~ ., data)", call. = FALSE)
+  }
   table <- as_table(x)
+  if (is.data.frame(x) && any(vapply(x, identical, NA, y))) {
+    warn("`x` has a column that is `y` itself; leave it out, or use a formula")
+  }
   request <- c(
     reading(table, response, given, factors, categorical, missing),
     list(
@@ -74,6 +80,7 @@ new_fit <- function(found, table, y) {
     warnings = texts(found$warnings),
     notices = texts(found$notices),
     predictors = predictors,
+    width = length(table$names),
     # The caller's own values for the classes, which the model keeps as text.
     classes = if (length(found$classes) > 0) unname(y[from_one(found$class_rows)]),
     x = list2DF(stats::setNames(lapply(places, column), predictors), nrow = table$rows),

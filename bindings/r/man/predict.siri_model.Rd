@@ -10,7 +10,7 @@
 package use too.
 }
 \usage{
-\method{predict}{siri_model}(object, newdata, type = c("response", "prob"),
+\method{predict}{siri_model}(object, newdata, type = c("response", "prob", "class"),
         missing = "drop", ...)
 
 siri_save(object, file)
@@ -19,9 +19,11 @@ siri_load(file)
 }
 \arguments{
 \item{object}{The result of \code{\link{siri}} or of \code{siri_load}.}
-\item{newdata}{A matrix or a data frame. By default, the training rows.}
-\item{type}{The predicted number or class, or the probability of each class. A numeric response has
-  a probability for each of its slices.}
+\item{newdata}{A matrix or a data frame. By default, the training rows. Without column names, it
+  must be as wide as the training data.}
+\item{type}{The predicted number or class, or the probability of each class in the order of a
+  factor's levels. A numeric response has a probability for each of its slices. \code{"class"} is
+  the same as \code{"response"}.}
 \item{missing}{On a missing number: \code{"drop"} predicts \code{NA}, \code{"median"} fills in the
   training median, and \code{"error"} stops.}
 \item{\dots}{Not used.}

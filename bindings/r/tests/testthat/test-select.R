@@ -104,3 +104,30 @@ test_that("an interrupt ends a long fit", {
   endless <- function() siri(y ~ ., data, stability = 100000, threads = 1)
   expect_identical(tryCatch(endless(), interrupt = function(signal) "ended"), "ended")
 })
+
+test_that("probabilities follow a factor's levels", {
+  data <- trial()[c("dose", "age")]
+  data$y <- factor(data$dose > 0, labels = c("control", "case"))
+  probabilities <- predict(siri(y ~ ., data), data, type = "prob")
+  expect_identical(colnames(probabilities), c("control", "case"))
+  expect_gt(cor(probabilities[, 2], data$dose), 0.7)
+})
+
+test_that("common slips are caught, and common habits work", {
+  data <- product()
+  x <- unname(as.matrix(data[1:6]))
+  fit <- siri(x, data$y)
+  expect_error(predict(fit, cbind(1, x)), "needs the 6 columns")
+  expect_warning(predict(fit, new_data = x), "new_data")
+  expect_error(siri(y ~ ., setNames(data, c("g", "g", names(data)[-(1:2)]))), "`g` twice")
+  expect_warning(siri(data, data$y), "`y` itself")
+  expect_error(siri(data, y ~ .), "formula comes first")
+  expect_error(siri(y ~ ., data, na.action = na.omit), "`missing")
+
+  data$x2 <- as.difftime(data$x2, units = "days")
+  fit <- siri(data = data, formula = y ~ .)
+  expect_setequal(fit$selected, c("x2", "x4"))
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  expect_silent(plot(fit, xlab = "a", ylab = "b"))
+})

@@ -40,7 +40,8 @@ pub struct Job {
 impl Job {
     /// A message with its options written as the caller's language writes arguments.
     pub(crate) fn worded(&self, message: &str) -> String {
-        respell(message, self.spell)
+        // The packages keep a column of text by naming it as a category.
+        respell(&message.replace("option `use`", "option `factors`"), self.spell)
     }
 }
 
