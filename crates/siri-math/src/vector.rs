@@ -61,7 +61,7 @@ pub fn standardize(a: &mut [f64]) -> (f64, f64) {
 /// Standardises `training`, and treats `test` in the same way.
 pub fn standardize_with(training: &mut [f64], test: &mut [f64]) {
     let (mean, deviation) = standardize(training);
-    let factor = crate::cholesky::reciprocal(deviation);
+    let factor = if deviation > 0.0 { deviation.recip() } else { 0.0 };
     test.iter_mut().for_each(|value| *value = (*value - mean) * factor);
 }
 

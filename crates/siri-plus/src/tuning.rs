@@ -231,8 +231,9 @@ pub const OVERSHOOT_PACE: f64 = 3.0;
 /// It ends once it is this far behind that pace: about five steps on noise.
 pub const OVERSHOOT_PATIENCE: f64 = 15.0;
 /// Columns short of the threshold that explain less than this share of the residuals barely change
-/// the next one's evidence, so it follows without a scan.
-pub const SLIGHT_SHARE: f64 = 0.03;
+/// the next one's evidence, so it follows without a scan. It takes thousands of rows. At 0.03, weak
+/// variables that act through one index were missed more often.
+pub const SLIGHT_SHARE: f64 = 0.002;
 /// Every move reaches a new set, so the search ends; this bounds how late.
 pub const MOST_MOVES: usize = 60;
 /// A column that has been deleted so often stays out. Where no model fits well, borderline
