@@ -76,6 +76,5 @@ fn a_programs_parameters_may_have_the_names_of_our_keys() {
         let study = crate::Study::parse(&text, "s.toml".as_ref(), &crate::Registry::built_in());
         study.unwrap().methods.remove(0)
     });
-    assert_eq!(before.parameters["id"], 3);
     assert_eq!(of_method(&before, &now), ["`id` was 3, and is now 4"]);
 }

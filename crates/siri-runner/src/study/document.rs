@@ -99,7 +99,7 @@ impl Reader<'_> {
                 "scenario" => &mut document.scenarios,
                 "method" => &mut document.methods,
                 _ => {
-                    self.add(&mut document.top, key, value)?;
+                    self.add(&mut document.top, key, value, false)?;
                     continue;
                 }
             };
@@ -114,8 +114,9 @@ impl Reader<'_> {
                 };
                 let mut section =
                     Section { line: self.line(item.span().start), ..Section::default() };
+                let is_program = table.contains_key("command");
                 in_file_order(table)
-                    .try_for_each(|(key, value)| self.add(&mut section, key, value))?;
+                    .try_for_each(|(key, value)| self.add(&mut section, key, value, is_program))?;
                 sections.push(section);
             }
         }
@@ -136,12 +137,20 @@ impl Reader<'_> {
         (at, format!("{}, in `{shown}`{cure}", error.message()))
     }
 
-    fn add(&self, section: &mut Section, key: &str, value: &Spanned<DeValue>) -> Result<(), Fault> {
+    fn add(
+        &self,
+        section: &mut Section,
+        key: &str,
+        value: &Spanned<DeValue>,
+        is_program: bool,
+    ) -> Result<(), Fault> {
         let inner = value.get_ref().as_table().into_iter().flat_map(in_file_order);
         for (key, value) in std::iter::once((key, value)).chain(inner) {
             section.lines.push((key.into(), self.line(value.span().start)));
         }
-        section.values.insert(key.into(), self.value(value, key)?);
+        // A program gets its parameters as text, and format 1 gives it `id = 2.10` as typed.
+        let read_as = if is_program && key == "parameters" { "" } else { key };
+        section.values.insert(key.into(), self.value(value, read_as)?);
         Ok(())
     }
 
@@ -204,4 +213,13 @@ pub fn misplaced_hint(key: &str) -> &'static str {
 pub fn folder_of(file: &Path) -> PathBuf {
     let absolute = std::path::absolute(file).unwrap_or_else(|_| file.into());
     absolute.parent().map_or_else(|| ".".into(), Path::to_path_buf)
+}
+
+#[test]
+fn a_parameter_called_id_is_text_for_a_program_and_a_number_for_a_function() {
+    for (key, expected) in [("command", Value::from("2.10")), ("python", Value::from(2.1))] {
+        let text = format!("[[method]]\nparameters = {{ id = 2.10 }}\n{key} = 'fit'");
+        let document = Document::parse(&text, "s.toml".as_ref()).unwrap();
+        assert_eq!(document.methods[0].values["parameters"]["id"], expected);
+    }
 }
