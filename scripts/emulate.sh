@@ -26,7 +26,7 @@ install() {
 
 prepare_aarch64() {
     target=aarch64-unknown-linux-gnu instructions=neon program=siri options=()
-    linker=aarch64-linux-gnu-gcc runner=qemu-aarch64
+    linker=aarch64-linux-gnu-gcc runner=/usr/bin/qemu-aarch64
     export QEMU_LD_PREFIX=/usr/aarch64-linux-gnu QEMU_CPU=neoverse-n1
     flags="--sysroot $sysroot/usr"
     # Unpacked, since installing it would bring a second compiler's worth of ARM packages.

@@ -25,9 +25,17 @@ pub fn command(program: &str) -> Command {
 /// What the command printed.
 pub fn call(command: &mut Command) -> Outcome<String> {
     let program = command.get_program().display().to_string();
-    let output = command.stdin(Stdio::null()).output().map_err(|error| {
-        format!("cannot run {program} ({error}); submit from a machine with Slurm, or use `siri run --shard I/N`")
-    })?;
+    let absent = |cause: String| {
+        format!(
+            "cannot run {program} ({cause}); submit from a machine with Slurm, or use `siri run --shard I/N`"
+        )
+    };
+    let output =
+        command.stdin(Stdio::null()).output().map_err(|error| absent(error.to_string()))?;
+    // Under an emulator, a program that is not found seems to start, and ends so.
+    if output.status.code() == Some(127) && output.stderr.is_empty() {
+        return Err(absent(output.status.to_string()).into());
+    }
     if !output.status.success() {
         let said = String::from_utf8_lossy(&output.stderr);
         return Err(format!("{program} failed: {}", said.trim()).into());

@@ -1,7 +1,6 @@
 //! What `siri check` prints, and claims.
 
 use std::path::Path;
-use std::process::Command;
 
 use crate::scripted::{COUNT, RIGHT, WRONG, scripted};
 
@@ -70,10 +69,7 @@ fn the_documented_recipe_reaches_the_gate_past_known_failures() {
     let page = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/gating.md");
     let page = std::fs::read_to_string(page).unwrap();
     let recipe = page.split("```").find(|block| block.starts_with("sh\nset -e")).unwrap();
-    let script = format!("siri() {{ \"$0\" \"$@\"; }}{}", &recipe[2..]);
-    let mut shell = Command::new("sh");
-    shell.args(["-c", &script, env!("CARGO_BIN_EXE_siri")]).current_dir(sandbox.path(""));
-    let ended = shell.output().unwrap();
+    let ended = sandbox.shell(&recipe[2..]).output().unwrap();
     assert!(ended.status.success());
     assert!(last_line(&String::from_utf8(ended.stdout).unwrap()).starts_with("PASS"));
 }

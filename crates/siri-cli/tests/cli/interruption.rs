@@ -77,12 +77,7 @@ fn a_run_resumes_after_kills_and_ctrl_c() {
 fn a_run_resumes_after_running_out_of_space() {
     let sandbox = Sandbox::with_study(STUDY);
     // A limit on file size fails a write halfway, as a full disk does.
-    let limited = "trap '' XFSZ; ulimit -f 40; exec \"$0\" run study.toml";
-    let ended = Command::new("sh")
-        .args(["-c", limited, env!("CARGO_BIN_EXE_siri")])
-        .current_dir(sandbox.path(""))
-        .output()
-        .unwrap();
+    let ended = sandbox.shell("trap '' XFSZ; ulimit -f 40; siri run study.toml").output().unwrap();
     assert_eq!(ended.status.code(), Some(2));
     assert!(String::from_utf8(ended.stderr).unwrap().contains("free some space"));
     assert_resumes_to_an_unbroken_run(&sandbox);

@@ -10,6 +10,12 @@ pub struct Output {
     pub stderr: String,
 }
 
+/// The words that start the program. One for another processor needs its emulator named.
+fn program() -> Vec<String> {
+    let runner = std::env::var("SIRI_TEST_RUNNER").ok().filter(|_| cfg!(unix));
+    runner.into_iter().chain([env!("CARGO_BIN_EXE_siri").into()]).collect()
+}
+
 /// An empty folder to run the program in.
 pub struct Sandbox(tempfile::TempDir);
 
@@ -45,12 +51,20 @@ impl Sandbox {
 
     /// The program with these arguments, split as a shell would.
     pub fn command(&self, arguments: &str) -> Command {
-        // A program for another processor needs its emulator named.
-        let runner = std::env::var("SIRI_TEST_RUNNER").ok().filter(|_| cfg!(unix));
-        let program = env!("CARGO_BIN_EXE_siri");
-        let mut command = Command::new(runner.as_deref().unwrap_or(program));
-        command.args(runner.map(|_| program));
-        command.args(shlex::split(arguments).unwrap()).current_dir(self.0.path());
+        self.launch(program().into_iter().chain(shlex::split(arguments).unwrap()))
+    }
+
+    /// A script of `sh`, in which `siri` is the program.
+    #[cfg(unix)]
+    pub fn shell(&self, script: &str) -> Command {
+        let program = shlex::try_join(program().iter().map(String::as_str)).unwrap();
+        let script = format!("siri() {{ {program} \"$@\"; }}\n{script}");
+        self.launch(["sh".into(), "-c".into(), script].into_iter())
+    }
+
+    fn launch(&self, mut words: impl Iterator<Item = String>) -> Command {
+        let mut command = Command::new(words.next().unwrap());
+        command.args(words).current_dir(self.0.path());
         command.env_remove("SIRI_DATA_DIR").stdin(Stdio::null());
         command
     }

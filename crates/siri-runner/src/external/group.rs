@@ -56,7 +56,7 @@ mod unix {
     use std::process::{Child, Command, Stdio};
     use std::time::{Duration, Instant};
 
-    use rustix::process::{Pid, Signal, kill_process_group};
+    use rustix::process::{Pid, Signal, kill_process_group, setpgid};
 
     /// A descendant that left the group, as `setsid` and `timeout` do, still has the mark `$1` in
     /// its environment, where Linux lets us find it.
@@ -91,7 +91,11 @@ mod unix {
             let mut shell = Command::new("/bin/sh");
             shell.args(["-c", SCRIPT, "siri-group", &mark]).args(scratch).process_group(0);
             shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
-            Ok(Self { shell: shell.spawn()?, mark })
+            let shell = shell.spawn()?;
+            // Under an emulator, `spawn` can return before the group exists. An error means it does.
+            let leader = Some(Pid::from_child(&shell));
+            let _ = setpgid(leader, leader);
+            Ok(Self { shell, mark })
         }
 
         pub fn enrol(&self, command: &mut Command) {

@@ -1,7 +1,7 @@
 //! What differs between Python and R.
 
 use std::ffi::OsString;
-use std::fmt::Write;
+use std::fmt::{Display, Write};
 use std::path::{Path, absolute};
 use std::process::{Command, Stdio};
 
@@ -31,7 +31,7 @@ impl Language {
         }
     }
 
-    pub(super) fn cannot_start(self, error: &std::io::Error) -> String {
+    pub(super) fn cannot_start(self, error: &dyn Display) -> String {
         let (variable, _) = self.interpreter_names();
         let name = self.interpreter();
         format!(

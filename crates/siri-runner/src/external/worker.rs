@@ -19,6 +19,8 @@ use super::group::{self, Group};
 use super::patience::{MESSAGE_BYTES, POLL, Patience, quoting};
 use crate::{Command, Language};
 
+/// How a version manager's shim, or an emulator, says that there is no such interpreter.
+const NOT_FOUND: i32 = 127;
 const MARK: &str = "<siri-worker-has-replied>";
 /// Large enough that a write costs little beside the copy, and small enough to stay in the cache.
 const BUFFER_BYTES: usize = 1 << 17;
@@ -142,10 +144,10 @@ impl Worker {
             }
             if let Ok(Some(status)) = self.child.try_wait() {
                 // Its last words, or even its mark, may still be in the pipe.
-                return self
-                    .marks
-                    .recv_timeout(10 * POLL)
-                    .map_err(|_| format!("ended with {status}"));
+                return self.marks.recv_timeout(10 * POLL).map_err(|_| match status.code() {
+                    Some(NOT_FOUND) => self.language.cannot_start(&status),
+                    _ => format!("ended with {status}"),
+                });
             }
             patience.check()?;
         }
