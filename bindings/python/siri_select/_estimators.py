@@ -107,7 +107,9 @@ class _Siri(BaseEstimator):
         return found
 
     def _names(self) -> list[str]:
-        return list(getattr(self, "feature_names_in_", _data.default_names(self.n_features_in_)))
+        if hasattr(self, "feature_names_in_"):
+            return list(self.feature_names_in_)
+        return _data.default_names(self.n_features_in_)
 
     def _apply(self, X: Data) -> tuple[NDArray[Any], pd.DataFrame]:
         check_is_fitted(self)

@@ -10,8 +10,8 @@ use crate::Outcome;
 #[derive(Clone, Copy)]
 pub enum Replace<'a> {
     Nothing,
-    /// Only the command's own earlier output, known by how it starts.
-    Starting(&'static str),
+    /// Only the command's own earlier output, known by how it starts, which these inputs may too.
+    Starting(&'static str, &'a [&'a Path]),
     /// Any but these inputs.
     AllBut(&'a [&'a Path]),
 }
@@ -31,13 +31,13 @@ impl<'a> Output<'a> {
             Replace::Nothing if path.symlink_metadata().is_ok() => {
                 "exists already; choose another name"
             }
-            Replace::Starting(start) if path.is_file() && !starts_with(path, start) => {
-                "exists and is not this command's output; choose another name"
-            }
-            Replace::AllBut(inputs)
+            Replace::AllBut(inputs) | Replace::Starting(_, inputs)
                 if inputs.iter().any(|input| located(input) == located(path)) =>
             {
                 "holds the data; write to another file"
+            }
+            Replace::Starting(start, _) if path.is_file() && !starts_with(path, start) => {
+                "exists and is not this command's output; choose another name"
             }
             _ => return Ok(Self(path)),
         };

@@ -40,8 +40,11 @@ pub struct Job {
 impl Job {
     /// A message with its options written as the caller's language writes arguments.
     pub(crate) fn worded(&self, message: &str) -> String {
-        // The packages keep a column of text by naming it as a category.
-        respell(&message.replace("option `use`", "option `factors`"), self.spell)
+        respell(message, |advice| match advice {
+            // The packages keep a column of text by naming it as a category.
+            Advice::Option("use", value) => (self.spell)(Advice::Option("factors", value)),
+            _ => (self.spell)(advice),
+        })
     }
 }
 

@@ -54,17 +54,16 @@ impl Replay {
         for file in study.relocate(&self.folder)? {
             console::warn(format!("{file} has been edited since, so the replay may differ"));
         }
-        if let Some(path) = &self.data {
-            // A table of the study's may start just as this output does.
-            let settings = study.settings.iter().chain(&results.study().settings);
-            let tables = Vec::from_iter(settings.flat_map(Setting::files));
-            Output::claim(path, Replace::AllBut(&Vec::from_iter(tables.iter().map(|own| &**own))))?;
-        }
+        let settings = study.settings.iter().chain(&results.study().settings);
+        let tables = Vec::from_iter(settings.flat_map(Setting::files));
+        let tables = Vec::from_iter(tables.iter().map(|table| &**table));
+        let claim = |path| Output::claim(path, Replace::Starting("x1,", &tables));
+        let output = self.data.as_deref().map(claim).transpose()?;
         let plan = Plan::new(study, &Registry::built_in())?;
         let (replicate, outcome) = plan.replay(&self.setting, &self.method, self.replicate)?;
-        if let Some(path) = &self.data {
+        if let Some(output) = output {
             let (x, y) = (replicate.sample.x.view(), &replicate.sample.y);
-            Output::claim(path, Replace::Starting("x1,"))?.write(|file| write_data(x, y, file))?;
+            output.write(|file| write_data(x, y, file))?;
         }
 
         let mut text = format!(

@@ -190,8 +190,16 @@ pub fn combine(vectors: &[impl AsRef<[f32]>], weights: &[f32], length: usize) ->
     sum
 }
 
-/// The place of the first value at least this far from zero.
-pub fn first_reaching(values: &[f32], bar: f32) -> Option<usize> {
+/// Visits each place whose value is at least `bar` from zero. A visit may raise the bar.
+pub fn visit_reaching(values: &[f32], bar: &mut f32, mut visit: impl FnMut(usize, &mut f32)) {
+    let mut next = 0;
+    while let Some(skipped) = first_reaching(&values[next..], *bar) {
+        visit(next + skipped, bar);
+        next += skipped + 1;
+    }
+}
+
+fn first_reaching(values: &[f32], bar: f32) -> Option<usize> {
     let skipped = vectorized(
         #[inline(always)]
         || {

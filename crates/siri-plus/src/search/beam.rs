@@ -13,7 +13,7 @@ use super::path::without;
 use crate::evidence::Battery;
 use crate::numeric::rounded::Panel;
 use crate::numeric::scores::decoded;
-use crate::numeric::vector::{add_scaled, apply, first_reaching, update};
+use crate::numeric::vector::{add_scaled, apply, update, visit_reaching};
 use crate::problem::Problem;
 use crate::tuning::{
     BEAM_BRANCHES, BEAM_WIDTH, FIRST_BEAM_WIDTH, LEAST_NEW_SHARE, PROPOSALS, REVISED_SETS, SPANNED,
@@ -146,17 +146,15 @@ fn extensions(
         &left,
         |c, left| if left > LEAST_NEW_SHARE { c * c / left } else { 0.0 },
     );
-    let (mut best, mut bar) = (Vec::<(f32, usize)>::new(), 0.0);
-    let mut next = 0;
-    while let Some(column) = first_reaching(&with_probe[next..], bar).map(|place| next + place) {
+    let mut best = Vec::<(f32, usize)>::new();
+    visit_reaching(&with_probe, &mut 0.0, |column, bar| {
         let gain = with_probe[column];
-        if gain > bar && !set.contains(&column) {
+        if gain > *bar && !set.contains(&column) {
             best.insert(best.partition_point(|other| other.0 >= gain), (gain, column));
             best.truncate(count);
-            bar = best.get(count - 1).map_or(0.0, |last| last.0);
+            *bar = best.get(count - 1).map_or(0.0, |last| last.0);
         }
-        next = column + 1;
-    }
+    });
     let longer = |(gain, column): (f32, usize)| Set {
         columns: [set, &[column]].concat(),
         unexplained: (unexplained - gain).max(SPANNED),

@@ -8,7 +8,7 @@ use siri_math::panels::LANES;
 use super::groups::{BUDGET_UNIT, Cost, FullBudget, Group};
 use crate::evidence::Battery;
 use crate::numeric::rounded::{Panel, Vectors};
-use crate::numeric::vector::{first_reaching, product};
+use crate::numeric::vector::{product, visit_reaching};
 use crate::problem::Problem;
 use crate::tuning::{
     ANCHORED_FINALISTS, GROUP_FINALISTS, MOST_SEARCHED_RESIDUALS, PRODUCT_SPEED, SHORTLISTED_PAIRS,
@@ -193,16 +193,15 @@ fn largest(
         let own = panels.iter().enumerate().skip(list).step_by(lists);
         for (k, panel) in own.take_while(|_| !problem.watch.is_cancelled()) {
             let count = if triangular { (k + 1) * LANES } else { usize::MAX };
-            let (products, mut next) = (panel.products(vectors, count).into_flattened(), 0);
-            while let Some(at) = first_reaching(&products[next..], bar).map(|place| next + place) {
+            let products = panel.products(vectors, count).into_flattened();
+            visit_reaching(&products, &mut bar, |at, bar| {
                 let (a, b) = (at / LANES, k * LANES + at % LANES);
                 found.extend(allowed(a, b).then(|| (products[at].abs(), a, b)));
                 if found.len() == 2 * kept {
                     keep_best(&mut found);
-                    bar = found[kept - 1].0;
+                    *bar = found[kept - 1].0;
                 }
-                next = at + 1;
-            }
+            });
         }
         found
     });

@@ -1,9 +1,11 @@
 //! The files of one table, read and stacked.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use ndarray::{Array2, Axis};
 use siri_datagen::ResponseKind;
+use siri_math::words::{Advice, respell};
 use siri_table::{Missing, Options, ResponseColumn, Values};
 
 use super::keys::{DataFile, Recipe, Truth};
@@ -205,12 +207,19 @@ fn recode<'a>(
 
 /// A reader's notice, with its advice as a scenario's key. Advice that has no key is left off.
 fn with_keys(notice: &siri_table::Notice) -> String {
-    let text = notice.to_string().replace("option `response`", "option `target`");
-    let Some((fact, advice)) = text.rsplit_once("; ") else { return text };
-    let option = advice.split_once("option `").and_then(|parts| parts.1.split(['`', '=']).next());
-    match option.is_none_or(|name| super::keys::KEYS.contains(&name)) {
-        true => text.replace("option `", "key `"),
-        false => fact.into(),
+    let has_keys = Cell::new(true);
+    let text = respell(&notice.to_string(), |advice| {
+        let (name, value) = match advice {
+            Advice::Option("response", value) => ("target", value),
+            Advice::Option(name, value) => (name, value),
+            Advice::Parameter(name, value) => (name, Some(value)),
+        };
+        has_keys.set(has_keys.get() && super::keys::KEYS.contains(&name));
+        format!("key `{name}{}`", value.map(|value| format!("={value}")).unwrap_or_default())
+    });
+    match text.rsplit_once("; ") {
+        Some((fact, _)) if !has_keys.get() => fact.into(),
+        _ => text,
     }
 }
 
