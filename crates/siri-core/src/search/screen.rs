@@ -74,13 +74,14 @@ impl<'a> Screens<'a> {
         let whole =
             self.evidence.as_ref().map(|evidence| &evidence.pool).filter(|pool| pool.is_whole());
         let is_plain = whole.is_none();
-        let scans = match whole {
+        let scans: Vec<_> = match whole {
             Some(pool) => new.iter().map(|set| pool.second_order(set)).collect(),
             None => self.scanner.scan(&new),
         };
-        for (given, mut statistics) in new.into_iter().zip(scans) {
-            let mut leaders = top(&statistics, self.kept);
-            if is_plain && self.scanner.has_rare_values(&leaders) {
+        let leaders = Vec::from_iter(scans.iter().map(|statistics| top(statistics, self.kept)));
+        let has_rare = is_plain && self.scanner.has_rare_values(&self.unexamined(&leaders));
+        for ((given, mut statistics), mut leaders) in new.into_iter().zip(scans).zip(leaders) {
+            if has_rare {
                 let rare = self.rare.get_or_insert_with(|| self.scanner.rare_columns());
                 self.scanner.discount_rare_values(rare, given, &mut statistics);
                 leaders = top(&statistics, self.kept);
@@ -95,6 +96,16 @@ impl<'a> Screens<'a> {
                 unusable: unusable.collect(),
             });
         }
+    }
+
+    /// Each of these leaders once, less those that are known to have no rare values.
+    fn unexamined(&self, leaders: &[Vec<usize>]) -> Vec<usize> {
+        let mut is_seen = vec![false; self.scanner.x.ncols()];
+        if self.rare.is_none() {
+            self.screens.iter().flat_map(|screen| &screen.leaders).for_each(|&j| is_seen[j] = true);
+        }
+        let all = leaders.iter().flatten().copied();
+        all.filter(|&column| !std::mem::replace(&mut is_seen[column], true)).collect()
     }
 
     fn screen(&self, set: &[usize]) -> &Screen {

@@ -1,5 +1,6 @@
 //! The order in which a sweep reads rows: band by band, and within a band slice by slice.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use ndarray::{ArrayView2, Axis};
@@ -50,8 +51,15 @@ pub struct Given {
 pub struct AlignedTile(Tile);
 
 impl AlignedTile {
-    pub fn new() -> Self {
-        Self([[0.0; TILE_WIDTH]; TILE_ROWS])
+    /// Lends this thread's tile, with whatever it last held: clearing one costs as much as a
+    /// small sweep.
+    pub fn lend<T>(work: impl FnOnce(&mut Self) -> T) -> T {
+        thread_local!(static SPARE: Cell<Option<Box<AlignedTile>>> = const { Cell::new(None) });
+        let cleared = || Box::new(Self([[0.0; TILE_WIDTH]; TILE_ROWS]));
+        let mut tile = SPARE.take().unwrap_or_else(cleared);
+        let outcome = work(&mut tile);
+        SPARE.set(Some(tile));
+        outcome
     }
 }
 
@@ -146,7 +154,9 @@ impl<'a> Plan<'a> {
         };
         for group in variables.chunks(TILE_WIDTH) {
             let columns = std::array::from_fn(|lane| group[lane.min(group.len() - 1)]);
-            let (centred, means) = self.instructions.dispatch(Centring { plan: self, columns });
+            let (centred, means) = AlignedTile::lend(|tile| {
+                self.instructions.dispatch(Centring { plan: self, columns, tile })
+            });
             given.centred.push(centred);
             given
                 .means
@@ -159,6 +169,7 @@ impl<'a> Plan<'a> {
 struct Centring<'p, 'a> {
     plan: &'p Plan<'a>,
     columns: [usize; TILE_WIDTH],
+    tile: &'p mut AlignedTile,
 }
 
 impl WithSimd for Centring<'_, '_> {
@@ -170,9 +181,9 @@ impl WithSimd for Centring<'_, '_> {
         let plan = self.plan;
         let zeros = |count| vec![[0.0; TILE_WIDTH]; count];
         let (mut origins, mut means) = (zeros(plan.sizes.len()), zeros(plan.sizes.len()));
-        let (mut centred, mut tile) = (zeros(plan.rows.len()), AlignedTile::new());
+        let mut centred = zeros(plan.rows.len());
         for (band, runs) in plan.bands().enumerate() {
-            let (values, _) = plan.fill(&mut tile, &self.columns, band);
+            let (values, _) = plan.fill(self.tile, &self.columns, band);
             for run in runs.iter().filter(|run| !run.rows.is_empty()) {
                 if run.opens_slice {
                     origins[run.slice] = values[run.in_tile];

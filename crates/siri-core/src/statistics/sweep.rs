@@ -50,7 +50,10 @@ pub fn sweep<T: Send>(
     let width = cached.min(share).max(1).next_multiple_of(LANES);
     let block = |index: usize| {
         let places = index * width..count.min((index + 1) * width);
-        finish(scanner.instructions.dispatch(Block { shared: &shared, places }))
+        let shared = &shared;
+        finish(AlignedTile::lend(|tile| {
+            scanner.instructions.dispatch(Block { shared, places, tile })
+        }))
     };
     siri_math::parallel::map(count.div_ceil(width), parallel, block)
 }
@@ -67,6 +70,7 @@ struct Shared<'a, 'c> {
 struct Block<'s, 'a, 'c> {
     shared: &'s Shared<'a, 'c>,
     places: Range<usize>,
+    tile: &'s mut AlignedTile,
 }
 
 impl Block<'_, '_, '_> {
@@ -102,11 +106,10 @@ impl WithSimd for Block<'_, '_, '_> {
                 sums.add(simd, InPlace { values, starts, columns: in_place }, run, 0);
             }
         }
-        let mut tile = AlignedTile::new();
         for first in (in_place..width).step_by(TILE_WIDTH) {
             let columns = self.columns(first);
             for (band, runs) in plan.bands().enumerate() {
-                let (values, ahead) = plan.fill(&mut tile, &columns, band);
+                let (values, ahead) = plan.fill(self.tile, &columns, band);
                 for run in runs {
                     let rows = &values[run.in_tile..][..run.rows.len()];
                     let ahead = ahead.wrapping_add(run.in_tile * TILE_WIDTH / 2);
