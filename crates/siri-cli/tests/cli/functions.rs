@@ -271,6 +271,16 @@ fn without_its_interpreter_a_peer_is_left_out_and_a_function_says_what_to_set() 
 }
 
 #[test]
+fn a_shim_that_finds_no_interpreter_gets_the_same_advice() {
+    let [sandbox, _] = both(1, "", ["", ""], ["pass", ""]);
+    // Written by another process, since a file that this one has held open may refuse to run.
+    let make = "printf '#!/bin/sh\\nexit 127\\n' >shim && chmod +x shim";
+    let ended = sandbox.shell(&format!("{make}; export SIRI_PYTHON=./shim; siri {RUN}")).output();
+    let said = String::from_utf8(ended.unwrap().stderr).unwrap();
+    assert!(said.contains("127") && said.contains("set SIRI_PYTHON"), "{said}");
+}
+
+#[test]
 fn a_function_that_is_named_wrongly_is_refused_at_its_line() {
     for (keys, words) in [
         ("python = 'study.toml'", "as in \"methods.py:fit\""),

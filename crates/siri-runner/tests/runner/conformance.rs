@@ -110,7 +110,11 @@ fn print_every_fit() {
 #[test]
 fn every_instruction_set_and_number_of_threads_gives_the_same_bytes() {
     let fits = |set: &str, threads: usize| {
-        let mut this_program = Command::new(std::env::current_exe().unwrap());
+        // A program for another processor needs its emulator named.
+        let runner = std::env::var_os("SIRI_TEST_RUNNER").filter(|_| cfg!(unix));
+        let mut words = runner.into_iter().chain([std::env::current_exe().unwrap().into()]);
+        let mut this_program = Command::new(words.next().unwrap());
+        this_program.args(words);
         this_program.args(["print_every_fit", "--ignored", "--nocapture"]);
         this_program.env("SIRI_SIMD", set).env("RAYON_NUM_THREADS", threads.to_string());
         let output = this_program.output().unwrap();
