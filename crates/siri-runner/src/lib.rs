@@ -49,56 +49,35 @@
 //! # Ok::<(), siri_runner::Error>(())
 //! ```
 
-mod attempts;
 mod classes;
 mod compare;
 mod error;
-mod estimate;
 mod external;
 mod files;
 mod gate;
-mod measurement;
-mod memory;
-mod merge;
 mod metric;
-pub mod paper;
-mod plan;
-mod published;
-mod record;
 mod registry;
-mod relocate;
-mod replicate;
 mod results;
-mod ridge;
 mod run;
-mod shard;
+mod score;
 mod store;
 mod study;
-mod summary;
-mod test_scores;
-mod troubles;
 
 pub use compare::{Comparison, Difference, TimeRatio};
 pub use error::Error;
-pub use estimate::Estimate;
-pub use external::write_data;
+pub use external::{Command, Environment, Generator, Language, write_data};
 pub use gate::{Fault, GateReport, Movement, Tolerances, check, check_within};
-pub use memory::memory_limit;
-pub use merge::{Merged, merge};
 pub use metric::{Direction, Metric};
-pub use plan::Plan;
-pub use published::{Published, Verdict};
-pub use record::Record;
 pub use registry::Registry;
-pub use replicate::Replicate;
-pub use results::Results;
-pub use shard::Shard;
+pub use results::{
+    Failure, FirstTries, Machine, Manifest, Program, Provenance, Published, Results, SummaryRow,
+    Verdict, WarningCount, summary_objects, write_csv,
+};
+pub use run::{Estimate, Plan, memory_limit};
+pub use score::{Record, Replicate, TestScores};
 pub use siri_methods::{Configured, MethodKind, Parameters, show_value};
-pub use store::{Environment, Machine, Manifest, Program, Provenance, Resumption, Store};
+pub use store::{Merged, Resumption, Store, merge};
 pub use study::{
-    Command, Generator, Language, RealData, Setting, Study, StudyFile, Variant, built_in_scenarios,
+    RealData, Setting, Shard, Study, StudyFile, Variant, built_in_scenarios, paper,
     parse_assignment,
 };
-pub use summary::{SummaryRow, summary_objects, write_csv};
-pub use test_scores::TestScores;
-pub use troubles::{Failure, FirstTries, WarningCount};

@@ -5,17 +5,23 @@ use siri_methods::{Catalogue, Configured, MethodKind, Parameters};
 
 use crate::Error;
 
-/// The methods that a study can name.
+/// The methods that a study can name: a [`Catalogue`] whose errors are this crate's.
 #[derive(Clone, Debug)]
-pub struct Registry(Catalogue);
+pub struct Registry(pub(crate) Catalogue);
+
+impl From<Catalogue> for Registry {
+    fn from(catalogue: Catalogue) -> Self {
+        Self(catalogue)
+    }
+}
 
 impl Registry {
-    /// The methods that ship with siri.
+    /// See [`Catalogue::built_in`].
     pub fn built_in() -> Self {
         Self(Catalogue::built_in())
     }
 
-    /// Adds a method with these default parameters, in place of any with the same id.
+    /// See [`Catalogue::add`].
     pub fn add<M: Configurable>(
         &mut self,
         id: &str,
@@ -25,17 +31,17 @@ impl Registry {
         self.0.add(id, summary, defaults)
     }
 
-    /// Every method, in the order added.
+    /// See [`Catalogue::kinds`].
     pub fn kinds(&self) -> &[MethodKind] {
         self.0.kinds()
     }
 
-    /// The method with this id.
+    /// See [`Catalogue::kind`].
     pub fn kind(&self, id: &str) -> Result<&MethodKind, Error> {
         self.0.kind(id).map_err(|fault| Error::Request(fault.problem))
     }
 
-    /// The method with this id, with some parameters changed from their defaults.
+    /// See [`Catalogue::configure`].
     pub fn configure(&self, id: &str, changes: &Parameters) -> Result<Configured, Error> {
         self.0.configure(id, changes).map_err(|fault| Error::Request(fault.problem))
     }

@@ -5,6 +5,7 @@ use std::sync::atomic::AtomicBool;
 
 use ndarray::{Array2, Axis, ShapeBuilder, s};
 use rand::seq::index;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 use siri_datagen::{Definition, Error, ResponseKind, Sample, Scenario, Source, TestRows};
 use siri_math::seed;
@@ -12,7 +13,27 @@ use siri_math::seed;
 use super::reply::Columns;
 use super::worker::{Reply, Worker};
 use super::workers::{Workers, small_seed};
-use crate::Generator;
+use crate::{Command, Parameters};
+
+/// A function that is called as `draw(n, p, **constants)`, and returns `X`, `y` and `relevant`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Generator {
+    /// The function.
+    pub command: Command,
+    /// Its further arguments.
+    pub constants: Parameters,
+}
+
+impl Generator {
+    /// The call, as in `draw.py:sparse(n, p, s=5)`.
+    pub fn describe(&self) -> String {
+        let mut constants =
+            Vec::from_iter(self.constants.iter().map(|(name, value)| format!(", {name}={value}")));
+        constants.sort();
+        format!("{}(n, p{})", self.command.arguments.concat(), constants.concat())
+    }
+}
 
 /// A generator, with the workers that call it.
 #[derive(Clone, Debug)]

@@ -76,7 +76,7 @@ impl Language {
     }
 
     /// Those of the packages that are installed, or none if the interpreter is not.
-    pub(super) fn installed<'a>(self, packages: &[&'a str]) -> Vec<&'a str> {
+    pub(crate) fn installed<'a>(self, packages: &[&'a str]) -> Vec<&'a str> {
         let names = Value::from(packages);
         let arguments = match self {
             Self::Python => {

@@ -1,5 +1,6 @@
 //! Methods and generators in other processes: any program, or a function in Python or R.
 
+mod command;
 mod drawing;
 mod function;
 mod group;
@@ -14,7 +15,9 @@ mod workers;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+pub use command::{Command, Environment, Language};
 pub(crate) use drawing::Drawing;
+pub use drawing::Generator;
 use ndarray::ArrayView2;
 use patience::Patience;
 pub(crate) use patience::TIMED_OUT;
@@ -24,8 +27,8 @@ use siri_core::{Context, Data, Fit, Response};
 pub(crate) use workers::Workers;
 use workers::small_seed;
 
+use crate::Parameters;
 use crate::files::Watch;
-use crate::{Command, Environment, Language, Parameters, Variant};
 
 pub(crate) struct External {
     command: Command,
@@ -116,27 +119,4 @@ impl External {
             Runner::Function(workers) => workers.rest(),
         }
     }
-}
-
-/// Removes the peers whose packages are not installed, and says what each needs.
-pub(crate) fn remove_absent_peers(methods: &mut Vec<Variant>) -> Vec<String> {
-    let mut notes = Vec::new();
-    for language in [Language::Python, Language::R] {
-        let peer = |method: &Variant| {
-            method.command.as_ref().filter(|command| command.language == Some(language))?.carried()
-        };
-        let wanted: Vec<&str> = methods.iter().filter_map(peer).map(|peer| peer.package).collect();
-        if wanted.is_empty() {
-            continue;
-        }
-        let installed = language.installed(&wanted);
-        methods.retain(|method| {
-            let absent = peer(method).filter(|peer| !installed.contains(&peer.package));
-            notes.extend(absent.map(|peer| {
-                format!("{} is left out, since it needs {}", method.label, peer.needs)
-            }));
-            absent.is_none()
-        });
-    }
-    notes
 }

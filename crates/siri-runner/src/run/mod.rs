@@ -1,6 +1,9 @@
 //! Running a plan: check what is stored, compute what is missing, and check again.
 
+mod estimate;
+mod memory;
 mod pass;
+mod plan;
 mod probation;
 mod repeat;
 mod threads;
@@ -8,12 +11,15 @@ mod verify;
 
 use std::path::Path;
 
+pub use estimate::Estimate;
+pub use memory::memory_limit;
 use pass::{Pass, Passed};
+pub use plan::Plan;
 use repeat::Repeated;
 
 use crate::results::Placed;
 use crate::store::Differences;
-use crate::{Error, Manifest, Plan, Results, Resumption, Shard, Store};
+use crate::{Error, Manifest, Results, Resumption, Shard, Store};
 
 impl Plan {
     /// Opens a folder for this plan. Besides what [`Store::open_with`] checks, it draws one

@@ -3,7 +3,7 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use crate::troubles::kind_of;
+use crate::results::kind_of;
 
 /// Enough that a method which fails half the time is all but never stopped.
 pub const FIRST_FITS: usize = 20;

@@ -4,8 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use super::manifest;
 use crate::Error;
+use crate::results::KIND;
 
 pub const MANIFEST: &str = "manifest.json";
 pub const JOURNAL: &str = "replicates.jsonl";
@@ -21,7 +21,7 @@ pub const OWN_FILES: [&str; 5] = [SUMMARY, TIMING, REPORT, JOURNAL, MANIFEST];
 
 /// Refuses a folder where one of our file names belongs to something else.
 pub fn check_ownership(folder: &Path) -> Result<(), Error> {
-    let marker = manifest::KIND.as_bytes();
+    let marker = KIND.as_bytes();
     let manifest = fs::read(folder.join(MANIFEST)).unwrap_or_default();
     let ours = manifest.windows(marker.len()).any(|window| window == marker)
         || folder.join(LOCK).exists() && folder.join(MANIFEST).exists();

@@ -6,9 +6,8 @@ use std::path::Path;
 
 use super::folder::{JOURNAL, MANIFEST};
 use super::journal;
-use super::manifest::Manifest;
 use super::resume::Resumption;
-use crate::{Error, Results};
+use crate::{Error, Manifest, Results};
 
 impl Results {
     /// Reads a results folder. It may be unfinished, or in use.

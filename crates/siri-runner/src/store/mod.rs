@@ -6,8 +6,7 @@ mod folder;
 mod journal;
 mod load;
 mod lock;
-mod manifest;
-mod provenance;
+mod merge;
 mod resume;
 
 use std::fs::{self, File};
@@ -18,13 +17,12 @@ pub(crate) use conflict::Differences;
 use folder::{JOURNAL, MANIFEST, OWN_FILES, REPORT, SUMMARY, TIMING, remove, replace};
 use journal::Journal;
 use lock::Lock;
-pub use manifest::Manifest;
-pub use provenance::{Environment, Machine, Program, Provenance};
+pub use merge::{Merged, merge};
 pub use resume::Resumption;
-pub(crate) use resume::Terms;
+use resume::Terms;
 
 use crate::results::Placed;
-use crate::{Error, Results, Shard, write_csv};
+use crate::{Error, Manifest, Results, Shard, write_csv};
 
 /// A results folder, open for writing. No other run can open it meanwhile.
 pub struct Store {

@@ -4,9 +4,8 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::changes::{self, DATA_CHANGED};
 use super::conflict::Differences;
-use super::manifest::Manifest;
 use crate::error::unknown;
-use crate::{Error, Results, Setting, Study, Variant};
+use crate::{Error, Manifest, Results, Setting, Study, Variant};
 
 /// What a run does with the results that its folder holds. By default it keeps them all, and
 /// computes what is missing. A method is named by its label, or else by its name or id.

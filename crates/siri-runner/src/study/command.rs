@@ -1,65 +1,18 @@
-//! A program, or a function in Python or R, as a study file names it.
+//! The keys of a program, or of a function in Python or R.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
-use siri_peers::{PEERS, Peer};
+use siri_peers::PEERS;
 
 use super::document::folder_of;
 use super::grid::Point;
-use crate::Parameters;
 use crate::error::{KeyFault, unknown};
 use crate::files::{self, fingerprint};
+use crate::{Command, Language, Parameters};
 
-const DEFAULT_TIMEOUT: f64 = 600.0;
 /// Thirty days.
 const MAX_TIMEOUT: f64 = 2_592_000.0;
-
-/// The language of a function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Language {
-    /// Columns count from 0.
-    Python,
-    /// Columns count from 1.
-    R,
-}
-
-/// A program, or a function in another language.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Command {
-    /// The program and its arguments or, for a function, `file:name` alone.
-    pub arguments: Vec<String>,
-    /// Where it runs: the folder of the study file. A peer has none.
-    pub folder: PathBuf,
-    /// The seconds that one fit may take.
-    pub timeout: f64,
-    /// A hash of each file that the arguments or `depends` name, so that an edit counts as a change.
-    pub files: BTreeMap<String, String>,
-    /// The function's language, unless this is a program.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub language: Option<Language>,
-    /// The name of the function, if it is one that siri carries.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub peer: Option<String>,
-    /// Patterns of more files to hash.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub depends: Vec<String>,
-    /// Patterns of files that it writes, which are never hashed.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub outputs: Vec<String>,
-    /// Whether the same data and seed give the same result.
-    #[serde(default = "yes")]
-    pub repeatable: bool,
-}
-
-fn yes() -> bool {
-    true
-}
 
 impl Command {
     pub(super) const KEYS: [&str; 4] = ["timeout", "depends", "outputs", "repeatable"];
@@ -86,7 +39,7 @@ impl Command {
     }
 
     fn with_keys(mut self, point: &mut Point) -> Result<Self, KeyFault> {
-        self.timeout = point.take("timeout")?.unwrap_or(DEFAULT_TIMEOUT);
+        self.timeout = point.take("timeout")?.unwrap_or(self.timeout);
         siri_core::Error::check_range("timeout", self.timeout, 0.001..=MAX_TIMEOUT)
             .map_err(|error| KeyFault::new("timeout", format!("{error} seconds")))?;
         if self.peer.is_none() {
@@ -99,12 +52,6 @@ impl Command {
             return Err(KeyFault::new(key, format!("a `peer` has no files, so leave `{key}` out")));
         }
         Ok(self)
-    }
-
-    fn new(arguments: Vec<String>, folder: PathBuf, language: Option<Language>) -> Self {
-        let (files, peer, depends, outputs) = Default::default();
-        let (timeout, repeatable) = (DEFAULT_TIMEOUT, true);
-        Self { arguments, folder, timeout, files, language, peer, depends, outputs, repeatable }
     }
 
     fn program(arguments: Vec<String>, folder: PathBuf) -> Result<Self, KeyFault> {
@@ -143,30 +90,6 @@ impl Command {
             files: [(peer.file.into(), hash)].into(),
             ..Self::new(vec![format!("{}:select", peer.file)], PathBuf::new(), Some(language))
         })
-    }
-
-    /// The file and the name of the function, unless this is a program.
-    pub(crate) fn function(&self) -> Option<(&str, &str)> {
-        let (file, name) = self.language.and(self.arguments.first())?.rsplit_once(':')?;
-        (!file.is_empty() && !name.is_empty() && !name.contains(['/', '\\']))
-            .then_some((file, name))
-    }
-
-    /// The carried function that this is, if it is one.
-    pub(crate) fn carried(&self) -> Option<&'static Peer> {
-        PEERS.iter().find(|peer| Some(peer.name) == self.peer.as_deref())
-    }
-
-    /// The files among the arguments after the first, which is the script, less those of `depends`.
-    pub(crate) fn operands(&self) -> Vec<&String> {
-        let is_listed =
-            |file: &str| self.depends.iter().any(|pattern| files::covers(pattern, file));
-        let named = self.arguments.iter().filter(|argument| self.files.contains_key(*argument));
-        named.skip(1).filter(|file| !is_listed(file)).collect()
-    }
-
-    pub(crate) fn is_output(&self, file: &str) -> bool {
-        self.outputs.iter().any(|pattern| files::covers(pattern, file))
     }
 
     fn hash_files(&self) -> Result<files::Hashes, KeyFault> {

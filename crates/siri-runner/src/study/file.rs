@@ -6,14 +6,13 @@ use std::path::{Path, PathBuf};
 use siri_scenarios::{STUDIES, STUDIES_OF_DATA};
 
 use super::document::{Document, Section, folder_of};
-use super::generated::Generator;
 use super::grid::{Point, points};
 use super::limits::{MAX_BYTES, MAX_SETTINGS};
 use super::paths::{Folders, default_data_dir};
 use super::setting::built_in_scenarios;
 use super::{Setting, Study};
 use crate::error::unknown;
-use crate::{Error, Parameters, Registry};
+use crate::{Error, Generator, Parameters, Registry};
 
 /// A study file that is not yet resolved.
 #[derive(Clone, Debug)]

@@ -2,13 +2,11 @@
 
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
 use siri_datagen::Definition;
 
-use super::command::Command;
 use super::grid::Point;
-use crate::Parameters;
 use crate::error::{KeyFault, unknown};
+use crate::{Command, Generator, Parameters};
 
 const KEYS: [&str; 13] = [
     "name",
@@ -25,16 +23,6 @@ const KEYS: [&str; 13] = [
     "depends",
     "outputs",
 ];
-
-/// A function that is called as `draw(n, p, **constants)`, and returns `X`, `y` and `relevant`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Generator {
-    /// The function.
-    pub command: Command,
-    /// Its further arguments.
-    pub constants: Parameters,
-}
 
 impl Generator {
     /// The name of a section's function, if it has one. A formula may have a constant called `r`.
@@ -73,13 +61,5 @@ impl Generator {
             |(name, value): (&String, &serde_json::Value)| Some((name.clone(), value.as_f64()?));
         definition.constants = constants.iter().filter_map(number).collect();
         Ok((Self { command, constants }, definition))
-    }
-
-    /// The call, as in `draw.py:sparse(n, p, s=5)`.
-    pub fn describe(&self) -> String {
-        let mut constants =
-            Vec::from_iter(self.constants.iter().map(|(name, value)| format!(", {name}={value}")));
-        constants.sort();
-        format!("{}(n, p{})", self.command.arguments.concat(), constants.concat())
     }
 }

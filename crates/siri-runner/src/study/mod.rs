@@ -6,9 +6,12 @@ mod file;
 mod generated;
 mod grid;
 mod limits;
+pub mod paper;
 mod paths;
 mod real;
+mod relocate;
 mod setting;
+mod shard;
 mod simulated;
 mod variant;
 
@@ -17,17 +20,15 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-pub use command::{Command, Language};
 pub use document::parse_assignment;
 use document::{Document, Section};
 pub use file::StudyFile;
-pub use generated::Generator;
 use grid::{Point, resolve_all};
 use limits::{MAX_FITS, MAX_METHODS, MAX_SETTINGS, check_replicates};
 use paths::Folders;
-pub(crate) use paths::default_data_dir;
 pub use real::RealData;
 pub use setting::{Setting, built_in_scenarios};
+pub use shard::Shard;
 pub use variant::Variant;
 
 use crate::error::{KeyFault, unknown};

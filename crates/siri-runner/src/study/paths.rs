@@ -13,7 +13,7 @@ pub(super) struct Folders {
 }
 
 /// The folder that `SIRI_DATA_DIR` names.
-pub(crate) fn default_data_dir() -> Option<PathBuf> {
+pub(super) fn default_data_dir() -> Option<PathBuf> {
     std::path::absolute(std::env::var_os("SIRI_DATA_DIR")?).ok()
 }
 

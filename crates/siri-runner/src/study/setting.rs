@@ -8,7 +8,6 @@ use serde_json::{Value, json};
 use siri_datagen::{Definition, Scenario, Support};
 
 use super::document::{Document, Section, folder_of, misplaced_hint};
-use super::generated::Generator;
 use super::grid::{Point, resolve_all};
 use super::limits::MAX_SETTINGS;
 use super::paths::{Folders, changed};
@@ -16,7 +15,7 @@ use super::real::{self, RealData};
 use super::simulated;
 use crate::error::{KeyFault, unknown};
 use crate::external::Drawing;
-use crate::{Error, Parameters};
+use crate::{Error, Generator, Parameters};
 
 /// The keys of a scenario of either kind.
 const KEYS: [&str; 3] = ["name", "vary", "screen_size"];

@@ -4,13 +4,12 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::command::Command;
 use super::document::misplaced_hint;
 use super::grid::Point;
 use super::limits::check_replicates;
 use super::setting::Setting;
 use crate::error::{KeyFault, unknown};
-use crate::{Error, Parameters, Registry};
+use crate::{Command, Error, Parameters, Registry};
 
 const KINDS: [&str; 5] = ["id", "command", "python", "r", "peer"];
 
@@ -102,7 +101,7 @@ impl Variant {
 
 /// Every parameter of a registered method.
 fn configure(id: &str, point: &Point, registry: &Registry) -> Result<Parameters, KeyFault> {
-    let kind = registry.kind(id).map_err(|error| KeyFault::new("id", error.to_string()))?;
+    let kind = registry.0.kind(id)?;
     let configured = kind.configure(&point.values).map_err(|fault| match fault.key.as_str() {
         key if key != "id" && KINDS.contains(&key) => KeyFault::new(
             key,

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 use siri_core::{Fit, Response};
 
+use super::{Replicate, ridge};
 use crate::classes::codes_like;
-use crate::{Replicate, ridge};
 
 /// A fit's errors on the test rows.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

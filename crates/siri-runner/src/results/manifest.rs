@@ -9,7 +9,7 @@ use super::provenance::{Machine, Program, Provenance};
 use crate::{Error, Setting, Shard, Study, Variant};
 
 /// Marks a manifest as ours, so that another tool's file of the same name is never touched.
-pub(super) const KIND: &str = "siri-results";
+pub(crate) const KIND: &str = "siri-results";
 const FORMAT_VERSION: u64 = 2;
 
 /// The description of a results folder.
@@ -79,7 +79,7 @@ impl Manifest {
         Self { format_version: FORMAT_VERSION, ..self }
     }
 
-    pub(super) fn parse(bytes: &[u8], file: &Path) -> Result<Self, Error> {
+    pub(crate) fn parse(bytes: &[u8], file: &Path) -> Result<Self, Error> {
         #[derive(Deserialize)]
         struct Header {
             kind: Option<String>,

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf, absolute};
 
+use super::paths::default_data_dir;
 use crate::files::fingerprint;
-use crate::study::default_data_dir;
 use crate::{Command, Error, RealData, Setting, Study};
 
 impl Study {

@@ -1,13 +1,12 @@
 //! What made a method's records.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
 use crate::files::fingerprint;
+use crate::{Environment, Error};
 
 /// What made the records of one method, beyond what its definition says.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -28,41 +27,11 @@ pub struct Provenance {
     pub stopped: Option<String>,
 }
 
-/// What a function in Python or R loaded as it ran.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Environment {
-    /// A hash of each of the user's own files, by its path from the study's folder.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub files: BTreeMap<String, String>,
-    /// The version of the language and of each package.
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    pub packages: BTreeMap<String, String>,
-}
-
 impl Provenance {
     pub(super) fn new(program: &Program, machine: &Machine) -> Self {
         let (program, machine, environment) =
             (program.clone(), machine.clone(), Environment::default());
         Self { program, machine, environment, unrepeatable: false, stopped: None }
-    }
-}
-
-impl Environment {
-    /// Adds what is new in `now`, and says where the two disagree.
-    pub(crate) fn absorb(&mut self, now: &Self) -> Vec<String> {
-        let mut differences = Vec::new();
-        for (what, known, now) in
-            [("hash", &mut self.files, &now.files), ("version", &mut self.packages, &now.packages)]
-        {
-            for (name, new) in now {
-                let old = known.entry(name.clone()).or_insert_with(|| new.clone());
-                if old != new {
-                    differences.push(format!("the {what} of {name} was {old}, and is now {new}"));
-                }
-            }
-        }
-        differences
     }
 }
 

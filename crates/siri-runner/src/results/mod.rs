@@ -1,9 +1,24 @@
-//! The records of a study, in memory.
+//! The records of a study in memory, what made them, and their summaries.
+
+mod manifest;
+mod measurement;
+mod provenance;
+mod published;
+mod summary;
+mod troubles;
 
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::{Manifest, Program, Provenance, Record, Setting, Shard, Study, Variant};
+pub(crate) use manifest::KIND;
+pub use manifest::Manifest;
+pub use provenance::{Machine, Program, Provenance};
+pub use published::{Published, Verdict};
+pub use summary::{SummaryRow, summary_objects, write_csv};
+pub(crate) use troubles::kind_of;
+pub use troubles::{Failure, FirstTries, WarningCount};
+
+use crate::{Record, Setting, Shard, Study, Variant};
 
 type Cell = BTreeMap<u64, Record>;
 

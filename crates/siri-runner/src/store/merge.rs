@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use crate::store::Terms;
+use super::resume::Terms;
 use crate::{Error, Manifest, Results, Shard, Store, Study};
 
 /// The joined results, and what they lack.

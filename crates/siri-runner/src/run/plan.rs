@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use siri_core::{Context, Data, Fit, Method};
 use siri_datagen::Scenario;
 
-use crate::external::{Drawing, External, Workers, remove_absent_peers};
-use crate::{Configured, Error, Record, Registry, Replicate, Study};
+use crate::external::{Drawing, External, Workers};
+use crate::{Configured, Error, Language, Record, Registry, Replicate, Study, Variant};
 
 /// A study with its generators and methods built.
 pub struct Plan {
@@ -150,4 +150,27 @@ impl Method for Fitter {
                 .map_err(siri_core::Error::Failed),
         }
     }
+}
+
+/// Removes the peers whose packages are not installed, and says what each needs.
+fn remove_absent_peers(methods: &mut Vec<Variant>) -> Vec<String> {
+    let mut notes = Vec::new();
+    for language in [Language::Python, Language::R] {
+        let peer = |method: &Variant| {
+            method.command.as_ref().filter(|command| command.language == Some(language))?.carried()
+        };
+        let wanted: Vec<&str> = methods.iter().filter_map(peer).map(|peer| peer.package).collect();
+        if wanted.is_empty() {
+            continue;
+        }
+        let installed = language.installed(&wanted);
+        methods.retain(|method| {
+            let absent = peer(method).filter(|peer| !installed.contains(&peer.package));
+            notes.extend(absent.map(|peer| {
+                format!("{} is left out, since it needs {}", method.label, peer.needs)
+            }));
+            absent.is_none()
+        });
+    }
+    notes
 }

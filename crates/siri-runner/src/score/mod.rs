@@ -1,0 +1,10 @@
+//! One replicate, one fit to it, and the record that scores the fit.
+
+mod record;
+mod replicate;
+mod ridge;
+mod test_scores;
+
+pub use record::Record;
+pub use replicate::Replicate;
+pub use test_scores::TestScores;
