@@ -42,9 +42,16 @@ pub fn start(sandbox: &Sandbox, processes: usize) -> Child {
     child
 }
 
+/// A process that `nohup` started ignores SIGHUP, and so do all that it starts.
+fn ignores_hang_ups() -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:")).unwrap();
+    u64::from_str_radix(mask.trim(), 16).unwrap() & 1 == 1
+}
+
 #[test]
 fn no_signal_leaves_a_method_or_its_children_running() {
-    for name in ["TERM", "HUP", "KILL", "INT"] {
+    for name in ["TERM", "KILL", "INT"].into_iter().chain((!ignores_hang_ups()).then_some("HUP")) {
         let sandbox = scripted(2, FAMILY, "");
         let mut child = start(&sandbox, 3);
         signal(&child, name);

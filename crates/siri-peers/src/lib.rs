@@ -1,4 +1,4 @@
-//! The functions in this folder, carried in the program so that a study can name one from anywhere.
+//! The functions in `methods/`, carried in the program so that a study can name one from anywhere.
 
 /// A selector from another package, wrapped in a function called `select`.
 #[derive(Debug)]
@@ -21,7 +21,7 @@ macro_rules! peers {
         &[$(Peer {
             name: $name,
             file: $file,
-            source: include_str!($file),
+            source: include_str!(concat!("../methods/", $file)),
             package: $package,
             needs: $needs,
         }),*]
