@@ -49,6 +49,7 @@
 //! # Ok::<(), siri_runner::Error>(())
 //! ```
 
+mod claim;
 mod classes;
 mod compare;
 mod error;
@@ -63,6 +64,7 @@ mod score;
 mod store;
 mod study;
 
+pub use claim::{Bound, Claim};
 pub use compare::{Comparison, Difference, TimeRatio};
 pub use error::Error;
 pub use external::{Command, Environment, Generator, Language, write_data};
