@@ -1,4 +1,4 @@
-//! The commands, flags and output fields of release 0.1.0, on siri-compat's fixtures.
+//! The commands, flags and output fields of each release, on siri-compat's fixtures.
 
 use std::collections::BTreeSet;
 use std::fs;
@@ -54,9 +54,13 @@ fn fields(text: &str) -> BTreeSet<String> {
 
 #[test]
 fn released_commands_run_and_give_every_released_field() {
+    ["0.1.0", "2903437"].into_iter().for_each(run_commands);
+}
+
+fn run_commands(release: &str) {
     let sandbox = Sandbox::new();
     let fixtures =
-        Path::new(env!("CARGO_MANIFEST_DIR")).join("../siri-compat/tests/fixtures/0.1.0");
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("../siri-compat/tests/fixtures").join(release);
     copy_folder(&fixtures, &sandbox.path(""));
     let (mut step, mut found) = ("", BTreeSet::new());
     let script = sandbox.read("commands.txt");

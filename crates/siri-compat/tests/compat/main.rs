@@ -1,4 +1,4 @@
-//! A user's program and files from release 0.1.0. When one of these tests fails, mend the crate
+//! A user's programs and files from each release. When one of these tests fails, mend the crate
 //! that broke it: the tests and their fixtures only ever grow.
 
 mod api;
@@ -8,12 +8,15 @@ mod studies;
 
 use std::path::{Path, PathBuf};
 
-fn fixture(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/0.1.0").join(name)
+/// The folders of fixtures. A release that kept its version is named by its commit.
+const RELEASES: [&str; 2] = ["0.1.0", "2903437"];
+
+fn fixture(release: &str, name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(release).join(name)
 }
 
 /// The header and the rows of a CSV fixture.
-fn csv_fixture(name: &str) -> (csv::StringRecord, Vec<csv::StringRecord>) {
-    let mut reader = csv::Reader::from_path(fixture(name)).unwrap();
+fn csv_fixture(release: &str, name: &str) -> (csv::StringRecord, Vec<csv::StringRecord>) {
+    let mut reader = csv::Reader::from_path(fixture(release, name)).unwrap();
     (reader.headers().unwrap().clone(), reader.records().map(Result::unwrap).collect())
 }

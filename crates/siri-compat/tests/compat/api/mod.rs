@@ -1,4 +1,4 @@
-//! Every public item of release 0.1.0, with its types and traits. The compiler is the test, so
+//! Every public item of each release, with its types and traits. The compiler is the test, so
 //! nothing here is called.
 //!
 //! A plain function is held to its exact type. A generic one is called from a function with the
@@ -35,14 +35,14 @@ macro_rules! implements {
 
 /// The struct has these public fields, and may gain others.
 macro_rules! fields {
-    ($type:ty { $($field:ident: $kind:ty),+ }) => {
+    ($type:ty { $($field:tt: $kind:ty),+ }) => {
         $(let _: $kind = super::any::<$type>().$field;)+
     };
 }
 
 /// The struct has these fields and no others, so it can be written as a literal.
 macro_rules! literal {
-    ($name:ident { $($field:ident: $kind:ty),+ }) => {
+    ($name:ident { $($field:tt: $kind:ty),+ }) => {
         let _ = $name { $($field: super::any::<$kind>()),+ };
     };
 }
@@ -67,6 +67,10 @@ macro_rules! exhaustive {
 mod analysis;
 mod core;
 mod datagen;
+#[allow(unused, non_local_definitions, clippy::all)]
+#[rustfmt::skip]
+#[path = "../../fixtures/2903437/api.rs"]
+mod generated;
 mod math;
 mod plus;
 mod report;
