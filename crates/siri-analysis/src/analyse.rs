@@ -30,7 +30,7 @@ fn analyse_any(dataset: &AnyDataset, selector: &Selector, seed: u64) -> Result<A
         None => data,
     };
     let mut analysis = of_fit(dataset, &seen, selector, seed, &fit);
-    if selector.method.needs_regular_predictors() {
+    if !selector.method.capabilities().irregular_predictors {
         analysis.warnings.extend(shape::warnings(dataset, &fit.selected, selector.transform));
     }
     analysis.warnings.extend(shape::coded_response(dataset));

@@ -70,9 +70,8 @@ fn frequencies(
     let select = |subsample: usize| {
         selector.watch.checkpoint()?;
         let seed = seed::derive(seed, &format!("subsample {subsample}"));
-        let (x, y) = dataset.rows(&half(&dataset.y, seed));
-        let fit =
-            all.with_values(x.view(), &y).and_then(|data| selector.fit(&data, &Context::new(seed)));
+        let half = all.subset_rows(&half(&dataset.y, seed));
+        let fit = half.and_then(|half| selector.fit(&half.data(), &Context::new(seed)));
         selector.watch.advance(1);
         tick();
         fit.map(|fit| fit.selected)

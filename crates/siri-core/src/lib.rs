@@ -27,40 +27,25 @@
 
 mod data;
 mod error;
-mod finding;
 mod fit;
-mod folds;
-mod held_out;
 mod method;
 pub mod model;
-mod near_copies;
+mod preparation;
 mod progress;
 #[cfg(feature = "lapack")]
 pub mod reference;
-mod repeats;
 mod search;
 mod siri;
-mod sis_star;
 mod slicing;
 mod statistics;
-mod stored;
-mod transform;
-mod tuned;
-mod warning;
 
-pub use data::{Data, Response, default_screen_size};
+pub use data::{Data, Folds, OwnedData, Response, default_screen_size};
 pub use error::Error;
-pub use finding::{Effect, Evidence, Signal};
-pub use fit::{Action, Cell, Fit, Sets, Step, Tuning};
-pub use folds::Folds;
-pub use method::{Configurable, Context, Method};
+pub use fit::{Action, Cell, Effect, Evidence, Fit, Sets, Signal, Step, Tuning, Warning};
+pub use method::{Capabilities, Configurable, Context, Method};
+pub use preparation::{OnDistinctRows, Transform};
 pub use progress::{Progress, Stage, Watch};
-pub use repeats::OnDistinctRows;
 pub use search::Addition;
-pub use siri::Siri;
-pub use sis_star::SisStar;
+pub use siri::{Criterion, CrossValidation, Siri, SisStar, TunedSiri};
 pub use slicing::Slicing;
 pub use statistics::{Scanner, Sir};
-pub use transform::Transform;
-pub use tuned::{Criterion, CrossValidation, TunedSiri};
-pub use warning::Warning;

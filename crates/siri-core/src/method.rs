@@ -3,12 +3,17 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{Data, Error, Fit};
+use crate::{Data, Error, Fit, Warning};
 
 /// A way to select variables. It sees the data and its own parameters, and nothing else.
 pub trait Method: Send + Sync {
     /// Selects variables. The same data and seed give the same fit, on any number of threads.
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error>;
+
+    /// What `fit` allows for. By default, what the four methods below say, and nothing else.
+    fn capabilities(&self) -> Capabilities {
+        Capabilities::stated_by(self)
+    }
 
     /// Whether `fit` treats [`Data::factors`] as categories. The catalogue gives any other method
     /// indicator columns in their place.
@@ -29,6 +34,71 @@ pub trait Method: Send + Sync {
     /// Whether it allows for repeated rows itself, so that [`crate::OnDistinctRows`] need not.
     fn minds_repeats(&self) -> bool {
         false
+    }
+}
+
+/// What a method allows for. Start from [`Self::stated_by`] or the default, and set the rest.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Capabilities {
+    /// See [`Method::takes_factors`].
+    pub factors: bool,
+    /// See [`Method::takes_given`].
+    pub given: bool,
+    /// The opposite of [`Method::needs_regular_predictors`].
+    pub irregular_predictors: bool,
+    /// See [`Method::minds_repeats`].
+    pub repeats: bool,
+    /// Its tests allow for [`Data::groups`]. The catalogue warns of any other.
+    pub groups: bool,
+    /// Its tests allow for [`Data::is_series`]. The catalogue warns of any other.
+    pub series: bool,
+    /// It fits a censored time, by [`Data::events`]. The catalogue refuses one to any other.
+    pub events: bool,
+}
+
+crate::setters!(Capabilities {
+    factors: bool,
+    given: bool,
+    irregular_predictors: bool,
+    repeats: bool,
+    groups: bool,
+    series: bool,
+    events: bool
+});
+
+impl Capabilities {
+    /// What [`Method::takes_factors`] and its three neighbours say.
+    pub fn stated_by(method: &(impl Method + ?Sized)) -> Self {
+        Self::default()
+            .factors(method.takes_factors())
+            .given(method.takes_given())
+            .irregular_predictors(!method.needs_regular_predictors())
+            .repeats(method.minds_repeats())
+    }
+
+    /// Refuses data that the method called `id` would get wrong, and warns of dependent rows that
+    /// it takes to be independent.
+    pub fn check(self, id: &str, data: &Data) -> Result<Option<Warning>, Error> {
+        let refuse = |task: &str, name| {
+            let option = format!("option `{name}`");
+            Err(Error::Unsuitable(format!("`{id}` cannot {task} of {option}; `siri-plus` can")))
+        };
+        if !data.given().is_empty() && !self.given {
+            return refuse("adjust for the covariates", "given");
+        }
+        if data.events().is_some() && !self.events {
+            return refuse("fit the censored times", "event");
+        }
+        let (dependence, folds) = match data.groups() {
+            Some(_) if !self.groups => ("the groups", "keep them whole"),
+            _ if data.is_series() && !self.series => ("the series", "keep neighbours together"),
+            _ => return Ok(None),
+        };
+        Ok(Some(Warning::Other(format!(
+            "`{id}` does not allow for {dependence}: any folds {folds}, but it otherwise takes the \
+             rows to be independent, and may select too much; try `siri-plus`"
+        ))))
     }
 }
 

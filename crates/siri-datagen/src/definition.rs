@@ -119,7 +119,7 @@ impl Definition {
 
     /// Whether the formula is one `rbern(…)`, and so gives two classes.
     pub fn is_bernoulli(&self) -> bool {
-        self.formula.contains("rbern") && self.formulas().is_ok_and(|(main, _)| main.is_bernoulli())
+        self.formulas().is_ok_and(|(main, _)| main.is_bernoulli())
     }
 
     /// The formula of the response, and that of each random coefficient.

@@ -38,5 +38,5 @@ pub use design::{Design, Frequency};
 pub use error::Error;
 pub use formula::{Formula, FormulaError};
 pub use sample::{Sample, Source, TestRows};
-pub use scenario::Scenario;
+pub use scenario::{ClassCodes, Scenario};
 pub use support::Support;

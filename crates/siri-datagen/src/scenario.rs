@@ -13,12 +13,23 @@ use crate::predictors::Predictors;
 use crate::simulation::Simulation;
 use crate::{Covariance, Definition, Error, Sample, Source, TableSource};
 
+/// How the values of a response become the codes of its classes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ClassCodes {
+    /// 0, 1, … in order of value.
+    Consecutive,
+    /// The number of rows below each, which programs have always got from a formula without `rbern`.
+    Ranks,
+}
+
 /// A checked scenario.
 #[derive(Clone, Debug)]
 pub struct Scenario {
     definition: Definition,
     relevant: Vec<usize>,
     identity: String,
+    class_codes: ClassCodes,
     source: Arc<dyn Source>,
 }
 
@@ -75,12 +86,21 @@ impl Scenario {
         source: impl Source + 'static,
     ) -> Result<Self, Error> {
         definition.check_size()?;
-        Ok(Self { definition, relevant, identity, source: Arc::new(source) })
+        let class_codes = ClassCodes::Consecutive;
+        Ok(Self { definition, relevant, identity, class_codes, source: Arc::new(source) })
     }
 
     fn simulated(definition: Definition, predictors: Predictors) -> Result<Self, Error> {
         let simulation = Simulation::new(definition.clone(), predictors)?;
-        Self::from_source(definition, simulation.identity(), simulation.relevant(), simulation)
+        let (identity, relevant) = (simulation.identity(), simulation.relevant());
+        let is_ranked = !simulation.formula.has_bernoulli();
+        let class_codes = if is_ranked { ClassCodes::Ranks } else { ClassCodes::Consecutive };
+        Ok(Self { definition, relevant, identity, class_codes, source: Arc::new(simulation) })
+    }
+
+    /// How classes are coded, if the response holds classes.
+    pub fn class_codes(&self) -> ClassCodes {
+        self.class_codes
     }
 
     /// The definition that was checked.

@@ -18,7 +18,7 @@ use crate::{Definition, Error, Formula, Sample, Source, Support, TestRows};
 pub(crate) struct Simulation {
     definition: Definition,
     predictors: Predictors,
-    formula: Formula,
+    pub formula: Formula,
     random: BTreeMap<String, Formula>,
     relevant: Option<Vec<usize>>,
     given: Vec<usize>,

@@ -1,4 +1,7 @@
-//! The name that a user most likely meant.
+//! The name that a user most likely meant, and names that last.
+
+use std::collections::BTreeSet;
+use std::sync::{Mutex, PoisonError};
 
 /// Edit distances take quadratic time, and nobody types a longer name.
 const LONGEST_TYPED_NAME: usize = 200;
@@ -48,4 +51,21 @@ pub fn unknown<'a>(kind: &str, name: &str, valid: impl IntoIterator<Item = &'a s
         _ => String::new(),
     };
     format!("unknown {kind} `{name}`{hint}{list}")
+}
+
+static LASTING: Mutex<BTreeSet<&'static str>> = Mutex::new(BTreeSet::new());
+
+/// A copy of `name` that lasts as long as the program. Each distinct one is kept once.
+pub fn lasting(name: &str) -> &'static str {
+    let mut names = LASTING.lock().unwrap_or_else(PoisonError::into_inner);
+    let kept = names.get(name).copied().unwrap_or_else(|| name.to_owned().leak());
+    names.insert(kept);
+    kept
+}
+
+/// The same, unless it is so long or one of so many that a damaged file could take much memory.
+pub fn lasting_within_limits(name: &str) -> Option<&'static str> {
+    const MOST: usize = 10_000;
+    let has_room = LASTING.lock().is_ok_and(|names| names.len() < MOST || names.contains(name));
+    (has_room && name.len() <= LONGEST_TYPED_NAME).then(|| lasting(name))
 }

@@ -60,6 +60,13 @@ pub fn quantile(sorted: &[f64], probability: f64) -> f64 {
     low + (high - low) * position.fract()
 }
 
+/// The rising rows of each group, in order of code. An unused code has no entry.
+pub fn by_group(groups: &[usize]) -> Vec<Vec<usize>> {
+    let mut rows = std::collections::BTreeMap::<usize, Vec<usize>>::new();
+    groups.iter().enumerate().for_each(|(row, &group)| rows.entry(group).or_default().push(row));
+    rows.into_values().collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

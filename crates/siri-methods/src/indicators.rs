@@ -10,15 +10,11 @@ pub struct OnIndicators<'a>(pub &'a dyn Method);
 
 impl Method for OnIndicators<'_> {
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
-        if data.factors().is_empty() || self.0.takes_factors() {
+        if data.factors().is_empty() || self.0.capabilities().factors {
             return self.0.fit(data, context);
         }
         let expansions = Expansion::of(data)?;
-        let x = Expansion::apply(&expansions, data.x());
-        let is_given = |place: &usize| data.given().contains(&expansions[*place].column);
-        let given: Vec<usize> = (0..expansions.len()).filter(is_given).collect();
-        let expanded = Data::new(x.view(), data.y())?.with_given(&given)?;
-        let fit = self.0.fit(&expanded.watched_by(data.progress()), context)?;
+        let fit = self.0.fit(&data.with_columns(&expansions)?.data(), context)?;
         mapped_back(fit, &expansions)
     }
 }
@@ -32,6 +28,11 @@ fn mapped_back(mut fit: Fit, expansions: &[Expansion]) -> Result<Fit, Error> {
     };
     fit.selected = variables(&fit.selected);
     fit.ranking = variables(&fit.ranking);
+    fit.main_effects = fit.main_effects.as_deref().map(variables);
+    // A category of more than two levels has no one slope.
+    if expansions.iter().enumerate().any(|(place, source)| source.column != place) {
+        (fit.coefficients, fit.intervals) = Default::default();
+    }
     fit.trace.iter_mut().for_each(|step| step.column = source(step.column));
     if let Some(sets) = &mut fit.sets {
         sets.first_order = variables(&sets.first_order);

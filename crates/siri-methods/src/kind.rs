@@ -1,7 +1,7 @@
 //! A method's parameters as users type them, checked against its defaults.
 
 use serde_json::Value;
-use siri_core::{Configurable, Context, Data, Fit, Method, Transform};
+use siri_core::{Capabilities, Configurable, Context, Data, Fit, Method, Transform};
 use siri_math::names::unknown;
 
 use crate::indicators::OnIndicators;
@@ -52,15 +52,15 @@ impl Configured {
 
 impl Method for Configured {
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, siri_core::Error> {
-        if !data.given().is_empty() && !self.takes_given() {
-            return Err(siri_core::Error::Unsuitable(format!(
-                "`{}` cannot adjust for the covariates of option `given`; `siri-plus` can",
-                self.id()
-            )));
-        }
-        let fit = self.transform.fit(&OnIndicators(&*self.method), data, context)?;
+        let warning = self.capabilities().check(self.id(), data)?;
+        let mut fit = self.transform.fit(&OnIndicators(&*self.method), data, context)?;
+        fit.warnings.extend(warning);
         // A method may have cut its work short without saying so.
         data.progress().checkpoint().map(|()| fit)
+    }
+
+    fn capabilities(&self) -> Capabilities {
+        self.method.capabilities().factors(true)
     }
 
     fn takes_factors(&self) -> bool {
@@ -68,15 +68,15 @@ impl Method for Configured {
     }
 
     fn takes_given(&self) -> bool {
-        self.method.takes_given()
+        self.capabilities().given
     }
 
     fn needs_regular_predictors(&self) -> bool {
-        self.method.needs_regular_predictors()
+        !self.capabilities().irregular_predictors
     }
 
     fn minds_repeats(&self) -> bool {
-        self.method.minds_repeats()
+        self.capabilities().repeats
     }
 }
 

@@ -89,7 +89,7 @@ impl Method for Lasso {
         self.check()?;
         let work = Work::start(data, context)?;
         let target = Target::new(data.y(), "the lasso")?;
-        let folds = Folds::random(data.y(), self.folds, context.seed)?;
+        let folds = Folds::of(data, self.folds, context.seed)?;
         let (rows, mut runs) = rows_by_fold(&folds);
         let sample = Sample::new(Design::of_rows(data.x(), &rows), target.subset(&rows));
         if self.lambda.is_some() {

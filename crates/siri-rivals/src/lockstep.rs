@@ -127,7 +127,7 @@ impl Plan {
         } else if let Some(lambda) = self.lambda {
             end_at(&mut grid, lambda / unit);
         } else {
-            let folds = Folds::random(data.y(), self.folds, context.seed)?;
+            let folds = Folds::of(data, self.folds, context.seed)?;
             let found;
             (found, converged) = self.cross_validate(data, &y, &grid, &folds, work, solver)?;
             beats_the_mean = found.near_least() < error_of_the_mean(&y, &folds);

@@ -1,8 +1,6 @@
 //! What is measured: each metric's name, and which way is better.
 
-use std::collections::BTreeSet;
 use std::fmt;
-use std::sync::Mutex;
 
 use serde::{Deserialize, Serialize};
 
@@ -125,11 +123,7 @@ impl Metric {
     /// A number that a method returns. Each distinct name is kept for good, so that a metric can
     /// be `Copy`.
     pub(crate) fn returned(name: &str, direction: Direction) -> Self {
-        static NAMES: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
-        let mut names = NAMES.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-        let name = names.get(name).copied().unwrap_or_else(|| name.to_owned().leak());
-        names.insert(name);
-        Self::Returned(name, direction)
+        Self::Returned(siri_math::names::lasting(name), direction)
     }
 
     fn entry(self) -> (&'static str, Direction) {

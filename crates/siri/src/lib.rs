@@ -1,6 +1,18 @@
 //! Variable selection by sliced inverse regression (SIRI; Jiang and Liu, 2014), and the simulation
 //! harness around it. This is the only crate to name. Columns count from 0.
 //!
+//! | To | Start from |
+//! |---|---|
+//! | Select variables | [`select`], or [`Select::select`] of [`SiriPlus`], [`TunedSiri`] or any [`method`] |
+//! | Say what the response is | [`Response`] |
+//! | Read the result | [`Fit`], with its [`Evidence`], [`Signal`]s and [`Warning`]s; [`stored`] keeps it |
+//! | Work with named columns | [`Dataset`], then [`analyse`], [`screen`] or [`stability`] with a [`Selector`] |
+//! | Predict | [`Analysis::require_model`] gives a [`SavedModel`] |
+//! | Write a method | [`Method`], which gets [`Data`] and a [`Context`] |
+//! | Simulate, and compare methods | [`simulate::Scenario`] and [`study::Study`] |
+//!
+//! The modules hold the parts behind these, which few programs need.
+//!
 //! [`select`] runs the default method on an array or a plain slice. Any method has a chained setter
 //! for each parameter, and [`method`] finds one by its id.
 //!
@@ -51,9 +63,9 @@ pub use siri_analysis::{
     Stability, analyse, screen, stability,
 };
 pub use siri_core::{
-    Addition, Configurable, Context, Criterion, CrossValidation, Data, Effect, Error as FitError,
-    Evidence, Fit, Method, Progress, Response, Signal, Siri, SisStar, Transform, TunedSiri,
-    Warning,
+    Addition, Capabilities, Configurable, Context, Criterion, CrossValidation, Data, Effect,
+    Error as FitError, Evidence, Fit, Method, Progress, Response, Signal, Siri, SisStar, Transform,
+    TunedSiri, Warning,
 };
 pub use siri_methods::{Catalogue, Configured, DEFAULT_METHOD, Parameters, method};
 pub use siri_plus::*;

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 /// An increasing map of one column: linear between its training values, and flat beyond them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Margin {
-    pub(super) column: usize,
+    pub(crate) column: usize,
     values: Vec<f64>,
     scores: Vec<f64>,
 }
@@ -20,13 +20,13 @@ impl Margin {
         Self { column, values, scores }
     }
 
-    pub(super) fn is_sound(&self) -> bool {
+    pub(crate) fn is_sound(&self) -> bool {
         !self.values.is_empty()
             && self.values.len() == self.scores.len()
             && self.values.is_sorted_by(|a, b| a < b)
     }
 
-    pub(super) fn at(&self, x: f64) -> f64 {
+    pub(crate) fn at(&self, x: f64) -> f64 {
         let above = self.values.partition_point(|&value| value <= x);
         match above {
             _ if !x.is_finite() => f64::NAN,

@@ -126,6 +126,11 @@ impl Formula {
         self.operations.last() == Some(&Operation::Binary(Binary::Bernoulli))
     }
 
+    /// Whether any step is `rbern`.
+    pub(crate) fn has_bernoulli(&self) -> bool {
+        self.operations.contains(&Operation::Binary(Binary::Bernoulli))
+    }
+
     pub(crate) fn steps(&self) -> usize {
         self.operations.len()
     }

@@ -150,7 +150,7 @@ impl Cop {
         grid: &[(usize, f64)],
         fits: &[Fit],
     ) -> Result<Tuning, Error> {
-        let folds = Folds::random(data.y(), self.folds.min(data.n() / 3), context.seed)?;
+        let folds = Folds::of(data, self.folds.min(data.n() / 3), context.seed)?;
         let sets: Vec<&[usize]> = fits.iter().map(|fit| fit.selected.as_slice()).collect();
         let directions: Vec<usize> = grid.iter().map(|cell| cell.0).collect();
         let work = Work::start(data, context)?;

@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use ndarray::Axis;
-use siri_core::model::{self, Forward};
+use siri_core::model::{self, Expansion, Forward};
 use siri_core::{
     Action, Context, Data, Error, Fit, Folds, Method, Step, Warning, default_screen_size,
 };
@@ -35,17 +34,11 @@ pub(super) fn run(options: &Isis, data: &Data, context: &Context) -> Result<Fit,
     let size = options.prescreen_size.unwrap_or(default_screen_size(data.n(), data.p()));
     check_work(options, data.n(), size.min(data.p()))?;
     let screened = DcSis { screen_size: Some(size) }.fit(data, context)?;
-    let columns = &screened.selected;
-    if columns.is_empty() {
-        // Every column is constant, so one stands for all.
-        let first = data.x().slice_move(ndarray::s![.., ..1]);
-        let mut fit = search(options, &Data::new(first, data.y())?, &target, context)?;
-        fit.warnings = screened.warnings;
-        return Ok(fit);
-    }
-    let x = data.x().select(Axis(1), columns);
-    let kept = Data::new(x.view(), data.y())?.watched_by(data.progress());
-    let mut fit = search(options, &kept, &target, context)?;
+    // If every column is constant, one stands for all.
+    let columns = if screened.selected.is_empty() { &[0][..] } else { &screened.selected };
+    let copies: Vec<Expansion> = columns.iter().map(|&j| Expansion::new(j, None)).collect();
+    let mut fit = search(options, &data.with_columns(&copies)?.data(), &target, context)?;
+    fit.warnings.retain(|warning| !matches!(warning, Warning::ConstantColumns(_)));
     fit.evidence.iter_mut().for_each(|evidence| evidence.column = columns[evidence.column]);
     let traced = fit.trace.iter_mut().map(|step| &mut step.column);
     fit.selected.iter_mut().chain(&mut fit.ranking).chain(traced).for_each(|j| *j = columns[*j]);
@@ -96,7 +89,7 @@ fn parts(
         Screening::Plain => std::iter::once(0..n).collect(),
         Screening::SplitInOrder => vec![0..n / 2, n / 2..n],
         Screening::Split => {
-            return Ok(rows_by_fold(&Folds::random(data.y(), 2, seed::derive(seed, "halves"))?));
+            return Ok(rows_by_fold(&Folds::of(data, 2, seed::derive(seed, "halves"))?));
         }
     };
     Ok(((0..n).collect(), runs))
@@ -118,7 +111,7 @@ fn search(options: &Isis, data: &Data, target: &Target, context: &Context) -> Re
         design,
         terms: Terms::new(design, options.degree),
         y,
-        folds: Folds::random(&data.y().subset(&rows), options.folds, context.seed)?,
+        folds: Folds::of_rows(data, &rows, options.folds, context.seed)?,
         kept: Vec::new(),
         score: Forward { intercepts: vec![sample.y_centre], terms: Vec::new() },
         converged: true,

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
 use siri_core::{Context, Data, Fit, Method, Response};
-use siri_datagen::{ResponseKind, Sample, Scenario};
+use siri_datagen::{ClassCodes, ResponseKind, Sample, Scenario};
 
 use crate::classes;
 
@@ -22,10 +22,9 @@ impl Replicate {
     /// Draws replicate `number`, counting from 1.
     pub fn draw(generator: &Scenario, seed: u64, number: u64) -> Result<Self, siri_datagen::Error> {
         let sample = generator.draw(seed, number)?;
-        let formula = &generator.definition().formula;
-        let is_plain_formula = !formula.is_empty() && !formula.contains("rbern");
+        let is_ranked = generator.class_codes() == ClassCodes::Ranks;
         let response = match generator.definition().response {
-            ResponseKind::Classes if is_plain_formula => classes::ranked(&sample.y),
+            ResponseKind::Classes if is_ranked => classes::ranked(&sample.y),
             ResponseKind::Classes => classes::numbered(&sample.y),
             _ => Response::Numeric(sample.y.clone()),
         };

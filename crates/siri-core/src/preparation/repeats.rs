@@ -2,12 +2,11 @@
 
 use std::collections::HashMap;
 
-use ndarray::Axis;
 use siri_math::distribution::chi_square_tail;
 use siri_math::words::{count, thousands};
 
-use crate::near_copies::NearCopies;
-use crate::{Context, Data, Error, Fit, Method, Warning};
+use super::near_copies::NearCopies;
+use crate::{Capabilities, Context, Data, Error, Fit, Method, Warning};
 
 /// Correlated columns make equal pairs of rows commoner than independent ones do: by this factor, say.
 const SLACK: f64 = 5.0;
@@ -26,13 +25,10 @@ pub struct OnDistinctRows<'a>(pub &'a dyn Method);
 
 impl Method for OnDistinctRows<'_> {
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
-        let repeats = if self.0.minds_repeats() { None } else { thinned(data) };
+        let repeats = if self.0.capabilities().repeats { None } else { thinned(data) };
         let Some((rows, note)) = repeats else { return self.0.fit(data, context) };
         let fit = match rows {
-            Some(rows) => {
-                let (x, y) = (data.x().select(Axis(0), &rows), data.y().subset(&rows));
-                data.with_values(x.view(), &y).and_then(|data| self.0.fit(&data, context))
-            }
+            Some(rows) => data.subset_rows(&rows).and_then(|own| self.0.fit(&own.data(), context)),
             None => self.0.fit(data, context),
         };
         let mut fit = fit.map_err(|error| match error {
@@ -41,6 +37,10 @@ impl Method for OnDistinctRows<'_> {
         })?;
         fit.warnings.insert(0, Warning::Other(note));
         Ok(fit)
+    }
+
+    fn capabilities(&self) -> Capabilities {
+        self.0.capabilities().repeats(true)
     }
 
     fn minds_repeats(&self) -> bool {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::stored::any_number;
+use super::stored::any_number;
 
 /// The case for one selected variable, given all the others that were selected.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

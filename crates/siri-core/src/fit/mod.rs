@@ -1,14 +1,18 @@
 //! What a method returns.
 
+mod finding;
+mod stored;
+mod warning;
+
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Deserializer, Serialize};
 
-use crate::finding::{Evidence, Signal};
+pub use self::finding::{Effect, Evidence, Signal};
+use self::stored::any_number;
+pub use self::warning::Warning;
 use crate::model::Model;
-use crate::stored::{any_number, lasting};
-use crate::warning::Warning;
 
 /// The result of a method. Columns count from 0. Only `selected` is required.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -26,6 +30,15 @@ pub struct Fit {
     pub signals: Vec<Signal>,
     /// The groups of columns that act together, strongest first, if the method names them.
     pub interactions: Vec<Vec<usize>>,
+    /// The columns with a term of their own, if the method tells those from its products.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub main_effects: Option<Vec<usize>>,
+    /// The slope of every column, in the data's units. Empty unless the fit is linear.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub coefficients: Vec<f64>,
+    /// A 95% interval for each of `coefficients`. Empty if the method gives none.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub intervals: Vec<[f64; 2]>,
     /// How SIRI's two searches share `selected`.
     pub sets: Option<Sets>,
     /// Each addition and deletion, in order.
@@ -53,6 +66,17 @@ impl Fit {
         let mut mask = vec![false; width];
         self.selected.iter().filter(|&&j| j < width).for_each(|&j| mask[j] = true);
         mask
+    }
+
+    /// Each pair of columns that share one of `interactions`: once, the smaller first, and rising.
+    pub fn pairs(&self) -> Vec<[usize; 2]> {
+        let mut pairs = BTreeSet::new();
+        for group in &self.interactions {
+            for (place, &a) in group.iter().enumerate() {
+                pairs.extend(group[..place].iter().map(|&b| [a.min(b), a.max(b)]));
+            }
+        }
+        pairs.into_iter().collect()
     }
 }
 
@@ -156,7 +180,9 @@ impl<'de> Deserialize<'de> for Tuning {
             winner: Option<usize>,
         }
         let Owned { criterion, parameters, cells, winner } = Owned::deserialize(from)?;
-        let label = |text: &String| lasting(text).map_err(serde::de::Error::custom);
+        let too_many = || serde::de::Error::custom("the tuning's labels are too long or too many");
+        let label =
+            |text: &String| siri_math::names::lasting_within_limits(text).ok_or_else(too_many);
         let parameters = parameters.iter().map(label).collect::<Result<_, _>>()?;
         Ok(Self::new(label(&criterion)?, parameters, cells, winner))
     }

@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::{SCREEN_SIZE, SLICES, check_screening};
 use crate::search::{Screens, sorted};
-use crate::siri::{SCREEN_SIZE, SLICES, check_screening};
 use crate::{Action, Configurable, Context, Data, Error, Fit, Method, Scanner, Slicing, Step};
 
 /// Sure independence screening by the second-order statistic. It selects the top of its ranking.

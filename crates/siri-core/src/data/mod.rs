@@ -1,85 +1,37 @@
 //! Checked predictors and responses.
 
-use ndarray::{Array1, ArrayView1, ArrayView2};
+mod folds;
+mod owned;
+mod response;
+
+pub use folds::Folds;
+use ndarray::ArrayView2;
+pub use owned::OwnedData;
+pub use response::Response;
 use siri_math::simd::vectorized;
 
 use crate::{Error, Watch};
 
 /// Sums of squares of anything larger could overflow.
 const LARGEST_VALUE: f64 = 1e100;
-/// Two slices of three rows.
-const FEWEST_ROWS: usize = 6;
 /// Methods keep a table of each level's rows, and a column with more is an identifier.
 const MOST_LEVELS: usize = 10_000;
 
-/// The response of each row.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Response {
-    /// Numbers.
-    Numeric(Vec<f64>),
-    /// Class codes. They need not be consecutive.
-    Classes(Vec<usize>),
-}
-
-impl Response {
-    /// The number of rows.
-    pub fn rows(&self) -> usize {
-        match self {
-            Self::Numeric(values) => values.len(),
-            Self::Classes(codes) => codes.len(),
-        }
-    }
-
-    /// The numbers, or the class codes as numbers.
-    pub fn to_numbers(&self) -> Vec<f64> {
-        match self {
-            Self::Numeric(values) => values.clone(),
-            Self::Classes(codes) => codes.iter().map(|&code| code as f64).collect(),
-        }
-    }
-
-    /// The response of the given rows.
-    pub fn subset(&self, rows: &[usize]) -> Self {
-        match self {
-            Self::Numeric(values) => Self::Numeric(rows.iter().map(|&row| values[row]).collect()),
-            Self::Classes(codes) => Self::Classes(rows.iter().map(|&row| codes[row]).collect()),
-        }
-    }
-
-    /// Checks that the response is finite, varies and has enough rows.
-    pub fn check(&self) -> Result<(), Error> {
-        Error::check_rows(self.rows(), FEWEST_ROWS, "variable selection")?;
-        let values = self.to_numbers();
-        if let Some(row) = values.iter().position(|&value| !usable(value)) {
-            return Err(Error::BadResponse { row, value: values[row] });
-        }
-        if values.iter().all(|&value| value == values[0]) {
-            return Err(Error::ConstantResponse);
-        }
-        Ok(())
-    }
-}
-
-macro_rules! numeric_response_from {
-    ($($numbers:ty),*) => {$(
-        impl From<$numbers> for Response {
-            fn from(values: $numbers) -> Self {
-                Self::Numeric(values.to_vec())
-            }
-        }
-    )*};
-}
-
-numeric_response_from!(&[f64], &Vec<f64>, Vec<f64>, ArrayView1<'_, f64>, &Array1<f64>);
-
 /// Finite predictors, one row an observation and in either memory order, with a response that
 /// varies. The matrix is borrowed, not copied.
+///
+/// The builders mark columns and rows. Only a method whose [`crate::Capabilities`] say so reads a
+/// mark. [`Self::subset_rows`] and [`Self::with_columns`] make copies that keep every mark.
 #[derive(Clone, Copy, Debug)]
 pub struct Data<'a> {
     x: ArrayView2<'a, f64>,
     y: &'a Response,
     factors: &'a [usize],
     given: &'a [usize],
+    groups: Option<&'a [usize]>,
+    series: bool,
+    events: Option<&'a [bool]>,
+    validation: Option<(ArrayView2<'a, f64>, &'a Response)>,
     /// Here and not in [`crate::Context`], which has no lifetime to borrow it for.
     watch: Watch<'a>,
 }
@@ -103,11 +55,11 @@ impl<'a> Data<'a> {
         check_shape(x, y.rows())?;
         y.check()?;
         check_predictors(x, parallel)?;
-        Ok(Self { x: x.reborrow(), y, factors: &[], given: &[], watch: Watch::default() })
+        let (factors, given, groups, series, events, validation, watch) = Default::default();
+        Ok(Self { x: x.reborrow(), y, factors, given, groups, series, events, validation, watch })
     }
 
     /// Marks some columns, in rising order, as categories with the codes 0, 1, 2, ….
-    /// Only a method that [takes factors](crate::Method::takes_factors) reads the mark.
     pub fn with_factors(self, factors: &'a [usize]) -> Result<Self, Error> {
         self.check_columns("factors", factors)?;
         let is_code = |value: f64| value == (value as usize).min(MOST_LEVELS - 1) as f64;
@@ -127,7 +79,6 @@ impl<'a> Data<'a> {
     }
 
     /// Marks some columns, in rising order, as covariates: always adjusted for, and never selected.
-    /// Only a method that [takes them](crate::Method::takes_given) reads the mark.
     pub fn with_given(self, given: &'a [usize]) -> Result<Self, Error> {
         self.check_columns("given", given)?;
         if given.len() == self.p() {
@@ -137,18 +88,76 @@ impl<'a> Data<'a> {
         Ok(Self { given, ..self })
     }
 
+    /// Marks rows that share a code as dependent, as a subject's visits are. Codes are below n.
+    pub fn with_groups(self, groups: &'a [usize]) -> Result<Self, Error> {
+        self.check_length("groups", groups.len())?;
+        let last = groups.iter().copied().max().unwrap_or(0);
+        Error::check_range("groups", last, 0..=self.n() - 1)?;
+        if groups.iter().all(|&group| group == last) {
+            return Err(Error::Unsuitable(
+                "every row is in one group: at least 2 are needed".into(),
+            ));
+        }
+        Ok(Self { groups: Some(groups), ..self })
+    }
+
+    /// Marks the rows as in order of time. With groups, each group is a series of its own.
+    pub fn in_series(self) -> Self {
+        Self { series: true, ..self }
+    }
+
+    /// Marks the response as a time, which was observed where `events` is true, and else censored.
+    pub fn with_events(self, events: &'a [bool]) -> Result<Self, Error> {
+        self.check_length("events", events.len())?;
+        let problem = match self.y {
+            Response::Classes(_) => "a censored response is a time, so it must hold numbers",
+            _ if !events.contains(&true) => "every time is censored: at least 1 event is needed",
+            _ => return Ok(Self { events: Some(events), ..self }),
+        };
+        Err(Error::Unsuitable(problem.into()))
+    }
+
+    /// Adds further rows of the same columns, on which a method may tune itself.
+    pub fn with_validation<'x: 'a>(
+        self,
+        x: ArrayView2<'x, f64>,
+        y: &'a Response,
+    ) -> Result<Self, Error> {
+        check_shape(x, y.rows())?;
+        Error::check_range("validation columns", x.ncols(), self.p()..=self.p())?;
+        check_predictors(x, false)?;
+        Ok(Self { validation: Some((x.reborrow(), y)), ..self })
+    }
+
     /// Has the fit report to a [`crate::Progress`], through which it can also be cancelled.
     pub fn watched_by(self, watch: impl Into<Watch<'a>>) -> Self {
         Self { watch: watch.into(), ..self }
     }
 
     /// Other values or rows of the same columns, with the same marks and the same watcher.
+    /// Marks of rows stay in place, so data that have any need [`Self::subset_rows`] for other rows.
     pub fn with_values<'b, 'x: 'b>(
         &'b self,
         x: ArrayView2<'x, f64>,
         y: &'b Response,
     ) -> Result<Data<'b>, Error> {
-        Data::new(x, y)?.watched_by(self.watch).with_factors(self.factors)?.with_given(self.given)
+        let Data { x, y, .. } = Data::new(x, y)?;
+        let validation = self.validation.map(|(x, y)| (x.reborrow(), y));
+        let Self { factors, given, groups, series, events, watch, .. } = *self;
+        Data { x, y, factors, given, groups, series, events, validation, watch }.with_sound_marks()
+    }
+
+    fn with_sound_marks(self) -> Result<Self, Error> {
+        self.groups.map(|groups| self.with_groups(groups)).transpose()?;
+        self.events.map(|events| self.with_events(events)).transpose()?;
+        self.with_factors(self.factors)?.with_given(self.given)
+    }
+
+    fn check_length(&self, name: &'static str, length: usize) -> Result<(), Error> {
+        if length == self.n() {
+            return Ok(());
+        }
+        Err(Error::parameter(name, format!("{length} values"), format!("{}, one a row", self.n())))
     }
 
     fn check_columns(&self, name: &'static str, columns: &[usize]) -> Result<(), Error> {
@@ -167,6 +176,26 @@ impl<'a> Data<'a> {
     /// The columns that are covariates, rising.
     pub fn given(&self) -> &'a [usize] {
         self.given
+    }
+
+    /// Each row's group, if rows come in groups. Codes are below n, and some may be unused.
+    pub fn groups(&self) -> Option<&'a [usize]> {
+        self.groups
+    }
+
+    /// Whether the rows are in order of time.
+    pub fn is_series(&self) -> bool {
+        self.series
+    }
+
+    /// Whether each row's time was observed, if the response is a censored time.
+    pub fn events(&self) -> Option<&'a [bool]> {
+        self.events
+    }
+
+    /// The predictors and the response of the rows for tuning, if there are any.
+    pub fn validation(&self) -> Option<(ArrayView2<'a, f64>, &'a Response)> {
+        self.validation
     }
 
     /// Where a method reports its progress, and learns that it is cancelled.

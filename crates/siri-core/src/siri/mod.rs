@@ -1,6 +1,12 @@
-//! The method `siri`: one selection at fixed thresholds.
+//! The method `siri`: one selection at fixed thresholds. The paper's other methods build on it.
+
+mod held_out;
+mod sis_star;
+mod tuned;
 
 use serde::{Deserialize, Serialize};
+pub use sis_star::SisStar;
+pub use tuned::{Criterion, CrossValidation, TunedSiri};
 
 use crate::model::{Inverse, Model};
 use crate::search::{self, Quantiles, Rules, Screens, Selection};
@@ -52,10 +58,10 @@ crate::setters!(Siri {
     addition: Addition,
 });
 
-pub(crate) const SLICES: (&str, &str) = ("slices", "slices of a numeric response");
-pub(crate) const SCREEN_SIZE: (&str, &str) =
+const SLICES: (&str, &str) = ("slices", "slices of a numeric response");
+const SCREEN_SIZE: (&str, &str) =
     ("screen_size", "variables kept by a screening; unset means min(p, n / ln n)");
-pub(crate) const SEARCH: [(&str, &str); 5] = [
+const SEARCH: [(&str, &str); 5] = [
     SLICES,
     SCREEN_SIZE,
     ("rounds", "the most screenings"),
@@ -63,24 +69,20 @@ pub(crate) const SEARCH: [(&str, &str); 5] = [
     ("addition", "\"best\" candidate, or \"sequential\" in column order"),
 ];
 
-pub(crate) fn check_screening(
-    slices: usize,
-    screen_size: Option<usize>,
-    rounds: usize,
-) -> Result<(), Error> {
+fn check_screening(slices: usize, screen_size: Option<usize>, rounds: usize) -> Result<(), Error> {
     Slicing::check_count(slices)?;
     Error::check_range("screen_size", screen_size.unwrap_or(1), 1..=1_000_000_000)?;
     Error::check_range("rounds", rounds, 1..=1000)
 }
 
-pub(crate) fn check_level(name: &'static str, level: f64) -> Result<(), Error> {
+fn check_level(name: &'static str, level: f64) -> Result<(), Error> {
     if (1e-100..=1000.0).contains(&level) {
         return Ok(());
     }
     Err(Error::parameter(name, level, "from 1e-100 to 1000"))
 }
 
-pub(crate) fn check_directions(name: &'static str, directions: usize) -> Result<(), Error> {
+fn check_directions(name: &'static str, directions: usize) -> Result<(), Error> {
     Error::check_range(name, directions, 0..=199)
 }
 
@@ -134,7 +136,7 @@ impl Method for Siri {
 }
 
 /// The fit that one cell's selection amounts to.
-pub(crate) fn finish(scanner: &Scanner, screens: &mut Screens, cell: Selection) -> Fit {
+fn finish(scanner: &Scanner, screens: &mut Screens, cell: Selection) -> Fit {
     let (ranking, mut warnings) = screens.ranking(&cell.entered);
     warnings.extend(scanner.slicing.warning());
     let pool = Pool::complete(*scanner, cell.sets.columns()).minding_rare_values();

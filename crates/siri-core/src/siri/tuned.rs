@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::held_out::{HeldOut, Models};
+use super::held_out::{HeldOut, Models};
+use super::{SEARCH, check_directions, check_level, check_screening, finish};
 use crate::search::{self, Quantiles, Rules, Selection};
-use crate::siri::{SEARCH, check_directions, check_level, check_screening, finish};
 use crate::slicing::SortedResponse;
 use crate::{
     Addition, Cell, Configurable, Context, Data, Error, Fit, Folds, Method, Response, Scanner,
@@ -120,7 +120,7 @@ impl TunedSiri {
         cells: &[&Selection],
         quantiles: &mut Quantiles,
     ) -> Result<Vec<f64>, Error> {
-        let folds = Folds::random(data.y(), self.folds, context.seed)?;
+        let folds = Folds::of(data, self.folds, context.seed)?;
         let mut errors = vec![0.0; cells.len()];
         let mut models = Models::new(cells.iter().copied());
         let watch = data.progress();

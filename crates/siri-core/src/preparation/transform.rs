@@ -52,12 +52,21 @@ impl Transform {
         let Some(transformed) = self.apply(data) else {
             return method.fit(data, context);
         };
-        let mut fit = method.fit(&data.with_values(transformed.view(), data.y())?, context)?;
+        let pair = |row: usize, j: usize| (data.x()[[row, j]], transformed[[row, j]]);
+        let margin = |column| Margin::new(column, (0..data.n()).map(|row| pair(row, column)));
+        let mut validation = data.validation().map(|(x, y)| (x.to_owned(), y));
+        let mut seen = data.with_values(transformed.view(), data.y())?;
+        if let Some((x, y)) = &mut validation {
+            for margin in (0..data.p()).filter(|j| !data.factors().contains(j)).map(margin) {
+                x.column_mut(margin.column).mapv_inplace(|value| margin.at(value));
+            }
+            seen = seen.with_validation(x.view(), y)?;
+        }
+        // Slopes of the scores are no slopes of the predictors.
+        let (coefficients, intervals) = Default::default();
+        let mut fit = Fit { coefficients, intervals, ..method.fit(&seen, context)? };
         if let Some(model) = fit.model.take() {
             model.check(data.p())?;
-            let pair =
-                |row: usize, column: usize| (data.x()[[row, column]], transformed[[row, column]]);
-            let margin = |column| Margin::new(column, (0..data.n()).map(|row| pair(row, column)));
             let numbers = model.columns().into_iter().filter(|j| !data.factors().contains(j));
             let margins = numbers.map(margin).collect();
             fit.model = Some(Model::Transformed { margins, model: Box::new(model) });
