@@ -2,10 +2,10 @@
 
 use ndarray::ArrayView1;
 
-use crate::grid::{GAP, Grid};
-use crate::hints::{Declared, Hints};
+use crate::cells::grid::{GAP, Grid};
+use crate::cells::hints::{Declared, Hints};
+use crate::names::{count, quote, tidy};
 use crate::table::from_grid;
-use crate::text::{count, quote, tidy};
 use crate::{Error, ErrorKind, Options, Table, limits};
 
 /// The values of one variable.

@@ -17,49 +17,29 @@
 //! # Ok::<(), siri_table::Error>(())
 //! ```
 
-mod categories;
-mod cell;
+mod cells;
 mod columns;
-mod decimal;
 mod encoding;
 mod error;
-mod far_codes;
-mod footer;
 mod formats;
-mod frame;
-mod gaps;
-mod grid;
-mod head;
-mod header;
-mod hints;
-mod identifier;
 mod in_memory;
-mod labels;
-mod layout;
 pub mod limits;
+mod names;
 mod notice;
 mod options;
-mod records;
-mod response;
-mod response_file;
-mod roles;
-mod sample_names;
-mod separator;
 mod source;
-mod spelling;
 mod table;
-mod text;
-mod transposed;
+mod values;
 
-pub use categories::{MISSING_LEVEL, commonest};
 pub use encoding::decode_text;
 pub use error::{Error, ErrorKind};
-pub use gaps::median;
 pub use in_memory::{Column, from_columns};
-pub use labels::find_label;
+pub use names::{find_name, list_names, nearest, spreadsheet_text};
 pub use notice::Notice;
 pub use options::{Decimal, Header, Missing, Options, Pick, ResponseColumn};
-pub use response::{Response, Values};
 pub use source::{Progress, Source};
 pub use table::{Table, read};
-pub use text::{find_name, list_names, nearest, spreadsheet_text};
+pub use values::categories::{MISSING_LEVEL, commonest};
+pub use values::gaps::median;
+pub use values::labels::find_label;
+pub use values::response::{Response, Values};

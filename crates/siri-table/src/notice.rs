@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::text::{count, list_names, quote};
+use crate::names::{count, list_names, quote};
 
 /// Something that the reader left out or assumed, which the user should be told.
 #[derive(Clone, Debug, PartialEq, Eq)]

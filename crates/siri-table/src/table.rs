@@ -4,14 +4,16 @@ use std::collections::BTreeMap;
 
 use ndarray::{Array2, Axis};
 
-use crate::frame::Frame;
-use crate::grid::Grid;
-use crate::hints::DefaultResponse;
-use crate::labels::Labeller;
-use crate::response::{self, RawResponse};
-use crate::roles::{self, Role};
+use crate::cells::frame::Frame;
+use crate::cells::grid::Grid;
+use crate::cells::hints::DefaultResponse;
+use crate::columns::roles::{self, Role};
+use crate::columns::{predictors, response, response_file, sample_names};
+use crate::formats;
+use crate::values::labels::Labeller;
+use crate::values::response::RawResponse;
+use crate::values::{categories, far_codes, gaps};
 use crate::{Error, Missing, Notice, Options, Response, ResponseColumn, Source};
-use crate::{categories, columns, far_codes, formats, gaps, response_file, sample_names};
 
 /// A table of finite numbers, but for the NaN of [`Missing::Keep`].
 #[derive(Clone, Debug, PartialEq)]
@@ -107,10 +109,10 @@ fn choose(
     notices: &mut Vec<Notice>,
 ) -> Result<Chosen, Error> {
     let guessed = roles::guess(frame, options.categories);
-    let kept = columns::listed(frame, &options.keep, "to use", options)?;
-    let factors = columns::listed(frame, &options.factors, "to read as a category", options)?;
+    let kept = predictors::listed(frame, &options.keep, "to use", options)?;
+    let factors = predictors::listed(frame, &options.factors, "to read as a category", options)?;
     let mut excluded = vec![false; guessed.len()];
-    for variable in columns::listed(frame, &options.drop, "to drop", options)? {
+    for variable in predictors::listed(frame, &options.drop, "to drop", options)? {
         excluded[variable] = true;
     }
     let response = match options.response_file {
@@ -120,7 +122,7 @@ fn choose(
     if let Some(variable) = response {
         excluded[variable] = true;
     }
-    let picked = options.pick.as_ref().map(|picks| columns::picked(frame, picks)).transpose()?;
+    let picked = options.pick.as_ref().map(|picks| predictors::picked(frame, picks)).transpose()?;
     let is_taken = |j: usize| Some(j) == response || picked.iter().flatten().any(|&k| k == j);
     let sample_names = sample_names::find(frame, &guessed, &is_taken, options);
 
@@ -138,7 +140,7 @@ fn choose(
             ((0..picked.len()).map(|k| options.pick_levels.contains_key(&k)).collect(), picked)
         }
         None => {
-            let all = columns::all_predictors(frame, &roles, &excluded, notices)?;
+            let all = predictors::all_predictors(frame, &roles, &excluded, notices)?;
             (all.iter().map(|&j| roles[j] == Role::Category).collect(), all)
         }
     };
@@ -147,7 +149,7 @@ fn choose(
 }
 
 fn check(frame: &Frame, chosen: &Chosen, options: &Options) -> Result<(), Error> {
-    columns::check_names(frame, chosen.predictors.iter().copied().chain(chosen.response))?;
+    predictors::check_names(frame, chosen.predictors.iter().copied().chain(chosen.response))?;
     let numeric = chosen.predictors.iter().zip(&chosen.categorical).filter(|&(_, is)| !is);
     let numeric = numeric.map(|(&variable, _)| variable);
     let cure = match options.pick {
@@ -157,7 +159,7 @@ fn check(frame: &Frame, chosen: &Chosen, options: &Options) -> Result<(), Error>
         }
     };
     for variable in numeric.clone().filter(|&j| frame.tallies[j].texts > 0) {
-        columns::check_numbers(frame, variable, cure)?;
+        frame.check_numbers(variable, cure)?;
     }
     frame.check_sizes(numeric.chain(chosen.response))
 }

@@ -6,8 +6,8 @@ use zip::ZipArchive;
 
 use super::foreign::{self, SAVE_AS};
 use super::workbook::Kind;
+use crate::names::{find_name, hint, quote, tidy};
 use crate::source::Bytes;
-use crate::text::{find_name, hint, quote, tidy};
 use crate::{Error, ErrorKind, Notice, Options};
 
 pub(super) type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;

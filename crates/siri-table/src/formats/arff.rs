@@ -2,10 +2,10 @@
 
 use std::io::BufRead;
 
-use crate::grid::{Grid, MARKED_GAP, ragged};
-use crate::hints::{Declared, Hints};
-use crate::records::Lines;
-use crate::text::{quote, tidy};
+use crate::cells::grid::{Grid, MARKED_GAP, ragged};
+use crate::cells::hints::{Declared, Hints};
+use crate::cells::records::Lines;
+use crate::names::{quote, tidy};
 use crate::{Decimal, Error, ErrorKind, Notice, Options, limits};
 
 /// Whether the first line that is not a comment opens an ARFF header.

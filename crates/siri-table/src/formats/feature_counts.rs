@@ -1,7 +1,7 @@
 //! The output of featureCounts: a plain table of genes in rows, known by its first six columns.
 
 use crate::Notice;
-use crate::hints::Hints;
+use crate::cells::hints::Hints;
 
 const LEADING: [&str; 6] = ["Geneid", "Chr", "Start", "End", "Strand", "Length"];
 

@@ -3,8 +3,8 @@
 use std::io::BufRead;
 
 use super::delimited;
-use crate::grid::Grid;
-use crate::hints::Declared;
+use crate::cells::grid::Grid;
+use crate::cells::hints::Declared;
 use crate::{Error, ErrorKind, Header, Notice, Options};
 
 /// The second line of the file.

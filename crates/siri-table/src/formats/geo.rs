@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::io::BufRead;
 
-use crate::grid::{Grid, ragged};
-use crate::hints::{Declared, DefaultResponse, Hints};
-use crate::records::{Cells, Lines};
-use crate::text::tidy;
+use crate::cells::grid::{Grid, ragged};
+use crate::cells::hints::{Declared, DefaultResponse, Hints};
+use crate::cells::records::{Cells, Lines};
+use crate::names::tidy;
 use crate::{Error, ErrorKind, Notice, Options, limits};
 
 const BEGIN: &str = "!series_matrix_table_begin";

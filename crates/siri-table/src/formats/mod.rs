@@ -16,7 +16,7 @@ use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 
-use crate::grid::Grid;
+use crate::cells::grid::Grid;
 use crate::source::{Bytes, peek};
 use crate::{Error, ErrorKind, Notice, Options, Source, encoding, limits};
 

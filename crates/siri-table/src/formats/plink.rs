@@ -5,11 +5,11 @@ use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use super::plink_raw::{FORMAT_NOTE, settle_phenotype};
-use crate::grid::{GAP, Grid};
-use crate::hints::{Declared, Hints};
-use crate::records::{Cells, Lines, SPACES};
+use crate::cells::grid::{GAP, Grid};
+use crate::cells::hints::{Declared, Hints};
+use crate::cells::records::{Cells, Lines, SPACES};
+use crate::names::{count, quote, tidy};
 use crate::source::Bytes;
-use crate::text::{count, quote, tidy};
 use crate::{Decimal, Error, ErrorKind, Notice, Options, Source, encoding, limits};
 
 /// The last byte says that each variant's calls lie together, as PLINK has written them since 2007.

@@ -1,8 +1,8 @@
 //! PLINK's `--recode A` table, known by its first six columns, and PLINK's codes for a phenotype.
 
 use crate::Notice;
-use crate::grid::{GAP, Grid};
-use crate::hints::{Declared, DefaultResponse};
+use crate::cells::grid::{GAP, Grid};
+use crate::cells::hints::{Declared, DefaultResponse};
 
 pub(super) const FORMAT_NOTE: &str = "PLINK genotypes, as copies of each variant's first allele; a phenotype of -9 is missing, and \
      so is 0 beside cases and controls";

@@ -6,8 +6,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{Data, DataRef, Ods, Range, Reader, SheetVisible, Xls, XlsOptions, Xlsx};
 
-use crate::cell::STORED_NUMBER;
-use crate::text::{find_name, hint, quote, tidy};
+use crate::cells::cell::STORED_NUMBER;
+use crate::names::{find_name, hint, quote, tidy};
 use crate::{Error, ErrorKind, Notice, limits};
 
 pub(super) const XLS_SIGNATURE: &[u8] = b"\xD0\xCF\x11\xE0";

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::Notice;
-use crate::text::fold;
+use crate::names::fold;
 
 struct Spelling<'a> {
     label: &'a str,

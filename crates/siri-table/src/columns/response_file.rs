@@ -2,11 +2,12 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::columns::check_names;
-use crate::frame::Frame;
-use crate::response::{self, RawResponse};
-use crate::text::{count, fold, list_names, quote};
-use crate::{Error, ErrorKind, Header, Missing, Notice, Options, Source, formats, roles};
+use crate::cells::frame::Frame;
+use crate::columns::predictors::check_names;
+use crate::columns::{response, roles};
+use crate::names::{count, fold, list_names, quote};
+use crate::values::response::RawResponse;
+use crate::{Error, ErrorKind, Header, Missing, Notice, Options, Source, formats};
 
 /// Reads a table of samples and their responses, and orders it as `samples`.
 pub(crate) fn read<'a>(

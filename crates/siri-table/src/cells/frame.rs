@@ -5,11 +5,11 @@ use std::collections::HashSet;
 
 use ndarray::Array2;
 
-use crate::cell::{any_number, resembles_number};
-use crate::grid::{Cell, GAP, Grid, MARKED_GAP};
-use crate::hints::{Declared, Hints};
-use crate::text::{find_name, hint, quote};
-use crate::transposed::{self, numbered};
+use crate::cells::cell::{any_number, resembles_number};
+use crate::cells::grid::{Cell, GAP, Grid, MARKED_GAP};
+use crate::cells::hints::{Declared, Hints};
+use crate::cells::transposed::{self, numbered};
+use crate::names::{count, find_name, hint, quote};
 use crate::{Error, ErrorKind, Notice, Options, limits};
 
 pub(crate) struct Frame {
@@ -211,6 +211,31 @@ impl Frame {
             false => hint(name, &self.names),
         };
         Error::new(ErrorKind::Name, format!("there is no {what} {} {purpose}: {hint}", quote(name)))
+    }
+
+    /// Refuses the first text in a column that must hold numbers. `cure` is the other way out.
+    pub fn check_numbers(&self, variable: usize, cure: &str) -> Result<(), Error> {
+        let mut texts = self.cells(variable).enumerate().filter_map(|(sample, cell)| match cell {
+            Cell::Text(text) => Some((sample, text)),
+            _ => None,
+        });
+        let Some((sample, text)) = texts.next() else { return Ok(()) };
+        let value = any_number(text.as_bytes());
+        let fault = match value {
+            Some(value) if value.is_infinite() => "is infinite: write a finite number or NA",
+            Some(_) => {
+                "has another decimal mark than the rest of the file: use one mark throughout"
+            }
+            None => {
+                "is not a number: write a plain number, or name it with option `na` if it is missing"
+            }
+        };
+        let others = match texts.count() {
+            0 => String::new(),
+            more => format!(" (here and in {})", count(more, "other cell")),
+        };
+        let place = self.place(sample, variable);
+        Err(Error::new(ErrorKind::Cell, format!("{place}: {} {fault}{others}{cure}", quote(text))))
     }
 
     /// Refuses a number that is too large in one of these variables.

@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
-use crate::cell::{is_gap_mark, is_missing, number};
-use crate::decimal::{Evidence, evidence};
-use crate::hints::Hints;
-use crate::records::Cells;
-use crate::spelling::{Spelled, is_regular, loses_digits};
-use crate::text::{count, quote, tidy};
+use crate::cells::cell::{is_gap_mark, is_missing, number};
+use crate::cells::decimal::{Evidence, evidence};
+use crate::cells::hints::Hints;
+use crate::cells::records::Cells;
+use crate::cells::spelling::{Spelled, is_regular, loses_digits};
+use crate::names::{count, quote, tidy};
 use crate::{Decimal, Error, ErrorKind, Notice, Options, limits};
 
 /// A quiet NaN. Its low bits are 0 for a missing value, and otherwise number a text from 1.

@@ -1,10 +1,11 @@
 //! Where the header and the data are, told from the first rows.
 
-use crate::cell::Kind;
-use crate::head::{Head, Row};
-use crate::records::Cells;
-use crate::separator::declared;
-use crate::{Decimal, Error, ErrorKind, Header, Notice, Options, decimal};
+use super::head::{Head, Row};
+use super::separator::declared;
+use crate::cells::cell::Kind;
+use crate::cells::decimal;
+use crate::cells::records::Cells;
+use crate::{Decimal, Error, ErrorKind, Header, Notice, Options};
 
 pub(crate) struct Layout {
     /// A name for each column, empty where the header has none.

@@ -3,8 +3,8 @@
 
 use std::collections::HashSet;
 
-use crate::cell::STORED_NUMBER;
-use crate::text::{fold, tidy};
+use crate::cells::cell::STORED_NUMBER;
+use crate::names::{fold, tidy};
 use crate::{Options, ResponseColumn};
 
 /// The variables that may be read as labels.

@@ -2,10 +2,10 @@
 
 use std::io::BufRead;
 
-use crate::cell::{Kind, kind};
-use crate::records::{Cells, Records, is_blank, read_line};
-use crate::separator::{declared, usual_width};
-use crate::text::tidy;
+use super::separator::{declared, usual_width};
+use crate::cells::cell::{Kind, kind};
+use crate::cells::records::{Cells, Records, is_blank, read_line};
+use crate::names::tidy;
 use crate::{Error, ErrorKind, Header, Options, limits};
 
 /// The first lines of a text, each ended by `\n`: enough to see past titles and comments.

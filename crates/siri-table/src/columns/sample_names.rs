@@ -1,11 +1,11 @@
 //! Which column names the samples.
 
 use crate::Options;
-use crate::frame::Frame;
-use crate::grid::Cell;
-use crate::hints::Declared;
-use crate::identifier::gaps_if_distinct;
-use crate::roles::Role;
+use crate::cells::frame::Frame;
+use crate::cells::grid::Cell;
+use crate::cells::hints::Declared;
+use crate::columns::identifier::gaps_if_distinct;
+use crate::columns::roles::Role;
 
 /// The samples' names, from the header or from a column that is not `taken` for something else.
 pub(crate) fn find(

@@ -2,10 +2,10 @@
 
 use std::collections::HashSet;
 
-use crate::cell::{Kind, any_number};
-use crate::head::{Head, Row};
-use crate::records::Cells;
-use crate::text::{count, fold, tidy, words};
+use super::head::{Head, Row};
+use crate::cells::cell::{Kind, any_number};
+use crate::cells::records::Cells;
+use crate::names::{count, fold, tidy, words};
 use crate::{Error, ErrorKind, Notice, Options};
 
 impl Head {

@@ -1,15 +1,21 @@
 //! Cells between commas, tabs, semicolons, bars or spaces.
 
+mod footer;
+mod head;
+mod header;
+mod layout;
+mod separator;
+
 use std::collections::HashSet;
 use std::io::{BufRead, Cursor, Read};
 
 use super::{feature_counts, plink_raw};
-use crate::grid::{Cell, GAP, Grid};
-use crate::head::read_head;
-use crate::hints::Hints;
-use crate::layout::Layout;
-use crate::records::{Cells, Records, is_blank};
-use crate::{Error, ErrorKind, Notice, Options, footer, separator};
+use crate::cells::grid::{Cell, GAP, Grid};
+use crate::cells::hints::Hints;
+use crate::cells::records::{Cells, Records, is_blank};
+use crate::{Error, ErrorKind, Notice, Options};
+use head::read_head;
+use layout::Layout;
 
 /// Reads a text whose separator is given, or else detected.
 pub(super) fn read(

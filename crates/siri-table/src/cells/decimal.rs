@@ -1,7 +1,7 @@
 //! Which decimal mark a file uses.
 
 use crate::Decimal;
-use crate::cell::number;
+use crate::cells::cell::number;
 
 /// What one cell says about the decimal mark.
 #[derive(Clone, Copy, PartialEq)]

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use memchr::memchr;
 
-use crate::cell::{Kind, kind};
-use crate::records::{Cells, Records, SPACES, is_blank};
+use crate::cells::cell::{Kind, kind};
+use crate::cells::records::{Cells, Records, SPACES, is_blank};
 
 /// The first of equals wins: text is likelier to hold the later ones.
 const CANDIDATES: [u8; 5] = [b'\t', b';', b'|', b',', SPACES];

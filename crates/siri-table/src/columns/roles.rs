@@ -2,13 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::cell::{any_number, resembles_date, resembles_number};
-use crate::frame::Frame;
-use crate::grid::Cell;
-use crate::hints::Declared;
-use crate::identifier;
-use crate::labels::truth;
-use crate::text::words;
+use crate::cells::cell::{any_number, resembles_date, resembles_number};
+use crate::cells::frame::Frame;
+use crate::cells::grid::Cell;
+use crate::cells::hints::Declared;
+use crate::columns::identifier;
+use crate::names::words;
+use crate::values::labels::truth;
 
 /// A text column with more levels is a category only on request.
 const MOST_LEVELS: usize = 100;

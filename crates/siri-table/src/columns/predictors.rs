@@ -2,12 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::cell::any_number;
-use crate::frame::Frame;
-use crate::grid::Cell;
-use crate::identifier::counts_rows;
-use crate::roles::Role;
-use crate::text::{count, find_name, list_names, quote};
+use crate::cells::frame::Frame;
+use crate::columns::identifier::counts_rows;
+use crate::columns::roles::Role;
+use crate::names::{count, find_name, list_names, quote};
 use crate::{Error, ErrorKind, Notice, Options, Pick};
 
 /// The variables that a list of the options names, with every repeat of each name. When a model
@@ -123,27 +121,4 @@ pub(crate) fn check_names(frame: &Frame, used: impl Iterator<Item = usize>) -> R
         count(repeated.len(), "repeated name")
     );
     Err(Error::new(ErrorKind::Name, message))
-}
-
-/// Refuses the first text in a column that must hold numbers. `cure` is the other way out.
-pub(crate) fn check_numbers(frame: &Frame, variable: usize, cure: &str) -> Result<(), Error> {
-    let mut texts = frame.cells(variable).enumerate().filter_map(|(sample, cell)| match cell {
-        Cell::Text(text) => Some((sample, text)),
-        _ => None,
-    });
-    let Some((sample, text)) = texts.next() else { return Ok(()) };
-    let value = any_number(text.as_bytes());
-    let fault = match value {
-        Some(value) if value.is_infinite() => "is infinite: write a finite number or NA",
-        Some(_) => "has another decimal mark than the rest of the file: use one mark throughout",
-        None => {
-            "is not a number: write a plain number, or name it with option `na` if it is missing"
-        }
-    };
-    let others = match texts.count() {
-        0 => String::new(),
-        more => format!(" (here and in {})", count(more, "other cell")),
-    };
-    let place = frame.place(sample, variable);
-    Err(Error::new(ErrorKind::Cell, format!("{place}: {} {fault}{others}{cure}", quote(text))))
 }

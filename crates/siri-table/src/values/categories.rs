@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use crate::frame::Frame;
-use crate::labels::{Finder, Labeller};
-use crate::text::quote;
+use crate::cells::frame::Frame;
+use crate::names::quote;
+use crate::values::labels::{Finder, Labeller};
 use crate::{Error, ErrorKind, Notice, Options, limits};
 
 /// The label of the level that stands for a category's missing values.

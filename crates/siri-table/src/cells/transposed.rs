@@ -2,8 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use crate::grid::{Cell, Grid};
-use crate::text::{find_name, fold, words};
+use crate::cells::grid::{Cell, Grid};
+use crate::names::{find_name, fold, words};
 use crate::{Notice, Options, ResponseColumn};
 
 /// Columns of numbers that describe a gene, a variant or a peak, by their words run together.

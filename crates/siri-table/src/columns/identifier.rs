@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use crate::frame::Frame;
-use crate::grid::Cell;
-use crate::text::words;
+use crate::cells::frame::Frame;
+use crate::cells::grid::Cell;
+use crate::names::words;
 
 /// Whole names of a column of row names.
 const ROW_NAMES: [&str; 9] =

@@ -1,7 +1,7 @@
 //! Rows of totals, means and the like at the foot of a sheet.
 
 use crate::Notice;
-use crate::grid::{Cell, Grid};
+use crate::cells::grid::{Cell, Grid};
 
 const CLEAR_LABELS: [&str; 8] =
     ["total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt"];

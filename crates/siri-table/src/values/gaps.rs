@@ -2,10 +2,10 @@
 
 use ndarray::Array2;
 
-use crate::frame::Frame;
-use crate::grid::Cell;
-use crate::response::RawResponse;
-use crate::text::{count, quote};
+use crate::cells::frame::Frame;
+use crate::cells::grid::Cell;
+use crate::names::{count, quote};
+use crate::values::response::RawResponse;
 use crate::{Error, ErrorKind, Missing, Options};
 
 /// The samples that stay under the rule for missing values. `with_gaps` are the predictors to

@@ -1,0 +1,7 @@
+//! The cells of the chosen columns as numbers, levels and gaps.
+
+pub(crate) mod categories;
+pub(crate) mod far_codes;
+pub(crate) mod gaps;
+pub(crate) mod labels;
+pub(crate) mod response;
