@@ -5,6 +5,7 @@ use std::ops::Deref;
 
 use ndarray::{Array2, ArrayRef2, ArrayView2, Axis};
 use siri_core::{Data, Response};
+use siri_math::words::option;
 use siri_table::{Table, Values, find_name, list_names, nearest};
 
 use crate::Error;
@@ -187,14 +188,16 @@ impl AnyDataset<'_> {
         if classes > FEW_CLASSES && 2 * classes > rows {
             return Err(Error::Request(format!(
                 "the response `{}` has {classes} different labels in {rows} rows, like an \
-                 identifier or a date: name the response with option `response`",
-                self.response
+                 identifier or a date: name the response with {response}",
+                self.response,
+                response = option("response")
             )));
         }
         let data = Data::new_in_parallel(self.matrix(), &self.y).map_err(|error| match error {
             siri_core::Error::ConstantResponse => Error::Request(format!(
-                "the response `{}` is constant: name one that varies with option `response`",
-                self.response
+                "the response `{}` is constant: name one that varies with {response}",
+                self.response,
+                response = option("response")
             )),
             other => other.into(),
         })?;

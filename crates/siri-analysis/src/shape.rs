@@ -2,6 +2,7 @@
 
 use siri_core::{Response, Transform};
 use siri_math::vector::standardize;
+use siri_math::words::{Advice, option};
 use siri_table::list_names;
 
 use crate::dataset::AnyDataset;
@@ -78,15 +79,19 @@ pub(crate) fn warnings(
     let heavy = finding(Shape::HeavyTailed).filter(|_| untransformed).map(|which| {
         format!(
             "some predictors are heavy-tailed ({which}), and a few outliers can then pass for a \
-             signal; try parameter `transform=normal-scores`"
+             signal; try {transform}",
+            transform = Advice::Parameter("transform", "normal-scores")
         )
     });
     let discrete = finding(Shape::NearlyDiscrete).map(|which| {
         let remedy = match untransformed {
             true => {
-                "parameter `transform=normal-scores` tames extreme values, though it cannot break ties"
+                format!(
+                    "{transform} tames extreme values, though it cannot break ties",
+                    transform = Advice::Parameter("transform", "normal-scores")
+                )
             }
-            false => "normal scores cannot break their ties",
+            false => "normal scores cannot break their ties".into(),
         };
         format!(
             "some predictors are nearly discrete ({which}), so tests that assume normal ones may \
@@ -111,7 +116,8 @@ pub(crate) fn coded_response(dataset: &AnyDataset) -> Option<String> {
     }
     Some(format!(
         "the response has only {} values, and is treated as a number; if they stand for classes, \
-         pass option `categorical`",
-        codes.len()
+         pass {categorical}",
+        codes.len(),
+        categorical = option("categorical")
     ))
 }

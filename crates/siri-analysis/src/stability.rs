@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 use siri_core::{Context, Error as MethodError, Response};
 use siri_math::seed;
+use siri_math::words::option;
 
 use crate::dataset::AnyDataset;
 use crate::{Dataset, Error, Matrix, Selector};
@@ -82,7 +83,8 @@ fn frequencies(
     let fitted = outcomes.iter().flatten().count();
     if let (0, Err(cause)) = (fitted, &outcomes[0]) {
         return Err(Error::Request(format!(
-            "option `stability` fits halves of {rows} rows, but {cause}"
+            "{stability} fits halves of {rows} rows, but {cause}",
+            stability = option("stability")
         )));
     }
     let mut counts = BTreeMap::new();

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
 use siri_core::Progress;
+use siri_math::words::Advice;
 pub use siri_math::words::count;
-use siri_math::words::{Advice, respell};
 use siri_report::{Format, Style};
 
 use crate::Outcome;
@@ -53,27 +53,22 @@ pub fn print(text: impl Display) -> Outcome<()> {
 
 /// A line on standard error. There is nowhere to report a failure to write it.
 pub fn note(text: impl Display) {
-    let _ = writeln!(io::stderr(), "{}", with_flags(&text.to_string()));
+    let _ = writeln!(io::stderr(), "{text}");
 }
 
-/// A library's message, with each option and parameter that it advises spelled as a flag.
-pub fn with_flags(message: &str) -> String {
-    respell(message, |advice| match advice {
+/// How the command words a library's advice.
+pub fn as_flag(advice: Advice) -> String {
+    match advice {
         Advice::Option(name, value) => {
             let value = value.map(|value| format!(" {value}")).unwrap_or_default();
             format!("--{}{value}", name.replace('_', "-"))
         }
         Advice::Parameter(name, value) => format!("--set {name}={value}"),
-    })
+    }
 }
 
 pub fn warn(text: impl Display) {
     note(format_args!("warning: {text}"));
-}
-
-/// A method's warning, for a command that has no flags for its parameters.
-pub fn warn_verbatim(text: impl Display) {
-    let _ = writeln!(io::stderr(), "warning: {text}");
 }
 
 /// A bar that counts `things`, with the time left. It shows only on a terminal.

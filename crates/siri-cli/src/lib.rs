@@ -54,13 +54,14 @@ struct Arguments {
 
 /// Runs the command on the program's arguments, and gives its exit status.
 pub fn run() -> u8 {
-    match dispatch(Arguments::parse_from(invocation::command_line())) {
+    let arguments = Arguments::parse_from(invocation::command_line());
+    siri_math::words::speaking(console::as_flag, || match dispatch(arguments) {
         Ok(status) => status as u8,
         Err(error) => {
             console::note(format!("error: {error}"));
             2
         }
-    }
+    })
 }
 
 /// As [`run`], once, for an interpreter that has loaded this code from `library`. A Slurm job starts

@@ -81,7 +81,7 @@ impl Capabilities {
     /// it takes to be independent.
     pub fn check(self, id: &str, data: &Data) -> Result<Option<Warning>, Error> {
         let refuse = |task: &str, name| {
-            let option = format!("option `{name}`");
+            let option = siri_math::words::option(name);
             Err(Error::Unsuitable(format!("`{id}` cannot {task} of {option}; `siri-plus` can")))
         };
         if !data.given().is_empty() && !self.given {

@@ -1,5 +1,8 @@
 //! The wording that messages share.
 
+use std::cell::Cell;
+use std::fmt;
+
 /// A whole number with its thousands marked.
 pub fn thousands(number: u64) -> String {
     match number {
@@ -14,57 +17,56 @@ pub fn count(number: impl TryInto<u64>, noun: &str) -> String {
     format!("{} {noun}{}", thousands(number), if number == 1 { "" } else { "s" })
 }
 
-/// Something that a message tells its reader to set.
+/// Something that a message tells its reader to set. It prints in the words of the front end that
+/// is [`speaking`], so a finished message is never rewritten, and nor is a user's text in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Advice<'a> {
-    /// Written ``option `name` `` or ``option `name=value` ``: an argument of the call.
+    /// An argument of the call, and perhaps its value.
     Option(&'a str, Option<&'a str>),
-    /// Written ``parameter `name=value` ``: a parameter of the method.
+    /// A parameter of the method, and its value.
     Parameter(&'a str, &'a str),
 }
 
-/// Rewrites the advice in a library's message as a front end spells it: a flag, or an argument.
-pub fn respell(message: &str, spell: impl Fn(Advice) -> String) -> String {
-    let (mut text, mut rest) = (String::new(), message);
-    while let Some((before, quoted)) = rest.split_once('`') {
-        let Some((inside, after)) = quoted.split_once('`') else { break };
-        match advice(before, inside) {
-            Some((kept, advice)) => text.extend([kept, &spell(advice)]),
-            None => text.extend([before, "`", inside, "`"]),
+/// An argument of the call, with no value.
+pub const fn option(name: &str) -> Advice<'_> {
+    Advice::Option(name, None)
+}
+
+/// How a front end writes advice: as a flag, an argument or a key.
+pub type Wording = fn(Advice) -> String;
+
+/// The wording of the Rust library, and of whatever is stored.
+pub fn plainly(advice: Advice) -> String {
+    match advice {
+        Advice::Option(name, None) => format!("option `{name}`"),
+        Advice::Option(name, Some(value)) => format!("option `{name}={value}`"),
+        Advice::Parameter(name, value) => format!("parameter `{name}={value}`"),
+    }
+}
+
+thread_local!(static WORDING: Cell<Wording> = const { Cell::new(plainly) });
+
+/// Does some work, during which the messages that this thread makes use `wording`.
+pub fn speaking<T>(wording: Wording, work: impl FnOnce() -> T) -> T {
+    struct Restore(Wording);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            WORDING.set(self.0);
         }
-        rest = after;
     }
-    text + rest
+    let _even_after_a_panic = Restore(WORDING.replace(wording));
+    work()
 }
 
-/// The text before the advice, and the advice.
-fn advice<'a>(before: &'a str, inside: &'a str) -> Option<(&'a str, Advice<'a>)> {
-    let (name, value) = inside.split_once('=').map_or((inside, None), |(a, b)| (a, Some(b)));
-    if name.is_empty() || !name.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_') {
-        return None;
-    }
-    match before.strip_suffix("option ") {
-        Some(kept) => Some((kept, Advice::Option(name, value))),
-        None => Some((before.strip_suffix("parameter ")?, Advice::Parameter(name, value?))),
+impl fmt::Display for Advice<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&WORDING.get()(*self))
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn advice_is_respelled_and_a_users_name_is_not() {
-        let message = "`drop` has gaps: pass option `missing=drop`, option `drop` or parameter \
-                       `slices=3`, not parameter `slices` or a lone `";
-        let spelled = respell(message, |advice| match advice {
-            Advice::Option(name, value) => format!("<{name} {value:?}>"),
-            Advice::Parameter(name, value) => format!("[{name} {value}]"),
-        });
-        assert_eq!(
-            spelled,
-            "`drop` has gaps: pass <missing Some(\"drop\")>, <drop None> or [slices 3], not \
-             parameter `slices` or a lone `"
-        );
-    }
+#[test]
+fn advice_takes_the_front_ends_words_and_a_users_text_does_not() {
+    let message = || format!("{} has gaps: pass {}", "option `a`", option("drop"));
+    assert_eq!(speaking(|_| "--drop".into(), message), "option `a` has gaps: pass --drop");
+    assert_eq!(message(), "option `a` has gaps: pass option `drop`");
 }

@@ -3,6 +3,7 @@
 use std::f64::consts::LN_10;
 
 use siri_core::{Context, Data, Error, Evidence, Fit, Method};
+use siri_math::words::option;
 
 use crate::parameters::{Goal, SiriPlus};
 use crate::problem::Problem;
@@ -110,6 +111,6 @@ fn check_covariates(problem: &Problem) -> Result<(), Error> {
     Error::check_rows(
         problem.n,
         needed,
-        format!("adjusting for the {covariates} of option `given`"),
+        format!("adjusting for the {covariates} of {given}", given = option("given")),
     )
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use siri_core::{Fit, Warning};
-use siri_math::words::count;
+use siri_math::words::{Advice, count};
 
 use crate::parameters::Goal;
 use crate::problem::Problem;
@@ -73,8 +73,9 @@ fn cut_short(budget: f64, full: FullBudget) -> Option<Warning> {
     };
     Some(Warning::Other(format!(
         "the search of {groups} was cut short by its budget, so variables that act only in \
-         {groups} may be missed; parameter `look_ahead={setting}` completes it, in very roughly \
-         {time} a pass on one core"
+         {groups} may be missed; {look_ahead} completes it, in very roughly \
+         {time} a pass on one core",
+        look_ahead = Advice::Parameter("look_ahead", &setting.to_string())
     )))
 }
 
@@ -93,8 +94,10 @@ fn many_related(search: &mut Search, fit: &Fit) -> Option<Warning> {
     (related >= MANY_RELATED).then(|| {
         Warning::Advice(format!(
             "at least {related} more columns are related to the response, but add too little to \
-             those selected; parameter `goal=relevant` lists them, and parameter `goal=predict` may \
-             predict better"
+             those selected; {relevant} lists them, and {predict} may \
+             predict better",
+            relevant = Advice::Parameter("goal", "relevant"),
+            predict = Advice::Parameter("goal", "predict")
         ))
     })
 }
@@ -103,10 +106,14 @@ fn many_related(search: &mut Search, fit: &Fit) -> Option<Warning> {
 fn many_weak(problem: &Problem, search: &mut Search, fit: &Fit) -> Option<Warning> {
     let near = search.near_at(ADVISED_FDR);
     let doubtful = fit.signals.iter().filter(|signal| signal.candidates.len() > 1).count();
-    (problem.options.fdr.is_none() && 2 * doubtful <= fit.signals.len() && near >= MANY_WEAK).then(|| {
-        Warning::Advice(format!(
-            "at least {near} more columns come close to the threshold; parameter `fdr={ADVISED_FDR}` \
-             gives a longer list with a few false leads, and parameter `goal=predict` may predict better"
-        ))
-    })
+    (problem.options.fdr.is_none() && 2 * doubtful <= fit.signals.len() && near >= MANY_WEAK).then(
+        || {
+            Warning::Advice(format!(
+                "at least {near} more columns come close to the threshold; {fdr} \
+                 gives a longer list with a few false leads, and {predict} may predict better",
+                fdr = Advice::Parameter("fdr", &ADVISED_FDR.to_string()),
+                predict = Advice::Parameter("goal", "predict")
+            ))
+        },
+    )
 }

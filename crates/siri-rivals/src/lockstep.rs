@@ -4,6 +4,7 @@
 use ndarray::ArrayView2;
 use siri_core::model::Forward;
 use siri_core::{Context, Data, Error, Fit, Folds, Step, Warning};
+use siri_math::words::Advice;
 use siri_math::{order, parallel, vector};
 
 use crate::design::Target;
@@ -149,9 +150,12 @@ impl Plan {
         let winner = (chosen..path.len()).find(acceptable).unwrap_or(chosen);
         let mut fit = entries(&path[..=winner], &lambdas);
         if winner != chosen {
-            let text = "cross-validation favoured no variable at all, so those selected may be \
-                        noise; parameter `allow_empty=true` accepts an empty model";
-            fit.warnings.push(Warning::Other(text.into()));
+            let text = format!(
+                "cross-validation favoured no variable at all, so those selected may be \
+                        noise; {allow_empty} accepts an empty model",
+                allow_empty = Advice::Parameter("allow_empty", "true")
+            );
+            fit.warnings.push(Warning::Other(text));
         } else if !beats_the_mean && !fit.selected.is_empty() {
             let text = "cross-validation favoured no variable at all, since the mean alone predicts \
                         within a standard error of the best fit, so those selected may be noise";

@@ -3,6 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use siri_math::words::option;
+
 pub(crate) use siri_math::names::unknown;
 pub(crate) use siri_methods::Error as KeyFault;
 
@@ -22,9 +24,11 @@ pub enum Error {
     },
     /// Stored results that the study may not be mixed with.
     #[error(
-        "{} holds results that differ from this run:\n  {}\nUse option `fresh` to discard them, or option `out` to keep both.",
+        "{} holds results that differ from this run:\n  {}\nUse {fresh} to discard them, or {out} to keep both.",
         folder.display(),
-        differences.join("\n  ")
+        differences.join("\n  "),
+        fresh = option("fresh"),
+        out = option("out")
     )]
     Conflict {
         /// The results folder.

@@ -17,6 +17,7 @@
 //! # Ok::<(), siri_table::Error>(())
 //! ```
 
+mod advice;
 mod cells;
 mod columns;
 mod encoding;

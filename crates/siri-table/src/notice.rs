@@ -2,6 +2,9 @@
 
 use std::fmt;
 
+use siri_math::words::{Advice, option};
+
+use crate::advice::MISSING_COMPLETE;
 use crate::names::{count, list_names, quote};
 
 /// Something that the reader left out or assumed, which the user should be told.
@@ -106,103 +109,74 @@ impl Notice {
                 | Self::CountedAlleles
         )
     }
-}
 
-impl fmt::Display for Notice {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let mut left_out = |names: &[String], what: &str| {
-            let (columns, names) = (count(names.len(), "column"), list_names(names));
-            write!(f, "left out {columns} {what}: {names}; option `use` keeps one")
+    /// What happened, without the advice that follows it when the notice is printed.
+    pub fn fact(&self) -> String {
+        let listed = |verb: &str, names: &[String], noun: &str, what: &str| {
+            format!("{verb} {}{what}: {}", count(names.len(), noun), list_names(names))
         };
+        let left_out = |names, what| listed("left out", names, "column", what);
         match self {
-            Self::Identifiers(names) => left_out(names, "of row names, identifiers or dates"),
-            Self::TextColumns(names) => left_out(names, "of text"),
-            Self::Serials(names) => left_out(names, "of serial numbers"),
-            Self::Descriptions(names) => write!(
-                f,
-                "left out {} of the samples: {}; option `use` makes one a predictor",
-                count(names.len(), "description"),
-                list_names(names)
-            ),
-            Self::EmptyColumns(names) => write!(
-                f,
-                "left out {} without values: {}",
-                count(names.len(), "column"),
-                list_names(names)
-            ),
-            Self::Annotations(names) => left_out(names, "of annotation beside the samples"),
-            Self::Sheet(name) => {
-                write!(f, "read the worksheet {}; option `sheet` chooses another", quote(name))
+            Self::Identifiers(names) => left_out(names, " of row names, identifiers or dates"),
+            Self::TextColumns(names) => left_out(names, " of text"),
+            Self::Serials(names) => left_out(names, " of serial numbers"),
+            Self::EmptyColumns(names) => left_out(names, " without values"),
+            Self::Annotations(names) => left_out(names, " of annotation beside the samples"),
+            Self::Descriptions(names) => {
+                listed("left out", names, "description", " of the samples")
             }
-            Self::SkippedRows(rows) => write!(
-                f,
+            Self::Categories(names) => listed("found", names, "categorical predictor", ""),
+            Self::RepeatedNames(names) => {
+                listed("numbered the repeats of", names, "repeated name", ", with .1, .2 and so on")
+            }
+            Self::Sheet(name) => format!("read the worksheet {}", quote(name)),
+            Self::Member(name) => format!("read {}, the largest file in it", quote(name)),
+            Self::Format(format) => format!("read it as {format}"),
+            Self::SkippedRows(rows) => format!(
                 "skipped {} of titles, comments or units above the data, from row {}",
                 count(rows.len(), "row"),
                 rows.first().unwrap_or(&1)
             ),
-            Self::Windows1252(row) => write!(
-                f,
+            Self::Windows1252(row) => format!(
                 "row {row} is not UTF-8, so it was read as Windows-1252; if names look wrong, save \
                  the file as UTF-8"
             ),
-            Self::Comments(rows) => write!(f, "skipped {} starting with #", count(*rows, "row")),
-            Self::NoHeader => f.write_str(
-                "found no header, so the columns are called x1, x2, ...; if the first row holds \
-                 names, pass option `header_row=1`",
+            Self::Comments(rows) => format!("skipped {} starting with #", count(*rows, "row")),
+            Self::NoHeader => "found no header, so the columns are called x1, x2, ...".into(),
+            Self::NumericHeader(row) => {
+                format!("took row {row} for the header although it holds numbers")
+            }
+            Self::ThousandsCommas(cell) => {
+                format!("read the comma in {} as a thousands separator", quote(cell))
+            }
+            Self::SummaryRow(label) => {
+                format!("left out the last row labelled {}, as a summary", quote(label))
+            }
+            Self::RowCounter(name) => {
+                format!("the predictor {} counts the rows, or rises as a count does", quote(name))
+            }
+            Self::JoinedLabels(labels) => format!(
+                "joined {} with the label that differs only in letter case, a full stop or a final .0",
+                list_names(labels)
             ),
-            Self::NumericHeader(row) => write!(
-                f,
-                "took row {row} for the header although it holds numbers; if it is data, pass \
-                 option `no_header`"
-            ),
-            Self::ThousandsCommas(cell) => write!(
-                f,
-                "read the comma in {} as a thousands separator; if it is the decimal mark, pass \
-                 option `decimal=comma`",
-                quote(cell)
-            ),
-            Self::SummaryRow(label) => write!(
-                f,
-                "left out the last row labelled {}, as a summary; option `every_row` keeps it",
-                quote(label)
-            ),
-            Self::RowCounter(name) => write!(
-                f,
-                "the predictor {} counts the rows, or rises as a count does; if it is an identifier, \
-                 leave it out with option `drop`",
-                quote(name)
-            ),
-            Self::JoinedLabels(labels) => write!(
-                f,
-                "joined {} with the label that differs only in letter case, a full stop or a final \
-                 .0; option `exact_labels` keeps them apart",
+            Self::AlikeLabels(labels) => format!(
+                "kept {} apart although they differ only in letter case; if they mean the same, \
+                 spell them alike",
                 list_names(labels)
             ),
             Self::UnusedResponses(samples) => {
-                write!(f, "the response file has {} that the data lack", count(*samples, "sample"))
+                format!("the response file has {} that the data lack", count(*samples, "sample"))
             }
             Self::DroppedRows(rows) => {
-                write!(f, "left out {} with missing values", count(*rows, "row"))
+                format!("left out {} with missing values", count(*rows, "row"))
             }
             Self::Imputed(cells) => {
-                write!(f, "filled in the median for {}", count(*cells, "missing value"))
+                format!("filled in the median for {}", count(*cells, "missing value"))
             }
-            Self::Categories(names) => {
-                write!(
-                    f,
-                    "found {}: {}",
-                    count(names.len(), "categorical predictor"),
-                    list_names(names)
-                )
+            Self::MissingLevels(names) => {
+                format!("missing values are a level of their own in {}", list_names(names))
             }
-            Self::MissingLevels(names) => write!(
-                f,
-                "missing values are a level of their own in {}; option `missing=complete` leaves those \
-                 rows out",
-                list_names(names)
-            ),
-            Self::UnseenLevels { column, labels, rows, read_as } => write!(
-                f,
+            Self::UnseenLevels { column, labels, rows, read_as } => format!(
                 "{} has levels that the model has not seen, in {}: {}; they were read as {}, the \
                  commonest level in training",
                 quote(column),
@@ -210,50 +184,71 @@ impl fmt::Display for Notice {
                 list_names(labels),
                 quote(read_as)
             ),
-            Self::AlikeLabels(labels) => write!(
-                f,
-                "kept {} apart although they differ only in letter case; if they mean the same, \
-                 spell them alike",
-                list_names(labels)
-            ),
-            Self::EarlierResponse { response, passed } => write!(
-                f,
-                "took {} for the response, and {} after it for identifiers; option `response` names \
-                 another",
+            Self::EarlierResponse { response, passed } => format!(
+                "took {} for the response, and {} after it for identifiers",
                 quote(response),
                 list_names(passed)
             ),
-            Self::FarCodes { codes, columns } => write!(
-                f,
-                "{} lies far from the other values of {}; if it means a missing value, pass option `na={}`",
+            Self::FarCodes { codes, columns } => format!(
+                "{} lies far from the other values of {}",
                 codes.join(" or "),
-                list_names(columns),
-                codes.join(",")
+                list_names(columns)
             ),
-            Self::RepeatedNames(names) => write!(
-                f,
-                "numbered the repeats of {}, with .1, .2 and so on: {}",
-                count(names.len(), "repeated name"),
-                list_names(names)
-            ),
-            Self::Member(name) => {
-                write!(
-                    f,
-                    "read {}, the largest file in it; option `sheet` chooses another",
-                    quote(name)
-                )
-            }
-            Self::Format(format) => write!(f, "read it as {format}"),
-            Self::Miscounted { stated, found } => write!(
-                f,
+            Self::Miscounted { stated, found } => format!(
                 "row 2 states {} variables and {} samples, but the file has {} and {}: it may be \
                  cut short",
                 stated.0, stated.1, found.0, found.1
             ),
-            Self::CountedAlleles => f.write_str(
-                "genotypes count the allele in column 5 of the .bim file, which must be the one \
-                 counted in training; `plink1.9 --a1-allele TRAIN.bim 5 2 --make-bed` makes it so",
-            ),
+            Self::CountedAlleles => {
+                "genotypes count the allele in column 5 of the .bim file, which \
+                must be the one counted in training; `plink1.9 --a1-allele TRAIN.bim 5 2 \
+                --make-bed` makes it so"
+                    .into()
+            }
         }
+    }
+
+    /// The name of the option that overrules what happened, if one does.
+    pub fn option(&self) -> Option<&'static str> {
+        self.cure().map(|(name, _)| name)
+    }
+
+    /// That option's name, and the advice to use it.
+    fn cure(&self) -> Option<(&'static str, String)> {
+        let does = |name, what| (name, format!("{} {what}", option(name)));
+        let pass = |case, name, value: Option<&str>| {
+            (name, format!("if {case} {}", Advice::Option(name, value)))
+        };
+        Some(match self {
+            Self::Identifiers(_)
+            | Self::TextColumns(_)
+            | Self::Serials(_)
+            | Self::Annotations(_) => does("use", "keeps one"),
+            Self::Descriptions(_) => does("use", "makes one a predictor"),
+            Self::Sheet(_) | Self::Member(_) => does("sheet", "chooses another"),
+            Self::SummaryRow(_) => does("every_row", "keeps it"),
+            Self::JoinedLabels(_) => does("exact_labels", "keeps them apart"),
+            Self::EarlierResponse { .. } => does("response", "names another"),
+            Self::MissingLevels(_) => {
+                ("missing", format!("{MISSING_COMPLETE} leaves those rows out"))
+            }
+            Self::NoHeader => pass("the first row holds names, pass", "header_row", Some("1")),
+            Self::NumericHeader(_) => pass("it is data, pass", "no_header", None),
+            Self::ThousandsCommas(_) => {
+                pass("it is the decimal mark, pass", "decimal", Some("comma"))
+            }
+            Self::RowCounter(_) => pass("it is an identifier, leave it out with", "drop", None),
+            Self::FarCodes { codes, .. } => {
+                pass("it means a missing value, pass", "na", Some(&codes.join(",")))
+            }
+            _ => return None,
+        })
+    }
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.fact())?;
+        self.cure().map_or(Ok(()), |(_, advice)| write!(f, "; {advice}"))
     }
 }

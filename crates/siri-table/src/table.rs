@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use ndarray::{Array2, Axis};
 
+use crate::advice::{DROP, FACTORS};
 use crate::cells::frame::Frame;
 use crate::cells::grid::Grid;
 use crate::cells::hints::DefaultResponse;
@@ -154,9 +155,7 @@ fn check(frame: &Frame, chosen: &Chosen, options: &Options) -> Result<(), Error>
     let numeric = numeric.map(|(&variable, _)| variable);
     let cure = match options.pick {
         Some(_) => "",
-        None => {
-            "; option `factors` reads the variable as a category, and option `drop` leaves it out"
-        }
+        None => &format!("; {FACTORS} reads the variable as a category, and {DROP} leaves it out"),
     };
     for variable in numeric.clone().filter(|&j| frame.tallies[j].texts > 0) {
         frame.check_numbers(variable, cure)?;

@@ -49,6 +49,8 @@ impl Table<'_> {
 fn as_argument(advice: Advice) -> String {
     match advice {
         Advice::Option(name @ "categorical", None) => format!("`{name}=True`"),
+        // The packages keep a column of text by naming it as a category.
+        Advice::Option("use", None) => "`factors`".into(),
         Advice::Option(name, None) => format!("`{name}`"),
         Advice::Option(name, Some(value)) | Advice::Parameter(name, value) => {
             let quote = if value.parse::<f64>().is_ok() { "" } else { "\"" };
@@ -103,13 +105,13 @@ fn select(
 #[pyfunction]
 fn screen(py: Python, x: Table, y: Values, request: &str, threads: usize) -> PyResult<String> {
     let (x, y) = (x.frame(), y.column());
-    Ok(run(py, threads, |job| siri_bindings::screen(job, (&x, y), parsed(request)?))?.to_string())
+    Ok(run(py, threads, |_| siri_bindings::screen((&x, y), parsed(request)?))?.to_string())
 }
 
 #[pyfunction]
 fn predict(py: Python, model: &[u8], x: Table, missing: &str) -> PyResult<String> {
     let x = x.frame();
-    Ok(run(py, 1, |job| siri_bindings::predict(job, model, &x, missing))?.to_string())
+    Ok(run(py, 1, |_| siri_bindings::predict(model, &x, missing))?.to_string())
 }
 
 /// A saved model in its current form, once it has been checked.

@@ -19,6 +19,8 @@ unsafe extern "C" {
 fn as_argument(advice: Advice) -> String {
     match advice {
         Advice::Option(name @ "categorical", None) => format!("`{name} = TRUE`"),
+        // The packages keep a column of text by naming it as a category.
+        Advice::Option("use", None) => "`factors`".into(),
         Advice::Option(name, None) => format!("`{name}`"),
         Advice::Option(name, Some(value)) | Advice::Parameter(name, value) => {
             let quote = if value.parse::<f64>().is_ok() { "" } else { "\"" };
@@ -75,10 +77,10 @@ fn perform(task: &str, request: Sexp, threads: i32, y: Sexp, x: Option<ListSexp>
             Ok(found)
         }),
         ("screen", Some(x), Some(y)) => {
-            run(threads, |job| siri_bindings::screen(job, (x, y), request.clone()))
+            run(threads, |_| siri_bindings::screen((x, y), request.clone()))
         }
         ("predict", Some(x), _) => {
-            run(1, |job| siri_bindings::predict(job, text("model").as_bytes(), x, &text("missing")))
+            run(1, |_| siri_bindings::predict(text("model").as_bytes(), x, &text("missing")))
         }
         ("load", ..) => run(1, |_| {
             let model = SavedModel::from_json(&std::fs::read(text("file"))?)?;

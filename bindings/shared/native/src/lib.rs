@@ -11,7 +11,7 @@ pub use frame::{Frame, Predictors};
 pub use predicting::predict;
 pub use selecting::{methods, screen, select};
 pub use siri;
-pub use siri_math::words::{Advice, respell};
+pub use siri_math::words::Advice;
 pub use studies::{run_study, simulate};
 pub use waiting::{Failure, Job, wait};
 

@@ -5,12 +5,12 @@ use siri::SavedModel;
 use siri::ndarray::Array2;
 use siri::table::{Values, find_name, from_columns};
 
+use crate::Failure;
 use crate::frame::{Frame, is_loss, options};
-use crate::{Failure, Job};
 
 /// The predicted `values` and the `probabilities` of the `groups`, row by row, for the `rows` that
 /// the rule for missing values keeps. A class is given by its place in `classes`.
-pub fn predict(job: &Job, model: &[u8], x: &Frame, missing: &str) -> Result<Value, Failure> {
+pub fn predict(model: &[u8], x: &Frame, missing: &str) -> Result<Value, Failure> {
     let model = SavedModel::from_json(model)?;
     let column = |name: &str| {
         let place = find_name(name, &x.names).or_else(|| x.place_of(&name.into()));
@@ -37,6 +37,6 @@ pub fn predict(job: &Job, model: &[u8], x: &Frame, missing: &str) -> Result<Valu
         "classes": model.classes(),
         "groups": predictions.groups,
         "probabilities": predictions.probabilities.iter().collect::<Vec<_>>(),
-        "warnings": warnings.map(|notice| job.worded(&notice.to_string())).collect::<Vec<_>>(),
+        "warnings": warnings.map(ToString::to_string).collect::<Vec<_>>(),
     }))
 }

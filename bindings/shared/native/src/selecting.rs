@@ -36,7 +36,6 @@ pub fn select<'a>(
         x.analysed(y, &reading, |dataset| siri::analyse(dataset, &selector, seed))?;
     let repeat = |subsamples| siri::stability(&dataset, &selector, subsamples, seed, &|| ());
     analysis.stability = stability.map(repeat).transpose()?;
-    analysis.reword(|message| job.worded(message));
 
     let class_row = |class: usize| match &dataset.y {
         Response::Classes(codes) => codes.iter().position(|&code| code == class).map(|at| rows[at]),
@@ -61,15 +60,10 @@ struct Screen {
 }
 
 /// The screening's JSON, as the command prints it.
-pub fn screen<'a>(
-    job: &Job,
-    (x, y): (&Frame<'a>, Column<'a>),
-    request: Value,
-) -> Result<Value, Failure> {
+pub fn screen<'a>((x, y): (&Frame<'a>, Column<'a>), request: Value) -> Result<Value, Failure> {
     let Screen { reading, top, parameters } = parse(request)?;
     let options = ScreenOptions::configure(&parameters)?.top(top.unwrap_or(usize::MAX));
-    let (_, mut screening) = x.analysed(y, &reading, |dataset| siri::screen(dataset, &options))?;
-    screening.warnings = screening.warnings.iter().map(|w| job.worded(w)).collect();
+    let (_, screening) = x.analysed(y, &reading, |dataset| siri::screen(dataset, &options))?;
     Ok(serde_json::to_value(screening)?)
 }
 

@@ -7,8 +7,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use siri::Progress;
-
-use crate::{Advice, respell};
+use siri_math::words::{Wording, speaking};
 
 /// How often the interpreter is asked whether its user has interrupted.
 const POLL: Duration = Duration::from_millis(50);
@@ -34,18 +33,6 @@ pub struct Job {
     pub(crate) progress: Progress,
     /// A study's own flag, once it has one.
     pub(crate) stop: OnceLock<Arc<AtomicBool>>,
-    spell: fn(Advice) -> String,
-}
-
-impl Job {
-    /// A message with its options written as the caller's language writes arguments.
-    pub(crate) fn worded(&self, message: &str) -> String {
-        respell(message, |advice| match advice {
-            // The packages keep a column of text by naming it as a category.
-            Advice::Option("use", value) => (self.spell)(Advice::Option("factors", value)),
-            _ => (self.spell)(advice),
-        })
-    }
 }
 
 /// Does the work on so many threads, or with 0 on every core, and calls `interrupted` meanwhile. Its
@@ -54,7 +41,7 @@ impl Job {
 /// Each call has a pool of its own, since the threads of a shared one would not survive a fork.
 pub fn wait<T: Send, E>(
     threads: usize,
-    spell: fn(Advice) -> String,
+    wording: Wording,
     work: impl FnOnce(&Job) -> Result<T, Failure> + Send,
     mut interrupted: impl FnMut() -> Result<(), E>,
 ) -> Result<Result<T, Failure>, E> {
@@ -65,10 +52,11 @@ pub fn wait<T: Send, E>(
             return Ok(Err(Failure::Input(format!("cannot start {threads} threads: {error}"))));
         }
     };
-    let job = &Job { progress: Progress::default(), stop: OnceLock::new(), spell };
+    let job = &Job { progress: Progress::default(), stop: OnceLock::new() };
     let (sender, receiver) = mpsc::channel();
     pool.in_place_scope(|scope| {
-        scope.spawn(move |_| drop(sender.send(catch_unwind(AssertUnwindSafe(|| work(job))))));
+        let work = AssertUnwindSafe(move || speaking(wording, || work(job)));
+        scope.spawn(move |_| drop(sender.send(catch_unwind(work))));
         let mut interrupt = Ok(());
         let ended = loop {
             match receiver.recv_timeout(POLL) {
@@ -83,7 +71,6 @@ pub fn wait<T: Send, E>(
             }
         };
         interrupt.map(|()| match ended {
-            Ok(Err(Failure::Input(message))) => Err(Failure::Input(job.worded(&message))),
             Ok(result) => result,
             Err(panic) => {
                 let text = panic.downcast_ref::<String>().map(String::as_str);

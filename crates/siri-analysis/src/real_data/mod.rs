@@ -6,6 +6,7 @@ mod stem_cells;
 use std::path::Path;
 
 use serde_json::{Map, Value};
+use siri_math::words::option;
 use siri_table::{Options, ResponseColumn, Source};
 
 pub use leukemia::{Classification, Classifier, SplitErrors, leukemia};
@@ -23,7 +24,8 @@ fn read(folder: Option<&Path>, file: &str, response: &str, origin: &str) -> Resu
         let cause = match path {
             Some(path) => format!("there is no {}", path.display()),
             None => format!(
-                "this table needs {file}, in the folder that option `data_dir` or SIRI_DATA_DIR names"
+                "this table needs {file}, in the folder that {data_dir} or SIRI_DATA_DIR names",
+                data_dir = option("data_dir")
             ),
         };
         return Err(Error::Request(format!(

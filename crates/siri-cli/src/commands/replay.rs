@@ -141,6 +141,6 @@ fn describe(setting: &Setting, fit: &Fit, record: &Record) -> Outcome<String> {
         let missed = relevant.iter().filter(|variable| !selected.contains(variable));
         writeln!(text, "Missed:          {}", names(missed))?;
     }
-    fit.warnings.iter().for_each(console::warn_verbatim);
+    fit.warnings.iter().for_each(console::warn);
     Ok(text)
 }

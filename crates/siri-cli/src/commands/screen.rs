@@ -46,11 +46,8 @@ struct Output<'a> {
 impl Screen {
     pub fn run(self) -> Outcome {
         let options = self.options()?;
-        let mut dataset = self.input.read(&self.data, &self.given)?;
-        let mut screening = screen(&dataset, &options).map_err(in_file(&self.data))?;
-        for message in screening.warnings.iter_mut().chain(&mut dataset.notices) {
-            *message = console::with_flags(message);
-        }
+        let dataset = self.input.read(&self.data, &self.given)?;
+        let screening = screen(&dataset, &options).map_err(in_file(&self.data))?;
         // The reader has given its own already.
         screening.warnings.iter().skip(dataset.warnings.len()).for_each(console::warn);
         let ((n, p), response) = (dataset.x.dim(), dataset.response.as_str());

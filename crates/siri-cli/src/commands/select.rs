@@ -71,8 +71,7 @@ impl Select {
 
         let progress = Progress::default();
         let selector = Selector::from(method).watched_by(&progress);
-        let mut analysis = self.analyse(&dataset, &selector, &progress)?;
-        analysis.reword(console::with_flags);
+        let analysis = self.analyse(&dataset, &selector, &progress)?;
         // The reader has given its own already.
         analysis.warnings.iter().skip(dataset.warnings.len()).for_each(console::warn);
         if let Some(output) = model {

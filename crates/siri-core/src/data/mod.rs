@@ -9,6 +9,7 @@ use ndarray::ArrayView2;
 pub use owned::OwnedData;
 pub use response::Response;
 use siri_math::simd::vectorized;
+use siri_math::words::option;
 
 use crate::{Error, Watch};
 
@@ -82,8 +83,11 @@ impl<'a> Data<'a> {
     pub fn with_given(self, given: &'a [usize]) -> Result<Self, Error> {
         self.check_columns("given", given)?;
         if given.len() == self.p() {
-            let problem = "every predictor is in option `given`, so none is left to select";
-            return Err(Error::Unsuitable(problem.into()));
+            let problem = format!(
+                "every predictor is in {given}, so none is left to select",
+                given = option("given")
+            );
+            return Err(Error::Unsuitable(problem));
         }
         Ok(Self { given, ..self })
     }

@@ -8,6 +8,7 @@ use siri_core::{
 };
 use siri_math::order::{best_first, top};
 use siri_math::seed;
+use siri_math::words::Advice;
 
 use super::terms::{self, Scored, Term, Terms};
 use super::{Isis, Screening};
@@ -68,8 +69,8 @@ fn check_work(options: &Isis, n: usize, p: usize) -> Result<(), Error> {
         return Ok(());
     }
     let cure = match options.prescreen {
-        true => "lower parameter `prescreen_size`",
-        false => "try parameter `prescreen=true`",
+        true => "lower parameter `prescreen_size`".into(),
+        false => format!("try {prescreen}", prescreen = Advice::Parameter("prescreen", "true")),
     };
     Err(Error::Unsuitable(format!(
         "{p} variables have {count:.1e} terms up to degree {}, and with {n} rows at most \

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use siri_math::words::option;
+
 use super::provenance::{Machine, Program, Provenance};
 use crate::{Error, Setting, Shard, Study, Variant};
 
@@ -91,7 +93,8 @@ impl Manifest {
             Error::file(
                 file,
                 format!(
-                    "it is damaged ({error}); restore it, or run the study again with option `fresh`"
+                    "it is damaged ({error}); restore it, or run the study again with {fresh}",
+                    fresh = option("fresh")
                 ),
             )
         };

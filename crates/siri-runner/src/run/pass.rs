@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
+use siri_math::words::option;
+
 use super::probation::{FIRST_FITS, Probation};
 use crate::results::Placed;
 use crate::{Error, Manifest, Plan, Record, Replicate, Results, Shard, Store};
@@ -114,8 +116,11 @@ impl<'a> Pass<'a> {
         let drawn = drawn.get_or_insert_with(|| self.plan.draw(place, number));
         if let Some(change) = self.plan.drawers[place].as_ref().and_then(|workers| workers.change())
         {
-            let problem =
-                format!("setting {}: {change}; restore it, or use option `fresh`", setting.label);
+            let problem = format!(
+                "setting {}: {change}; restore it, or use {fresh}",
+                setting.label,
+                fresh = option("fresh")
+            );
             _ = self.error.set(Error::Request(problem));
             return None;
         }

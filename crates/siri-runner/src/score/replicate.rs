@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use siri_core::{Context, Data, Fit, Method, Response};
 use siri_datagen::{ClassCodes, ResponseKind, Sample, Scenario};
+use siri_math::words::{plainly, speaking};
 
 use crate::classes;
 
@@ -50,7 +51,8 @@ impl Replicate {
     ) -> Result<Fit, String> {
         let start = Instant::now();
         let context = Context::new(self.sample.method_seed).with_full_ranking();
-        let attempt = || fit(&self.data()?, &context);
+        // What is stored must not depend on the front end.
+        let attempt = || speaking(plainly, || fit(&self.data()?, &context));
         let outcome = catch_unwind(AssertUnwindSafe(attempt)).map_err(|payload| {
             let text = payload
                 .downcast_ref::<String>()

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use siri_math::words::option;
+
 use crate::Error;
 
 /// So many differences are listed.
@@ -54,7 +56,8 @@ impl Differences {
         if offer {
             let labels = shlex::try_quote(&labels).unwrap_or_default();
             differences.push(format!(
-                "option `redo` {labels} computes only that again, and keeps the rest."
+                "{redo} {labels} computes only that again, and keeps the rest.",
+                redo = option("redo")
             ));
         }
         Error::Conflict { folder: folder.into(), differences }

@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use siri_math::words::option;
+
 use crate::Error;
 use crate::results::KIND;
 
@@ -29,7 +31,8 @@ pub fn check_ownership(folder: &Path) -> Result<(), Error> {
         Some(name) if !ours => Err(Error::file(
             folder,
             format!(
-                "it has a {name} that siri cannot vouch for; move that file, or choose another folder with option `out`"
+                "it has a {name} that siri cannot vouch for; move that file, or choose another folder with {out}",
+                out = option("out")
             ),
         )),
         _ => Ok(()),

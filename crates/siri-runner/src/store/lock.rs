@@ -4,6 +4,8 @@ use std::fs::{File, TryLockError};
 use std::io;
 use std::path::Path;
 
+use siri_math::words::option;
+
 use super::folder::LOCK;
 use crate::Error;
 
@@ -21,7 +23,10 @@ impl Lock {
             Ok(()) => Ok(Some(Self(file))),
             Err(TryLockError::WouldBlock) => Err(Error::file(
                 folder,
-                "another run is writing here; wait for it, or choose another folder with option `out`",
+                format!(
+                    "another run is writing here; wait for it, or choose another folder with {out}",
+                    out = option("out")
+                ),
             )),
             Err(TryLockError::Error(error)) if means_no_locks(&error) => Ok(None),
             Err(TryLockError::Error(error)) => Err(Error::io("lock", &path)(error)),

@@ -3,6 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use siri_math::words::option;
+
 use super::resume::Terms;
 use crate::{Error, Manifest, Results, Shard, Store, Study};
 
@@ -42,8 +44,10 @@ pub fn merge(inputs: &[PathBuf], out: &Path) -> Result<Merged, Error> {
     if !foreign.is_empty() {
         let list = foreign.concat();
         return Err(Error::Request(format!(
-            "some shards are foreign to {}, so nothing was merged:{list}\nLeave them out, or run them again with option `redo` or option `fresh`.",
-            first.display()
+            "some shards are foreign to {}, so nothing was merged:{list}\nLeave them out, or run them again with {redo} or {fresh}.",
+            first.display(),
+            redo = option("redo"),
+            fresh = option("fresh")
         )));
     }
     let finest = manifest.shards.last().copied().unwrap_or(Shard::WHOLE);
@@ -51,8 +55,9 @@ pub fn merge(inputs: &[PathBuf], out: &Path) -> Result<Merged, Error> {
         Error::Conflict { differences, .. } => Error::file(
             out,
             format!(
-                "it holds other results ({}); choose another with option `out`",
-                differences[0]
+                "it holds other results ({}); choose another with {out}",
+                differences[0],
+                out = option("out")
             ),
         ),
         other => other,

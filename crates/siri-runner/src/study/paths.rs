@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use siri_math::words::option;
 use siri_table::{ErrorKind, Options, Source};
 
 use crate::error::KeyFault;
@@ -31,8 +32,10 @@ impl Folders {
                         format!(" beside the study or in {}; check the name", data.display())
                     }
                     None => {
-                        " beside the study; give its folder with option `data_dir` or SIRI_DATA_DIR"
-                            .into()
+                        format!(
+                            " beside the study; give its folder with {data_dir} or SIRI_DATA_DIR",
+                            data_dir = option("data_dir")
+                        )
                     }
                 };
                 KeyFault::new(key, format!("`{key}`: there is no {name}{elsewhere}"))

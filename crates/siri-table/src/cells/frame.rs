@@ -5,6 +5,7 @@ use std::collections::HashSet;
 
 use ndarray::Array2;
 
+use crate::advice::{NA, VARIABLES_IN_ROWS};
 use crate::cells::cell::{any_number, resembles_number};
 use crate::cells::grid::{Cell, GAP, Grid, MARKED_GAP};
 use crate::cells::hints::{Declared, Hints};
@@ -206,7 +207,7 @@ impl Frame {
         let in_first_column = |sample| self.cell(sample, 0) == Cell::Text(name);
         let hint = match !self.variables_in_rows() && (0..self.samples).any(in_first_column) {
             true => {
-                "a row has that name; if rows are variables, pass option `variables_in_rows`".into()
+                format!("a row has that name; if rows are variables, pass {VARIABLES_IN_ROWS}")
             }
             false => hint(name, &self.names),
         };
@@ -226,9 +227,9 @@ impl Frame {
             Some(_) => {
                 "has another decimal mark than the rest of the file: use one mark throughout"
             }
-            None => {
-                "is not a number: write a plain number, or name it with option `na` if it is missing"
-            }
+            None => &format!(
+                "is not a number: write a plain number, or name it with {NA} if it is missing"
+            ),
         };
         let others = match texts.count() {
             0 => String::new(),

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use crate::advice::{DECIMAL_COMMA, DECIMAL_POINT};
 use crate::cells::cell::{is_gap_mark, is_missing, number};
 use crate::cells::decimal::{Evidence, evidence};
 use crate::cells::hints::Hints;
@@ -242,7 +243,7 @@ impl Grid {
                 None => {
                     let message = format!(
                         "row {}, column {}: {} may have three decimals or a thousands separator, \
-                         and no other number shows which: pass option `decimal=point` or option `decimal=comma`",
+                         and no other number shows which: pass {DECIMAL_POINT} or {DECIMAL_COMMA}",
                         self.row_number(index / self.width),
                         index % self.width + 1,
                         quote(text)

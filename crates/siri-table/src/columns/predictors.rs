@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use crate::advice::{RESPONSE_FILE, USE};
 use crate::cells::frame::Frame;
 use crate::columns::identifier::counts_rows;
 use crate::columns::roles::Role;
@@ -75,13 +76,14 @@ pub(crate) fn all_predictors(
 
 fn no_predictors(left_out: &[String], descriptions: &[String]) -> Error {
     let cause = if !descriptions.is_empty() {
-        "the file describes its samples but has no measurements; read those from their own file, \
-         and pass this one as option `response_file`"
-            .into()
+        format!(
+            "the file describes its samples but has no measurements; read those from their own file, \
+         and pass this one as {RESPONSE_FILE}"
+        )
     } else if left_out.is_empty() {
         "at least one column of values is needed beside the response".into()
     } else {
-        format!("{} hold identifiers or text; option `use` keeps them", list_names(left_out))
+        format!("{} hold identifiers or text; {USE} keeps them", list_names(left_out))
     };
     Error::new(ErrorKind::Shape, format!("there are no predictors: {cause}"))
 }

@@ -1,6 +1,7 @@
 //! Which column is the response.
 
 use super::roles::{Role, names_rows};
+use crate::advice::{RESPONSE, RESPONSE_FILE};
 use crate::cells::frame::Frame;
 use crate::cells::grid::Cell;
 use crate::cells::hints::DefaultResponse;
@@ -59,7 +60,7 @@ fn last(
         true => "no column is left for the response".into(),
         false => format!(
             "{} look like identifiers, and no other column is left for the response: name it \
-             with option `response`",
+             with {RESPONSE}",
             list_names(&passed)
         ),
     };
@@ -81,8 +82,8 @@ fn only_description(
     let names: Vec<_> = candidates.iter().map(|&j| frame.title(j)).collect();
     let message = match candidates[..] {
         [only] => return Ok(only),
-        [] => "the file has no response: give one with option `response_file`".into(),
-        _ => format!("choose the response with option `response`, from {}", list_names(&names)),
+        [] => format!("the file has no response: give one with {RESPONSE_FILE}"),
+        _ => format!("choose the response with {RESPONSE}, from {}", list_names(&names)),
     };
     Err(Error::new(ErrorKind::Name, message))
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
+use crate::advice::{DROP, MISSING_DROP, VARIABLES_IN_ROWS};
 use crate::cells::frame::Frame;
 use crate::columns::predictors::check_names;
 use crate::columns::{response, roles};
@@ -46,10 +47,14 @@ pub(crate) fn read<'a>(
     if !absent.is_empty() && options.missing == Missing::Refuse {
         let message = format!(
             "there is no row for {} of the data: {}; add them, or leave them out with \
-             option `missing=drop`{}",
+             {MISSING_DROP}{}",
             count(absent.len(), "sample"),
             list_names(&absent),
-            if options.variables_in_rows { " or, by name, with option `drop`" } else { "" }
+            if options.variables_in_rows {
+                format!(" or, by name, with {DROP}")
+            } else {
+                String::new()
+            }
         );
         return Err(Error::new(ErrorKind::Missing, message));
     }
@@ -119,8 +124,10 @@ fn match_samples(frame: &Frame, samples: &[String]) -> Result<(usize, Vec<Option
 /// Refuses sample names that a response file could not tell apart.
 pub(crate) fn check_samples(samples: Option<&[String]>) -> Result<&[String], Error> {
     let samples = samples.ok_or_else(|| {
-        let message = "the samples have no names to match with the response file: add a column \
-                       `id`, or pass option `variables_in_rows` if the header names the samples";
+        let message = format!(
+            "the samples have no names to match with the response file: add a column \
+                       `id`, or pass {VARIABLES_IN_ROWS} if the header names the samples"
+        );
         Error::new(ErrorKind::Name, message)
     })?;
     let mut seen = HashSet::new();

@@ -2,6 +2,7 @@
 
 use ndarray::Array2;
 
+use crate::advice::{DROP, MISSING_DROP, MISSING_MEDIAN, RESPONSE};
 use crate::cells::frame::Frame;
 use crate::cells::grid::Cell;
 use crate::names::{count, quote};
@@ -33,18 +34,18 @@ pub(crate) fn kept_samples(
     let cells = with_gaps.iter().map(|&j| frame.tallies[j].missing as usize).sum::<usize>()
         + (0..frame.samples).filter(|&i| !answered(i)).count();
     let cure = match missing {
-        Missing::Refuse => {
-            "pass option `missing=drop` to leave those rows out, or option `missing=median` to impute each \
+        Missing::Refuse => &format!(
+            "pass {MISSING_DROP} to leave those rows out, or {MISSING_MEDIAN} to impute each \
              predictor's median"
-        }
+        ),
         _ if response.is_some_and(|response| !(0..frame.samples).any(|i| response.has(i))) => {
             "no row has a response"
         }
-        _ => "no row would be left, so leave out the emptiest columns with option `drop`",
+        _ => &format!("no row would be left, so leave out the emptiest columns with {DROP}"),
     };
     let aside = match response.filter(|_| !answered(first)) {
         Some(response) => {
-            format!(" (the response is {}; option `response` names another)", quote(&response.name))
+            format!(" (the response is {}; {RESPONSE} names another)", quote(&response.name))
         }
         None => String::new(),
     };
@@ -72,9 +73,8 @@ pub(crate) fn impute(
         };
         let fill = fill.ok_or_else(|| {
             let name = quote(&names[k]);
-            let message = format!(
-                "{name} has no value in a row with a response: leave it out with option `drop`"
-            );
+            let message =
+                format!("{name} has no value in a row with a response: leave it out with {DROP}");
             Error::new(ErrorKind::Missing, message)
         })?;
         for value in column.iter_mut().filter(|value| value.is_nan()) {

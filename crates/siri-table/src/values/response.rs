@@ -2,6 +2,7 @@
 
 use super::far_codes;
 use super::labels::Labeller;
+use crate::advice::CATEGORICAL;
 use crate::cells::frame::Frame;
 use crate::cells::grid::Cell;
 use crate::{Error, Notice};
@@ -55,7 +56,10 @@ impl RawResponse {
         let rows = 0..samples.map_or(frame.samples, <[_]>::len);
         let samples = rows.map(|row| samples.map_or(Some(row), |samples| samples[row]));
         let values = if !categorical && frame.is_meant_numeric(variable) {
-            frame.check_numbers(variable, ", or pass option `categorical` if these are classes")?;
+            frame.check_numbers(
+                variable,
+                &format!(", or pass {CATEGORICAL} if these are classes"),
+            )?;
             let number = |sample| match frame.cell(sample, variable) {
                 Cell::Number(value) => Some(value),
                 _ => None,

@@ -1,11 +1,10 @@
 //! The files of one table, read and stacked.
 
-use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use ndarray::{Array2, Axis};
 use siri_datagen::ResponseKind;
-use siri_math::words::{Advice, respell};
+use siri_math::words::{Advice, plainly, speaking};
 use siri_table::{Missing, Options, ResponseColumn, Values};
 
 use super::keys::{DataFile, Recipe, Truth};
@@ -207,19 +206,15 @@ fn recode<'a>(
 
 /// A reader's notice, with its advice as a scenario's key. Advice that has no key is left off.
 fn with_keys(notice: &siri_table::Notice) -> String {
-    let has_keys = Cell::new(true);
-    let text = respell(&notice.to_string(), |advice| {
-        let (name, value) = match advice {
-            Advice::Option("response", value) => ("target", value),
-            Advice::Option(name, value) => (name, value),
-            Advice::Parameter(name, value) => (name, Some(value)),
-        };
-        has_keys.set(has_keys.get() && super::keys::KEYS.contains(&name));
-        format!("key `{name}{}`", value.map(|value| format!("={value}")).unwrap_or_default())
-    });
-    match text.rsplit_once("; ") {
-        Some((fact, _)) if !has_keys.get() => fact.into(),
-        _ => text,
+    let as_key = |advice: Advice| match advice {
+        Advice::Option("response", _) => "key `target`".into(),
+        Advice::Option(name, None) => format!("key `{name}`"),
+        Advice::Option(name, Some(value)) => format!("key `{name}={value}`"),
+        Advice::Parameter(..) => plainly(advice),
+    };
+    match notice.option() {
+        Some(name) if name != "response" && !super::keys::KEYS.contains(&name) => notice.fact(),
+        _ => speaking(as_key, || notice.to_string()),
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::head::{Head, Row};
+use crate::advice::HEADER_ROW;
 use crate::cells::cell::{Kind, any_number};
 use crate::cells::records::Cells;
 use crate::names::{count, fold, tidy, words};
@@ -59,7 +60,7 @@ impl Head {
                 let (one, other) = (self.rows[one].number, self.rows[other].number);
                 let message = format!(
                     "{} above the data could each be the header, such as rows {one} and {other}: \
-                     choose one with option `header_row`",
+                     choose one with {HEADER_ROW}",
                     count(candidates.len(), "row")
                 );
                 return Err(Error::new(ErrorKind::Ambiguous, message));
