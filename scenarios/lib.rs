@@ -14,6 +14,7 @@ pub const STUDIES: &[(&str, &str)] = studies![
     "plus-ablation",
     "plus-covariates",
     "plus-development",
+    "plus-exact",
     "plus-fdr",
     "plus-held-out",
     "plus-null",

@@ -13,7 +13,7 @@ names=("$@")
 ((${#names[@]})) || names=(reproduce reproduce-1000 real-data regression readings robustness slices
     screening signal-to-noise discoveries benchmarks table7 table8
     plus plus-null plus-held-out plus-development plus-screening plus-ablation plus-probes
-    plus-fdr plus-covariates plus-stand-ins false-alarms)
+    plus-exact plus-fdr plus-covariates plus-stand-ins false-alarms)
 
 cargo build --quiet --release --bin siri --example agreement
 built=${CARGO_TARGET_DIR:-target}/release
@@ -52,6 +52,10 @@ for name in "${names[@]}"; do
     false-alarms)
         mkdir -p "results/$name"
         cargo test --quiet --test runner false_alarm_rate -- --nocapture | grep -o 'paired = .*' >"results/$name/counts.txt"
+        ;;
+    plus-exact)
+        keep "$name" "summary.csv timing.csv" run "$name"
+        python3 scripts/same_selections.py "runs/refresh/$name" >"results/$name/same.csv"
         ;;
     real-data) keep "$name" "" reproduce 7 8 ;;
     regression) keep "$name" "manifest.json replicates.jsonl" run scenarios/regression.toml ;;

@@ -45,6 +45,10 @@ def figure(source: str) -> str:
         case ["count", folder, methods, settings, verdict]:
             verdicts = [row["verdict"] for row in cells(folder, methods, settings)]
             return str(sum(fnmatchcase(own, verdict) for own in verdicts))
+        case ["share", name]:
+            with open(ROOT / "results" / name, encoding="utf-8") as file:
+                counts = [(int(row[1]), int(row[2])) for row in list(csv.reader(file))[1:]]
+            return format(sum(own[0] for own in counts) / sum(own[1] for own in counts), ".1%")
         case ["time" | "ratio" as kind, work, beside]:
             for line in (ROOT / "docs/performance.md").read_text("utf-8").splitlines():
                 row = line.replace("`", "").split(" | ")

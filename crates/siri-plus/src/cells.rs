@@ -1,6 +1,10 @@
 //! Partitions of the rows: the levels of a discrete column, or the cells of a table of several.
 
-use crate::tuning::{FEWEST_CELL_ROWS, MOST_CELLS};
+/// Rarer levels are pooled, since each would cost a degree of freedom and could show nothing.
+const FEWEST_CELL_ROWS: usize = 3;
+/// So are the rarest beyond this many: a test's time grows with their square.
+pub const MOST_CELLS: usize = 100;
+
 #[derive(Clone)]
 pub struct Cells {
     /// Cell 0 is the commonest. Rare levels share the last.

@@ -9,12 +9,18 @@ use siri_core::Effect;
 use siri_math::order::sorted;
 
 use crate::evidence::chi_square_evidence;
-use crate::forward::{Expansion, Roles, Shape, Term, Variable};
+use crate::forward::{Expansion, MOST_DESCRIBED, Roles, Shape, Term, Variable};
 use crate::numeric::vector::map;
 use crate::numeric::wald::Wald;
 use crate::problem::Problem;
+use crate::search::ROWS_PER_VARIABLE;
 use crate::target::Target;
-use crate::tuning::{EFFECT_LEVEL, MOST_DESCRIBED, ROWS_PER_VARIABLE, TREND_LEVEL};
+
+/// A selected variable is likely to have a trend, so naming one takes little.
+const TREND_LEVEL: f64 = 0.01;
+/// The level for all curves, all effects on the spread or all pairs. It is a tenth of what is
+/// meant, since each group of terms was the best of about ten.
+const EFFECT_LEVEL: f64 = 0.002;
 
 #[derive(Default)]
 pub struct Description {
@@ -63,7 +69,7 @@ pub fn describe(problem: &Problem, selected: &[usize]) -> Description {
     description.interactions.retain(|own| !named.iter().any(|other| is_within(own, other)));
     for (place, variable) in roles.all.iter().enumerate().skip(roles.leaders().len()) {
         let effect = if variable.is_category { Effect::Levels } else { Effect::Trend };
-        description.effects.insert(column(place), vec![effect]);
+        description.effects.entry(column(place)).or_insert(vec![effect]);
     }
     description
 }
@@ -104,14 +110,10 @@ fn tested_groups(problem: &Problem, roles: &Roles) -> Vec<(Group, f64)> {
             let groups = self::groups(roles, &terms, Some(Effect::Spread));
             let design = self::design(roles, terms, problem.n);
             let fit = Wald::linear(&design, &magnitudes);
-            let is_noisy = !fits[0].is_exact();
-            tested.extend(
-                groups
-                    .into_iter()
-                    .filter(|_| is_noisy)
-                    .map(|g| (evidence(&fit, &g), g))
-                    .map(|(e, g)| (g, e)),
-            );
+            for group in groups.into_iter().filter(|_| !fits[0].is_exact()) {
+                let evidence = evidence(&fit, &group);
+                tested.push((group, evidence));
+            }
         }
     }
     let d = roles.all.len();
@@ -171,10 +173,11 @@ fn design(roles: &Roles, terms: Vec<Term>, rows: usize) -> Vec<Vec<f32>> {
     Expansion { terms, penalty: 0.0 }.design(&roles.all, rows)
 }
 
-/// The leaders' terms, by their variables and their kind, unless that is given.
+/// The products and the leaders' terms, by their variables and their kind, unless that is given.
 fn groups(roles: &Roles, terms: &[Term], effect: Option<Effect>) -> Vec<Group> {
     let mut groups: Vec<Group> = Vec::new();
-    for (place, term) in (1..).zip(terms).filter(|(_, term)| term[0].0 < roles.leaders().len()) {
+    let is_tested = |term: &Term| term.len() > 1 || term[0].0 < roles.leaders().len();
+    for (place, term) in (1..).zip(terms).filter(|own| is_tested(own.1)) {
         let variable = roles.all[term[0].0];
         let effect = effect.unwrap_or(match variable.factors[term[0].1].shape {
             _ if term.len() > 1 => Effect::Interaction,

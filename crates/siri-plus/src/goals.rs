@@ -6,10 +6,13 @@ use siri_core::{Context, Data, Error, Evidence, Fit, Method};
 use siri_math::words::option;
 
 use crate::parameters::{Goal, SiriPlus};
+use crate::prediction::PANEL_FOLDS;
 use crate::problem::Problem;
-use crate::search::{Level, Rated, Search};
-use crate::tuning::{FEWEST_PANEL_ROWS, MOST_CLASSES, ROWS_PER_VARIABLE};
+use crate::search::{Level, ROWS_PER_VARIABLE, Rated, Search};
 use crate::{effects, prediction, warnings};
+
+/// A response with more classes is a number or an identifier that was read as classes.
+const MOST_CLASSES: usize = 200;
 
 impl Method for SiriPlus {
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
@@ -43,13 +46,13 @@ impl Method for Selector<'_> {
         let options = self.0;
         check_classes(data)?;
         if options.goal == Goal::Predict {
-            Error::check_rows(data.n(), FEWEST_PANEL_ROWS, "the goal `predict`")?;
+            Error::check_rows(data.n(), 2 * PANEL_FOLDS, "the goal `predict`")?;
         }
         let problem = Problem::new(data, options, context.parallel);
         check_covariates(&problem)?;
         let level = Level::new(&problem);
         let level = if options.goal == Goal::Relevant { level.halved() } else { level };
-        let mut search = Search::run(&problem, level)?;
+        let mut search = Search::run(&problem, level, true)?;
 
         let mut fit = Fit::default();
         let (mut is_full, mut withheld) = (search.is_full(), 0);

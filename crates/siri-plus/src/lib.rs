@@ -25,13 +25,18 @@ mod effects;
 mod evidence;
 mod forward;
 mod goals;
+mod look_ahead;
 mod numeric;
 mod parameters;
 mod prediction;
 mod problem;
+// It reads the private forward model, so it is built with the unit tests.
+#[cfg(test)]
+#[path = "../tests/reference/mod.rs"]
+mod reference;
+mod scan;
 mod search;
 mod target;
-mod tuning;
 mod warnings;
 
 pub use parameters::{Goal, SiriPlus};

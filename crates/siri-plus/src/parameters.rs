@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use siri_core::{Configurable, Error};
 
-use crate::evidence::BATTERY;
+use crate::evidence::{FAMILIES, RETIRED_FAMILIES};
 
 /// What a selection is for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -56,6 +56,8 @@ pub struct SiriPlus {
     pub without_probes: String,
     /// Whether every test of the battery has the same weight.
     pub equal_weights: bool,
+    /// Whether to turn off every short cut of the scans and the search, to check them.
+    pub exact: bool,
 }
 
 impl Default for SiriPlus {
@@ -76,6 +78,7 @@ impl Default for SiriPlus {
             tail_correction: true,
             without_probes: String::new(),
             equal_weights: false,
+            exact: false,
         }
     }
 }
@@ -96,6 +99,7 @@ siri_core::setters!(SiriPlus {
     tail_correction: bool,
     without_probes: &str,
     equal_weights: bool,
+    exact: bool,
 });
 
 impl Configurable for SiriPlus {
@@ -119,6 +123,7 @@ impl Configurable for SiriPlus {
             ("tail_correction", "allow for a candidate's long tails and uneven variance"),
             ("without_probes", "families of probes to leave out, with commas between them"),
             ("equal_weights", "give every test of the battery the same weight"),
+            ("exact", "turn off every short cut of the scans and the search; slow"),
         ]
     }
 
@@ -127,8 +132,9 @@ impl Configurable for SiriPlus {
         Error::check_range("max_size", self.max_size, 1..=1_000_000)?;
         self.fdr.map_or(Ok(()), |fdr| Error::check_range("fdr", fdr, 1e-9..=0.5))?;
         Error::check_range("look_ahead", self.look_ahead, 0.0..=1e18)?;
-        let optional = || BATTERY.iter().map(|row| row.name).skip(1);
-        match self.left_out().find(|&name| optional().all(|known| known != name)) {
+        let optional = || FAMILIES.iter().map(|family| family.name).skip(1);
+        let is_known = |name: &str| optional().chain(RETIRED_FAMILIES).any(|known| known == name);
+        match self.left_out().find(|name| !is_known(name)) {
             Some(name) => {
                 let known = Vec::from_iter(optional()).join(", ");
                 Err(Error::parameter("without_probes", name, format!("among {known}")))

@@ -5,17 +5,19 @@ use siri_core::{Data, Response, Watch};
 use siri_math::distribution::normal_quantile;
 use siri_math::panels::LANES;
 
-use crate::cells::Cells;
-use crate::forward::Variable;
+use crate::cells::{Cells, MOST_CELLS};
+use crate::forward::{ROWS_PER_TERM, Variable};
 use crate::numeric::basis::Basis;
 use crate::numeric::rounded::{Panel, Vectors};
-use crate::numeric::scores::{Scorer, Ties, decoded};
+use crate::numeric::scores::{MOST_DISCRETE_VALUES, Scorer, Ties, decoded};
 use crate::numeric::vector::{map, standardized};
 use crate::parameters::SiriPlus;
 use crate::target::{Target, classes, modelled, slices, stratified_order};
-use crate::tuning::{
-    KNOT_DENSITY, MOST_CELLS, MOST_DISCRETE_VALUES, PARALLEL_CELLS, ROWS_PER_KNOT,
-};
+
+/// A covariate's spline has this many pieces times ∛n, so its bias falls faster than the noise.
+const KNOT_DENSITY: f64 = 2.0;
+/// Below this many cells, a pass is quicker than sharing it out.
+const PARALLEL_CELLS: usize = 200_000;
 
 pub struct Problem<'a> {
     pub options: &'a SiriPlus,
@@ -105,7 +107,7 @@ impl<'a> Problem<'a> {
 
     /// A covariate may confound through any curve, so it gets a spline as fine as the rows allow.
     fn adjustment(&self) -> Basis {
-        let affordable = self.n / (ROWS_PER_KNOT * self.covariates.len().max(1));
+        let affordable = self.n / (ROWS_PER_TERM * self.covariates.len().max(1));
         let pieces = affordable.min((KNOT_DENSITY * (self.n as f64).cbrt()) as usize);
         let mut span = Basis::constant(self.n);
         for &column in self.covariates {
@@ -143,6 +145,11 @@ impl<'a> Problem<'a> {
         siri_math::parallel::map(count, self.parallel, work)
     }
 
+    /// How many of the most promising get the full test: `count`, unless short cuts are off.
+    pub fn shortlist(&self, count: usize) -> usize {
+        if self.options.exact { usize::MAX } else { count }
+    }
+
     pub fn is_parallel(&self) -> bool {
         self.parallel
     }
@@ -176,11 +183,10 @@ impl<'a> Problem<'a> {
 
     /// The same for the columns of any panels, and each of several vectors.
     pub fn products_of(&self, panels: &[Panel], vectors: &[impl AsRef<[f32]>]) -> Vec<Vec<f32>> {
-        /// The products of so many panels are held twice, while they are regrouped by vector.
-        const BATCH: usize = 256;
         let (rounded, count) = (Vectors::new(vectors), vectors.len());
         let mut all = Vec::from_iter((0..count).map(|_| Vec::with_capacity(LANES * panels.len())));
-        for batch in panels.chunks(BATCH) {
+        // Only a batch of the products is held twice, while it is regrouped by vector.
+        for batch in panels.chunks(PARALLEL_CELLS.div_ceil(LANES * count.max(1))) {
             for products in self.map(batch.len(), |panel| batch[panel].products(&rounded, count)) {
                 all.iter_mut().zip(&products).for_each(|(all, own)| all.extend_from_slice(own));
             }

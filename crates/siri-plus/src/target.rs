@@ -1,11 +1,21 @@
 //! The response as the search reads it: a number or classes, and its slices.
 
+use std::ops::RangeInclusive;
+
 use siri_math::distribution::normal_quantile;
 use siri_math::order::ascending;
 
 use crate::numeric::scores::Scores;
 use crate::numeric::vector::{combine, map};
-use crate::tuning::{FEWEST_CLASS_ROWS, MOST_MODELLED_CLASSES, SLICE_COUNTS, SLICE_ROWS};
+
+/// A smaller class gets no model of its own, and gives the tests little power.
+pub const FEWEST_CLASS_ROWS: usize = 5;
+/// Each class with a model multiplies the number of probes.
+const MOST_MODELLED_CLASSES: usize = 8;
+/// A slice of a numeric response has about this many rows, enough for a small covariance.
+pub const SLICE_ROWS: usize = 30;
+/// Three slices can show a symmetric effect, and more than eight add only degrees of freedom.
+const SLICE_COUNTS: RangeInclusive<usize> = 3..=8;
 
 pub enum Target {
     /// The standardised response and its normal scores.

@@ -5,11 +5,19 @@ use std::collections::BTreeSet;
 use siri_core::{Fit, Warning};
 use siri_math::words::{Advice, count};
 
+use crate::evidence::RETIRED_FAMILIES;
+use crate::look_ahead::FullBudget;
 use crate::parameters::Goal;
 use crate::problem::Problem;
-use crate::search::{FullBudget, Search};
-use crate::target::Target;
-use crate::tuning::{ADVISED_FDR, FEWEST_CLASS_ROWS, MANY_RELATED, MANY_WEAK};
+use crate::search::Search;
+use crate::target::{FEWEST_CLASS_ROWS, Target};
+
+/// So many related columns beyond the selection are worth a word about the other goals.
+const MANY_RELATED: usize = 10;
+/// So are this many that would pass at [`ADVISED_FDR`].
+const MANY_WEAK: usize = 4;
+/// The customary rate.
+const ADVISED_FDR: f64 = 0.1;
 
 pub fn all(
     problem: &Problem,
@@ -26,7 +34,9 @@ pub fn all(
         (!explained.is_empty()).then_some(Warning::ExplainedColumns(explained)),
         small_class(&problem.target),
         is_full.then(|| no_room(problem, fit.selected.len())),
+        unsettled(search.passed_over()).filter(|_| !is_full),
         (withheld > 0).then(|| ambiguous(withheld)),
+        problem.options.left_out().find(|name| RETIRED_FAMILIES.contains(name)).map(retired),
         cut_short(problem.options.look_ahead, search.full_budget()),
     ];
     if problem.options.goal == Goal::Needed && !is_full {
@@ -62,20 +72,29 @@ fn ambiguous(withheld: usize) -> Warning {
     ))
 }
 
+fn unsettled(passed_over: usize) -> Option<Warning> {
+    (passed_over > 0).then(|| {
+        Warning::Advice(format!(
+            "the search did not settle: {} would pass given the selection, but adding one led back \
+             to a set that had been tried; the ranking lists them next",
+            count(passed_over, "more column")
+        ))
+    })
+}
+
+fn retired(name: &str) -> Warning {
+    Warning::Other(format!(
+        "`{name}` is no longer a family of probes, so leaving it out does nothing"
+    ))
+}
+
 fn cut_short(budget: f64, full: FullBudget) -> Option<Warning> {
     let kinds = [("pairs", full.pairs), ("triples", full.triples)];
-    let (groups, full) = kinds.into_iter().find(|kind| kind.1.look_ahead > budget)?;
-    let (setting, seconds) = (rounded_up(full.look_ahead), full.seconds.max(1.0));
-    let time = match seconds {
-        ..120.0 => count(rounded_up(seconds) as u64, "second"),
-        ..7200.0 => count(rounded_up(seconds / 60.0) as u64, "minute"),
-        _ => count(rounded_up(seconds / 3600.0) as u64, "hour"),
-    };
+    let (groups, setting) = kinds.into_iter().find(|kind| kind.1 > budget)?;
     Some(Warning::Other(format!(
         "the search of {groups} was cut short by its budget, so variables that act only in \
-         {groups} may be missed; {look_ahead} completes it, in very roughly \
-         {time} a pass on one core",
-        look_ahead = Advice::Parameter("look_ahead", &setting.to_string())
+         {groups} may be missed; {} completes it, and its time grows in proportion",
+        Advice::Parameter("look_ahead", &rounded_up(setting).to_string())
     )))
 }
 
@@ -90,7 +109,8 @@ fn rounded_up(value: f64) -> f64 {
 
 fn many_related(search: &mut Search, fit: &Fit) -> Option<Warning> {
     let candidates = fit.signals.iter().flat_map(|signal| &signal.candidates);
-    let related = search.related_alone(&BTreeSet::from_iter(candidates.map(|own| own.0)));
+    let related =
+        search.related_alone(&BTreeSet::from_iter(candidates.map(|own| own.0)), MANY_RELATED);
     (related >= MANY_RELATED).then(|| {
         Warning::Advice(format!(
             "at least {related} more columns are related to the response, but add too little to \

@@ -1,15 +1,25 @@
 //! What the selected variables leave of a column.
 
-use super::{Battery, CANDIDATE_SHAPES};
+use super::Battery;
 use crate::cells::Cells;
-use crate::forward::smooth_span;
+use crate::forward::{Shape, smooth_span};
 use crate::numeric::basis::{Basis, normalized};
 use crate::numeric::vector::{add_scaled, centre, difference, dot, dots, mean_of, standardize};
+use crate::numeric::{LEAST_NEW_SHARE, SPANNED};
 use crate::problem::Problem;
-use crate::tuning::{LEAST_NEW_SHARE, NORMAL_KURTOSIS, PREDICTED_MARGIN, RELATED_CURVE, SPANNED};
+
+/// A candidate sheds a curve of a selected variable if their correlation has this χ² (p = 0.005).
+const RELATED_CURVE: f32 = 8.0;
+/// The selection predicts a candidate if its χ² passes the mean by this many deviations, plus this.
+const PREDICTED_MARGIN: f32 = 3.0;
+/// A shape with a larger kurtosis needs the correction for long tails.
+const NORMAL_KURTOSIS: f32 = 3.3;
+
+/// The functions of a candidate that probes are correlated with: z, |z|, L₃, L₄ and L₅.
+pub const SHAPES: usize = 5;
 
 pub struct Candidate {
-    /// Orthonormal: the leading [`CANDIDATE_SHAPES`], or the contrasts between a table's cells.
+    /// Orthonormal: the leading [`SHAPES`], or the contrasts between a table's cells.
     pub shapes: Vec<Vec<f32>>,
     /// Smooth functions of the selected variables, along which the shapes' variance may change.
     pub profile: Option<Basis>,
@@ -51,7 +61,9 @@ impl Candidate {
 
         let mut removed = with_profile(battery, Basis::default(), profile.as_ref());
         let start = removed.vectors.len();
-        for (place, shape) in CANDIDATE_SHAPES.iter().enumerate().take(ties.distinct - 1) {
+        let shapes =
+            [Shape::Score, Shape::Absolute].into_iter().chain([3, 4, 5].map(Shape::Legendre));
+        for (place, shape) in shapes.enumerate().take(ties.distinct - 1) {
             let least = if place == 0 { SPANNED } else { LEAST_NEW_SHARE };
             if !add_shape(battery, &mut removed, shape.of(&scores), least) {
                 break;
@@ -80,11 +92,8 @@ impl Candidate {
             add_shape(battery, &mut span, indicator, LEAST_NEW_SHARE);
         }
         let profile = Some(smooth_span(cells.of_row.len(), &battery.fits));
-        (!span.vectors.is_empty()).then_some(Self {
-            shapes: span.vectors,
-            profile,
-            law: Law::Levels,
-        })
+        let shapes = span.vectors;
+        (!shapes.is_empty()).then_some(Self { shapes, profile, law: Law::Levels })
     }
 
     /// One unit vector.

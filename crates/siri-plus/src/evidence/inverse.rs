@@ -4,8 +4,14 @@ use std::ops::Range;
 
 use siri_math::cholesky;
 
-use crate::numeric::vector::{add_scaled, combine, dot, dots, map, product, update, zip};
-use crate::tuning::{CACHED_ROWS, POOLED_ROWS_PER_VARIABLE, SLICE_RIDGE};
+use crate::numeric::vector::{add_scaled, combine, dot, dots, exp, map, product, update, zip};
+
+/// Added to each variance within a slice, so that no slice's law is singular.
+const SLICE_RIDGE: f64 = 0.02;
+/// The slices' laws are worked out for so many rows at a time, which stay in the cache.
+const CACHED_ROWS: usize = 1024;
+/// The pooled covariance counts as this many rows of a slice for each variable.
+const POOLED_ROWS_PER_VARIABLE: f64 = 2.0;
 
 /// For each variable, the slope along it of ln P(a row's own slice | the variables). This is the
 /// score for a candidate that acts as that variable does, whatever the link.
@@ -27,9 +33,7 @@ pub fn slopes(scores: &[&[f32]], slices: &[Vec<f32>]) -> Vec<Vec<f32>> {
         let mut largest = weights[0].clone();
         weights.iter().for_each(|weight| update(&mut largest, weight, f32::max));
         for weight in &mut weights {
-            update(weight, &largest, |w, largest| {
-                siri_math::elementary::exp(f64::from(w - largest)) as f32
-            });
+            update(weight, &largest, |w, largest| exp(w - largest));
         }
         let total = combine(&weights, &vec![1.0; slices.len()], rows.len());
         for ((slice, weight), slopes) in slices.iter().zip(&weights).zip(&slopes) {

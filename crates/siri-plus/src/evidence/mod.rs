@@ -7,22 +7,13 @@
 mod association;
 mod battery;
 mod candidate;
-mod frame;
+mod families;
 mod inverse;
 mod probes;
-mod screen;
-mod table;
 mod tail;
 mod verdict;
 
 pub use battery::{Battery, trend_evidence};
-pub use screen::{Screen, Screener, strengths};
-pub use table::BATTERY;
+pub use candidate::{Candidate, SHAPES};
+pub use families::{FAMILIES, Kind, RETIRED_FAMILIES, Shapes};
 pub use tail::chi_square_evidence;
-
-use crate::forward::Shape;
-
-/// The functions of a candidate that probes are correlated with, each taken orthogonal to those
-/// before it. A scan spells them out again, in [`frame`].
-const CANDIDATE_SHAPES: [Shape; 5] =
-    [Shape::Score, Shape::Absolute, Shape::Legendre(3), Shape::Legendre(4), Shape::Legendre(5)];

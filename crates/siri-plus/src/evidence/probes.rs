@@ -1,20 +1,25 @@
 //! The probes of each family. r is the residual of the mean, s that of the spread, and f the fit.
 
 use crate::cells::Cells;
-use crate::forward::{Channel, Roles, Shape, WorkingModel};
+use crate::forward::{Channel, FOREMOST, Roles, Shape, WorkingModel};
 use crate::numeric::basis::Basis;
-use crate::numeric::vector::{centre, map, product, standardize};
+use crate::numeric::vector::{centre, product, standardize};
 use crate::problem::Problem;
-use crate::target::Target;
-use crate::tuning::{
-    CROSSED_VARIABLES, MOST_CROSSED_LEVELS, MOST_PROBED_CELLS, MOST_PROBED_LEVELS,
-    PAIR_PROBE_REACH, ROWS_PER_PROBED_CELL, SLICED_PARTNERS,
-};
+use crate::target::SLICE_ROWS;
 
-/// Probes that are tested together.
+/// A joint test has at most this many cells, or its degrees of freedom would swamp any effect.
+const MOST_PROBED_CELLS: usize = 32;
+/// Where variables are crossed, the rarer levels beyond this many share a cell.
+const MOST_CROSSED_LEVELS: usize = 4;
+
 pub type Block = Vec<Vec<f32>>;
-/// Lists of blocks, such as one for each class, and each list's share of the family's weight.
-pub type Blocks = Vec<(f64, Vec<Block>)>;
+
+/// Probes to be tested one by one, and blocks of them to be tested together.
+#[derive(Default)]
+pub struct Probes {
+    pub singly: Block,
+    pub jointly: Vec<Block>,
+}
 
 /// What probes are made from.
 pub struct Sources<'a> {
@@ -22,7 +27,6 @@ pub struct Sources<'a> {
     pub roles: &'a Roles<'a>,
     pub model: WorkingModel,
     pub given: &'a Basis,
-    pub curves: &'a Basis,
     pub values: &'a Basis,
 }
 
@@ -31,208 +35,143 @@ impl Sources<'_> {
         self.roles.leaders().iter().map(|variable| &variable.scores)
     }
 
-    /// The levels of the discrete leaders, those least like a plain trend first.
-    fn discrete(&self) -> impl Iterator<Item = &Cells> {
-        self.roles.ranked.iter().filter_map(|&place| self.roles.all[place].cells.as_ref())
-    }
-
-    /// For each table, r within each of its cells.
-    fn within(&self, tables: &[Cells]) -> Blocks {
-        self.for_each_mean(|mean| {
-            tables.iter().map(|cells| times(&mean.residuals, cells.indicators())).collect()
-        })
-    }
-
     fn without_values(&self, mut probe: Vec<f32>) -> Vec<f32> {
         self.given.project_out(&mut probe);
         self.values.project_out(&mut probe);
         probe
     }
 
-    fn has_several_classes(&self) -> bool {
-        self.model.spread.is_none() && self.model.means.len() + self.model.extras.len() > 1
-    }
-
-    fn for_each_mean(&self, blocks: impl Fn(&Channel) -> Vec<Block>) -> Blocks {
-        let share = 1.0 / self.model.means.len() as f64;
-        self.model.means.iter().map(|channel| (share, blocks(channel))).collect()
-    }
-
-    /// Blocks from the standardised r of a numeric response, and its spread.
-    fn with_spread(&self, blocks: impl Fn(Vec<f32>, &Channel) -> Vec<Block>) -> Blocks {
-        let Some(spread) = &self.model.spread else { return Vec::new() };
-        let mut standard = self.model.means[0].residuals.clone();
-        standardize(&mut standard);
-        vec![(1.0, blocks(standard, spread))]
+    /// The probes that each channel of the mean gives: one channel, or one for each modelled class.
+    fn for_each_mean(&self, probes: impl Fn(&Channel) -> Probes) -> Probes {
+        let mut all = Probes::default();
+        for own in self.model.means.iter().map(probes) {
+            all.singly.extend(own.singly);
+            all.jointly.extend(own.jointly);
+        }
+        all
     }
 }
 
-fn singly(probes: impl IntoIterator<Item = Vec<f32>>) -> Vec<Block> {
-    probes.into_iter().map(|probe| vec![probe]).collect()
+fn singly(probes: impl IntoIterator<Item = Vec<f32>>) -> Probes {
+    Probes { singly: probes.into_iter().collect(), jointly: Vec::new() }
+}
+
+fn jointly(blocks: impl IntoIterator<Item = Block>) -> Probes {
+    Probes { singly: Vec::new(), jointly: blocks.into_iter().collect() }
 }
 
 fn times(residuals: &[f32], others: impl IntoIterator<Item = impl AsRef<[f32]>>) -> Block {
     others.into_iter().map(|other| product(residuals, other.as_ref())).collect()
 }
 
-/// The residuals, and their products with the others.
-fn with_products(residuals: &[f32], others: impl IntoIterator<Item = impl AsRef<[f32]>>) -> Block {
-    [vec![residuals.to_vec()], times(residuals, others)].concat()
-}
-
-fn centred(shape: Shape, values: &[f32]) -> Vec<f32> {
-    let mut values = shape.of(values);
-    centre(&mut values);
-    values
+/// One block of the residuals and these products, if there are any.
+fn with_residuals(mean: &Channel, mut products: Block) -> Vec<Block> {
+    products.insert(0, mean.residuals.clone());
+    Vec::from_iter((products.len() > 1).then_some(products))
 }
 
 /// The first `count` Legendre polynomials of a standardised vector, centred.
-fn polynomials(values: &[f32], count: u8) -> Block {
-    (1..=count).map(|degree| centred(Shape::Legendre(degree), values)).collect()
+fn polynomials(values: &[f32], count: u8) -> impl Iterator<Item = Vec<f32>> {
+    (1..=count).map(|degree| {
+        let mut polynomial = Shape::Legendre(degree).of(values);
+        centre(&mut polynomial);
+        polynomial
+    })
 }
 
-/// With several classes, half of the weight goes to [`all_classes`].
-pub fn mean(from: &Sources) -> Blocks {
-    let share = if from.has_several_classes() { 0.5 } else { 1.0 };
-    vec![(share, singly(from.model.means.iter().map(|channel| channel.residuals.clone())))]
+pub fn mean(from: &Sources) -> Probes {
+    let modelled = from.model.means.iter().map(|channel| &channel.residuals);
+    let singly = Vec::from_iter(modelled.chain(&from.model.small_classes).cloned());
+    Probes { jointly: Vec::from_iter((singly.len() > 1).then(|| singly.clone())), singly }
+}
+
+pub fn unweighted(from: &Sources) -> Probes {
+    singly(from.model.unweighted.clone())
 }
 
 /// With the candidate's values, this is the classical t test of a regression coefficient.
-pub fn values(from: &Sources) -> Blocks {
-    vec![(1.0, singly(from.model.raw.iter().map(|raw| from.without_values(raw.clone()))))]
+pub fn values(from: &Sources) -> Probes {
+    singly(from.model.raw.clone().map(|raw| from.without_values(raw)))
 }
 
-pub fn value_products(from: &Sources) -> Blocks {
+pub fn value_products(from: &Sources) -> Probes {
     let values = || from.roles.leaders().iter().map(|variable| variable.values());
     let products = from.model.raw.iter().flat_map(|raw| times(raw, values()));
-    vec![(1.0, singly(products.map(|probe| from.without_values(probe))))]
+    singly(products.map(|probe| from.without_values(probe)))
 }
 
-pub fn unweighted(from: &Sources) -> Blocks {
-    vec![(1.0, singly(from.model.extras.iter().cloned()))]
+pub fn spread(from: &Sources) -> Probes {
+    singly(from.model.spread.iter().map(|spread| spread.residuals.clone()))
 }
 
-pub fn all_classes(from: &Sources) -> Blocks {
-    if !from.has_several_classes() {
-        return Vec::new();
+pub fn scores(from: &Sources) -> Probes {
+    from.for_each_mean(|mean| Probes {
+        singly: times(&mean.residuals, from.roles.all.iter().map(|variable| &variable.scores)),
+        jointly: with_residuals(mean, times(&mean.residuals, from.scores())),
+    })
+}
+
+/// The joint test is for a candidate that joins the others inside an unknown link.
+pub fn slopes(from: &Sources) -> Probes {
+    from.for_each_mean(|mean| {
+        let links = mean.fit.iter().flat_map(|fit| polynomials(fit, 3));
+        Probes {
+            singly: times(&mean.residuals, mean.slopes.iter().chain(&mean.fit)),
+            jointly: with_residuals(mean, times(&mean.residuals, links)),
+        }
+    })
+}
+
+pub fn pairs(from: &Sources) -> Probes {
+    let core = from.roles.core();
+    let pair = |b: usize| (0..b).map(move |a| product(&core[a].scores, &core[b].scores));
+    from.for_each_mean(|mean| singly(times(&mean.residuals, (0..core.len()).flat_map(pair))))
+}
+
+/// For a candidate whose effect differs in any way between the cells of a table: of one discrete
+/// leader, of a pair of the foremost ones, or of as many as the rows allow.
+pub fn cells(from: &Sources) -> Probes {
+    let discrete = || from.roles.leaders().iter().filter_map(|variable| variable.cells.as_ref());
+    let several = discrete().filter(|cells| cells.count > 2);
+    let mut tables = Vec::from_iter(several.map(|cells| cells.pooled(MOST_PROBED_CELLS / 2)));
+    let pooled = Vec::from_iter(discrete().map(|cells| cells.pooled(MOST_CROSSED_LEVELS)));
+    for b in 0..pooled.len().min(FOREMOST) {
+        tables.extend(pooled[..b].iter().map(|earlier| earlier.by(&pooled[b])));
     }
-    let means = from.model.means.iter().map(|channel| &channel.residuals);
-    vec![(1.0, vec![means.chain(&from.model.extras).cloned().collect()])]
-}
-
-pub fn spread(from: &Sources) -> Blocks {
-    from.with_spread(|_, spread| singly([spread.residuals.clone()]))
-}
-
-/// Smooth contrasts between slices of r, as SIR and SIRI's own statistic use.
-pub fn residual_slices(from: &Sources) -> Blocks {
-    from.with_spread(|r, spread| {
-        let [third, fourth] = [3, 4].map(|degree| Shape::Legendre(degree).of(&r));
-        vec![vec![r, spread.residuals.clone(), third, fourth]]
-    })
-}
-
-pub fn scores(from: &Sources) -> Blocks {
-    let all = || from.roles.all.iter().map(|variable| &variable.scores);
-    from.for_each_mean(|mean| singly(times(&mean.residuals, all())))
-}
-
-pub fn slopes(from: &Sources) -> Blocks {
-    from.for_each_mean(|mean| singly(times(&mean.residuals, mean.slopes.iter().chain(&mean.fit))))
-}
-
-pub fn link(from: &Sources) -> Blocks {
-    from.for_each_mean(|mean| {
-        mean.fit.iter().map(|fit| with_products(&mean.residuals, polynomials(fit, 3))).collect()
-    })
-}
-
-pub fn sides(from: &Sources) -> Blocks {
-    from.for_each_mean(|mean| {
-        let sides = from.scores().flat_map(|z| {
-            [1.0, -1.0].map(|side| map(z, move |z| (0.5 + side * z).clamp(0.0, 1.0)))
-        });
-        singly(times(&mean.residuals, sides))
-    })
-}
-
-pub fn pairs(from: &Sources) -> Blocks {
-    let scores = &Vec::from_iter(from.scores());
-    from.for_each_mean(|mean| {
-        let pairs = (0..scores.len()).flat_map(|b| {
-            (b.saturating_sub(PAIR_PROBE_REACH)..b).map(move |a| product(scores[a], scores[b]))
-        });
-        singly(times(&mean.residuals, pairs))
-    })
-}
-
-pub fn all_scores(from: &Sources) -> Blocks {
-    from.for_each_mean(|mean| {
-        let block = || with_products(&mean.residuals, from.scores());
-        Vec::from_iter((!from.roles.leaders().is_empty()).then(block))
-    })
-}
-
-/// For a candidate whose effect differs in any way between the levels of a discrete variable.
-pub fn levels(from: &Sources) -> Blocks {
-    let tables = from.discrete().filter(|cells| cells.count > 2);
-    from.within(&Vec::from_iter(tables.map(|cells| cells.pooled(MOST_PROBED_LEVELS))))
-}
-
-/// The same for the cells of each pair of the first discrete variables, and of as many as fit.
-pub fn cells(from: &Sources) -> Blocks {
-    let all = Vec::from_iter(from.discrete().map(|cells| cells.pooled(MOST_CROSSED_LEVELS)));
-    let first = &all[..all.len().min(CROSSED_VARIABLES)];
-    let pairs = (0..first.len()).flat_map(|b| (0..b).map(move |a| first[a].by(&first[b])));
-    let mut tables: Vec<Cells> = pairs.collect();
-    let most = MOST_PROBED_CELLS.min(from.problem.n / ROWS_PER_PROBED_CELL);
-    let sizes = all.iter().scan(1_usize, |size, cells| {
+    let sizes = pooled.iter().scan(1_usize, |size, cells| {
         *size = size.saturating_mul(cells.count);
         Some(*size)
     });
-    let fitting = sizes.take_while(|&size| size <= most).count();
-    if fitting > 2 {
-        tables.push(all[1..fitting].iter().fold(all[0].clone(), |table, cells| table.by(cells)));
+    let most = MOST_PROBED_CELLS.min(from.problem.n / SLICE_ROWS);
+    if let [first, rest @ ..] = &pooled[..sizes.take_while(|&size| size <= most).count()]
+        && rest.len() > 1
+    {
+        tables.push(rest.iter().fold(first.clone(), |table: Cells, cells| table.by(cells)));
     }
-    from.within(&tables)
+    from.for_each_mean(|r| jointly(tables.iter().map(|own| times(&r.residuals, own.indicators()))))
 }
 
-pub fn spread_scores(from: &Sources) -> Blocks {
-    from.with_spread(|_, spread| singly(times(&spread.residuals, from.scores())))
-}
-
-pub fn spread_slopes(from: &Sources) -> Blocks {
-    from.with_spread(|_, s| singly(times(&s.residuals, s.slopes.iter().chain(&s.fit))))
+pub fn spread_slopes(from: &Sources) -> Probes {
+    singly(
+        from.model.spread.iter().flat_map(|s| times(&s.residuals, s.slopes.iter().chain(&s.fit))),
+    )
 }
 
 /// For a candidate whose regression on one selected variable differs between slices of r.
-pub fn sliced_scores(from: &Sources) -> Blocks {
-    from.with_spread(|r, _| {
-        let contrasts = polynomials(&r, 4);
-        let latest = from.scores().skip(from.roles.leaders().len().saturating_sub(SLICED_PARTNERS));
-        latest.map(|z| times(&Shape::Legendre(1).of(z), &contrasts)).collect()
-    })
-}
-
-pub fn inverse(from: &Sources) -> Blocks {
-    let scores = Vec::from_iter(from.scores().map(Vec::as_slice));
-    let is_open = !scores.is_empty() && !from.model.means.is_empty();
-    let slopes = is_open.then(|| super::inverse::slopes(&scores, &from.problem.slices));
-    vec![(1.0, singly(slopes.unwrap_or_default()))]
-}
-
-/// SIR's test: smooth contrasts between slices of a numeric response, less what the selected
-/// variables plainly predict of them.
-pub fn response_slices(from: &Sources) -> Blocks {
-    let Target::Numeric { scores, .. } = &from.problem.target else { return Vec::new() };
-    let Some(mean) = from.model.means.first().filter(|_| !from.roles.all.is_empty()) else {
-        return Vec::new();
+pub fn sliced_scores(from: &Sources) -> Probes {
+    let Some(mean) = from.model.spread.as_ref().and(from.model.means.first()) else {
+        return Probes::default();
     };
-    let mut predictable = from.curves.clone();
-    for curve in mean.fit.iter().flat_map(|fit| polynomials(fit, 3)) {
-        from.given.remainder(curve).map(|curve| predictable.extend(curve));
+    let mut standard = mean.residuals.clone();
+    standardize(&mut standard);
+    let contrasts = Vec::from_iter(polynomials(&standard, 4));
+    jointly(from.scores().take(FOREMOST).map(|z| times(&Shape::Legendre(1).of(z), &contrasts)))
+}
+
+pub fn inverse(from: &Sources) -> Probes {
+    let scores = Vec::from_iter(from.scores().map(Vec::as_slice));
+    if scores.is_empty() || from.model.means.is_empty() {
+        return Probes::default();
     }
-    let mut contrasts = polynomials(&scores.values, 3);
-    contrasts.iter_mut().for_each(|contrast| predictable.project_out(contrast));
-    vec![(1.0, vec![contrasts])]
+    singly(super::inverse::slopes(&scores, &from.problem.slices))
 }

@@ -2,20 +2,23 @@
 
 use std::f64::consts::{FRAC_2_SQRT_PI, SQRT_2};
 
+use crate::numeric::regression::MOST_NEWTON_STEPS;
 use siri_math::distribution::{chi_square_tail, normal_tail};
 use siri_math::elementary::{exp, ln};
 use siri_math::simd::vectorized;
 use siri_math::vector::sum_pairs;
 
-use crate::tuning::{
-    MOST_SADDLEPOINT_STEPS, SADDLEPOINT_BINS, SADDLEPOINT_TOLERANCE, STEEPEST_TILT,
-};
+/// The saddlepoint works on histograms of this many bins, at a cost of their square.
+const SADDLEPOINT_BINS: usize = 24;
+/// The steepest tilt tried, as a log ratio between the largest and smallest value's weights.
+const STEEPEST_TILT: f64 = 40.0;
+/// The relative error of the exponent, far below that of the approximation itself.
+const SADDLEPOINT_TOLERANCE: f64 = 2e-3;
 
 /// −ln P(χ² > x), which stays finite however large x is.
 pub fn chi_square_evidence(x: f64, freedom: usize) -> f64 {
-    /// Up to here the series below is quicker than the general function, and cannot overflow.
-    const MOST_SUMMED: usize = 32;
-    if freedom > MOST_SUMMED {
+    // Up to here the series below is quicker than the general function, and cannot overflow.
+    if freedom > 32 {
         // Past this, the tail nears the smallest double, and falls as exp(−x / 2).
         let reach = 1000.0 + 4.0 * freedom as f64;
         let tail = chi_square_tail(x.min(reach), freedom as f64);
@@ -55,7 +58,7 @@ pub fn saddlepoint(probe: &[f32], values: &[f32], correlation: f64) -> f64 {
     let bin = |k: usize| probe_law.get(k).copied().unwrap_or_default();
     let weights: [f64; SADDLEPOINT_BINS] = std::array::from_fn(|k| bin(k).0);
     let shares: [f64; SADDLEPOINT_BINS] = std::array::from_fn(|k| bin(k).1);
-    for _ in 0..MOST_SADDLEPOINT_STEPS {
+    for _ in 0..2 * MOST_NEWTON_STEPS {
         let (cumulant, mean, variance) = vectorized(
             #[inline(always)]
             || {

@@ -1,16 +1,18 @@
 //! The evidence for one column, or for one function of a group of columns.
 
+use std::slice::from_ref;
+
 use siri_math::elementary::{exp, ln};
 
-use super::Battery;
-use super::association::Association;
-use super::battery::Test;
+use super::association::Correlations;
 use super::candidate::{Candidate, Law};
-use super::table::VALUE;
-use crate::cells::Cells;
-use crate::numeric::vector::{dot, dots, product};
+use super::{Battery, Kind, Shapes};
+use crate::numeric::vector::product;
 use crate::problem::Problem;
-use crate::tuning::{LEAST_CORRECTED, NEGLIGIBLE_TEST};
+
+/// A short cut: a test that adds less than e to minus this to the sum of weight / p, or less than
+/// one, is not corrected.
+const NEGLIGIBLE_TEST: f64 = 4.0;
 
 impl Battery {
     /// −ln p for the hypothesis that the column is irrelevant, or nothing if it is constant or the
@@ -29,138 +31,81 @@ impl Battery {
         )
     }
 
-    fn combined(&self, problem: &Problem, column: usize, correct: bool) -> Option<f64> {
+    fn combined(&self, problem: &Problem, column: usize, corrects: bool) -> Option<f64> {
         let candidate = Candidate::column(self, problem, column)?;
-        let tests = self.distinct_tests(candidate.shapes.len(), problem.is_category(column));
-        let reads_values = tests.iter().any(|test| test.shapes == VALUE);
+        let is_category = candidate.law == Law::Levels;
+        let reads_values = !is_category && self.tests.iter().any(|own| own.shapes == Shapes::Value);
         let values = reads_values.then(|| candidate.values(self, problem, column)).flatten();
-        let correlations = |candidate: &Candidate, first: usize| {
-            Vec::from_iter((first..).zip(&candidate.shapes).map(|(k, shape)| {
-                self.correlations(shape, tests.iter().filter(|test| test.shapes.contains(&k)))
-            }))
-        };
-        let of_shapes = correlations(&candidate, 0);
-        let of_values = values.as_ref().map(|values| correlations(values, VALUE.start));
-        let associations = tests.iter().filter_map(|test| {
-            let (probes, start) = (&self.probes[test.probes.clone()], test.probes.start);
-            let association = if test.shapes == VALUE {
-                let dimension = self.dimension().saturating_sub(self.values.vectors.len());
-                let own = (&of_values.as_ref()?[..], start);
-                Association::new(probes, (values.as_ref()?, 0), own, dimension)
-            } else {
-                let own = (of_shapes.get(test.shapes.clone())?, start);
-                Association::new(probes, (&candidate, test.shapes.start), own, self.dimension())
+        let dimension = self.dimension().saturating_sub(self.values.vectors.len());
+        let values = values.map(|values| Correlations::new(values, &self.probes, &[], dimension));
+        let reach = if is_category { &[][..] } else { &self.reach };
+        let scores = Correlations::new(candidate, &self.probes, reach, self.dimension());
+
+        let mut tests = Vec::from_iter(self.tests.iter().filter_map(|test| {
+            let (of, wanted) = match test.shapes {
+                _ if is_category => (&scores, 0..scores.shapes()),
+                Shapes::Value => (values.as_ref()?, 0..1),
+                shapes => (&scores, shapes.range()),
             };
-            Some((test, association?))
+            let shapes = wanted.start..wanted.end.min(of.shapes());
+            (!shapes.is_empty()).then_some((of, test, shapes, test.weight))
+        }));
+        // Tests that a column with few values cannot tell apart are one test.
+        tests.dedup_by(|later, first| {
+            let is_same = later.1.probes == first.1.probes && later.2 == first.2;
+            first.3 += f64::from(is_same) * later.3;
+            is_same
         });
-        Some(weighted_total(associations, correct))
-    }
-
-    /// The tests of a candidate with so many shapes. Those that it cannot tell apart are one test.
-    fn distinct_tests(&self, count: usize, is_category: bool) -> Vec<Test> {
-        let mut distinct: Vec<Test> = Vec::with_capacity(self.tests.len());
-        for test in &self.tests {
-            let shapes = match is_category {
-                true => 0..count,
-                false if test.shapes == VALUE => VALUE,
-                false => test.shapes.start..test.shapes.end.min(count),
-            };
-            let mut same_probes = distinct.iter_mut().rev().take_while(|t| t.probes == test.probes);
-            match same_probes.find(|other| other.shapes == shapes) {
-                Some(other) => other.weight += test.weight,
-                None => distinct.push(Test { shapes, ..test.clone() }),
+        let mut terms =
+            Vec::from_iter(tests.into_iter().filter_map(|(of, test, shapes, weight)| {
+                let association = of.test(test.probes.clone(), shapes)?;
+                let is_product = matches!(test.kind, Kind::Product | Kind::Inverse);
+                Some((ln(weight) + association.plain_evidence(), weight, association, is_product))
+            }));
+        terms.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut total = f64::MIN;
+        for (mut term, weight, association, is_product) in terms {
+            if corrects && (problem.options.exact || term > f64::max(total - NEGLIGIBLE_TEST, 0.0))
+            {
+                term = ln(weight) + association.corrected_evidence(is_product);
             }
+            total = total.max(term) + ln(1.0 + exp(-(total - term).abs()));
         }
-        distinct
+        Some(total.max(0.0))
     }
 
-    /// A shape's correlation with each probe of these tests, and zero for the other probes.
-    fn correlations<'t>(&self, shape: &[f32], tests: impl Iterator<Item = &'t Test>) -> Vec<f32> {
-        let mut used = Vec::with_capacity(self.probes.len());
-        for test in tests {
-            let next = used.last().map_or(0, |last| last + 1);
-            used.extend(test.probes.start.max(next)..test.probes.end);
-        }
-        let mut all = vec![0.0; self.probes.len()];
-        let found = dots(shape, used.iter().map(|&k| &self.probes[k][..]));
-        used.into_iter().zip(found).for_each(|(k, correlation)| all[k] = correlation);
-        all
+    /// The product of some columns' scores. New columns first shed the selected variables.
+    pub fn score_product(&self, problem: &Problem, columns: &[usize]) -> Option<Candidate> {
+        let factors = columns.iter().map(|&column| {
+            let scores = problem.scores(column);
+            self.given.remainder(scores.clone()).unwrap_or(scores)
+        });
+        let shape = self.given.remainder(factors.reduce(|a, b| product(&a, &b))?)?;
+        Some(Candidate::shape(shape, Law::Any))
     }
 
-    /// −ln p for the hypothesis that a product of columns is unrelated to one of the probes.
-    pub fn product_evidence(
+    /// The product of two columns' values, less what the selected variables predict of it.
+    pub fn value_product(&self, problem: &Problem, pair: &[usize]) -> Option<Candidate> {
+        let [a, b] = [pair[0], pair[1]].map(|column| problem.standard(column));
+        let shape = self.values.remainder(self.given.remainder(product(&a, &b))?)?;
+        Some(Candidate::shape(shape, Law::Values))
+    }
+
+    /// −ln p for the hypothesis that a group's candidate is unrelated to one probe. Corrections only
+    /// lower it, so they are skipped if it is below `bar` anyway.
+    pub fn group_evidence(
         &self,
         problem: &Problem,
         probe: &Vec<f32>,
-        columns: &[usize],
-        anchor: Option<usize>,
+        candidate: Option<Candidate>,
+        bar: f64,
     ) -> f64 {
-        let start = anchor.map_or_else(|| vec![1.0; problem.n], |column| problem.scores(column));
-        let values = columns.iter().try_fold(start, |values, &column| {
-            Some(product(&values, &self.given.remainder(problem.scores(column))?))
-        });
-        let shape = values.and_then(|values| self.given.remainder(values));
-        self.single_test(problem, probe, shape.map(|shape| Candidate::shape(shape, Law::Any)))
-    }
-
-    /// The product of two columns' values, as a unit vector that the selected variables do not
-    /// predict.
-    fn value_product(&self, problem: &Problem, pair: &[usize]) -> Option<Vec<f32>> {
-        let [a, b] = [pair[0], pair[1]].map(|column| problem.standard(column));
-        self.values.remainder(self.given.remainder(product(&a, &b))?)
-    }
-
-    /// The absolute correlation of that product with a probe.
-    pub fn pair_correlation(&self, problem: &Problem, probe: &[f32], pair: &[usize]) -> f64 {
-        self.value_product(problem, pair).map_or(0.0, |shape| dot(&shape, probe).abs().into())
-    }
-
-    /// −ln p for the hypothesis that it is unrelated to the untamed residuals.
-    pub fn value_pair_evidence(&self, problem: &Problem, pair: &[usize]) -> f64 {
-        let Some(probe) = self.raw_probe() else { return 0.0 };
-        let shape = self.value_product(problem, pair);
-        self.single_test(problem, probe, shape.map(|shape| Candidate::shape(shape, Law::Values)))
-    }
-
-    /// −ln p for the hypothesis that one of the probes has the same mean in every cell.
-    pub fn table_evidence(&self, problem: &Problem, probe: &Vec<f32>, cells: &Cells) -> f64 {
-        self.single_test(problem, probe, Candidate::table(self, cells))
-    }
-
-    fn single_test(&self, problem: &Problem, probe: &Vec<f32>, of: Option<Candidate>) -> f64 {
-        let probes = std::slice::from_ref(probe);
-        let Some(candidate) = of else { return 0.0 };
-        let correlations = Vec::from_iter(candidate.shapes.iter().map(|u| vec![dot(u, probe)]));
-        let test = Association::new(probes, (&candidate, 0), (&correlations, 0), self.dimension());
-        test.map_or(0.0, |test| match problem.options.tail_correction {
-            true => test.corrected_evidence(false),
-            false => test.plain_evidence(),
-        })
-    }
-}
-
-/// ln Σ weight / p. Only the few tests that could matter are corrected, strongest first.
-fn weighted_total<'a>(
-    tests: impl Iterator<Item = (&'a Test, Association<'a>)>,
-    correct: bool,
-) -> f64 {
-    let (mut strong, mut weak) = (Vec::new(), f64::MIN_POSITIVE);
-    for (test, association) in tests {
-        let plain = ln(test.weight) + association.plain_evidence();
-        if plain > LEAST_CORRECTED {
-            strong.push((plain, test, association));
-        } else {
-            weak += exp(plain);
+        let Some(candidate) = candidate else { return 0.0 };
+        let correlations = Correlations::new(candidate, from_ref(probe), &[], self.dimension());
+        let Some(test) = correlations.test(0..1, 0..correlations.shapes()) else { return 0.0 };
+        match test.plain_evidence() {
+            plain if plain < bar || !problem.options.tail_correction => plain,
+            _ => test.corrected_evidence(false),
         }
     }
-    strong.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let mut total = ln(weak);
-    for (plain, test, association) in strong {
-        let term = match correct && plain > total - NEGLIGIBLE_TEST {
-            true => ln(test.weight) + association.corrected_evidence(test.is_product),
-            false => plain,
-        };
-        total = total.max(term) + ln(1.0 + exp(-(total - term).abs()));
-    }
-    total.max(0.0)
 }

@@ -2,12 +2,15 @@
 
 use siri_math::eigen;
 
-use super::{Shape, Variable};
+use super::Shape::{Legendre, Value};
+use super::Variable;
 use crate::numeric::regression::least_squares;
 use crate::numeric::vector::{add_scaled, combine, difference, dot, product, standardize};
-use crate::tuning::{INDEX_STEPS, ROWS_PER_INDEX_WEIGHT};
 
-const LINK: [Shape; 4] = [Shape::Value, Shape::Legendre(1), Shape::Legendre(2), Shape::Legendre(3)];
+/// With fewer rows for each variable, an index is mostly noise.
+const ROWS_PER_INDEX_WEIGHT: usize = 8;
+/// Gauss–Newton steps for an index. It only aims tests, so it need not converge.
+const INDEX_STEPS: usize = 2;
 
 /// Two single-index fits of a centred target: one started from the least-squares direction, and
 /// one from the principal Hessian direction, which sees symmetric links.
@@ -40,12 +43,12 @@ fn refine(inputs: &[&[f32]], target: &[f32], mut direction: Vec<f32>) -> Option<
         direction.iter_mut().for_each(|weight| *weight /= deviation);
         deviation.is_normal().then_some(index)
     };
-    let rows = target.len();
+    let (rows, shapes) = (target.len(), [Value, Legendre(1), Legendre(2), Legendre(3)]);
     for _ in 0..INDEX_STEPS {
-        let index = Variable::with_link(along(&mut direction, rows)?, &LINK);
+        let index = Variable::with_link(along(&mut direction, rows)?, &shapes);
         let mut columns: Vec<Vec<f32>> = index.factors.iter().map(|f| f.values.clone()).collect();
         let link = least_squares(&columns, target, None);
-        let slopes: Vec<Vec<f32>> = (0..LINK.len()).map(|factor| index.slope(factor)).collect();
+        let slopes: Vec<Vec<f32>> = (0..shapes.len()).map(|factor| index.slope(factor)).collect();
         let slope = combine(&slopes, &link, rows);
         // Only turns matter, so each input is taken without its part along the index.
         let loadings: Vec<f32> =
@@ -56,7 +59,7 @@ fn refine(inputs: &[&[f32]], target: &[f32], mut direction: Vec<f32>) -> Option<
             add_scaled(&mut across, -loading, index.values());
             columns.push(product(&across, &slope));
         }
-        let turn = &least_squares(&columns, target, None)[LINK.len() + 1..];
+        let turn = &least_squares(&columns, target, None)[shapes.len() + 1..];
         let kept = 1.0 - dot(turn, &loadings);
         direction.iter_mut().zip(turn).for_each(|(weight, turn)| *weight = kept * *weight + turn);
     }

@@ -8,8 +8,8 @@ mod terms;
 mod variable;
 mod working;
 
-pub use roles::Roles;
+pub use roles::{FOREMOST, MOST_DESCRIBED, MOST_LEADERS, Roles};
 pub use shape::{Shape, bounded, legendre, smooth_span};
-pub use terms::{Expansion, Term};
+pub use terms::{Expansion, FINAL_CHOOSING_ROWS, ROWS_PER_TERM, Term};
 pub use variable::Variable;
 pub use working::{Channel, WorkingModel};

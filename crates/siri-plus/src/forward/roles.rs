@@ -2,53 +2,75 @@
 
 use siri_math::order::top;
 
+use super::terms::evaluate;
 use super::{Shape, Term, Variable};
 use crate::numeric::regression::{least_squares, t_squares};
-use crate::numeric::vector::{centre, combine, difference, dot, map, product, standardize};
+use crate::numeric::vector::{centre, combine, difference, dot, dots, map, product, standardize};
 use crate::problem::Problem;
-use crate::tuning::{EXPECTED_TREND, IDLE_COMPLEXITY, PLAIN_COMPLEXITY, TERM_CHOOSING_ROWS};
+
+/// Terms are chosen on at most this many rows, for speed. Their coefficients use all.
+pub const TERM_CHOOSING_ROWS: usize = 2000;
+/// In a larger set, at most this many variables get curves and products, which bounds the time.
+pub const MOST_LEADERS: usize = 12;
+/// A variable that was selected for its trend has about this t², or more.
+const EXPECTED_TREND: f64 = 9.0;
+/// Nearly every plain trend has a complexity below this.
+const PLAIN_COMPLEXITY: f64 = 13.0;
+/// In a larger selection, only this many variables are given more than a trend.
+pub const MOST_DESCRIBED: usize = 48;
+
+/// The first leaders are also multiplied in threes, of which there are many more than pairs.
+pub const CORE: usize = 6;
+/// The very first get the products that cost most: crossed levels, and slices of the residuals.
+pub const FOREMOST: usize = 3;
 
 /// The *leaders* may have curves and interactions, and multiply probes. The *background* is the
-/// trend of each other variable, and the levels of each category.
+/// trend of each other variable, the levels of each category, and any clear product of two
+/// variables that the leaders' terms do not cover.
 #[derive(Default)]
 pub struct Roles<'a> {
-    /// The leaders in order of entry, then the others.
+    /// Those least like a plain trend come first, so the order of entry plays no part.
     pub all: Vec<&'a Variable>,
     /// The place that each of `all` had in the set.
     pub places: Vec<usize>,
-    /// Places in `all` of the leaders, those least like a plain trend first.
-    pub ranked: Vec<usize>,
     /// How many variables show a trend and nothing more.
     pub plain_trends: usize,
+    leaders: usize,
+    products: Vec<Term>,
 }
 
 impl<'a> Roles<'a> {
     pub fn new(problem: &Problem, variables: &[&'a Variable], most_leaders: usize) -> Self {
-        let complexity = complexity(problem, variables);
-        let mut ranked = top(&complexity, most_leaders);
-        ranked.retain(|&k| variables.len() <= most_leaders || complexity[k] >= PLAIN_COMPLEXITY);
-        let (mut places, others): (Vec<_>, Vec<_>) =
-            (0..variables.len()).partition(|place| ranked.contains(place));
-        let ranked = ranked.iter().map(|place| places.partition_point(|p| p < place)).collect();
-        places.extend(others);
-        let is_plain =
-            |&place: &usize| complexity[place] < PLAIN_COMPLEXITY && !variables[place].is_category;
-        let plain_trends = (0..variables.len()).filter(is_plain).count();
-        let all = places.iter().map(|&place| variables[place]).collect();
-        Self { all, places, ranked, plain_trends }
+        let (complexity, mut pairs) = complexity(problem, variables);
+        let (d, places) = (variables.len(), top(&complexity, variables.len()));
+        let complex = places.partition_point(|&k| complexity[k] >= PLAIN_COMPLEXITY);
+        let leaders = if d <= most_leaders { d } else { complex.min(most_leaders) };
+        let all = Vec::from_iter(places.iter().map(|&place| variables[place]));
+        let plain_trends = all[complex..].iter().filter(|own| !own.is_category).count();
+
+        pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let rank = |place: usize| places.iter().position(|&own| own == place).unwrap_or(0);
+        let ranks = pairs.into_iter().map(|(_, pair)| pair.map(rank));
+        let beyond = ranks.filter(|pair| pair[0].max(pair[1]) >= leaders.min(MOST_LEADERS));
+        let products = beyond.take(d).map(|[a, b]| vec![(a.min(b), 0), (a.max(b), 0)]).collect();
+        Self { all, places, plain_trends, leaders, products }
     }
 
     pub fn leaders(&self) -> &[&'a Variable] {
-        &self.all[..self.ranked.len()]
+        &self.all[..self.leaders]
+    }
+
+    pub fn core(&self) -> &[&'a Variable] {
+        &self.all[..self.leaders.min(CORE)]
     }
 
     /// The terms of the background, with trends in this shape.
     pub fn background(&self, trend: Shape) -> Vec<Term> {
-        let mut terms = Vec::new();
+        let mut terms = self.products.clone();
         for (place, variable) in self.all.iter().enumerate() {
             if variable.is_category {
                 terms.extend(variable.levels.iter().skip(1).map(|&level| vec![(place, level)]));
-            } else if place >= self.ranked.len() {
+            } else if place >= self.leaders {
                 terms.push(vec![(place, variable.place(trend).unwrap_or(0))]);
             }
         }
@@ -57,7 +79,7 @@ impl<'a> Roles<'a> {
 
     /// The background's values, and what they leave of a target for the leaders to explain.
     pub fn split(&self, target: &[f32], trend: Shape) -> (Vec<Vec<f32>>, Vec<f32>) {
-        let values = |term: &Term| self.all[term[0].0].factors[term[0].1].values.clone();
+        let values = |term: &Term| evaluate(&self.all, term, target.len());
         let background: Vec<Vec<f32>> = self.background(trend).iter().map(values).collect();
         if background.is_empty() {
             return (background, target.to_vec());
@@ -72,12 +94,12 @@ impl<'a> Roles<'a> {
 }
 
 /// For each variable, the largest χ² of a curve, a product or an effect on the spread against the
-/// residuals of a linear fit. A variable with no trend must have been selected for something else,
-/// so it gets a start.
-fn complexity(problem: &Problem, variables: &[&Variable]) -> Vec<f64> {
+/// residuals of a linear fit; and the pairs whose product has a clear one. A variable with no trend
+/// must have been selected for something else, so it gets a start.
+fn complexity(problem: &Problem, variables: &[&Variable]) -> (Vec<f64>, Vec<(f32, [usize; 2])>) {
     let (d, rows) = (variables.len(), problem.n.min(TERM_CHOOSING_ROWS));
     let scores: Vec<&[f32]> = variables.iter().map(|variable| &variable.scores[..]).collect();
-    let (mut trends, mut largest) = (vec![0.0_f64; d], vec![0.0_f32; d]);
+    let (mut trends, mut largest, mut pairs) = (vec![0.0_f64; d], vec![0.0_f32; d], Vec::new());
     for target in problem.targets().into_iter().filter(|_| d > 0) {
         let (t_squares, mut residuals) = t_squares(&scores, target);
         trends.iter_mut().zip(t_squares).for_each(|(trend, own)| *trend = trend.max(own));
@@ -85,24 +107,21 @@ fn complexity(problem: &Problem, variables: &[&Variable]) -> Vec<f64> {
         standardize(&mut residuals);
         let mut magnitudes = map(&residuals, f32::abs);
         standardize(&mut magnitudes);
-        let chi_square = |a: &[f32], b: &[f32]| dot(a, b).powi(2) / rows as f32;
+        let chi_square = |product: f32| product * product / rows as f32;
         for (a, variable) in variables.iter().enumerate() {
-            let mut own = chi_square(&magnitudes, &variable.scores);
-            for factor in &variable.factors {
-                own = own.max(chi_square(&residuals, &factor.values));
-            }
+            let mut own = dots(&residuals, variable.factors.iter().map(|own| &own.values[..]));
+            own.push(dot(&magnitudes, &variable.scores));
+            largest[a] = own.into_iter().map(chi_square).fold(largest[a], f32::max);
             let mut weighted = product(&residuals, scores[a]);
             centre(&mut weighted);
-            largest[a] = largest[a].max(own);
-            for b in 0..a {
-                let pair = chi_square(&weighted, scores[b]) - 2.0 * (d as f32).ln();
+            for (b, product) in dots(&weighted, scores[..a].iter().copied()).into_iter().enumerate()
+            {
+                let pair = chi_square(product) - 2.0 * (d as f32).ln();
                 (largest[a], largest[b]) = (largest[a].max(pair), largest[b].max(pair));
+                pairs.extend((f64::from(pair) > PLAIN_COMPLEXITY).then_some((pair, [a, b])));
             }
         }
     }
-    (0..d)
-        .map(|k| {
-            f64::from(largest[k]) + IDLE_COMPLEXITY * (1.0 - trends[k] / EXPECTED_TREND).max(0.0)
-        })
-        .collect()
+    let start = |k: usize| 2.0 * (EXPECTED_TREND - trends[k]).max(0.0);
+    ((0..d).map(|k| f64::from(largest[k]) + start(k)).collect(), pairs)
 }

@@ -25,7 +25,10 @@ pub enum Shape {
 
 use Shape::{Absolute, Hinge, Legendre, Level, Score, Square, Step, Value};
 
-use crate::tuning::{HINGE_KNOTS, LEGENDRE_SCALE, STEP_KNOTS, STEP_STEEPNESS};
+/// z / √(z² + this) is close to uniform on (−1, 1), where Legendre polynomials are orthogonal.
+const LEGENDRE_SCALE: f32 = 1.5;
+/// A step is a ramp of this slope, so that it still fits when the true knot is a little off.
+const STEP_STEEPNESS: f32 = 8.0;
 
 impl Shape {
     pub(super) const SMOOTH: [Self; 8] =
@@ -33,7 +36,9 @@ impl Shape {
 
     /// The smooth shapes, the score, then the steps and the hinges.
     pub(super) fn all() -> impl Iterator<Item = Self> {
-        let local = STEP_KNOTS.map(Step).into_iter().chain(HINGE_KNOTS.map(Hinge));
+        // The knots are near the quantiles 0.5, 0.31, 0.69, 0.16 and 0.84, and the quartiles.
+        let local =
+            [0.0, -0.5, 0.5, -1.0, 1.0].map(Step).into_iter().chain([-0.6, 0.6, 0.0].map(Hinge));
         Self::SMOOTH.into_iter().chain([Score]).chain(local)
     }
 

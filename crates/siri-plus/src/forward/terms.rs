@@ -1,18 +1,27 @@
 //! Forward selection of products of up to three factors.
 
-use super::{Roles, Shape, Variable};
+use super::roles::CORE;
+use super::{FOREMOST, MOST_LEADERS, Roles, Shape, Variable};
 use crate::numeric::basis::Basis;
 use crate::numeric::vector::{add_scaled, centre, dot, dots, moments, product, update};
-use crate::tuning::{
-    CONSTANT_TERM, CROWDED_POOL, CURVE_PENALTY, EXACT_TERMS, FINAL_CHOOSING_ROWS,
-    GROWN_PRODUCT_PENALTY, HOPELESS_TERM, INDEX_WEIGHT_PENALTY, LEAST_NEW_SHARE,
-    LEAST_UNEXPLAINED_BY_TERM, LINEAR_PENALTY, LOPSIDED_TERM, MOST_PARENT_TERMS, MOST_TERM_LEVELS,
-    MOST_TRIPLE_LEVELS, PAIR_PENALTY, PAIR_TERM_REACH, RARER_PRODUCT_PENALTY, ROWS_PER_TERM,
-    SPARE_TERMS, TERMS_PER_VARIABLE, TIE_MARGIN, TRIPLE_TERM_REACH,
-};
+use crate::numeric::{EXACT_FIT, LEAST_NEW_SHARE, ROUNDING};
 
-/// What a term may be multiplied by once it is in.
-const PARTNERS: [Shape; 4] = [Shape::Value, Shape::Step(0.0), Shape::Absolute, Shape::Square];
+/// So many of a variable's commonest levels may be factors of a product.
+const MOST_TERM_LEVELS: usize = 6;
+/// In units of χ². A selected variable is likely to have a trend, so the bar is near Akaike's.
+const LINEAR_PENALTY: f32 = 3.0;
+/// Any other term needs this much, before the price of its choice.
+const TERM_PENALTY: f32 = 5.0;
+/// Only the first terms are multiplied further, since each adds 4·d candidates.
+const MOST_PARENT_TERMS: usize = 8;
+/// Each fitted term needs this many rows, unless it is one of the first d.
+pub const ROWS_PER_TERM: usize = 5;
+/// A model has at most this many terms, plus a trend and a curve for each variable, which bounds its time.
+const SPARE_TERMS: usize = 20;
+/// A term with more than this of Σv⁴ / (Σv²)² rests on one or two rows, and would fit only them.
+const LOPSIDED_TERM: f32 = 0.4;
+/// The final terms are chosen once, so on more rows than those that aim the tests.
+pub const FINAL_CHOOSING_ROWS: usize = 10_000;
 
 /// A product of factors, each a variable's place and the factor's place in it.
 pub type Term = Vec<(usize, usize)>;
@@ -38,12 +47,12 @@ impl Expansion {
         pool.seed(columns);
 
         let mut expansion = Self::default();
-        let most =
-            (rows / ROWS_PER_TERM).clamp(columns, SPARE_TERMS + TERMS_PER_VARIABLE * columns);
+        let most = (rows / ROWS_PER_TERM).clamp(columns, SPARE_TERMS + 2 * columns);
         while expansion.terms.len() < most {
             let left = dot(&pool.residuals, &pool.residuals);
             let freedom = rows.saturating_sub(expansion.terms.len() + 2) as f32;
-            let Some(best) = pool.best(left, freedom).filter(|_| left > EXACT_TERMS * total) else {
+            let Some(best) = pool.best(left, freedom).filter(|_| left > 0.1 * EXACT_FIT * total)
+            else {
                 break;
             };
             let Candidate { term, penalty, start, .. } = pool.candidates.remove(best);
@@ -52,9 +61,6 @@ impl Expansion {
                 pool.offer_products(&term, columns);
             }
             expansion.terms.push(term);
-            if expansion.terms.len().is_multiple_of(MOST_PARENT_TERMS) {
-                pool.thin(freedom);
-            }
             expansion.penalty += penalty;
         }
         expansion
@@ -101,7 +107,7 @@ impl Expansion {
     }
 }
 
-fn evaluate(variables: &[&Variable], term: &[(usize, usize)], rows: usize) -> Vec<f32> {
+pub fn evaluate(variables: &[&Variable], term: &[(usize, usize)], rows: usize) -> Vec<f32> {
     let mut values = Vec::new();
     append(&mut values, variables, term, rows);
     values
@@ -137,64 +143,68 @@ struct Pool<'a> {
 }
 
 impl Pool<'_> {
-    /// Penalties grow as twice the logarithm of the number of terms of a kind.
+    /// A penalty grows by 2·ln d for each free choice of a variable, as the largest of so many χ²
+    /// values does, and by the logarithm of the number of forms that those variables offer.
     fn seed(&mut self, columns: usize) {
-        let choice = 2.0 * (columns as f32).ln();
         let variables = self.variables;
+        let penalty = |choices: usize, forms: usize| {
+            TERM_PENALTY + 2.0 * choices as f32 * (columns as f32).ln() + (forms as f32).ln()
+        };
         for (place, variable) in variables.iter().enumerate() {
-            let fitted_weights =
-                if place < columns { 0.0 } else { INDEX_WEIGHT_PENALTY * columns as f32 };
+            // An index has a fitted weight for each column, and each costs half of a trend.
+            let weights = if place < columns { 0.0 } else { 0.5 * LINEAR_PENALTY * columns as f32 };
             for (factor, shape) in variable.factors.iter().map(|f| f.shape).enumerate() {
-                let penalty =
-                    if shape.is_linear() { LINEAR_PENALTY } else { CURVE_PENALTY + choice };
-                self.offer(vec![(place, factor)], penalty + fitted_weights);
+                let own = if shape.is_linear() {
+                    LINEAR_PENALTY
+                } else {
+                    penalty(1, Shape::SMOOTH.len())
+                };
+                self.offer(vec![(place, factor)], own + weights);
             }
         }
-        let bounded =
-            |place: usize| (place, variables[place].place(Shape::Legendre(1)).unwrap_or(0));
-        for c in 0..columns {
-            for b in c.saturating_sub(PAIR_TERM_REACH)..c {
-                self.offer(vec![(b, 0), (c, 0)], PAIR_PENALTY + 2.0 * choice);
-                self.offer(vec![bounded(b), bounded(c)], RARER_PRODUCT_PENALTY + 2.0 * choice);
-                for a in c.saturating_sub(TRIPLE_TERM_REACH)..b {
-                    self.offer(vec![(a, 0), (b, 0), (c, 0)], RARER_PRODUCT_PENALTY + 3.0 * choice);
-                }
-                self.offer_cells(&[b, c], choice);
-            }
-            // Three discrete variables that act only together enter together.
-            if c >= 2 && variables[c - 2..=c].iter().all(|own| own.cells.is_some()) {
-                self.offer_cells(&[c - 2, c - 1, c], choice);
+        let bounded = |k: usize| (k, variables[k].place(Shape::Legendre(1)).unwrap_or(0));
+        let mut tables = Vec::new();
+        for (b, c) in (0..columns.min(MOST_LEADERS)).flat_map(|c| (0..c).map(move |b| (b, c))) {
+            self.offer(vec![(b, 0), (c, 0)], penalty(2, 1));
+            self.offer(vec![bounded(b), bounded(c)], penalty(2, 3));
+            if c < CORE {
+                (0..b).for_each(|a| self.offer(vec![(a, 0), (b, 0), (c, 0)], penalty(3, 3)));
+                tables.push(vec![b, c]);
             }
         }
-    }
-
-    /// The products of the variables' commonest levels, or of its value if one has fewer than three.
-    fn offer_cells(&mut self, places: &[usize], choice: f32) {
-        let most = if places.len() == 2 { MOST_TERM_LEVELS } else { MOST_TRIPLE_LEVELS };
-        let mut terms: Vec<Term> = vec![Vec::new()];
-        for &place in places {
-            let levels = &self.variables[place].levels;
-            let factors = if levels.len() > 2 { &levels[..levels.len().min(most)] } else { &[0] };
-            let longer = |term: &Term, factor: usize| [&term[..], &[(place, factor)]].concat();
-            terms =
-                terms.iter().flat_map(|term| factors.iter().map(|&f| longer(term, f))).collect();
-        }
-        if terms.len() > 1 {
-            let penalty =
-                RARER_PRODUCT_PENALTY + places.len() as f32 * choice + (terms.len() as f32).ln();
+        let discrete = (0..columns).filter(|&place| variables[place].cells.is_some());
+        tables.extend(Some(Vec::from_iter(discrete.take(FOREMOST))).filter(|own| own.len() > 2));
+        for places in tables {
+            let terms =
+                Some(self.cells(&places)).filter(|terms| terms.len() > 1).unwrap_or_default();
+            let penalty = penalty(places.len(), 3 * terms.len());
             terms.into_iter().for_each(|term| self.offer(term, penalty));
         }
     }
 
+    /// The products of the variables' commonest levels, or of its value if one has fewer than three.
+    fn cells(&self, places: &[usize]) -> Vec<Term> {
+        places.iter().fold(vec![Vec::new()], |terms, &place| {
+            let (levels, most) =
+                (&self.variables[place].levels, MOST_TERM_LEVELS / (places.len() - 1));
+            let factors = if levels.len() > 2 { &levels[..levels.len().min(most)] } else { &[0] };
+            let longer = |term: &Term, factor: usize| [&term[..], &[(place, factor)]].concat();
+            terms.iter().flat_map(|term| factors.iter().map(|&f| longer(term, f))).collect()
+        })
+    }
+
+    /// Offers a term that has entered times a plain factor of each other variable.
     fn offer_products(&mut self, parent: &Term, columns: usize) {
-        let penalty = GROWN_PRODUCT_PENALTY + 4.0 * (columns as f32).ln();
+        let shapes = [Shape::Value, Shape::Step(0.0), Shape::Absolute, Shape::Square];
+        let forms = (MOST_PARENT_TERMS * shapes.len()) as f32;
+        let penalty = TERM_PENALTY + 4.0 * (columns as f32).ln() + forms.ln();
         for place in (0..columns).filter(|&place| parent.iter().all(|&(v, _)| v != place)) {
             let variable = self.variables[place];
             let factors: Vec<usize> = match variable.levels.len() > 2 {
                 true => {
                     [0].iter().chain(&variable.levels).take(1 + MOST_TERM_LEVELS).copied().collect()
                 }
-                false => PARTNERS.iter().filter_map(|&shape| variable.place(shape)).collect(),
+                false => shapes.iter().filter_map(|&shape| variable.place(shape)).collect(),
             };
             for factor in factors {
                 self.offer([&parent[..], &[(place, factor)]].concat(), penalty);
@@ -209,20 +219,14 @@ impl Pool<'_> {
         let [squares, fourths, with_residuals] = moments(values, &self.residuals);
         let is_value = matches!(term[..], [(_, 0)]);
         let is_lopsided = fourths > LOPSIDED_TERM * squares * squares;
-        if squares < CONSTANT_TERM * rows as f32 || !is_value && is_lopsided {
+        if squares < ROUNDING * rows as f32 || !is_value && is_lopsided {
             return self.values.truncate(start);
         }
         let overlaps = dots(values, self.span.vectors.iter().map(Vec::as_slice));
         let inside: f32 = overlaps.iter().map(|overlap| overlap * overlap).sum();
         let new_squares = squares - inside;
-        self.candidates.push(Candidate {
-            term,
-            penalty,
-            start,
-            squares,
-            new_squares,
-            with_residuals,
-        });
+        let own = Candidate { term, penalty, start, squares, new_squares, with_residuals };
+        self.candidates.push(own);
     }
 
     fn best(&self, left: f32, freedom: f32) -> Option<usize> {
@@ -232,24 +236,14 @@ impl Pool<'_> {
             // −ln(1 − s) is at most s / (1 − s), which spares most logarithms.
             let may_lead = freedom * share > (candidate.penalty + best.0) * (1.0 - share);
             if may_lead && candidate.new_squares > LEAST_NEW_SHARE * candidate.squares {
-                let gain = -freedom * (1.0 - share).max(LEAST_UNEXPLAINED_BY_TERM).ln()
-                    - candidate.penalty;
-                if gain > TIE_MARGIN * best.0 {
+                let gain = -freedom * (1.0 - share).max(ROUNDING).ln() - candidate.penalty;
+                // The earlier, simpler term wins unless this one is better by more than rounding.
+                if gain > (1.0 + LEAST_NEW_SHARE) * best.0 {
                     best = (gain, Some(place));
                 }
             }
         }
         best.1
-    }
-
-    /// Drops the products that are far from paying their penalty, if there are very many.
-    fn thin(&mut self, freedom: f32) {
-        let bar = HOPELESS_TERM * dot(&self.residuals, &self.residuals) / freedom;
-        let has_hope =
-            |own: &Candidate| own.with_residuals.powi(2) >= bar * own.penalty * own.new_squares;
-        if self.candidates.len() * self.residuals.len() > CROWDED_POOL {
-            self.candidates.retain(|own| own.term.len() == 1 || has_hope(own));
-        }
     }
 
     fn enter(&mut self, values: Vec<f32>) {

@@ -2,8 +2,11 @@
 
 use super::Shape;
 use crate::cells::Cells;
+use crate::numeric::SPANNED;
 use crate::numeric::vector::{dots, map, standardize, zip};
-use crate::tuning::{CONSTANT_FACTOR, REPEATED_FACTOR, SLOPE_REACH};
+
+/// Slopes are differences over this distance either way, so that a step has one too.
+const SLOPE_REACH: f32 = 0.4;
 
 /// A shape of one variable, standardised.
 pub struct Factor {
@@ -35,8 +38,8 @@ impl Variable {
         // A column with few values has few distinct shapes.
         for factor in shapes {
             let overlaps = dots(&factor.values, variable.factors.iter().map(|own| &own.values[..]));
-            let repeats = |overlap: &f32| overlap.abs() > REPEATED_FACTOR * values.len() as f32;
-            if factor.deviation > CONSTANT_FACTOR && !overlaps.iter().any(repeats) {
+            let repeats = |overlap: &f32| overlap.abs() > (1.0 - SPANNED) * values.len() as f32;
+            if factor.deviation > SPANNED && !overlaps.iter().any(repeats) {
                 variable.factors.push(factor);
             }
         }
@@ -107,7 +110,7 @@ impl Variable {
         let Factor { shape, deviation, .. } = self.factors[factor];
         let arguments = if shape.reads_value() { self.values() } else { &self.scores };
         let shifted = |shift: f32| shape.of(&map(arguments, move |argument| argument + shift));
-        let run = 2.0 * SLOPE_REACH * deviation.max(CONSTANT_FACTOR);
+        let run = 2.0 * SLOPE_REACH * deviation.max(SPANNED);
         zip(&shifted(SLOPE_REACH), &shifted(-SLOPE_REACH), move |above, below| {
             (above - below) / run
         })

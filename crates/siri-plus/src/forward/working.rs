@@ -1,18 +1,30 @@
 //! What the selected variables leave unexplained in the response's mean and spread.
 
+use std::ops::RangeInclusive;
+
+use siri_math::elementary::ln;
+
 use super::index::indices;
+use super::roles::TERM_CHOOSING_ROWS;
 use super::{Expansion, Roles, Shape, Variable};
 use crate::numeric::regression::{least_squares, logistic, probabilities};
 use crate::numeric::scores::Scores;
 use crate::numeric::vector::{
-    apply, centre, combine, difference, dot, map, mean_of, mean_square, product, standardize, zip,
+    apply, centre, combine, difference, dot, exp, map, mean_of, mean_square, product, standardize,
+    zip,
 };
+use crate::numeric::{EXACT_FIT, ROUNDING};
 use crate::problem::Problem;
 use crate::target::{Class, Target, modelled};
-use crate::tuning::{
-    EXACT_FIT, LEAST_UNEXPLAINED, LOG_RESIDUAL_FLOOR, RAW_SCALE_MARGIN, RESIDUAL_CLIP,
-    SPREAD_FIT_RANGE, TERM_CHOOSING_ROWS,
-};
+
+/// The response's own scale is still tested if its fit is within this deviance of the ranks' fit.
+const RAW_SCALE_MARGIN: f32 = 15.0;
+/// Residuals are clipped at this many standard deviations, so that no row carries a test.
+const RESIDUAL_CLIP: f32 = 2.5;
+/// This share of the mean |residual| is added before its logarithm, which would be wild near zero.
+const LOG_RESIDUAL_FLOOR: f32 = 0.2;
+/// The standardised fit of the spread is kept in this range: a wrong large weight is the worse error.
+const SPREAD_FIT_RANGE: RangeInclusive<f32> = -1.5..=3.0;
 
 /// One aspect of the response, and how its model varies.
 pub struct Channel {
@@ -27,8 +39,10 @@ pub struct Channel {
 pub struct WorkingModel {
     /// One channel for a number or two classes, one a class for more, and none after an exact fit.
     pub means: Vec<Channel>,
-    /// Residuals that take part only in the plainest tests.
-    pub extras: Vec<Vec<f32>>,
+    /// The indicators of the classes that get no model.
+    pub small_classes: Vec<Vec<f32>>,
+    /// The residuals of a number before its rows were weighted, if they were.
+    pub unweighted: Option<Vec<f32>>,
     /// The absolute standardised residuals of a numeric response.
     pub spread: Option<Channel>,
     /// The residuals of a number on its own scale, untamed, if that scale fits about as well.
@@ -46,7 +60,7 @@ impl WorkingModel {
                 let small = if classes.len() == 2 { &[] } else { &classes[large.len()..] };
                 Self {
                     means: large.iter().map(|class| class_channel(problem, given, class)).collect(),
-                    extras: small.iter().map(|class| class.indicator.clone()).collect(),
+                    small_classes: small.iter().map(|class| class.indicator.clone()).collect(),
                     ..Self::default()
                 }
             }
@@ -83,17 +97,12 @@ impl WorkingModel {
 
         let mut magnitudes = map(&residuals, f32::abs);
         centre(&mut magnitudes);
-        let spread = Regression::new(
-            problem,
-            given.leaders(),
-            &magnitudes,
-            Shape::Score,
-            (Vec::new(), magnitudes.clone()),
-        );
+        let unsplit = (Vec::new(), magnitudes.clone());
+        let spread = Regression::new(problem, given.leaders(), &magnitudes, Shape::Score, unsplit);
         // Where many responses are equal, a small spread marks a floor, not a precise row.
         if spread.expansion.terms.is_empty() || is_tied {
             let spread = Some(spread.channel(spread.residuals()));
-            return Self { means: vec![mean.channel(residuals)], extras: Vec::new(), spread, raw };
+            return Self { means: vec![mean.channel(residuals)], spread, raw, ..Self::default() };
         }
         let precisions = precisions(&residuals, spread.fitted());
         let weights = product(&precisions, &precisions);
@@ -103,7 +112,8 @@ impl WorkingModel {
         centre(&mut even_magnitudes);
         Self {
             means: vec![mean.channel(product(&even, &precisions))],
-            extras: vec![residuals],
+            small_classes: Vec::new(),
+            unweighted: Some(residuals),
             spread: Some(spread.channel(even_magnitudes)),
             raw,
         }
@@ -133,13 +143,10 @@ fn clipped(mut residuals: Vec<f32>) -> Vec<f32> {
 fn precisions(residuals: &[f32], mut fitted: Vec<f32>) -> Vec<f32> {
     standardize(&mut fitted);
     let floor = LOG_RESIDUAL_FLOOR * mean_of(residuals, f32::abs);
-    let logs =
-        map(residuals, move |r| siri_math::elementary::ln(f64::from(r.abs() + floor)) as f32);
+    let logs = map(residuals, move |r| ln(f64::from(r.abs() + floor)) as f32);
     let slope = dot(&logs, &fitted) / fitted.len() as f32;
     let (least, most) = SPREAD_FIT_RANGE.into_inner();
-    map(&fitted, move |f| {
-        siri_math::elementary::exp(f64::from(-slope * f.clamp(least, most))) as f32
-    })
+    map(&fitted, move |f| exp(-slope * f.clamp(least, most)))
 }
 
 /// A least-squares fit on chosen terms of the given variables and their indices.
@@ -193,7 +200,7 @@ impl<'a> Regression<'a> {
         let fitted = problem.scorer.scores(&self.fitted()).values;
         let gap = 0.5 * mean_square(&zip(&fitted, &response.values, |a, b| a - b));
         let unexplained = if self.design.len() == 1 { 1.0 } else { gap * (2.0 - gap) };
-        problem.n as f32 * unexplained.max(LEAST_UNEXPLAINED).ln() + self.expansion.penalty
+        problem.n as f32 * unexplained.max(ROUNDING).ln() + self.expansion.penalty
     }
 
     fn channel(&self, residuals: Vec<f32>) -> Channel {

@@ -2,8 +2,8 @@
 
 use siri_math::simd::vectorized;
 
+use super::SPANNED;
 use super::vector::{add_scaled, apply, dot, four_dots};
-use crate::tuning::SPANNED;
 
 #[derive(Clone, Default)]
 pub struct Basis {

@@ -2,11 +2,17 @@
 
 use siri_math::cholesky;
 
-use super::vector::{centre, combine, difference, dot, dots, map, product, update, zip};
-use crate::tuning::{
-    COLLINEAR, LEAST_LOG_ODDS, LEAST_UNEXPLAINED, LOGISTIC_RIDGE, MOST_NEWTON_STEPS,
-    NEWTON_DAMPING, NEWTON_TOLERANCE,
-};
+use super::ROUNDING;
+use super::vector::{centre, combine, difference, dot, dots, exp, map, product, update, zip};
+
+/// The prior precision of each logistic coefficient, which keeps separable classes finite.
+pub const LOGISTIC_RIDGE: f64 = 0.1;
+/// Newton's method needs about this many steps when classes are separable.
+pub const MOST_NEWTON_STEPS: usize = 12;
+/// It stops once a step gains less deviance than this.
+const NEWTON_TOLERANCE: f64 = 0.05;
+/// A row's weight is at least this times its squared error, which damps steps that would overshoot.
+const NEWTON_DAMPING: f32 = 0.25;
 
 /// The lower triangle of XᵀWX + ridge·I, over the first `rows` rows.
 pub fn cross_products(
@@ -36,7 +42,7 @@ fn gram(
     ridge: f64,
 ) -> Vec<f64> {
     let mut gram = cross_products(columns, rows, weights, ridge);
-    cholesky::factor(&mut gram, columns.len(), COLLINEAR);
+    cholesky::factor(&mut gram, columns.len(), ROUNDING.into());
     gram
 }
 
@@ -49,7 +55,7 @@ pub fn t_squares(columns: &[impl AsRef<[f32]>], target: &[f32]) -> (Vec<f64>, Ve
     cholesky::solve(&factor, d, &mut weights);
     let fitted = combine(columns, &Vec::from_iter(weights.iter().map(|&w| w as f32)), n);
     let residuals = difference(&target, &fitted);
-    let variance = f64::from(dot(&residuals, &residuals).max(LEAST_UNEXPLAINED))
+    let variance = f64::from(dot(&residuals, &residuals).max(ROUNDING))
         / n.saturating_sub(d + 1).max(1) as f64;
     let t_square = |k: usize| {
         let mut unit = vec![0.0; d];
@@ -75,9 +81,7 @@ pub fn least_squares(
 }
 
 pub fn probabilities(log_odds: &[f32]) -> Vec<f32> {
-    map(log_odds, |value| {
-        (1.0 + siri_math::elementary::exp(f64::from(-value.max(LEAST_LOG_ODDS)))).recip() as f32
-    })
+    map(log_odds, |value| (1.0 + exp(-value.max(-30.0))).recip())
 }
 
 /// Improves the coefficients of a ridge logistic regression of 0/1 `outcomes`, whose log odds are

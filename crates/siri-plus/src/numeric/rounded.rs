@@ -20,9 +20,8 @@ const GOLDEN: i32 = 0x9e37_79b9_u32 as i32;
 /// The nearest integer, in a form that vectorises.
 #[inline(always)]
 pub fn nearest(value: f32) -> i16 {
-    /// Adding 1.5 · 2²³ leaves the integer in the low bits.
-    const ROUNDER: f32 = 12_582_912.0;
-    (value + ROUNDER).to_bits() as i16
+    // Adding 1.5 · 2²³ leaves the integer in the low bits.
+    (value + 1.5 * (1 << 23) as f32).to_bits() as i16
 }
 
 pub fn widened(codes: &[i16]) -> Vec<f32> {
@@ -193,8 +192,6 @@ impl Panel {
 mod tests {
     use super::*;
 
-    const ROWS: [usize; 3] = [7, 200, 300_001];
-
     fn two_valued(rows: usize) -> [Vec<f32>; 3] {
         [2, 3, 6].map(|period| {
             let mut values = Vec::from_iter((0..rows).map(|i| f32::from(i % period == 0)));
@@ -213,7 +210,7 @@ mod tests {
 
     #[test]
     fn products_are_close_to_plain_ones_even_for_two_values_on_many_rows() {
-        for columns in ROWS.map(two_valued) {
+        for columns in [7, 200, 300_001].map(two_valued) {
             let products = Panel::of_values(&columns).products(&Vectors::new(&columns), 3);
             assert_close(&products, &columns, &vec![1.0; columns[0].len()]);
         }
@@ -221,7 +218,7 @@ mod tests {
 
     #[test]
     fn weighted_products_are_too() {
-        for columns in ROWS.map(two_valued) {
+        for columns in [7, 200, 300_001].map(two_valued) {
             let scale = LENGTH / (columns[0].len() as f32).sqrt();
             let code = |own: &Vec<f32>| Vec::from_iter(own.iter().map(|v| nearest(scale * v)));
             let codes = columns.each_ref().map(code);

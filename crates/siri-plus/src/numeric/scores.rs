@@ -6,7 +6,11 @@ use siri_math::simd::vectorized;
 use super::rounded::{LENGTH, nearest, widened};
 use super::sorting::sorted_keys;
 use super::vector::{mean_of, standardize};
-use crate::tuning::{HEAVY_TIES_ONE_IN, MOST_DISCRETE_VALUES};
+
+/// Normal scores are far from normal once one value holds more than one row in this many.
+const HEAVY_TIES_ONE_IN: usize = 10;
+/// A column with this many values has five contrasts, which a candidate's five shapes span.
+pub const MOST_DISCRETE_VALUES: usize = 6;
 
 /// Standardised normal scores, rounded to 16 bits. Equal values share the mean of their scores.
 pub struct Scores {

@@ -170,6 +170,12 @@ pub fn zip(a: &[f32], b: &[f32], f: impl Fn(f32, f32) -> f32) -> Vec<f32> {
     result
 }
 
+/// eˣ. It is never so small that its products would be subnormal, and slow.
+#[inline(always)]
+pub fn exp(x: f32) -> f32 {
+    siri_math::elementary::exp(f64::from(x.max(-30.0))) as f32
+}
+
 pub fn product(a: &[f32], b: &[f32]) -> Vec<f32> {
     zip(a, b, |a, b| a * b)
 }

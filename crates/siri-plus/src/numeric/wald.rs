@@ -2,9 +2,9 @@
 
 use siri_math::cholesky;
 
-use super::regression::{cross_products, least_squares, logistic, probabilities};
+use super::regression::{LOGISTIC_RIDGE, cross_products, least_squares, logistic, probabilities};
 use super::vector::{combine, difference, dot, map, mean_square, product, zip};
-use crate::tuning::{COLLINEAR, LEAST_FREEDOM_SHARE, LEAST_UNEXPLAINED, LOGISTIC_RIDGE};
+use super::{LEAST_FREEDOM_SHARE, ROUNDING};
 
 pub struct Wald<'a> {
     design: &'a [Vec<f32>],
@@ -43,7 +43,7 @@ impl<'a> Wald<'a> {
     }
 
     pub fn is_exact(&self) -> bool {
-        mean_square(self.residuals()) < LEAST_UNEXPLAINED
+        mean_square(self.residuals()) < ROUNDING
     }
 
     /// χ² for dropping these terms. A linear fit gets the smaller of the usual value and a sandwich
@@ -57,7 +57,7 @@ impl<'a> Wald<'a> {
         let mut taken: Vec<f64> = (0..k).map(dropped).collect();
         let mut rest = self.information.clone();
         terms.iter().for_each(|&a| rest[a * k + a] = 0.0);
-        cholesky::factor(&mut rest, k, COLLINEAR);
+        cholesky::factor(&mut rest, k, ROUNDING.into());
         cholesky::solve(&rest, k, &mut taken);
         let mut change: Vec<f32> = taken.iter().map(|&weight| -weight as f32).collect();
         terms.iter().for_each(|&a| change[a] = self.coefficients[a]);
@@ -77,7 +77,7 @@ impl<'a> Wald<'a> {
                     (residual / (1.0 - own / total).max(LEAST_FREEDOM_SHARE as f32)).powi(2)
                 });
                 let variance = mean_square(residuals).max(dot(&squares, &inflated) / total);
-                f64::from((1.0 - used) * total / variance.max(LEAST_UNEXPLAINED))
+                f64::from((1.0 - used) * total / variance.max(ROUNDING))
             }
         }
     }

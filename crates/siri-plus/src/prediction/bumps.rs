@@ -6,10 +6,16 @@ use siri_core::model::{Factor, Model, Radial};
 use siri_math::cholesky;
 
 use super::coding::{Coding, Link, Values};
+use crate::forward::FINAL_CHOOSING_ROWS;
+use crate::numeric::ROUNDING;
 use crate::numeric::regression::cross_products;
-use crate::numeric::vector::{apply, centre, combine, dot, standardized, update};
+use crate::numeric::vector::{apply, centre, combine, dot, exp, standardized, update};
 use crate::problem::Problem;
-use crate::tuning::{BUMP_JITTER, BUMP_RIDGES, COLLINEAR, FAR_BUMP, MOST_BUMP_ROWS, MOST_BUMPS};
+
+/// The kernel's time grows with the square of its bumps, and a saved model holds each.
+const MOST_BUMPS: usize = 400;
+/// From a strong signal to a weak one: the ratio of the noise's variance to the signal's.
+pub const BUMP_RIDGES: [f64; 3] = [3.0, 0.5, 0.1];
 
 /// Bumps of one width at the first rows, which span the response evenly.
 pub struct Bumps {
@@ -22,7 +28,7 @@ pub struct Bumps {
 impl Bumps {
     /// A bump falls to e^−`narrowness` at one standard deviation in every column.
     pub fn new(problem: &Problem, columns: &[usize], targets: &Values, narrowness: f64) -> Self {
-        let rows = problem.n.min(MOST_BUMP_ROWS);
+        let rows = problem.n.min(FINAL_CHOOSING_ROWS);
         let width = (columns.len() as f64 / narrowness).sqrt();
         let input = |&column: &usize| {
             let (mut values, centre, scale) = standardized(&problem.values(column));
@@ -38,12 +44,13 @@ impl Bumps {
         let mut heights = bumps.heights(&values);
         let overlaps = Vec::from_iter(heights.iter().flat_map(|own| &own[..count]).copied());
         let means: Vec<f32> = heights.iter_mut().map(|own| centre(own)).collect();
-        let products = cross_products(&heights, rows, None, BUMP_JITTER * rows as f64);
+        let products =
+            cross_products(&heights, rows, None, 0.1 * f64::from(ROUNDING) * rows as f64);
         for ridge in BUMP_RIDGES {
             let penalised =
                 |(product, overlap): (&f64, &f32)| product + ridge * f64::from(*overlap);
             let mut factor: Vec<f64> = products.iter().zip(&overlaps).map(penalised).collect();
-            cholesky::factor(&mut factor, count, COLLINEAR);
+            cholesky::factor(&mut factor, count, ROUNDING.into());
             let fit = |target: &Vec<f32>| {
                 let mut target = target[..rows].to_vec();
                 let mean = centre(&mut target);
@@ -65,9 +72,7 @@ impl Bumps {
             for (values, &centre) in values.iter().zip(centre) {
                 update(&mut distances, values, move |sum, value| sum + (value - centre).powi(2));
             }
-            apply(&mut distances, |distance| {
-                siri_math::elementary::exp(f64::from(-distance.min(FAR_BUMP))) as f32
-            });
+            apply(&mut distances, |distance| exp(-distance));
             distances
         };
         self.centres.iter().map(height).collect()

@@ -6,7 +6,9 @@ use siri_core::model::{Groups, Prediction};
 use crate::numeric::vector::standardized;
 use crate::problem::Problem;
 use crate::target::Target;
-use crate::tuning::LINK_SHARPNESS;
+
+/// The slopes tried from a least-squares fit of a class to its log odds. 2 suits a weak fit.
+const LINK_SHARPNESS: [f64; 7] = [2.0, 3.0, 4.5, 7.0, 10.0, 15.0, 25.0];
 
 /// For each target, a value for each row.
 pub type Values = Vec<Vec<f32>>;

@@ -6,5 +6,5 @@ mod net;
 mod panel;
 mod terms;
 
-pub use panel::best_panel;
+pub use panel::{PANEL_FOLDS, best_panel};
 pub use terms::model;

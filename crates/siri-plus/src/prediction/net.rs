@@ -7,8 +7,13 @@ use super::coding::{Coding, Link, Values};
 use crate::numeric::vector::{
     add_scaled, centre, dot, dots, mean_square, standardize, standardized,
 };
+use crate::numeric::{LEAST_NEW_SHARE, ROUNDING};
 use crate::problem::Problem;
-use crate::tuning::{MOST_NET_SWEEPS, NET_RIDGE, NET_SATURATED, NET_STEP, NET_TOLERANCE};
+
+/// The net's penalty falls by this factor a step, which is finer than cross-validation can tell.
+const NET_STEP: f32 = 0.8;
+/// Nearly collinear columns converge slowly, long after the predictions have settled.
+const MOST_NET_SWEEPS: usize = 200;
 
 /// A standardised column, or a standardised indicator of a category's level.
 struct Feature {
@@ -60,7 +65,7 @@ impl Net {
     pub fn step(&mut self) {
         self.penalty *= NET_STEP;
         for path in &mut self.paths {
-            if mean_square(&path.residuals) <= NET_SATURATED * path.variance {
+            if mean_square(&path.residuals) <= LEAST_NEW_SHARE * path.variance {
                 continue;
             }
             path.admit(self.penalty);
@@ -130,7 +135,8 @@ impl Path {
 
     /// Minimises ½·mean(residual²) + penalty·Σ (|w| + ½·ridge·w²) over the active features.
     fn converge(&mut self, features: &[Feature], penalty: f32) {
-        let ridge = NET_RIDGE / self.variance.sqrt().max(f32::MIN_POSITIVE);
+        // The ridge and lasso parts are equal on the target's scale, so copies share their weight.
+        let ridge = self.variance.sqrt().max(f32::MIN_POSITIVE).recip();
         for _ in 0..MOST_NET_SWEEPS {
             let mut largest = 0.0_f32;
             for &k in &self.active {
@@ -144,7 +150,7 @@ impl Path {
                     largest = largest.max(change * change);
                 }
             }
-            if largest <= NET_TOLERANCE * mean_square(&self.residuals) {
+            if largest <= ROUNDING * mean_square(&self.residuals) {
                 break;
             }
         }
@@ -159,11 +165,8 @@ fn features(problem: &Problem, column: usize) -> Vec<Feature> {
     }
     if !problem.is_category(column) {
         let (values, centre, scale) = standardized(&x);
-        return vec![Feature {
-            factor: Factor::Linear { column, centre, scale },
-            values,
-            is_penalised,
-        }];
+        let factor = Factor::Linear { column, centre, scale };
+        return vec![Feature { factor, values, is_penalised }];
     }
     let level = |mut values: Vec<f32>| {
         standardize(&mut values);

@@ -7,16 +7,25 @@ use ndarray::{ArrayView2, Axis};
 use siri_core::model::Model;
 use siri_core::{Cell, Context, Data, Error, Folds, Response, Tuning};
 
-use super::bumps::Bumps;
+use super::bumps::{BUMP_RIDGES, Bumps};
 use super::coding::{Coding, Link, Values};
 use super::net::Net;
+use crate::forward::MOST_DESCRIBED;
+use crate::numeric::ROUNDING;
 use crate::numeric::vector::{add_scaled, difference, product, standardize};
 use crate::problem::Problem;
 use crate::search::Search;
-use crate::tuning::{
-    BLEND_STEPS, BUMP_NARROWNESS, BUMP_RIDGES, CLOSE_BLEND, LARGEST_LOSS, MOST_BUMP_INPUTS,
-    NET_STEPS, PANEL_FOLDS,
-};
+
+/// Each fold repeats the search, so there are few.
+pub const PANEL_FOLDS: usize = 5;
+/// Enough steps to reach a thousandth of the first penalty.
+const NET_STEPS: usize = 31;
+/// From nearly linear to local.
+const BUMP_NARROWNESS: [f64; 3] = [0.25, 1.0, 3.0];
+/// A blend's weights are multiples of one over this.
+const BLEND_STEPS: usize = 4;
+/// A smaller panel wins if it is within this many standard errors of the best.
+const CLOSE_BLEND: f32 = 0.5;
 
 /// The model that predicts best, and the columns that it reads.
 pub struct Panel {
@@ -98,7 +107,7 @@ fn bump_inputs(problem: &Problem, search: &mut Search) -> Vec<usize> {
     let mut columns = [problem.covariates, search.selected()].concat();
     columns.extend(search.redundant().into_iter().map(|rated| rated.0));
     columns.retain(|&column| !problem.is_category(column) && !problem.is_constant(column));
-    columns.truncate(MOST_BUMP_INPUTS);
+    columns.truncate(MOST_DESCRIBED);
     columns
 }
 
@@ -204,7 +213,7 @@ fn losses(predicted: &Values, targets: &Values) -> Vec<f32> {
     for errors in predicted.iter().zip(targets).map(|(a, b)| difference(a, b)) {
         add_scaled(&mut losses, 1.0, &product(&errors, &errors));
     }
-    losses.into_iter().map(|loss| loss.min(LARGEST_LOSS)).collect()
+    losses.into_iter().map(|loss| loss.min(ROUNDING.recip())).collect()
 }
 
 fn mean(values: &[f32]) -> f64 {

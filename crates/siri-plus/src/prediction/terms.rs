@@ -6,15 +6,19 @@ use siri_core::{Response, Scanner, Sets, Slicing};
 use siri_math::order::ascending;
 
 use super::coding::groups;
-use crate::forward::{Expansion, Roles, Shape, Term};
+use crate::forward::{Expansion, MOST_DESCRIBED, ROWS_PER_TERM, Roles, Shape, Term};
 use crate::numeric::regression::{least_squares, logistic};
 use crate::numeric::vector::{combine, difference, mean_square, standardize, standardized, update};
+use crate::numeric::{LEAST_FREEDOM_SHARE, LEAST_NEW_SHARE};
 use crate::problem::Problem;
 use crate::target::{Class, Target};
-use crate::tuning::{
-    CHOOSING_CLASSES, INVERSE_ROWS_PER_VARIABLE, LEAST_FREEDOM_SHARE, LEAST_LINK_NOISE,
-    LINK_SLICES, MOST_DESCRIBED, MULTINOMIAL_SWEEPS, PARAMETERS_PER_TERM, SAVED_PIECES,
-};
+
+/// A curved factor is saved as a broken line of at most this many pieces.
+const SAVED_PIECES: usize = 64;
+/// The slices that carry a fit of the normal scores back to the response's scale.
+const LINK_SLICES: usize = 30;
+/// Passes over three or more classes, each fitted against the rest.
+const MULTINOMIAL_SWEEPS: usize = 6;
 
 pub fn model(problem: &Problem, response: &Response, selected: &[usize]) -> Model {
     let columns = [problem.covariates, selected].concat();
@@ -56,6 +60,11 @@ struct Design {
 }
 
 impl Design {
+    /// A chosen term counts twice: its weight, and its choice.
+    fn parameters(&self) -> usize {
+        2 * self.factors.len()
+    }
+
     /// The model with these coefficients of the columns for each score.
     fn forward(&self, scores: &[Vec<f64>]) -> Forward {
         let mut intercepts: Vec<f64> = scores.iter().map(|score| score[0]).collect();
@@ -87,14 +96,9 @@ impl Builder<'_> {
         let coefficients = least_squares(&design.columns, standard, None);
         let (_, mean, deviation) = standardized(&self.problem.y);
         let fitted = combine(&design.columns, &coefficients, self.problem.n);
-        let error = self.error(
-            PARAMETERS_PER_TERM * design.factors.len(),
-            fitted.iter().map(|&f| mean + deviation * f64::from(f)),
-        );
-        (
-            Model::Regression { score: design.forward(&[affine(&coefficients, deviation, mean)]) },
-            error,
-        )
+        let predicted = fitted.iter().map(|&f| mean + deviation * f64::from(f));
+        let score = design.forward(&[affine(&coefficients, deviation, mean)]);
+        (Model::Regression { score }, self.error(design.parameters(), predicted))
     }
 
     /// Least squares on the normal scores, then a linear discriminant of narrow slices on that
@@ -106,7 +110,7 @@ impl Builder<'_> {
         let fitted = combine(&design.columns, &coefficients, *n);
         // Under joint normality, the fit given a score s has mean R²·s and variance R²(1 − R²).
         let unexplained =
-            f64::from(mean_square(&difference(scores, &fitted))).clamp(LEAST_LINK_NOISE, 1.0);
+            f64::from(mean_square(&difference(scores, &fitted))).clamp(LEAST_NEW_SHARE.into(), 1.0);
         let order = ascending(y);
         let slices = order.chunks(n.div_ceil(LINK_SLICES)).map(|rows| {
             let size = rows.len() as f64;
@@ -122,14 +126,11 @@ impl Builder<'_> {
             let (total, sum) = weights.fold((0.0, 0.0), |(t, s), (w, mean)| (t + w, s + w * mean));
             sum / total
         };
-        let error =
-            self.error(PARAMETERS_PER_TERM * design.factors.len(), fitted.iter().map(predict));
+        let error = self.error(design.parameters(), fitted.iter().map(predict));
         let scores: Vec<_> =
             lines.iter().map(|&(slope, shift)| affine(&coefficients, slope, shift)).collect();
-        (
-            Model::Softmax { scores: design.forward(&scores), groups: Groups::Slices { means } },
-            error,
-        )
+        let groups = Groups::Slices { means };
+        (Model::Softmax { scores: design.forward(&scores), groups }, error)
     }
 
     /// SIRI's own model, which follows ratios better than products do, and its penalised error.
@@ -139,10 +140,7 @@ impl Builder<'_> {
             Slicing::new(&Response::Numeric(self.problem.y.clone()), self.problem.slices.len())
                 .ok()?;
         let has_category = self.roles.all.iter().any(|variable| variable.is_category);
-        if d == 0
-            || has_category
-            || slicing.sizes().iter().any(|&size| size < INVERSE_ROWS_PER_VARIABLE * d)
-        {
+        if d == 0 || has_category || slicing.sizes().iter().any(|&size| size < ROWS_PER_TERM * d) {
             return None;
         }
         let values = self.selected.iter().flat_map(|&column| self.problem.values(column));
@@ -167,7 +165,7 @@ impl Builder<'_> {
         let mut choosers = classes[..free].to_vec();
         choosers.sort_by_key(|class| std::cmp::Reverse(class.size));
         let mut terms: Vec<Term> = Vec::new();
-        for class in choosers.iter().take(CHOOSING_CLASSES) {
+        for class in choosers.iter().take(MOST_DESCRIBED) {
             terms.extend(Expansion::for_prediction(&self.roles, &class.indicator, Shape::Score));
         }
         let score =

@@ -1,7 +1,15 @@
 //! The evidence that a column needs.
 
 use crate::problem::Problem;
-use crate::tuning::{FLATTERY, LAXEST_LEVEL, OVERSHOOT_PACE, SINGLE_SHARE, STEPWISE_FDR_SHARE};
+
+/// The share of the expected false selections that single columns get. Groups get the rest.
+const SINGLE_SHARE: f64 = 0.8;
+/// However lax the level, a column needs a p-value below this.
+const LAXEST_LEVEL: f64 = 0.5;
+/// A stepwise search passes Benjamini and Hochberg's rate even with few members. Set by simulation.
+const STEPWISE_FDR_SHARE: f64 = 0.9;
+/// An overshoot is expected to beat chance by this much evidence a step.
+const OVERSHOOT_PACE: f64 = 3.0;
 
 #[derive(Clone, Copy)]
 pub struct Level {
@@ -44,7 +52,7 @@ impl Level {
     /// each other, the more so the more of the rows they use up.
     pub fn threshold(self, size: usize) -> f64 {
         let Some(fdr) = self.fdr else { return self.list_threshold(size) };
-        let flattery = FLATTERY * size as f64 / self.rows;
+        let flattery = size as f64 / self.rows;
         self.with_fdr(STEPWISE_FDR_SHARE * fdr).list_threshold(size) * (1.0 + flattery)
     }
 

@@ -5,12 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use siri_core::{Signal, Step, default_screen_size};
 use siri_math::order::top;
 
-use super::groups::{Cost, FullBudget};
+use super::Search;
 use super::judge::{Rated, by_evidence};
-use super::moves::Search;
 use super::path::without;
+use super::short_cuts::CHANCE_MARGIN;
 use super::stand_ins::signal;
-use crate::tuning::{CHANCE_MARGIN, MANY_RELATED, MOST_RETESTED, SAFE_MULTIPLE};
+use crate::look_ahead::FullBudget;
 
 impl Search<'_> {
     /// In order of entry.
@@ -22,22 +22,9 @@ impl Search<'_> {
         [&self.path.trace[..], &self.withheld.trace].concat()
     }
 
-    /// The evidence for each member, given the others. In a very large selection, a member whose
-    /// trend passes, and that passed the full test before, has the evidence of that trend.
+    /// The evidence for each member, given the others.
     pub fn evidence(&mut self) -> Vec<Rated> {
-        let set = &self.path.selected;
-        if set.len() <= MOST_RETESTED {
-            return self.judge.review(set, set);
-        }
-        let threshold = self.level.threshold(set.len());
-        let estimates = self.judge.estimates(set).into_iter();
-        let rated = estimates.map(|(column, trend, earlier)| match earlier {
-            Some(earlier) if trend >= threshold && earlier <= SAFE_MULTIPLE * trend => {
-                (column, trend)
-            }
-            _ => self.judge.review(set, &[column])[0],
-        });
-        rated.collect()
+        self.judge.reported(&self.path.selected)
     }
 
     pub fn signals(&mut self) -> Vec<Signal> {
@@ -70,12 +57,8 @@ impl Search<'_> {
             doubts.remove(place);
             ambiguous += usize::from(signals.remove(place).candidates.len() > 1);
             let (column, evidence) = rated.remove(place);
-            self.withheld.delete(
-                "withhold",
-                column,
-                evidence,
-                self.level.threshold(rated.len() + 1),
-            );
+            let threshold = self.level.threshold(rated.len() + 1);
+            self.withheld.delete("withhold", column, evidence, threshold);
         }
         ambiguous
     }
@@ -138,21 +121,27 @@ impl Search<'_> {
         (0..problem.p).filter(is_explained).collect()
     }
 
-    /// Whether a column that passed the threshold found no room.
-    pub fn is_full(&mut self) -> bool {
+    /// How many columns pass the threshold given the selection, and yet are not in it.
+    pub fn passed_over(&mut self) -> usize {
         let set = &self.path.selected;
         let threshold = self.level.threshold(set.len() + 1);
-        set.len() >= self.room && self.judge.scan(set).finalists.iter().any(|j| j.1 >= threshold)
+        self.judge.scan(set).finalists.iter().filter(|own| own.1 >= threshold).count()
     }
 
-    /// How many more columns are related to the response on their own, among the best few.
-    pub fn related_alone(&mut self, beyond: &BTreeSet<usize>) -> usize {
+    /// Whether such a column found no room.
+    pub fn is_full(&mut self) -> bool {
+        self.path.selected.len() >= self.room && self.passed_over() > 0
+    }
+
+    /// How many more columns are related to the response on their own, as far as needed to tell
+    /// whether they are `many`.
+    pub fn related_alone(&mut self, beyond: &BTreeSet<usize>, many: usize) -> usize {
         let threshold = self.level.threshold(self.path.selected.len());
         let finalists = &self.judge.scan(&[]).finalists;
-        if finalists.iter().any(|rated| rated.1 < threshold - CHANCE_MARGIN) {
+        if finalists.iter().take(many).any(|rated| rated.1 < threshold - CHANCE_MARGIN) {
             return 0;
         }
-        let passing = self.judge.passing(&[], threshold, beyond.len() + 2 * MANY_RELATED);
+        let passing = self.judge.passing(&[], threshold, beyond.len() + 2 * many);
         passing.iter().filter(|rated| !beyond.contains(&rated.0)).count()
     }
 
@@ -164,16 +153,9 @@ impl Search<'_> {
         (1..=finalists.len()).rfind(passes).unwrap_or(0)
     }
 
-    /// The budget that the look-ahead needed to be complete. Tables of discrete columns cover their
-    /// products. Triples of continuous ones count only if nothing was found.
+    /// The budget that the last look-ahead needed to be complete.
     pub fn full_budget(&self) -> FullBudget {
-        let (products, tables) = (self.full_budgets.0, self.full_budgets.1.unwrap_or_default());
-        if self.tables.as_ref().is_some_and(|tables| tables.has_every_column()) {
-            return tables;
-        }
-        let triples =
-            if self.path.selected.is_empty() { products.triples } else { Cost::default() };
-        FullBudget { pairs: products.pairs.and(tables.pairs), triples: triples.and(tables.triples) }
+        self.full_budget
     }
 }
 

@@ -4,7 +4,9 @@ use std::f64::consts::LN_10;
 
 use siri_core::{Action, Step};
 
-use crate::tuning::MOST_DISMISSALS;
+/// A column that has been deleted so often stays out. Where no model fits well, borderline
+/// columns would otherwise come and go for long.
+const MOST_DISMISSALS: usize = 2;
 
 #[derive(Clone, Default)]
 pub struct Path {

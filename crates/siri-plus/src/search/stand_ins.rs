@@ -8,12 +8,19 @@ use siri_math::order::{sorted, top};
 
 use super::judge::{Judge, Rated, by_evidence};
 use super::path::without;
-use crate::evidence::strengths;
+use super::short_cuts::{FINALISTS, SHORTLIST};
 use crate::problem::Problem;
-use crate::tuning::{
-    LARGE_SELECTION, MOST_NEIGHBOURS, NEIGHBOURLY, ODDS_TEMPERING, RIVAL_REACH, SCAN_FINALISTS,
-    SIGNAL_COVERAGE,
-};
+use crate::scan::strengths;
+
+/// A less correlated column keeps under a sixth of a member's χ², so it cannot stand in.
+const NEIGHBOURLY: f64 = 0.4;
+/// A column with this much less evidence than the member has about a hundredth of its odds.
+const RIVAL_REACH: f64 = 7.0;
+/// Log odds are scaled by this. A missed variable or a misfit favours one column or another by more
+/// than noise does, so on real matrices the plain odds are too sure.
+const ODDS_TEMPERING: f64 = 0.65;
+/// The probability that a signal's candidates hold the true column.
+const SIGNAL_COVERAGE: f64 = 0.95;
 
 #[derive(Default)]
 pub struct StandIns {
@@ -33,7 +40,8 @@ impl StandIns {
                 false => f64::from(products[j].abs() / problem.n as f32),
             };
             let sizes: Vec<f64> = (0..problem.p).map(size).collect();
-            top(&sizes, MOST_NEIGHBOURS).into_iter().filter(|&j| sizes[j] >= NEIGHBOURLY).collect()
+            let closest = top(&sizes, problem.shortlist(FINALISTS * SHORTLIST));
+            closest.into_iter().filter(|&j| sizes[j] >= NEIGHBOURLY).collect()
         })
     }
 
@@ -47,11 +55,9 @@ impl StandIns {
     ) -> Vec<Rated> {
         let others = sorted(&without(set, member));
         judge.admit(set);
-        let stands = |given: &[usize]| {
-            given == others
-                || set.len() > LARGE_SELECTION && judge.are_alike(member, given, &others)
-        };
-        if let Some((_, rivals)) = self.weighed.get(&member).filter(|known| stands(&known.0)) {
+        if let Some((_, rivals)) =
+            self.weighed.get(&member).filter(|known| judge.stands(member, &known.0, &others))
+        {
             return rivals.iter().copied().filter(|rival| !set.contains(&rival.0)).collect();
         }
         let mut columns = self.neighbours(problem, member).to_vec();
@@ -87,7 +93,7 @@ fn weigh(
     };
     let order = top(&strengths(problem, &tests.battery, columns), columns.len());
     let mut close: Vec<Rated> = Vec::new();
-    for batch in order.chunks(SCAN_FINALISTS) {
+    for batch in order.chunks(problem.shortlist(FINALISTS)) {
         let rated = problem.map(batch.len(), |k| (columns[batch[k]], evidence(columns[batch[k]])));
         let rated = rated.into_iter().filter_map(|(j, evidence)| Some((j, evidence? - own)));
         let (rated, before) = (rated.map(checked), close.len());

@@ -32,10 +32,17 @@ fn values_out_of_range_are_named() {
 }
 
 #[test]
-fn a_plain_effect_is_found_with_any_switch_off() {
+fn a_retired_family_is_accepted_with_a_warning() {
+    let method: SiriPlus = serde_json::from_value(json!({ "without_probes": "sides" })).unwrap();
+    let fit = Case::new("x1 + 0.5 * eps", 100, 5).fit_with(&method);
+    assert!(fit.warnings.iter().any(|own| format!("{own:?}").contains("`sides` is no longer")));
+}
+
+#[test]
+fn a_plain_effect_is_found_with_any_switch_turned() {
     let case = Case::new("x1 + x2 + 0.5 * eps", 150, 30);
-    for (name, _) in defaults().into_iter().filter(|parameter| parameter.1.is_boolean()) {
-        let method: SiriPlus = serde_json::from_value(json!({ &name: false })).unwrap();
+    for (name, value) in defaults().into_iter().filter(|parameter| parameter.1.is_boolean()) {
+        let method: SiriPlus = serde_json::from_value(json!({ &name: value != true })).unwrap();
         assert_eq!(case.errors(&case.fit_with(&method)), (0, 0), "{name}");
     }
 }

@@ -98,6 +98,19 @@ fn a_stand_in_for_two_variables_is_pruned_and_the_trace_replays() {
 fn a_large_selection_is_complete() {
     let sum: Vec<String> = (1..=18).map(|k| format!("x{}", 2 * k)).collect();
     let formula = format!("{} + eps", sum.join(" + "));
-    let case = Case::draw(&define(&formula, 2500, 50, 0.5, Design::Normal), 0);
+    let case = Case::draw(&define(&formula, 3000, 50, 0.5, Design::Normal), 0);
     assert_eq!(case.errors(&case.fit()), (0, 0));
+}
+
+/// Each pair takes a move of its own at first, and no count of moves ends the search.
+#[test]
+fn seventy_pure_pairs_are_all_found() {
+    let mut case = Case::new("eps", 3000, 150);
+    case.x.mapv_inplace(f64::signum);
+    let sum =
+        |row: usize| (0..70).map(|k| case.x[[row, 2 * k]] * case.x[[row, 2 * k + 1]]).sum::<f64>();
+    let noise = case.y.to_numbers();
+    case.y = siri_core::Response::Numeric((0..3000).map(|row| sum(row) + noise[row]).collect());
+    case.relevant = (0..140).collect();
+    assert_eq!(case.errors(&case.fit()).1, 0);
 }

@@ -1,4 +1,6 @@
-//! A quick version of the tests, for every column at once.
+//! A short cut: uncorrected statistics for every column at once, by products of 16-bit integers.
+
+mod frame;
 
 use std::array::from_fn;
 use std::collections::BTreeMap;
@@ -10,12 +12,17 @@ use siri_math::distribution::chi_square_upper_quantile;
 use siri_math::panels::{LANES, Lanes, add_products};
 use siri_math::simd::vectorized;
 
-use super::battery::{Battery, Test};
-use super::frame::{Frame, SHAPES, for_each_block};
+use self::frame::{Frame, for_each_block};
+use crate::evidence::{Battery, Kind, SHAPES, Shapes};
+use crate::numeric::SPANNED;
 use crate::numeric::rounded::{Panel, Vectors};
 use crate::numeric::scores::Scorer;
 use crate::problem::Problem;
-use crate::tuning::{MAIN_EFFECT_PRIORITY, SCAN_LEVEL, SPANNED};
+
+/// A scan compares tests by how far they pass their critical value at this level.
+const SCAN_LEVEL: f64 = 1e-4;
+/// A factor of a product shows mostly in the spread, so its χ² for the mean counts only this much.
+const MAIN_EFFECT_PRIORITY: f32 = 0.2;
 
 /// A score for every column, which is −∞ if the selected variables explain it or it is constant.
 pub struct Screen {
@@ -25,6 +32,13 @@ pub struct Screen {
     pub priority: Vec<f64>,
     /// The share of its variance that the selected variables leave, or zero.
     pub left: Vec<f32>,
+}
+
+impl Screen {
+    /// Its size, in numbers of single precision.
+    pub fn cells(&self) -> usize {
+        5 * self.left.len()
+    }
 }
 
 pub struct Screener<'a> {
@@ -47,19 +61,10 @@ impl<'a> Screener<'a> {
         Self { problem, frames: problem.map(problem.panels.len(), frame) }
     }
 
-    fn scores(&self, plan: &Plan) -> Vec<[Lanes; 3]> {
-        self.problem
-            .map(self.frames.len(), |k| plan.score(&self.problem.panels[k], &self.frames[k]))
-    }
-
-    /// The strengths by the fresh tests alone, at a tenth of the cost.
-    pub fn glance(&self, battery: &Battery) -> Vec<f64> {
-        let panels = self.scores(&Plan::new(battery, &self.problem.scorer, |test| test.is_fresh));
-        panels.iter().flat_map(|panel| panel[0]).take(self.problem.p).map(f64::from).collect()
-    }
-
     pub fn screen(&self, battery: &Battery) -> Screen {
-        let panels = self.scores(&Plan::new(battery, &self.problem.scorer, |_| true));
+        let (problem, plan) = (self.problem, Plan::new(battery, self.problem));
+        let panels =
+            problem.map(self.frames.len(), |k| plan.score(&problem.panels[k], &self.frames[k]));
         let joined = |part: usize| {
             let scores = panels.iter().flat_map(move |panel| panel[part]);
             scores.take(self.problem.p)
@@ -71,7 +76,7 @@ impl<'a> Screener<'a> {
 
 /// The strengths of a few columns. A category with many levels comes first, since it has no other.
 pub fn strengths(problem: &Problem, battery: &Battery, columns: &[usize]) -> Vec<f64> {
-    let plan = Plan::new(battery, &problem.scorer, |_| true);
+    let plan = Plan::new(battery, problem);
     let panels = problem.map(columns.len().div_ceil(LANES), |panel| {
         let own = &columns[panel * LANES..];
         let panel = Panel::gather(&problem.panels, &own[..own.len().min(LANES)]);
@@ -84,61 +89,46 @@ pub fn strengths(problem: &Problem, battery: &Battery, columns: &[usize]) -> Vec
 /// A battery laid out for matrix products.
 struct Plan<'a> {
     scorer: &'a Scorer,
-    /// The probes, those that are paired with the most shapes first, and then the selected variables.
+    /// The probes, and then the selected variables.
     vectors: Vectors,
     probes: usize,
     /// Each shape is multiplied with the first vectors. These are the places of its products.
     shapes: [Range<usize>; SHAPES],
     /// Each test's vectors and shapes, and the root of its critical χ².
     tests: Vec<(Range<usize>, Range<usize>, f32)>,
-    means: Range<usize>,
-    spread: Range<usize>,
+    means: Vec<usize>,
+    spread: Option<usize>,
     dimension: f32,
 }
 
 impl<'a> Plan<'a> {
-    fn new(battery: &Battery, scorer: &'a Scorer, is_used: fn(&Test) -> bool) -> Self {
-        let probes = battery.probes.len();
-        let used = || battery.tests.iter().filter(|test| is_used(test));
-        let mut depths = vec![0; probes];
-        for test in used() {
-            let own = &mut depths[test.probes.clone()];
-            own.fill(own[0].max(test.scanned_shapes().end));
-        }
-        let deeper = |shape: usize| (0..probes).filter(|&k| depths[k] == shape).collect::<Vec<_>>();
-        let order = Vec::from_iter((1..=SHAPES).rev().flat_map(deeper));
-        let mut places = vec![0; probes];
-        order.iter().enumerate().for_each(|(place, &probe)| places[probe] = place);
-        let moved = |own: &Range<usize>| match own.is_empty() {
-            true => 0..0,
-            false => places[own.start]..places[own.start] + own.len(),
-        };
-        let vectors = order.iter().map(|&k| &battery.probes[k]).chain(&battery.given.vectors[1..]);
-        let vectors = Vec::from_iter(vectors);
+    fn new(battery: &Battery, problem: &'a Problem) -> Self {
+        let vectors = Vec::from_iter(battery.probes.iter().chain(&battery.given.vectors[1..]));
         let mut end = 0;
         let shapes = from_fn(|shape| {
-            let deep = depths.iter().filter(|&&depth| depth > shape).count();
             let start = end;
-            end += if shape == 0 { vectors.len() } else { deep };
+            end += if shape == 0 { vectors.len() } else { battery.reach[shape] };
             start..end
         });
-
         let mut known = BTreeMap::new();
-        let tests = used().map(|test| {
-            let freedom = test.probes.len() * test.shapes.len();
+        let tests = battery.tests.iter().map(|test| {
+            let freedom = test.probes.len() * test.shapes.range().len();
             let critical = known.entry((freedom, test.weight.to_bits())).or_insert_with(|| {
                 chi_square_upper_quantile(SCAN_LEVEL * test.weight, freedom as f64).sqrt() as f32
             });
-            (moved(&test.probes), test.scanned_shapes(), *critical)
+            (test.probes.clone(), test.shapes.range(), *critical)
         });
         Self {
-            scorer,
+            scorer: &problem.scorer,
             vectors: Vectors::new(&vectors),
-            probes: order.len(),
+            probes: battery.probes.len(),
             shapes,
             tests: tests.collect(),
-            means: moved(&battery.means),
-            spread: moved(&battery.spread),
+            means: battery
+                .single(Kind::Mean, Shapes::Absolute)
+                .take(problem.targets().len())
+                .collect(),
+            spread: battery.single(Kind::Spread, Shapes::Absolute).next(),
             dimension: battery.dimension() as f32,
         }
     }
@@ -189,9 +179,13 @@ impl<'a> Plan<'a> {
                     strength = from_fn(|k| larger(sum[k].sqrt() - critical, strength[k]));
                 }
                 // A factor of a product is large where the residual is, and may have a main effect.
-                let mut priority =
-                    self.chi_square(&correlations, &self.means, &(0..2), [&linear, &whole]);
-                for r in &correlations[self.shapes[1].start..][self.spread.clone()] {
+                let mut priority = [0.0; LANES];
+                for &r in &self.means {
+                    let own =
+                        self.chi_square(&correlations, &(r..r + 1), &(0..2), [&linear, &whole]);
+                    priority = from_fn(|k| priority[k] + own[k]);
+                }
+                if let Some(r) = self.spread.map(|s| &correlations[self.shapes[1].start + s]) {
                     priority = from_fn(|k| {
                         MAIN_EFFECT_PRIORITY * priority[k] + self.dimension.sqrt() * r[k]
                     });

@@ -5,14 +5,13 @@ use std::hint::black_box;
 
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Simd, WithSimd};
+use siri_math::panels::{LANES, Lanes};
 use siri_math::simd::counting_bits;
 
 use crate::cells::Cells;
-use crate::tuning::MOST_SEARCHED_CELLS;
 
-/// The columns of a panel, whose counts fill an AVX-512 register.
-pub const WIDTH: usize = 16;
-type Wide = [f32; WIDTH];
+/// In the search of tables, a column's rarer levels beyond this many share a cell.
+pub const MOST_SEARCHED_CELLS: usize = 8;
 
 /// A probe reduced to high rows and low rows, each group starting a word.
 pub struct Signs {
@@ -38,12 +37,12 @@ pub struct Partition {
     alone: f32,
 }
 
-/// Up to [`WIDTH`] partitions side by side.
+/// Up to [`LANES`] partitions side by side.
 pub struct Panel {
-    cells: Vec<(Vec<[u64; WIDTH]>, Count<Wide>)>,
+    cells: Vec<(Vec<[u64; LANES]>, Count<Lanes>)>,
     /// The χ² of each partition alone, and its degrees of freedom.
-    alone: Wide,
-    freedom: Wide,
+    alone: Lanes,
+    freedom: Lanes,
 }
 
 impl Signs {
@@ -102,7 +101,7 @@ impl Signs {
         let cell = |cell: usize| {
             let own = |lane: usize| partitions.get(lane).and_then(|own| own.cells.get(cell));
             let word = |word: usize| from_fn(|lane| own(lane).map_or(0, |own| own.0[word]));
-            let count: [_; WIDTH] = from_fn(|lane| own(lane).map(|own| own.1).unwrap_or_default());
+            let count: [_; LANES] = from_fn(|lane| own(lane).map(|own| own.1).unwrap_or_default());
             let count = Count { rows: count.map(|c| c.rows), excess: count.map(|c| c.excess) };
             ((0..self.words).map(word).collect(), count)
         };
@@ -113,17 +112,17 @@ impl Signs {
 
     /// For the table of a partition by each of a panel's: Pearson's χ² beyond what each has alone,
     /// as √χ² − √freedom.
-    pub fn interactions(&self, left: &Partition, panel: &Panel) -> Wide {
+    pub fn interactions(&self, left: &Partition, panel: &Panel) -> Lanes {
         counting_bits(Interactions { signs: self, left, panel })
     }
 
     #[inline(always)]
-    fn shared<S: Simd>(&self, simd: S, mask: &[u64], masks: &[[u64; WIDTH]]) -> Count<Wide> {
+    fn shared<S: Simd>(&self, simd: S, mask: &[u64], masks: &[[u64; LANES]]) -> Count<Lanes> {
         let split = self.high_words;
         let high = common_ones(&mask[..split], &masks[..split]);
         let low = common_ones(&mask[split..], &masks[split..]);
         let rows = lanes(simd, S::add_f32s, high, low);
-        let expected = lanes(simd, S::mul_f32s, [self.share; WIDTH], rows);
+        let expected = lanes(simd, S::mul_f32s, [self.share; LANES], rows);
         Count { rows, excess: lanes(simd, S::sub_f32s, high, expected) }
     }
 }
@@ -135,17 +134,17 @@ struct Interactions<'a> {
 }
 
 impl WithSimd for Interactions<'_> {
-    type Output = Wide;
+    type Output = Lanes;
 
     /// The first row and column of each table follow by subtraction.
     #[inline(always)]
-    fn with_simd<S: Simd>(self, simd: S) -> Wide {
+    fn with_simd<S: Simd>(self, simd: S) -> Lanes {
         let Self { signs, left, panel } = self;
-        let mut total = [0.0; WIDTH];
-        let mut first_row = [Count::<Wide>::default(); MOST_SEARCHED_CELLS];
+        let mut total = [0.0; LANES];
+        let mut first_row = [Count::<Lanes>::default(); MOST_SEARCHED_CELLS];
         first_row.iter_mut().zip(&panel.cells).for_each(|(rest, cell)| *rest = cell.1);
         for (mask, own) in &left.cells[1..] {
-            let mut first = Count { rows: [own.rows; WIDTH], excess: [own.excess; WIDTH] };
+            let mut first = Count { rows: [own.rows; LANES], excess: [own.excess; LANES] };
             for (rest, (masks, _)) in first_row.iter_mut().zip(&panel.cells).skip(1) {
                 let count = signs.shared(simd, mask, masks);
                 count.add_chi_square(simd, &mut total);
@@ -159,7 +158,7 @@ impl WithSimd for Interactions<'_> {
             rest.add_chi_square(simd, &mut total);
         }
         let scale = (signs.share * (1.0 - signs.share)).max(f32::MIN_POSITIVE).recip();
-        for lane in 0..WIDTH {
+        for lane in 0..LANES {
             let beyond = (scale * (total[lane] - left.alone - panel.alone[lane])).max(0.0);
             total[lane] = beyond.sqrt() - (left.freedom() * panel.freedom[lane]).sqrt();
         }
@@ -172,9 +171,9 @@ impl WithSimd for Interactions<'_> {
 fn lanes<S: Simd>(
     simd: S,
     operation: impl Fn(S, S::f32s, S::f32s) -> S::f32s,
-    mut a: Wide,
-    b: Wide,
-) -> Wide {
+    mut a: Lanes,
+    b: Lanes,
+) -> Lanes {
     for (a, &b) in cast_slice_mut::<f32, S::f32s>(&mut a).iter_mut().zip(cast_slice(&b)) {
         *a = operation(simd, *a, b);
     }
@@ -182,29 +181,29 @@ fn lanes<S: Simd>(
 }
 
 #[inline(always)]
-fn common_ones(mask: &[u64], masks: &[[u64; WIDTH]]) -> Wide {
-    let mut sums = [0_u64; WIDTH];
+fn common_ones(mask: &[u64], masks: &[[u64; LANES]]) -> Lanes {
+    let mut sums = [0_u64; LANES];
     for (&word, words) in mask.iter().zip(masks) {
-        for lane in 0..WIDTH {
+        for lane in 0..LANES {
             // It cannot overflow, and a check would keep a debug build from vectorising.
             sums[lane] = sums[lane].wrapping_add((word & words[lane]).count_ones().into());
         }
         // Without a barrier the compiler vectorises down the words, with slow gathers.
         black_box(());
     }
-    let mut ones = [0.0; WIDTH];
-    for lane in 0..WIDTH {
+    let mut ones = [0.0; LANES];
+    for lane in 0..LANES {
         ones[lane] = sums[lane] as i32 as f32;
     }
     ones
 }
 
-impl Count<Wide> {
+impl Count<Lanes> {
     /// One more row in the divisor allows for empty cells, and tempers tiny ones.
     #[inline(always)]
-    fn add_chi_square<S: Simd>(&self, simd: S, total: &mut Wide) {
+    fn add_chi_square<S: Simd>(&self, simd: S, total: &mut Lanes) {
         let squares = lanes(simd, S::mul_f32s, self.excess, self.excess);
-        let divisors = lanes(simd, S::add_f32s, self.rows, [1.0; WIDTH]);
+        let divisors = lanes(simd, S::add_f32s, self.rows, [1.0; LANES]);
         *total = lanes(simd, S::add_f32s, *total, lanes(simd, S::div_f32s, squares, divisors));
     }
 

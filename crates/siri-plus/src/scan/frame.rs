@@ -8,13 +8,12 @@ use siri_math::integer::{Rows, Sums};
 use siri_math::panels::{LANES, Lanes};
 use siri_math::simd::vectorized;
 
-use super::CANDIDATE_SHAPES;
+use crate::evidence::SHAPES;
 use crate::forward::{bounded, legendre};
+use crate::numeric::LEAST_NEW_SHARE;
 use crate::numeric::rounded::{Panel, nearest};
 use crate::numeric::scores::Scorer;
-use crate::tuning::LEAST_NEW_SHARE;
 
-pub const SHAPES: usize = CANDIDATE_SHAPES.len();
 /// The pairs of rows in a block, whose shapes fit in the first-level cache.
 const BLOCK: usize = 64;
 /// The cells on and below the diagonal.
@@ -32,9 +31,8 @@ pub struct Frame {
 
 impl Frame {
     pub fn new(panel: &Panel, scorer: &Scorer) -> Self {
-        const SIZE: usize = SHAPES + 1;
         // The constant comes first.
-        let mut sums = [[0_i32; LANES]; triangle(SIZE)];
+        let (size, mut sums) = (SHAPES + 1, [[0_i32; LANES]; triangle(SHAPES + 1)]);
         let ones = [[[1; 2]; LANES]; BLOCK];
         for_each_block(panel, scorer, SHAPES, &mut |_, shapes| {
             for (k, shape) in (1..).zip(shapes) {
@@ -52,13 +50,13 @@ impl Frame {
                 frame.weights.iter_mut().for_each(|weights| weights[lane] = weights[lane - 1]);
                 continue;
             }
-            let entry = |at: usize| sums[triangle(at / SIZE) + (at % SIZE).min(at / SIZE)][lane];
-            let mut factor: [f64; SIZE * SIZE] = std::array::from_fn(|at| entry(at).into());
-            cholesky::factor(&mut factor, SIZE, LEAST_NEW_SHARE.into());
+            let entry = |at: usize| sums[triangle(at / size) + (at % size).min(at / size)][lane];
+            let mut factor = Vec::from_iter((0..size * size).map(|at| f64::from(entry(at))));
+            cholesky::factor(&mut factor, size, LEAST_NEW_SHARE.into());
             for l in 0..SHAPES {
-                let mut inverse = [0.0; SIZE];
+                let mut inverse = [0.0; SHAPES + 1];
                 inverse[l + 1] = 1.0;
-                cholesky::solve_lower(&factor, SIZE, &mut inverse);
+                cholesky::solve_lower(&factor, size, &mut inverse);
                 (l..SHAPES)
                     .for_each(|k| frame.weights[triangle(k) + l][lane] = inverse[k + 1] as f32);
                 frame.depth = frame.depth.max(if inverse[l + 1] > 0.0 { l + 1 } else { 0 });

@@ -1,15 +1,21 @@
 //! The search for interactions of any shape, in tables of two and three columns. At least one
 //! column of a table is discrete, and a continuous one is cut into thirds.
 
-use super::bits::{Panel, Partition, Signs, WIDTH};
-use super::groups::{Cost, FullBudget, Group};
+use siri_math::order::sorted;
+use siri_math::panels::LANES;
+
+use super::bits::{MOST_SEARCHED_CELLS, Panel, Partition, Signs};
+use super::{BUDGET_UNIT, FullBudget, Group, Pass, residuals};
 use crate::cells::Cells;
-use crate::evidence::Battery;
+use crate::evidence::{Battery, Candidate};
 use crate::problem::Problem;
-use crate::tuning::{
-    CELL_OVERHEAD, EXTENDED_PAIRS, GROUP_FINALISTS, MOST_SEARCHED_CELLS, MOST_SEARCHED_RESIDUALS,
-    TABLE_PAIR_BUDGET, TABLE_SPEED, TABLE_TRIPLE_BUDGET,
-};
+use crate::search::{FINALISTS, SHORTLIST};
+
+/// The words of 64 rows that tables of pairs may count, for each multiplication of the budget. Pure
+/// interactions are what discrete data are searched for, so this reaches 10,000 SNPs of 2000 rows.
+const TABLE_PAIR_BUDGET: f64 = 8.0;
+/// The same for tables of three: all triples of about 100 such SNPs.
+const TABLE_TRIPLE_BUDGET: f64 = 0.1;
 
 /// A score, and the places in [`Tables::columns`] of a table's columns.
 type Found = (f32, Vec<usize>);
@@ -54,74 +60,66 @@ impl<'a> Tables<'a> {
 
     /// What so many tables of two columns cost, and so many of three.
     fn costs(&self, battery: &Battery, (pairs, triples): (f64, f64)) -> FullBudget {
-        let probes = battery.residuals().len().clamp(1, MOST_SEARCHED_RESIDUALS) as f64;
-        let cell = probes * (self.problem.n as f64 / 64.0 + CELL_OVERHEAD);
+        let probes = residuals(self.problem, battery).len().max(1) as f64;
+        // Each cell counts words of 64 rows, and its share of χ² costs about as much as four more.
+        let cell = probes * (self.problem.n as f64 / 64.0 + 4.0) / BUDGET_UNIT;
         let (discrete, any) = self.freedom();
         let pair = discrete * any * cell;
-        FullBudget {
-            pairs: Cost::new(pairs * pair, TABLE_PAIR_BUDGET, TABLE_SPEED),
-            triples: Cost::new(triples * (discrete + 2.0) * pair, TABLE_TRIPLE_BUDGET, TABLE_SPEED),
-        }
+        let triples = triples * (discrete + 2.0) * pair / TABLE_TRIPLE_BUDGET;
+        FullBudget { pairs: pairs * pair / TABLE_PAIR_BUDGET, triples }
     }
 
     pub fn full_budget(&self, battery: &Battery) -> FullBudget {
         self.costs(battery, self.choices())
     }
 
-    /// The best pair and the best triple for each residual. If the budget does not reach all pairs,
-    /// `priority` says which columns to try. If not all triples, the best pairs are extended.
-    pub fn best_groups(&self, battery: &Battery, set: &[usize], priority: &[f64]) -> Vec<Group> {
-        let problem = self.problem;
+    /// The best pairs and triples for each residual. If the budget does not reach all triples, the
+    /// best pairs are extended.
+    pub fn best_groups(&self, pass: &Pass) -> Vec<Group> {
+        let Pass { problem, battery, priority, .. } = *pass;
         let (budget, full) = (problem.options.look_ahead, self.full_budget(battery));
         let (choices, costs) = (self.choices(), self.costs(battery, (1.0, 1.0)));
-        let affordable =
-            |cost: Cost| (budget / (cost.look_ahead * self.columns.len() as f64)) as usize;
+        let affordable = |cost: f64| (budget / (cost * self.columns.len() as f64)) as usize;
         let mut singles = Vec::from_iter((0..self.discrete).map(|a| (vec![a], a + 1)));
-        if budget < full.pairs.look_ahead {
+        if budget < full.pairs {
             let priority = |task: &Task| priority[self.columns[task.0[0]]];
             singles.sort_by(|a, b| priority(b).total_cmp(&priority(a)));
             singles.truncate(affordable(costs.pairs));
             singles.iter_mut().for_each(|task| task.1 = 0);
         }
-        let is_new = |j: &usize| !set.contains(j) && !problem.covariates.contains(j);
-        let probes = &battery.residuals()[..battery.residuals().len().min(MOST_SEARCHED_RESIDUALS)];
-        let mut groups = Vec::new();
-        for probe in probes {
+        let (probes, mut groups) = (residuals(problem, battery), Vec::new());
+        for probe in &probes {
             let signs = Signs::new(probe);
-            let partition = |place: usize| signs.partition(&self.cells(place));
+            let partition = |place: usize| signs.partition(&self.cells(self.columns[place]));
             let partitions = problem.map(self.columns.len(), partition);
-            let panels = Vec::from_iter(partitions.chunks(WIDTH).map(|some| signs.panel(some)));
+            let panels = Vec::from_iter(partitions.chunks(LANES).map(|some| signs.panel(some)));
             let pairs = self.best(&signs, &partitions, &panels, &singles);
-            let doubles: Vec<Task> = if budget >= full.triples.look_ahead {
+            let doubles: Vec<Task> = if budget >= full.triples {
                 (0..self.discrete).flat_map(|b| (0..b).map(move |a| (vec![a, b], b + 1))).collect()
             } else {
-                pairs
-                    .iter()
-                    .take(affordable(costs.triples))
-                    .map(|pair| (pair.1.clone(), 0))
-                    .collect()
+                pairs.iter().take(affordable(costs.triples)).map(|own| (own.1.clone(), 0)).collect()
             };
             let triples = self.best(&signs, &partitions, &panels, &doubles);
             for (found, choices) in [(pairs, choices.0), (triples, choices.1)] {
-                let log_choices = (choices.max(1.0) * probes.len() as f64).ln();
-                let tested = found.into_iter().filter_map(|(_, places)| {
-                    let columns = places.iter().map(|&place| self.columns[place]).filter(is_new);
-                    let mut columns =
-                        Some(Vec::from_iter(columns)).filter(|new| !new.is_empty())?;
-                    columns.sort_by(|&a, &b| priority[b].total_cmp(&priority[a]));
-                    let cells = places.iter().map(|&k| self.cells(k)).reduce(|a, b| a.by(&b))?;
-                    let evidence = battery.table_evidence(problem, probe, &cells);
-                    Some(Group { columns, evidence, log_choices })
-                });
-                let finalists = tested.take(GROUP_FINALISTS);
-                groups.extend(finalists.max_by(|a, b| a.evidence.total_cmp(&b.evidence)));
+                let columns = |own: Found| own.1.iter().map(|&place| self.columns[place]).collect();
+                let found = found.into_iter().map(columns).filter(|own: &Vec<_>| pass.has_new(own));
+                let finalists = found.take(problem.shortlist(FINALISTS)).collect();
+                groups.extend(pass.test(
+                    finalists,
+                    choices * probes.len() as f64,
+                    |columns, bar| {
+                        let cells = columns.iter().map(|&j| self.cells(j)).reduce(|a, b| a.by(&b));
+                        let table = cells.and_then(|cells| Candidate::table(battery, &cells));
+                        battery.group_evidence(problem, probe, table, bar)
+                    },
+                ));
             }
         }
         groups
     }
 
-    fn cells(&self, place: usize) -> Cells {
-        self.problem.cells(self.columns[place]).pooled(MOST_SEARCHED_CELLS)
+    fn cells(&self, column: usize) -> Cells {
+        self.problem.cells(column).pooled(MOST_SEARCHED_CELLS)
     }
 
     /// The tables with the strongest interactions, best first.
@@ -132,24 +130,26 @@ impl<'a> Tables<'a> {
         panels: &[Panel],
         tasks: &[Task],
     ) -> Vec<Found> {
-        /// Tasks that share each pass over the panels, which keeps a panel in the cache.
-        const BATCH: usize = 32;
+        let kept = self.problem.shortlist(2 * SHORTLIST);
         let keep_best = |found: &mut Vec<Found>| {
             found.sort_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
             found.dedup_by(|a, b| a.1 == b.1);
-            found.truncate(EXTENDED_PAIRS);
+            found.truncate(kept);
         };
-        let batches = self.problem.map(tasks.len().div_ceil(BATCH), |batch| {
-            let tasks = &tasks[batch * BATCH..tasks.len().min((batch + 1) * BATCH)];
+        // Tasks share each pass over the panels, which keeps a panel in the cache.
+        let batches = Vec::from_iter(tasks.chunks(2 * LANES));
+        let batches = self.problem.map(batches.len(), |batch| {
+            let tasks = batches[batch];
             let cross = |task: &Task| task.0.get(1).map(|&b| signs.cross(&of[task.0[0]], &of[b]));
             let crossed: Vec<Option<Partition>> = tasks.iter().map(cross).collect();
-            let (mut found, mut bar) = (Vec::new(), 0.0);
-            for (first, panel) in (0..).step_by(WIDTH).zip(panels) {
+            let (mut found, mut bar) =
+                (Vec::new(), if self.problem.options.exact { f32::MIN } else { 0.0 });
+            for (first, panel) in (0..).step_by(LANES).zip(panels) {
                 if self.problem.watch.is_cancelled() {
                     break;
                 }
                 for ((places, from), crossed) in tasks.iter().zip(&crossed) {
-                    if first + WIDTH <= *from {
+                    if first + LANES <= *from {
                         continue;
                     }
                     let left = crossed.as_ref().unwrap_or(&of[places[0]]);
@@ -159,16 +159,13 @@ impl<'a> Tables<'a> {
                     }
                     for (place, score) in (first..of.len()).zip(scores) {
                         if score > bar && place >= *from && !places.contains(&place) {
-                            found.push((
-                                score,
-                                siri_math::order::sorted(&[&places[..], &[place]].concat()),
-                            ));
+                            found.push((score, sorted(&[&places[..], &[place]].concat())));
                         }
                     }
                 }
-                if found.len() >= 2 * EXTENDED_PAIRS {
+                if found.len() / 2 >= kept {
                     keep_best(&mut found);
-                    bar = found.get(EXTENDED_PAIRS - 1).map_or(bar, |last| last.0);
+                    bar = found.get(kept - 1).map_or(bar, |last| last.0);
                 }
             }
             keep_best(&mut found);

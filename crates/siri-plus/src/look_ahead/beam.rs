@@ -9,15 +9,21 @@ use std::collections::{BTreeMap, BTreeSet};
 use siri_math::order::sorted;
 use siri_math::panels::LANES;
 
-use super::path::without;
+use super::residuals;
 use crate::evidence::Battery;
 use crate::numeric::rounded::Panel;
 use crate::numeric::scores::decoded;
 use crate::numeric::vector::{add_scaled, apply, update, visit_reaching};
+use crate::numeric::{LEAST_NEW_SHARE, SPANNED};
 use crate::problem::Problem;
-use crate::tuning::{
-    BEAM_BRANCHES, BEAM_WIDTH, FIRST_BEAM_WIDTH, LEAST_NEW_SHARE, PROPOSALS, REVISED_SETS, SPANNED,
-};
+use crate::search::{KEPT_CELLS, without};
+
+/// It then keeps this many sets of each size.
+const BEAM_WIDTH: usize = 32;
+/// Each set has at most this many extensions, so that one set's near copies cannot fill the beam.
+const BEAM_BRANCHES: usize = 6;
+/// So many of the best sets of a search are tried.
+pub const PROPOSALS: usize = 3;
 
 #[derive(Clone)]
 struct Set {
@@ -27,20 +33,34 @@ struct Set {
 }
 
 /// The columns in one form, scores or values, and a probe for them to explain.
-pub struct Beam<'a> {
-    pub problem: &'a Problem<'a>,
-    pub battery: &'a Battery,
-    pub panels: &'a [Panel],
-    pub probe: &'a [f32],
-    /// The rounds in which the best sets of each size may replace a member.
-    pub revisions: usize,
+struct Beam<'a> {
+    problem: &'a Problem<'a>,
+    battery: &'a Battery,
+    panels: &'a [Panel],
+    probe: &'a [f32],
+    /// The rounds in which the best sets of each size may replace a member, to undo an early choice.
+    revisions: usize,
 }
 
-/// The best sets of up to `depth` new columns that any of the beams finds, by log likelihood ratio
-/// less `penalty` a column. Only those that gain are listed.
-pub fn proposals(beams: &[Beam], depth: usize, penalty: f64) -> Vec<Vec<usize>> {
+/// The best sets of up to `depth` new columns, by log likelihood ratio less `penalty` a column. Only
+/// those that gain are listed.
+///
+/// Among `proxies` the search is revised twice, and reads the values as well as the scores if a copy
+/// of them is small: a proxy gains from any misfit of the true columns.
+pub fn proposals(
+    problem: &Problem,
+    battery: &Battery,
+    (depth, penalty): (usize, f64),
+    proxies: bool,
+) -> Vec<Vec<usize>> {
+    let raw = battery.raw_probe().filter(|_| proxies && problem.n * problem.p <= KEPT_CELLS);
+    let values = raw.map(|raw| (problem.value_panels(), raw));
+    let scores = residuals(problem, battery).into_iter().map(|probe| (&problem.panels, probe));
+    let beams = scores.chain(values.iter().map(|own| (&own.0, own.1))).map(|(panels, probe)| {
+        Beam { problem, battery, panels, probe, revisions: 2 * usize::from(proxies) }
+    });
     let gain = |(ratio, set): (f64, Vec<usize>)| (ratio - penalty * set.len() as f64, set);
-    let mut scored = Vec::from_iter(beams.iter().flat_map(|beam| beam.search(depth)).map(gain));
+    let mut scored = Vec::from_iter(beams.flat_map(|beam| beam.search(depth)).map(gain));
     scored.sort_by(|a, b| b.0.total_cmp(&a.0));
     let mut seen = BTreeSet::new();
     scored.retain(|(gain, set)| *gain > 0.0 && seen.insert(sorted(set)));
@@ -68,12 +88,13 @@ impl Beam<'_> {
         };
         let (mut parents, mut found) = (vec![Vec::new()], Vec::new());
         for size in (1..=depth).take_while(|_| !problem.watch.is_cancelled()) {
-            let width = if size == 1 { FIRST_BEAM_WIDTH } else { BEAM_WIDTH };
+            // Columns that hide each other show little alone, so the beam starts wider.
+            let width = if size == 1 { 4 * BEAM_WIDTH } else { BEAM_WIDTH };
             let mut beam =
                 best(extended(&parents, if size == 1 { width } else { BEAM_BRANCHES }), width);
             let mut tried = BTreeSet::from_iter(parents.iter().map(|set| sorted(set)));
             for _ in (0..self.revisions).filter(|_| size > 1) {
-                let leaders = beam.iter().take(REVISED_SETS).map(|set| &set.columns);
+                let leaders = beam.iter().take(2 * BEAM_BRANCHES).map(|set| &set.columns);
                 let shorter =
                     leaders.flat_map(|set| set.iter().map(|&member| without(set, member)));
                 let shorter = Vec::from_iter(shorter.filter(|set| tried.insert(sorted(set))));
@@ -141,11 +162,8 @@ fn extensions(
         update(&mut left, &loadings, |left, loading| left - loading * loading);
         swept.push(loadings);
     }
-    update(
-        &mut with_probe,
-        &left,
-        |c, left| if left > LEAST_NEW_SHARE { c * c / left } else { 0.0 },
-    );
+    let gain = |c: f32, left: f32| if left > LEAST_NEW_SHARE { c * c / left } else { 0.0 };
+    update(&mut with_probe, &left, gain);
     let mut best = Vec::<(f32, usize)>::new();
     visit_reaching(&with_probe, &mut 0.0, |column, bar| {
         let gain = with_probe[column];
