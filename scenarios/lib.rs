@@ -9,6 +9,7 @@ macro_rules! studies {
 /// The name and the text of each shipped study that needs no files.
 pub const STUDIES: &[(&str, &str)] = studies![
     "discoveries",
+    "jiangliu2014",
     "paper",
     "plus",
     "plus-ablation",
@@ -37,6 +38,13 @@ pub const STUDIES: &[(&str, &str)] = studies![
 /// The same for those that read real tables, which are not shipped.
 pub const STUDIES_OF_DATA: &[(&str, &str)] =
     studies!["benchmarks", "plus-stand-ins", "table7", "table8",];
+
+macro_rules! files {
+    ($($name:literal,)*) => { &[$(($name, include_str!($name))),*] };
+}
+
+/// The name and the text of each file of published values that a shipped study names.
+pub const VALUES: &[(&str, &str)] = files!["jiangliu2014.csv",];
 
 /// The study whose scenarios are the built-in ones.
 pub const PAPER: &str = include_str!("paper.toml");

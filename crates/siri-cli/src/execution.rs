@@ -146,7 +146,11 @@ pub fn execute(
         return Ok(Status::Interrupted);
     }
     console::print(render(store.results()))?;
+    store.results().unmatched_values().iter().for_each(console::warn);
     console::note(format!("{done}. The results are in {}.", folder.display()));
+    if shard == Shard::WHOLE && resumption.methods.is_none() {
+        store.results().check_claims()?;
+    }
     Ok(status)
 }
 

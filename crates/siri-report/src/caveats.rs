@@ -137,6 +137,7 @@ pub fn shortfalls(results: &Results) -> Vec<String> {
             ));
         }
     }
+    lines.extend(results.unmatched_values());
     if let damaged @ 1.. = results.damaged_lines().len() {
         lines.push(format!("Could not read {} of replicates.jsonl.", count(damaged, "line")));
     }

@@ -1,9 +1,9 @@
 //! The paper's layout: methods down, settings across, and the published values under ours.
 
-use siri_runner::{Metric, Results, Setting, SummaryRow, Variant, Verdict};
+use siri_runner::{Metric, Published, Results, Setting, SummaryRow, Variant, Verdict};
 
 use crate::Table;
-use crate::metrics::{OVERLAP_NOTE, REFIT_MARK, REFIT_NOTE, heading, printer};
+use crate::metrics::{OVERLAP_NOTE, REFIT_MARK, REFIT_NOTE, headings, printer};
 use crate::table::Cell;
 use crate::words::{ABSENT, count, decimal, shorten, significant, thousands};
 
@@ -42,6 +42,10 @@ pub fn setting_title(setting: &Setting) -> String {
     }
 }
 
+pub fn as_printed(cell: Published) -> String {
+    format!("{:.*}", cell.decimals.clamp(0, 8) as usize, cell.value)
+}
+
 fn sign(verdict: Verdict) -> &'static str {
     match verdict {
         Verdict::Agrees => "=",
@@ -57,7 +61,12 @@ fn ours(row: &SummaryRow) -> Cell {
     if row.metric == Metric::Seconds {
         return significant(mean).into();
     }
-    let print = printer(row.metric, mean);
+    let usual = printer(row.metric, mean);
+    // Ours has as many digits as the paper's below it, if that has more than the usual two.
+    let print = |value: f64| match row.published.filter(|cell| (3..=4).contains(&cell.decimals)) {
+        Some(cell) => format!("{value:.*}", cell.decimals as usize),
+        None => usual(value),
+    };
     let error = row.se.map(|se| format!("({})", print(se)));
     let mark = (row.refit > 0).then(|| REFIT_MARK.to_owned());
     let aside: Vec<_> =
@@ -82,16 +91,11 @@ impl<'a> Grid<'a> {
         let metrics: Vec<Vec<Metric>> = settings.iter().map(|setting| metrics(setting)).collect();
         // The title then names it.
         let is_one_metric = metrics.concat().windows(2).all(|pair| pair[0] == pair[1])
-            && !matches!(metrics.concat().first(), Some(Metric::Found(_) | Metric::Screened(_)));
+            && metrics.concat().iter().all(|it| it.variable().is_none() && it.percent().is_none());
         for (&setting, metrics) in settings.iter().zip(metrics) {
-            let name = |&metric: &Metric| match metric {
-                Metric::MinModelSizePercentile(percent) => format!("{percent}%"),
-                Metric::Found(variable) | Metric::Screened(variable) => format!("x{variable}"),
-                _ => heading(metric),
-            };
             table = match metrics[..] {
                 [_] if is_one_metric => table.right(setting_title(setting)),
-                _ => table.group(setting_title(setting), metrics.iter().map(name)),
+                _ => table.group(setting_title(setting), headings(&metrics)),
             };
             columns.extend(metrics.into_iter().map(|metric| Some((setting, metric))));
         }
@@ -126,7 +130,7 @@ impl<'a> Grid<'a> {
             self.detail("s.e.", &across, |row| Some(decimal(row.se?).into()));
         }
         if look != Look::Shaded {
-            self.detail("paper", &across, |row| Some(decimal(row.published?.value).into()));
+            self.detail("paper", &across, |row| Some(as_printed(row.published?).into()));
             self.counts(&across);
         }
         self.shown.extend(across.into_iter().flatten());
@@ -136,7 +140,7 @@ impl<'a> Grid<'a> {
     pub fn explained(mut self, name: &str) -> Self {
         let study = self.results.study();
         let any = |has: &dyn Fn(&SummaryRow) -> bool| self.shown.iter().any(has);
-        let is_percentile = any(&|row| matches!(row.metric, Metric::MinModelSizePercentile(_)));
+        let is_percentile = any(&|row| row.metric.percent().is_some());
         let has_errors = any(&|row| row.se.is_some() && row.metric != Metric::Seconds);
         let counts = self.shown.iter().map(|row| row.replicates).filter(|&count| count > 0);
         let replicates = match (counts.clone().min().unwrap_or(0), counts.max().unwrap_or(0)) {
@@ -155,7 +159,10 @@ impl<'a> Grid<'a> {
         self.table.label(&format!("{} {name}", shorten(&study.name, 30)));
         self.table.caption(&format!("{kind} over {replicates}{errors}."));
         if has_published {
-            self.table.caption("The rows \u{2018}paper\u{2019} are those of Jiang and Liu (2014).");
+            self.table.caption(&format!(
+                "The rows \u{2018}paper\u{2019} are those of {}.",
+                study.paper()
+            ));
         }
         if has_overlap {
             self.table.caption(OVERLAP_NOTE);
@@ -197,8 +204,9 @@ pub struct Tally {
 impl Tally {
     pub fn of<'a>(rows: impl IntoIterator<Item = &'a SummaryRow<'a>>) -> Self {
         let mut tally = Self::default();
-        for row in
-            rows.into_iter().filter(|row| row.published.is_some_and(|cell| cell.se.is_some()))
+        for row in rows
+            .into_iter()
+            .filter(|row| row.published.is_some() && row.metric.base() != Metric::Seconds)
         {
             *match row.verdict {
                 Some(Verdict::Agrees) => &mut tally.agrees,

@@ -63,7 +63,18 @@ pub fn study(results: &Results, summary: &[SummaryRow], timing: &[SummaryRow]) -
     let verdicts =
         json!({"agrees": agrees, "better": better, "worse": worse, "unjudged": unjudged});
     let rows = |rows: &[SummaryRow]| json!(summary_objects(rows));
-    report(results, [("verdicts", verdicts), ("summary", rows(summary)), ("timing", rows(timing))])
+    let claims = ("claims", crate::claims::json(&results.claims()));
+    let unmatched = ("unmatched_values", json!(results.unmatched_values()));
+    report(
+        results,
+        [
+            ("verdicts", verdicts),
+            claims,
+            unmatched,
+            ("summary", rows(summary)),
+            ("timing", rows(timing)),
+        ],
+    )
 }
 
 /// The rows of a comparison, which its CSV shares.

@@ -13,6 +13,7 @@
 
 mod caveats;
 mod chart;
+mod claims;
 mod comparison;
 mod document;
 mod escape;
@@ -32,7 +33,7 @@ mod table;
 mod words;
 
 pub use chart::{Chart, log_log_svg};
-pub use gate::gate;
+pub use gate::{gate, gate_junit};
 pub use page::FigureFile;
 pub use page::analysis::analysis_page;
 pub use page::study::agreement_svg;

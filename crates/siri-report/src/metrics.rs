@@ -19,9 +19,22 @@ pub fn heading(metric: Metric) -> String {
         Metric::F1 => "F1".into(),
         Metric::TestMse => "test MSE".into(),
         Metric::TestMae => "test MAE".into(),
+        Metric::TruePositives => "TP".into(),
         Metric::Returned(name, _) => name.into(),
+        Metric::Percentile(base, percent) => format!("{} q{percent}", heading(*base)),
         other => other.to_string().replace([':', '_'], " "),
     }
+}
+
+/// The headings of columns side by side, less the family if they share it.
+pub fn headings(metrics: &[Metric]) -> Vec<String> {
+    let is_one_family = metrics.windows(2).all(|pair| pair[0].family() == pair[1].family());
+    let name = |&metric: &Metric| match (metric.variable(), metric.percent()) {
+        (Some(variable), None) if is_one_family => format!("x{variable}"),
+        (None, Some(percent)) if is_one_family => format!("{percent}%"),
+        _ => heading(metric),
+    };
+    metrics.iter().map(name).collect()
 }
 
 /// The title of a family's table. `top` says how far down a ranking counts as screened.
@@ -54,34 +67,33 @@ pub fn title(metric: Metric, top: &str) -> String {
         Metric::Candidates => "Candidates in a signal",
         Metric::Decoys => "Decoys selected",
         Metric::Stability => "Stability of the selection, from 0 by chance to 1",
+        Metric::TruePositives => "True variables selected (TP)",
+        Metric::AllSelected => "Share of replicates in which every true variable was selected",
+        Metric::AnyFalse => "Share of replicates in which any false variable was selected",
+        Metric::ModelError => {
+            "Model error: the mean squared distance from the true mean, on the test rows"
+        }
+        Metric::L2Error => "Distance from the true coefficients",
+        Metric::Bias(_) => "Bias: a coefficient less the true one",
+        Metric::Coverage(_) => {
+            "Share of replicates in which the interval holds the true coefficient"
+        }
+        Metric::InteractionFp => "Pairs wrongly named as interacting",
+        Metric::InteractionFn => "Interacting pairs missed",
+        Metric::MinModelSizePercentile(_) => "Percentiles of the minimum model size",
+        Metric::Percentile(base, _) => return format!("Percentiles of {}", heading(*base)),
         other => return format!("{}, as the methods return it", heading(other)),
     })
-}
-
-/// Whether it cannot leave the range from 0 to 1.
-pub fn is_share(metric: Metric) -> bool {
-    use Metric::*;
-    matches!(
-        metric,
-        Exact
-            | FalseDiscoveryProportion
-            | Power
-            | F1
-            | Found(_)
-            | Screened(_)
-            | AllScreened
-            | TestError
-            | Covered
-    )
 }
 
 /// Prints values of a metric that are about as large as `size`. Counts and shares get the paper's
 /// two decimals, and a metric on the data's own scale gets three significant digits.
 pub fn printer(metric: Metric, size: f64) -> impl Fn(f64) -> String + Copy {
-    let is_scaled = metric.is_of_predictions() || matches!(metric, Metric::Returned(..));
+    let is_scaled = metric.is_of_predictions()
+        || matches!(metric.base(), Metric::Returned(..) | Metric::L2Error | Metric::Bias(_));
     move |value| match size.abs() {
         _ if matches!(metric, Metric::MinModelSizePercentile(_)) => format!("{value:.0}"),
-        _ if metric == Metric::TestError => format!("{value:.3}"),
+        _ if metric.base() == Metric::TestError => format!("{value:.3}"),
         size if !is_scaled || size == 0.0 => decimal(value),
         size if !(1e-4..1e7).contains(&size) => format!("{value:.2e}"),
         size => format!("{value:.*}", (2.0 - size.log10().floor()).max(0.0) as usize),

@@ -1,42 +1,42 @@
-//! The paper's Tables 1 to 6, with our values over the published ones.
+//! A study in its own `[[table]]`s, with our values over the published ones.
 
-use siri_runner::paper::{NAME, Rows, SIMULATED};
-use siri_runner::{Metric, Registry, Results, Setting, Study, Variant};
+use siri_runner::{Layout, Metric, Results, Setting, Study, Variant, show_value};
 
 use crate::caveats::{failures, shortfalls};
+use crate::claims;
 use crate::document::Document;
-use crate::grid::{ERRORS, Grid, Look, Tally};
+use crate::grid::{Grid, Look, Tally};
 use crate::plot::place_of;
 use crate::study::{VERDICT_RULE, times};
 use crate::words::count;
 use crate::{Format, Style, Table};
 
-pub const TITLE: &str = "The simulations of Jiang and Liu (2014), run again";
+pub fn title(study: &Study) -> String {
+    match study.names_a_paper() {
+        true => format!("The simulations of {}, run again", study.paper()),
+        false => format!("Study {}", study.name),
+    }
+}
 
 /// One table's settings and methods, as the results have them.
 pub struct PaperTable<'a> {
-    number: u8,
+    number: usize,
+    layout: &'a Layout,
     settings: Vec<&'a Setting>,
     methods: Vec<&'a Variant>,
 }
 
-/// The paper's tables that hold these results, if they are the reproduction's and none is left over.
+/// Those of the study's tables that the results can fill, unless some cell is in none of them. A
+/// method that no table lists joins each table on all of whose settings it runs.
 pub fn covered(results: &Results) -> Option<Vec<PaperTable<'_>>> {
     let study = results.study();
-    if study.name != NAME {
-        return None;
-    }
-    let registry = Registry::built_in();
-    let table = |number| siri_runner::paper::tables(&[number], &Rows::All, &registry).ok()?.pop();
-    let mut printed: Vec<_> = SIMULATED.into_iter().filter_map(table).collect();
-    printed
-        .retain(|(_, table)| table.settings.iter().all(|setting| study.settings.contains(setting)));
-    let is_extra = |method: &&Variant| {
-        !printed.iter().flat_map(|(_, table)| &table.methods).any(|row| row.label == method.label)
-    };
+    let mut layouts = Vec::from_iter((1..).zip(&study.tables));
+    layouts.retain(|(_, table)| table.settings.iter().all(|label| study.setting(label).is_ok()));
+    let is_extra =
+        |method: &&Variant| layouts.iter().all(|it| !it.1.methods.contains(&method.label));
     let mut tables = Vec::new();
-    for (number, table) in &printed {
-        let mut table = PaperTable::new(results, *number, table);
+    for &(number, layout) in &layouts {
+        let mut table = PaperTable::new(results, number, layout, &layout.methods);
         table.methods.extend(study.methods.iter().filter(is_extra));
         table.methods.retain(|method| table.settings.iter().all(|setting| method.runs_on(setting)));
         tables.extend((!table.methods.is_empty()).then_some(table));
@@ -46,21 +46,27 @@ pub fn covered(results: &Results) -> Option<Vec<PaperTable<'_>>> {
             .iter()
             .any(|table| table.settings.contains(&setting) && table.methods.contains(&method))
     };
-    study.cells().all(is_shown).then_some(tables)
+    (!tables.is_empty() && study.cells().all(is_shown)).then_some(tables)
 }
 
 pub fn document(results: &Results, tables: &[PaperTable], style: Style) -> Document {
     let (grids, study) = (grids(results, tables, style), results.study());
-    let mut closing = shortfalls(results);
-    closing
-        .extend([VERDICT_RULE.into(), Tally::of(grids.iter().flat_map(|grid| &grid.shown)).line()]);
-    let (replicates, seed) = (count(study.replicates, "replicate"), study.seed);
+    let (mut closing, tally) =
+        (shortfalls(results), Tally::of(grids.iter().flat_map(|grid| &grid.shown)));
+    let mut opening = format!(
+        "Our mean (standard error) of {}, seed {}",
+        count(study.replicates, "replicate"),
+        study.seed
+    );
+    if grids.iter().flat_map(|grid| &grid.shown).any(|row| row.published.is_some()) {
+        closing.extend([VERDICT_RULE.into(), tally.line()]);
+        opening += ", and how it compares with the paper's, below it";
+    }
+    let tables = grids.into_iter().map(|grid| grid.table).chain(claims::table(&results.claims()));
     Document {
-        title: TITLE.into(),
-        opening: vec![format!(
-            "Our mean (standard error) of {replicates}, seed {seed}, and how it compares with the paper's, below it."
-        )],
-        tables: grids.into_iter().map(|grid| grid.table).chain(failures(results)).collect(),
+        title: title(study),
+        opening: vec![opening + "."],
+        tables: tables.chain(failures(results)).collect(),
         closing,
     }
 }
@@ -73,64 +79,82 @@ pub fn grids<'a>(results: &'a Results, tables: &[PaperTable<'a>], style: Style) 
 }
 
 impl<'a> PaperTable<'a> {
-    pub fn new(results: &'a Results, number: u8, table: &Study) -> Self {
+    /// With the methods of these labels.
+    pub fn new(
+        results: &'a Results,
+        number: usize,
+        layout: &'a Layout,
+        methods: &[String],
+    ) -> Self {
         let study = results.study();
-        let settings =
-            table.settings.iter().filter_map(|setting| study.setting(&setting.label).ok());
-        let methods = table.methods.iter().filter_map(|method| study.method(&method.label).ok());
-        Self { number, settings: settings.collect(), methods: methods.collect() }
+        let settings = layout.settings.iter().filter_map(|label| study.setting(label).ok());
+        let methods = methods.iter().filter_map(|label| study.method(label).ok());
+        Self { number, layout, settings: settings.collect(), methods: methods.collect() }
+    }
+
+    fn metrics(&self, results: &Results, setting: &Setting) -> Vec<Metric> {
+        self.layout.metrics.iter().flat_map(|name| results.metrics_named(name, setting)).collect()
     }
 
     fn grid(&self, results: &'a Results, style: Style) -> Grid<'a> {
-        let Self { number, settings, methods } = self;
-        let subject = match number {
-            1 => {
-                return self
-                    .screening(results, matches!(style.format, Format::Text | Format::Latex));
-            }
-            6 => return times(results, "Table 6. Seconds for one fit", settings, methods),
-            2 => " in index models",
-            3 => " with two-way interactions",
-            4 => " with a three-way interaction",
-            5 => " with a squared factor and with a ratio",
-            _ => "",
+        let Self { layout: Layout { title, metrics, .. }, settings, methods, .. } = self;
+        let varies_alike = |pair: &[&Setting]| {
+            !pair[0].varied.is_empty() && pair[0].varied.keys().eq(pair[1].varied.keys())
         };
-        let title =
-            format!("Table {number}. False positives (FP) and false negatives (FN){subject}");
-        Grid::by_setting(results, (&title, Look::Full), settings, methods, |_| ERRORS.into())
+        let has_several = settings.iter().any(|setting| setting.scenario != settings[0].scenario);
+        if metrics[..] == ["seconds"] {
+            times(results, title, settings, methods)
+        } else if has_several && settings.windows(2).all(varies_alike) {
+            self.stacked(results, matches!(style.format, Format::Text | Format::Latex))
+        } else {
+            let metrics = |setting: &Setting| self.metrics(results, setting);
+            Grid::by_setting(results, (title, Look::Full), settings, methods, metrics)
+        }
     }
 
-    /// Table 1: scenarios across, and a section for each p and ρ.
-    fn screening(&self, results: &'a Results, narrow: bool) -> Grid<'a> {
-        let design = |setting: &Setting| (setting.definition.p, setting.definition.rho);
-        let (mut scenarios, mut designs, mut variables) = (Vec::new(), Vec::new(), Vec::new());
+    /// Scenarios across, and a section for each combination of the values that they all vary.
+    fn stacked(&self, results: &'a Results, narrow: bool) -> Grid<'a> {
+        let design = |setting: &Setting| {
+            let each = setting.varied.iter().map(|(key, value)| {
+                format!("{} = {}", if key == "rho" { "ρ" } else { key }, show_value(value))
+            });
+            Vec::from_iter(each).join(", ")
+        };
+        let (mut scenarios, mut designs, mut metrics) = (Vec::new(), Vec::new(), Vec::new());
         for setting in &self.settings {
             place_of(&mut scenarios, &setting.scenario);
             place_of(&mut designs, design(setting));
-            variables.extend(&setting.relevant);
+            self.metrics(results, setting)
+                .into_iter()
+                .for_each(|it| _ = place_of(&mut metrics, it));
         }
-        variables.sort_unstable();
-        variables.dedup();
-        let title =
-            "Table 1. Share of replicates with a true variable in the top n / ln n of the ranking";
-        let table = scenarios.iter().fold(Table::new(title).left("Method"), |table, scenario| {
-            table.group(
-                format!("Scenario {scenario}"),
-                variables.iter().map(|variable: &usize| format!("x{variable}")),
-            )
-        });
+        let place = |metric: &Metric| {
+            self.layout
+                .metrics
+                .iter()
+                .position(|name| name == metric.family() || *name == metric.to_string())
+        };
+        metrics.sort_by_key(|metric| (place(metric), metric.variable()));
+        let headings = crate::metrics::headings(&metrics);
+        let table = scenarios
+            .iter()
+            .fold(Table::new(&self.layout.title).left("Method"), |table, scenario| {
+                table.group(format!("Scenario {scenario}"), &headings)
+            });
         let mut grid = Grid::new(results, table, if narrow { Look::Narrow } else { Look::Full });
-        for (p, rho) in designs {
-            grid.table.section(format!("p = {p}, ρ = {rho}"));
+        for section in designs {
             let mut columns = Vec::new();
             for &scenario in &scenarios {
                 let setting =
-                    self.settings.iter().find(|s| s.scenario == *scenario && design(s) == (p, rho));
-                columns.extend(variables.iter().map(|&variable| {
-                    let setting = setting.filter(|setting| setting.relevant.contains(&variable))?;
-                    Some((*setting, Metric::Screened(variable)))
-                }));
+                    self.settings.iter().find(|s| s.scenario == *scenario && design(s) == section);
+                let own = setting.map(|setting| self.metrics(results, setting)).unwrap_or_default();
+                columns.extend(
+                    metrics
+                        .iter()
+                        .map(|metric| Some((*setting.filter(|_| own.contains(metric))?, *metric))),
+                );
             }
+            grid.table.section(section);
             self.methods.iter().for_each(|method| grid.add(method, &columns));
         }
         if narrow {

@@ -6,7 +6,7 @@ use crate::paper::{self, PaperTable};
 use crate::{FigureFile, Format, Style, Table, json, page};
 
 /// A study's tables: methods down, settings across. CSV is `summary.csv`, and HTML is
-/// `report.html`. The study that reproduces the paper is laid out as the paper's tables.
+/// `report.html`. A study with `[[table]]`s of its own is laid out as those.
 pub fn study(results: &Results, style: Style) -> String {
     match style.format {
         Format::Csv => csv(&results.summary()),
@@ -27,8 +27,13 @@ pub fn figures(results: &Results) -> Vec<FigureFile> {
 /// The chosen tables in the paper's layout, ending with a count of the verdicts. `tables` comes
 /// from [`siri_runner::paper::tables`]. CSV and JSON hold the cells that the tables print.
 pub fn paper_tables(results: &Results, tables: &[(u8, Study)], style: Style) -> String {
-    let tables: Vec<_> =
-        tables.iter().map(|(number, table)| PaperTable::new(results, *number, table)).collect();
+    let chosen = |(number, table): &(u8, Study)| {
+        let number = usize::from(*number);
+        let layout = siri_runner::paper::study().tables.get(number.checked_sub(1)?)?;
+        let methods = Vec::from_iter(table.methods.iter().map(|method| method.label.clone()));
+        Some(PaperTable::new(results, number, layout, &methods))
+    };
+    let tables = Vec::from_iter(tables.iter().filter_map(chosen));
     let shown = || paper::grids(results, &tables, style).into_iter().flat_map(|grid| grid.shown);
     match style.format {
         Format::Csv => csv(&shown().collect::<Vec<_>>()),

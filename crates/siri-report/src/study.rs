@@ -1,10 +1,11 @@
 //! The report on a study.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use siri_runner::{Metric, Published, Results, Setting, Variant};
 
 use crate::caveats::{extent, failures, processors, shortfalls};
+use crate::claims;
 use crate::document::Document;
 use crate::grid::{ERRORS, Grid, Look, Tally};
 use crate::metrics::{measured, test_metric, title};
@@ -22,16 +23,17 @@ pub fn document(results: &Results) -> Document {
     let tally = Tally::of(grids.iter().flat_map(|grid| &grid.shown));
     let mut closing = shortfalls(results);
     let shown = || grids.iter().flat_map(|grid| &grid.shown);
-    let absent =
-        study.metrics.iter().filter(|name| shown().all(|row| row.metric.family() != *name));
+    let is_of = |name: &str, metric: Metric| metric.family() == family_of(results, name);
+    let absent = study.metrics.iter().filter(|name| !shown().any(|row| is_of(name, row.metric)));
     closing.extend(absent.map(|name| format!("No result has the metric {name}.")));
     if tally.total() > 0 {
         closing.extend([VERDICT_RULE.into(), tally.line()]);
     }
+    let tables = grids.into_iter().map(|grid| grid.table).chain(claims::table(&results.claims()));
     Document {
         title: format!("Study {}", study.name),
         opening: vec![format!("{} Means, with standard errors in brackets.", extent(results))],
-        tables: grids.into_iter().map(|grid| grid.table).chain(failures(results)).collect(),
+        tables: tables.chain(failures(results)).collect(),
         closing,
     }
 }
@@ -52,52 +54,67 @@ fn usual(setting: &Setting, measured: &[Metric], methods: &[&Variant]) -> Vec<&'
     measured.iter().copied().filter(is_usual).map(Metric::family).collect()
 }
 
-/// A table for each metric that the study lists, or else for the usual ones; and then the times.
+fn family_of(results: &Results, name: &str) -> &'static str {
+    results.metric(name).family()
+}
+
+/// A table for each metric that the study lists or has published values of, or else for the usual
+/// ones; and then the times.
 pub fn grids<'a>(
     results: &'a Results,
     settings: &[&'a Setting],
     methods: &[&'a Variant],
     most_variables: usize,
 ) -> Vec<Grid<'a>> {
-    let listed = &results.study().metrics;
-    let mut families: Vec<&str> = Vec::new();
-    listed.iter().for_each(|name| _ = place_of(&mut families, name));
+    let (study, mut families) = (results.study(), Vec::new());
+    let (listed, published) = (&study.metrics, study.published_metrics());
+    listed.iter().for_each(|name| _ = place_of(&mut families, family_of(results, name)));
     let mut printed: HashMap<&str, Vec<Metric>> = HashMap::new();
     for &setting in settings {
         let mut metrics = measured(results, setting);
-        if listed.is_empty() {
-            let usual = usual(setting, &metrics, methods);
-            metrics.retain(|metric| usual.contains(&metric.family()));
-            usual.into_iter().for_each(|family| _ = place_of(&mut families, family));
-        }
+        let is_plain = listed.is_empty() && published.is_empty();
+        let usual = if is_plain { usual(setting, &metrics, methods) } else { Vec::new() };
+        let percentiles = methods.iter().flat_map(|method| results.percentiles(setting, method));
+        metrics.extend(BTreeSet::from_iter(percentiles));
+        metrics.retain(|&metric| {
+            usual.contains(&metric.family()) && metric.percent().is_none()
+                || study.lists(metric)
+                || published.contains(&*metric.to_string())
+        });
+        metrics.iter().for_each(|metric| _ = place_of(&mut families, metric.family()));
         printed.insert(&setting.label, metrics);
     }
-    let of = |setting: &Setting, family: &str| -> Vec<Metric> {
+    let of_kind = |setting: &Setting, family: &str, is_percentile: bool| -> Vec<Metric> {
         let all = printed[setting.label.as_str()].iter().copied();
-        all.filter(|metric| metric.family() == family).take(most_variables).collect()
+        let is_it = |it: &Metric| it.family() == family && it.percent().is_some() == is_percentile;
+        all.filter(is_it).take(most_variables).collect()
     };
+    let of = |setting: &Setting, family: &str| of_kind(setting, family, false);
     let grid = |title: &str, name: &str, metrics: &dyn Fn(&Setting) -> Vec<Metric>| {
         Grid::by_setting(results, (title, Look::Full), settings, methods, metrics).explained(name)
     };
-    let has_both_errors = ERRORS.iter().all(|metric| families.contains(&metric.family()));
+    let has_both_errors = ERRORS.iter().all(|it| printed.values().any(|all| all.contains(it)))
+        || ERRORS.iter().all(|&metric| study.lists(metric));
     let (mut grids, top) = (Vec::new(), screened_top(settings));
     for &family in &families {
-        let Some(first) = settings.iter().find_map(|setting| of(setting, family).pop()) else {
-            continue;
-        };
-        match first {
-            Metric::FalseNegatives if has_both_errors => {}
-            Metric::FalsePositives if has_both_errors => {
+        match settings.iter().find_map(|setting| of(setting, family).pop()) {
+            None => {}
+            Some(Metric::FalseNegatives) if has_both_errors => {}
+            Some(Metric::FalsePositives) if has_both_errors => {
                 let both = |setting: &Setting| [of(setting, "fp"), of(setting, "fn")].concat();
                 grids.push(grid("False positives (FP) and false negatives (FN)", "fp fn", &both));
             }
-            _ => grids.push(grid(&title(first, &top), family, &|setting| of(setting, family))),
+            Some(Metric::Returned(name, _)) if study.computes(name) => {
+                grids.push(grid(name, family, &|setting| of(setting, family)));
+            }
+            Some(first) => {
+                grids.push(grid(&title(first, &top), family, &|setting| of(setting, family)))
+            }
         }
-        if first == Metric::MinModelSize {
-            let each = |setting: &Setting| {
-                of(setting, family).iter().flat_map(|_| Metric::PERCENTILES).collect()
-            };
-            grids.push(grid("Percentiles of the minimum model size", "percentiles", &each));
+        let percentiles = |setting: &Setting| of_kind(setting, family, true);
+        if let Some(first) = settings.iter().find_map(|setting| percentiles(setting).pop()) {
+            let name = if first.base() == Metric::MinModelSize { "" } else { family };
+            grids.push(grid(&title(first, &top), &format!("{name} percentiles"), &percentiles));
         }
     }
     grids.push(times(results, "Seconds for one fit", settings, methods).explained("seconds"));

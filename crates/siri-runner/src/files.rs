@@ -33,6 +33,21 @@ pub fn fingerprint(path: &Path) -> io::Result<String> {
     hash(std::fs::File::open(path)?)
 }
 
+/// Whether a text file would have each of these fingerprints, with one kind of line end or another.
+pub fn has_line_ends_for(path: &Path, fingerprints: [&str; 2]) -> bool {
+    let bytes = std::fs::read(path).unwrap_or_default();
+    let with = |end: &[u8]| {
+        let mut hash = Xxh3::new();
+        for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+            let bare = line.strip_suffix(b"\n").map(|it| it.strip_suffix(b"\r").unwrap_or(it));
+            bare.map_or([line, b""], |bare| [bare, end]).iter().for_each(|part| hash.update(part));
+        }
+        format!("{:016x}", hash.digest())
+    };
+    let all = [hash(&bytes[..]).unwrap_or_default(), with(b"\n"), with(b"\r\n")];
+    fingerprints.iter().all(|wanted| all.iter().any(|hash| hash == wanted))
+}
+
 /// Whether a pattern, or the folder that it names, covers a file.
 pub fn covers(pattern: &str, file: &str) -> bool {
     let [pattern, file] = [pattern, file].map(|text| text.trim_start_matches("./"));

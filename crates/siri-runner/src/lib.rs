@@ -68,18 +68,18 @@ pub use claim::{Bound, Claim};
 pub use compare::{Comparison, Difference, TimeRatio};
 pub use error::Error;
 pub use external::{Command, Environment, Generator, Language, write_data};
-pub use gate::{Fault, GateReport, Movement, Tolerances, check, check_within};
+pub use gate::{Fault, Gate, GateReport, Movement, Outcome, Tolerances, check, check_within};
 pub use metric::{Direction, Metric};
 pub use registry::Registry;
 pub use results::{
-    Failure, FirstTries, Machine, Manifest, Program, Provenance, Published, Results, SummaryRow,
-    Verdict, WarningCount, summary_objects, write_csv,
+    ClaimResult, Failure, FirstTries, Machine, Manifest, Program, Provenance, Results, Standing,
+    SummaryRow, Verdict, WarningCount, summary_objects, write_csv,
 };
 pub use run::{Estimate, Plan, memory_limit};
 pub use score::{Record, Replicate, TestScores};
 pub use siri_methods::{Configured, MethodKind, Parameters, show_value};
 pub use store::{Merged, Resumption, Store, merge};
 pub use study::{
-    RealData, Setting, Shard, Study, StudyFile, Variant, built_in_scenarios, paper,
-    parse_assignment,
+    Layout, Published, RealData, Setting, Shard, Study, StudyFile, Variant, built_in_scenarios,
+    paper, parse_assignment,
 };

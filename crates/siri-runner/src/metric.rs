@@ -1,6 +1,8 @@
 //! What is measured: each metric's name, and which way is better.
 
+use std::collections::BTreeSet;
 use std::fmt;
+use std::sync::Mutex;
 
 use serde::{Deserialize, Serialize};
 
@@ -59,6 +61,26 @@ pub enum Metric {
     Stability,
     /// A number that the method returns, and the direction that the study gives it.
     Returned(&'static str, Direction),
+    /// `tp`: true variables selected.
+    TruePositives,
+    /// `all_selected`: 1 if every true variable was selected.
+    AllSelected,
+    /// `any_false`: 1 if any other variable was.
+    AnyFalse,
+    /// `model_error`: the mean over the test rows of (prediction − the true mean of y)².
+    ModelError,
+    /// `l2_error`: the distance from the fit's coefficients to the true ones.
+    L2Error,
+    /// `bias:x1`: that coefficient less the true one.
+    Bias(usize),
+    /// `coverage:x1`: 1 if that coefficient's interval holds the truth.
+    Coverage(usize),
+    /// `interaction_fp`: pairs named wrongly.
+    InteractionFp,
+    /// `interaction_fn`: true pairs missed.
+    InteractionFn,
+    /// `fp:q90`: that percentile of another metric over the replicates. See [`Self::percentile`].
+    Percentile(&'static Metric, u8),
 }
 
 /// Which way a metric is better.
@@ -73,7 +95,8 @@ pub enum Direction {
     Neither,
 }
 
-/// The metrics that take no argument, in the order of `summary.csv`.
+/// The metrics that take no argument, in the order of `summary.csv`. A method's own number cannot
+/// have the name of one of these.
 const PLAIN: [(Metric, &str, Direction); 20] = {
     use Direction::*;
     use Metric::*;
@@ -101,6 +124,26 @@ const PLAIN: [(Metric, &str, Direction); 20] = {
     ]
 };
 
+/// Those that a summary has only if the study asks. Studies that are older than these names may
+/// use them for numbers of their own.
+const ON_REQUEST: [(Metric, &str, Direction); 7] = {
+    use Direction::*;
+    use Metric::*;
+    [
+        (TruePositives, "tp", Higher),
+        (AllSelected, "all_selected", Higher),
+        (AnyFalse, "any_false", Lower),
+        (ModelError, "model_error", Lower),
+        (L2Error, "l2_error", Lower),
+        (InteractionFp, "interaction_fp", Lower),
+        (InteractionFn, "interaction_fn", Lower),
+    ]
+};
+
+/// The families with one metric for each variable.
+const OF_A_VARIABLE: [fn(usize) -> Metric; 4] =
+    [Metric::Found, Metric::Screened, Metric::Bias, Metric::Coverage];
+
 impl Metric {
     /// The percentiles of the minimum model size that a summary has.
     pub const PERCENTILES: [Self; 5] = [
@@ -115,9 +158,82 @@ impl Metric {
         PLAIN.into_iter().map(|entry| entry.0)
     }
 
+    pub(crate) fn on_request() -> impl Iterator<Item = Self> {
+        ON_REQUEST.into_iter().map(|entry| entry.0)
+    }
+
     /// Every built-in [`Self::family`].
     pub(crate) fn families<'a>() -> impl Iterator<Item = &'a str> {
-        PLAIN.into_iter().map(|entry| -> &str { entry.1 }).chain(["found", "screened"])
+        let all = Self::plain().chain(Self::on_request()).chain(OF_A_VARIABLE.map(|of| of(1)));
+        all.map(|metric| -> &str { metric.family() })
+    }
+
+    /// Whether a number that a method returns must take another name.
+    pub(crate) fn is_reserved(name: &str) -> bool {
+        [FAILED, "found", "screened"].contains(&name) || PLAIN.iter().any(|entry| entry.1 == name)
+    }
+
+    /// The family of this name, if it has one metric for each variable.
+    pub(crate) fn of_a_variable(family: &str) -> Option<fn(usize) -> Self> {
+        OF_A_VARIABLE.into_iter().find(|of| of(1).family() == family)
+    }
+
+    /// The built-in metric of this name, short of a percentile.
+    pub(crate) fn built_in(name: &str) -> Option<Self> {
+        match name.split_once(":x") {
+            Some((family, variable)) => {
+                Some(Self::of_a_variable(family)?(variable.parse().ok().filter(|&k| k > 0)?))
+            }
+            // The rate is the mean of the proportion.
+            None if name == "fdr" => Some(Self::FalseDiscoveryProportion),
+            None => Self::plain().chain(Self::on_request()).find(|known| known.family() == name),
+        }
+    }
+
+    /// `fp` and 90, from `fp:q90`.
+    pub(crate) fn split_percentile(name: &str) -> Option<(&str, u8)> {
+        let (base, percent) = name.split_once(":q")?;
+        Some((base, percent.parse().ok().filter(|percent| (1..100).contains(percent))?))
+    }
+
+    /// A percentile of this metric over the replicates.
+    pub fn percentile(self, percent: u8) -> Self {
+        static BASES: Mutex<BTreeSet<&Metric>> = Mutex::new(BTreeSet::new());
+        let base = self.base();
+        if base == Self::MinModelSize {
+            return Self::MinModelSizePercentile(percent);
+        }
+        let mut bases = BASES.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
+        let base = bases.get(&base).copied().unwrap_or_else(|| Box::leak(Box::new(base)));
+        bases.insert(base);
+        Self::Percentile(base, percent)
+    }
+
+    /// Which percentile this is, if it is one.
+    pub fn percent(self) -> Option<u8> {
+        match self {
+            Self::Percentile(_, percent) | Self::MinModelSizePercentile(percent) => {
+                Some(percent.min(100))
+            }
+            _ => None,
+        }
+    }
+
+    /// The metric that this is a percentile of, or else itself.
+    pub fn base(self) -> Self {
+        match self {
+            Self::Percentile(base, _) => *base,
+            Self::MinModelSizePercentile(_) => Self::MinModelSize,
+            _ => self,
+        }
+    }
+
+    /// The variable that it is about, if it is about one. 1 is x1.
+    pub fn variable(self) -> Option<usize> {
+        match self.base() {
+            Self::Found(k) | Self::Screened(k) | Self::Bias(k) | Self::Coverage(k) => Some(k),
+            _ => None,
+        }
     }
 
     /// A number that a method returns. Each distinct name is kept for good, so that a metric can
@@ -130,10 +246,12 @@ impl Metric {
         match self {
             Self::Found(_) => ("found", Direction::Higher),
             Self::Screened(_) => ("screened", Direction::Higher),
-            Self::MinModelSizePercentile(_) => Self::MinModelSize.entry(),
+            Self::Bias(_) => ("bias", Direction::Neither),
+            Self::Coverage(_) => ("coverage", Direction::Higher),
+            Self::MinModelSizePercentile(_) | Self::Percentile(..) => self.base().entry(),
             Self::Returned(name, direction) => (name, direction),
             _ => {
-                let entry = PLAIN.iter().find(|entry| entry.0 == self);
+                let entry = PLAIN.iter().chain(&ON_REQUEST).find(|entry| entry.0 == self);
                 entry.map(|entry| (entry.1, entry.2)).expect("every other metric is in the table")
             }
         }
@@ -156,18 +274,43 @@ impl Metric {
 
     /// Whether it scores predictions of the test rows.
     pub fn is_of_predictions(self) -> bool {
-        matches!(self, Self::TestMse | Self::TestMae | Self::TestError | Self::RelativeTestError)
+        use Metric::*;
+        matches!(self.base(), TestMse | TestMae | TestError | RelativeTestError | ModelError)
+    }
+
+    /// Whether it is 0 or 1 on each replicate.
+    pub(crate) fn is_proportion(self) -> bool {
+        use Metric::*;
+        matches!(
+            self,
+            Exact | Found(_) | Screened(_) | AllScreened | AllSelected | AnyFalse | Coverage(_)
+        )
+    }
+
+    /// Whether it cannot leave the range from 0 to 1.
+    pub fn is_share(self) -> bool {
+        use Metric::*;
+        self.base().is_proportion()
+            || matches!(self.base(), FalseDiscoveryProportion | Power | F1 | TestError | Covered)
+    }
+
+    /// Whether it is a whole number on each replicate.
+    pub fn is_count(self) -> bool {
+        use Metric::*;
+        self.is_proportion()
+            || matches!(
+                self,
+                FalsePositives | FalseNegatives | TruePositives | Errors | Size | MinModelSize
+            )
+            || matches!(self, FalseSignals | Decoys | InteractionFp | InteractionFn)
     }
 }
 
 impl fmt::Display for Metric {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(self.family())?;
-        match self {
-            Self::Found(variable) | Self::Screened(variable) => write!(f, ":x{variable}"),
-            Self::MinModelSizePercentile(percent) => write!(f, ":q{percent}"),
-            _ => Ok(()),
-        }
+        self.variable().iter().try_for_each(|variable| write!(f, ":x{variable}"))?;
+        self.percent().iter().try_for_each(|percent| write!(f, ":q{percent}"))
     }
 }
 

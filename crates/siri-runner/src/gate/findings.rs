@@ -1,9 +1,10 @@
 //! What the gate found.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use super::interval::Losses;
-use crate::Metric;
+use crate::{ClaimResult, Metric, Setting, Standing, Variant};
 
 /// One reason for the gate to fail.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,6 +18,18 @@ pub struct Fault {
     pub metric: Option<Metric>,
     /// What is wrong.
     pub problem: String,
+}
+
+impl Fault {
+    pub(super) fn of_cell(setting: &Setting, method: &Variant, problem: String) -> Self {
+        Self { setting: setting.label.clone(), method: method.label.clone(), metric: None, problem }
+    }
+}
+
+/// Two numbers, with three decimals or as many more as tell them apart.
+pub(super) fn apart(first: f64, second: f64) -> [String; 2] {
+    let with = |decimals: usize| [first, second].map(|value| format!("{value:.decimals$}"));
+    (3..15).map(with).find(|[a, b]| a != b).unwrap_or_else(|| with(3))
 }
 
 impl fmt::Display for Fault {
@@ -41,6 +54,8 @@ pub struct Movement {
     pub now: f64,
     /// Whether the mean moved the wrong way.
     pub is_loss: bool,
+    /// Whether it has a wrong way. If not, `worse` are the replicates that rose.
+    pub is_directed: bool,
     /// The paired replicates that got worse, rising.
     pub worse: Vec<u64>,
     /// The paired replicates that got better, rising.
@@ -58,7 +73,7 @@ impl Movement {
 }
 
 /// The gate's findings. It passes if there are no faults.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct GateReport {
     /// Missing cells first, then what the tests and the tolerances found.
@@ -70,10 +85,69 @@ pub struct GateReport {
     /// The metrics and failure rates that were not identical throughout, and so share the
     /// false-alarm rate.
     pub tested: usize,
-    /// The measures that were held to a tolerance.
+    /// The measures that were held to a tolerance or a margin.
     pub bounded: usize,
     /// Whether replicates were paired, because the seeds match.
     pub paired: bool,
     /// Whether some cell has so few replicates that no result could have failed its test.
     pub underpowered: bool,
+    /// Whether there was a baseline.
+    pub has_baseline: bool,
+    /// Whether each paired replicate selected what it did in the baseline.
+    pub is_unchanged: bool,
+    /// Those of the `bounded` measures that were held to a margin.
+    pub margins: usize,
+    /// Each claim on each cell.
+    pub claims: Vec<ClaimResult>,
+    /// The cells that were judged against a published value.
+    pub published: usize,
+    /// Those with the verdict `worse`, whether or not they are faults in a table of this size.
+    pub worse_than_published: usize,
+    /// The labels of the setting and the method of each cell that was checked.
+    pub cells: BTreeSet<(String, String)>,
+    /// Why a check with no fault is still no pass.
+    pub doubts: Vec<String>,
+    /// What else the reader should know.
+    pub notes: Vec<String>,
+}
+
+/// The first word of the gate's last line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// No fault.
+    Pass,
+    /// No fault, but too little was compared to say so.
+    Inconclusive,
+    /// One or more faults.
+    Fail,
+}
+
+impl GateReport {
+    /// What the findings come to.
+    pub fn outcome(&self) -> Outcome {
+        match self.faults.is_empty() {
+            false => Outcome::Fail,
+            true if !self.doubts.is_empty() || self.underpowered && self.bounded == 0 => {
+                Outcome::Inconclusive
+            }
+            true => Outcome::Pass,
+        }
+    }
+
+    /// How many claims have this standing.
+    pub fn claims_that(&self, standing: Standing) -> usize {
+        self.claims.iter().filter(|claim| claim.standing == standing).count()
+    }
+
+    pub(super) fn note_cell(&mut self, setting: &str, method: &str) {
+        self.cells.insert((setting.into(), method.into()));
+    }
+
+    pub(super) fn doubt(&mut self, doubt: String) {
+        self.doubts.extend((!self.doubts.contains(&doubt)).then_some(doubt));
+    }
+
+    pub(super) fn note(&mut self, note: String) {
+        self.notes.extend((!self.notes.contains(&note)).then_some(note));
+    }
 }

@@ -6,15 +6,25 @@ use super::findings::{Fault, Movement};
 use super::interval::Losses;
 use super::permutation::Test;
 use crate::metric::FAILED;
-use crate::{Metric, Results, Setting, Variant};
+use crate::results::{difference, value_at};
+use crate::{Direction, Metric, Results, Setting, Variant};
 
 pub type Cell<'a> = (&'a Results, &'a Setting, &'a Variant);
+
+/// What a measure gives for each replicate.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Subject {
+    Metric(Metric),
+    /// 1 if the fit failed.
+    Failure,
+    /// 1 if the fit succeeded, but lacks this metric.
+    Absence(Metric),
+}
 
 pub struct Measure<'a> {
     /// Now, and in the baseline.
     pub cells: [Cell<'a>; 2],
-    /// None for the failure rate.
-    pub metric: Option<Metric>,
+    pub subject: Subject,
     paired: bool,
     /// Each replicate's number and value, now and in the baseline. If they are paired, only the
     /// replicates that both have.
@@ -24,33 +34,43 @@ pub struct Measure<'a> {
 }
 
 impl<'a> Measure<'a> {
-    pub fn new(cells: [Cell<'a>; 2], metric: Option<Metric>, paired: bool) -> Self {
-        let mut values: [Vec<_>; 2] = cells.map(|(results, setting, method)| match metric {
-            Some(metric) => results.values(setting, method, metric),
-            None => (results.records(setting, method))
+    pub fn new(cells: [Cell<'a>; 2], subject: Subject, paired: bool) -> Self {
+        let mut values: [Vec<_>; 2] = cells.map(|(results, setting, method)| match subject {
+            Subject::Metric(metric) => results.values(setting, method, metric),
+            Subject::Absence(metric) => {
+                let present = results.values(setting, method, metric);
+                let successes =
+                    results.records(setting, method).filter(|fit| fit.1.error.is_none());
+                successes.map(|(k, _)| (k, f64::from(value_at(&present, k).is_none()))).collect()
+            }
+            Subject::Failure => (results.records(setting, method))
                 .map(|(number, record)| (number, f64::from(record.error.is_some())))
                 .collect(),
         });
         let counts = [values[0].len(), values[1].len()];
         if paired {
-            let has = |side: &[(u64, f64)], number| {
-                side.binary_search_by_key(&number, |value| value.0).is_ok()
-            };
             let [now, before] = &mut values;
-            now.retain(|value| has(before, value.0));
-            before.retain(|value| has(now, value.0));
+            now.retain(|value| value_at(before, value.0).is_some());
+            before.retain(|value| value_at(now, value.0).is_some());
         }
-        Self { cells, metric, paired, values, counts }
+        Self { cells, subject, paired, values, counts }
     }
 
     pub fn name(&self) -> String {
-        self.metric.map_or(FAILED.into(), |metric| metric.to_string())
+        match self.subject {
+            Subject::Metric(metric) => metric.to_string(),
+            Subject::Failure => FAILED.into(),
+            Subject::Absence(metric) => format!("no {metric}"),
+        }
+    }
+
+    fn metric(&self) -> Option<Metric> {
+        if let Subject::Metric(metric) = self.subject { Some(metric) } else { None }
     }
 
     pub fn fault(&self, problem: String) -> Fault {
         let (_, setting, method) = self.cells[1];
-        let (setting, method) = (setting.label.clone(), method.label.clone());
-        Fault { setting, method, metric: self.metric, problem }
+        Fault { metric: self.metric(), ..Fault::of_cell(setting, method, problem) }
     }
 
     /// A stream of its own, so that a verdict repeats whatever else is in the table.
@@ -60,7 +80,7 @@ impl<'a> Measure<'a> {
 
     /// Turns a value into a loss.
     fn sign(&self) -> f64 {
-        if self.metric.is_some_and(|metric| metric.higher_is_better()) { -1.0 } else { 1.0 }
+        if self.metric().is_some_and(|metric| metric.higher_is_better()) { -1.0 } else { 1.0 }
     }
 
     pub fn losses(&self) -> Losses {
@@ -78,7 +98,7 @@ impl<'a> Measure<'a> {
     /// their losses are spread about their mean until they give the corrected standard error.
     fn widened(&self, losses: Vec<f64>) -> Vec<f64> {
         let (_, setting, _) = self.cells[1];
-        if self.metric.is_none() || !setting.is_resampled() {
+        if self.metric().is_none() || !setting.is_resampled() {
             return losses;
         }
         let (mean, factor) = (siri_math::vector::mean(&losses), setting.widening(losses.len()));
@@ -89,7 +109,7 @@ impl<'a> Measure<'a> {
     fn gaps(&self) -> impl Iterator<Item = (u64, f64)> {
         let [now, before] = &self.values;
         let pairs = now.iter().zip(before).filter(|_| self.paired);
-        pairs.map(|(now, before)| (now.0, self.sign() * (now.1 - before.1)))
+        pairs.map(|(now, before)| (now.0, self.sign() * difference(now.1, before.1)))
     }
 
     /// Now, and in the baseline.
@@ -123,12 +143,16 @@ impl<'a> Measure<'a> {
         self.gaps().filter(|gap| gap.1 > 0.0).map(|gap| gap.0).collect()
     }
 
-    pub fn movement(&self) -> Option<Movement> {
+    /// A metric with no direction has losses only if something `is_bounded` to hold them to.
+    pub fn movement(&self, is_bounded: bool) -> Option<Movement> {
         let better: Vec<u64> = self.gaps().filter(|gap| gap.1 < 0.0).map(|gap| gap.0).collect();
         let (worse, [now, before]) = (self.worse(), self.means());
-        if worse.is_empty() && better.is_empty() && now == before {
+        if worse.is_empty() && better.is_empty() && (self.paired || difference(now, before) == 0.0)
+        {
             return None;
         }
+        let is_directed =
+            is_bounded || self.metric().is_none_or(|it| it.direction() != Direction::Neither);
         let Fault { setting, method, .. } = self.fault(String::new());
         Some(Movement {
             setting,
@@ -136,7 +160,8 @@ impl<'a> Measure<'a> {
             measure: self.name(),
             before,
             now,
-            is_loss: self.sign() * (now - before) > 0.0,
+            is_loss: is_directed && self.sign() * (now - before) > 0.0,
+            is_directed,
             worse,
             better,
             losses: self.losses(),

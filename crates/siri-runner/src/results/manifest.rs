@@ -8,11 +8,11 @@ use serde::{Deserialize, Serialize};
 use siri_math::words::option;
 
 use super::provenance::{Machine, Program, Provenance};
-use crate::{Error, Setting, Shard, Study, Variant};
+use crate::{Environment, Error, Setting, Shard, Study, Variant, paper};
 
 /// Marks a manifest as ours, so that another tool's file of the same name is never touched.
 pub(crate) const KIND: &str = "siri-results";
-const FORMAT_VERSION: u64 = 2;
+const FORMAT_VERSION: u64 = 3;
 
 /// The description of a results folder.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -41,6 +41,9 @@ pub struct Manifest {
     /// edited generator, still draws the same data.
     #[serde(default)]
     pub(crate) data: BTreeMap<String, String>,
+    /// By setting label, what its generator has loaded.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) generators: BTreeMap<String, Environment>,
 }
 
 impl Manifest {
@@ -58,6 +61,7 @@ impl Manifest {
             retired_methods: Vec::new(),
             provenance: BTreeMap::new(),
             data: BTreeMap::new(),
+            generators: BTreeMap::new(),
         })
     }
 
@@ -70,9 +74,13 @@ impl Manifest {
     }
 
     /// In format 1, one build made every record, and every method stood beside the paper's values
-    /// whatever its parameters. The records need no change.
+    /// whatever its parameters. Before format 3, a study's name gave it the paper's tables. The
+    /// records need no change.
     fn migrate(&mut self) {
         self.study.published |= self.format_version == 1;
+        if self.format_version < 3 && self.study.name == paper::NAME {
+            self.study = paper::laid_out(self.study.clone());
+        }
         self.fill_provenance();
     }
 

@@ -2,7 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::{Direction, Metric, Record, Results, Setting, Variant};
+use siri_datagen::ResponseKind;
+
+use super::value_at;
+use crate::study::Derived;
+use crate::{Metric, Record, Results, Setting, Variant};
 
 impl Metric {
     /// The built-in metrics that a setting can have. [`Results::metrics`] gives those that a cell
@@ -47,6 +51,28 @@ impl Metric {
         }
     }
 
+    /// Whether a method could have it in this setting, as far as the definition tells.
+    pub(crate) fn can_be_in(self, setting: &Setting) -> bool {
+        let has_true = setting.draws_its_truth() || !setting.relevant.is_empty();
+        self.applies_to(setting)
+            && match self {
+                Self::Found(k) | Self::Screened(k) => {
+                    setting.draws_its_truth() || setting.relevant.contains(&k)
+                }
+                _ if self.is_of_predictions() => {
+                    let is_of_classes = setting.definition.response == ResponseKind::Classes;
+                    (setting.definition.test_n > 0 || setting.data.is_some())
+                        && is_of_classes == (self == Self::TestError)
+                }
+                _ => has_true || !self.needs_a_true_variable(),
+            }
+    }
+
+    fn needs_a_true_variable(self) -> bool {
+        use Metric::*;
+        matches!(self, Power | F1 | Covered | AllScreened | AllSelected | MinModelSize)
+    }
+
     /// The value on one replicate. A failure has none, nor has a fit that lacks what it needs.
     fn of(self, setting: &Setting, record: &Record) -> Option<f64> {
         if record.error.is_some() || !self.applies_to(setting) {
@@ -57,16 +83,14 @@ impl Metric {
         let (size, wanted) = (record.selected.len() as f64, truth.len() as f64);
         let hits = || record.selected.iter().filter(|variable| is_true(variable)).count() as f64;
         let errors = || size + wanted - 2.0 * hits();
-        let test = record.test.as_ref();
+        let (test, estimates) = (record.test.as_ref(), record.estimates.as_ref());
         // A method that names no stand-ins has one candidate for each variable: itself.
         let signals = || match record.signals.is_empty() {
             true => Vec::from_iter(record.selected.chunks(1)),
             false => record.signals.iter().map(Vec::as_slice).collect(),
         };
         Some(match self {
-            Self::Power | Self::F1 | Self::Covered | Self::AllScreened if truth.is_empty() => {
-                return None;
-            }
+            _ if truth.is_empty() && self.needs_a_true_variable() => return None,
             Self::Found(variable) | Self::Screened(variable) if !is_true(&variable) => return None,
             Self::FalsePositives if setting.has_truth() => size - hits(),
             Self::FalsePositives | Self::Decoys => {
@@ -99,38 +123,136 @@ impl Metric {
                 let signals = Some(signals()).filter(|signals| !signals.is_empty())?;
                 signals.concat().len() as f64 / signals.len() as f64
             }
+            Self::TruePositives => hits(),
+            Self::AllSelected => f64::from(hits() == wanted),
+            Self::AnyFalse => f64::from(size > hits()),
+            Self::ModelError => test?.model_error?,
+            Self::L2Error => {
+                let squares = estimates?.errors.as_ref()?.iter().map(|(_, error)| error * error);
+                (squares.sum::<f64>() + 0.0).sqrt()
+            }
+            Self::Bias(variable) if variable > setting.definition.p => return None,
+            Self::Bias(variable) => entry(estimates?.errors.as_ref()?, variable).unwrap_or(0.0),
+            Self::Coverage(variable) => f64::from(entry(&estimates?.covers, variable)?),
+            Self::InteractionFp => estimates?.pairs?[0] as f64,
+            Self::InteractionFn => estimates?.pairs?[1] as f64,
             Self::Returned(name, _) => *record.metrics.get(name)?,
             Self::Seconds => record.seconds,
-            Self::Stability | Self::MinModelSizePercentile(_) => return None,
+            Self::Stability | Self::MinModelSizePercentile(_) | Self::Percentile(..) => {
+                return None;
+            }
         })
     }
 }
 
+fn entry<T: Copy>(rising: &[(usize, T)], variable: usize) -> Option<T> {
+    Some(rising[rising.binary_search_by_key(&variable, |entry| entry.0).ok()?].1)
+}
+
 impl Results {
-    /// The metrics that a cell has on its replicates, besides the time.
+    /// The metric of a name. One that is not built in is a number that the methods may return.
+    pub fn metric(&self, name: &str) -> Metric {
+        self.study().meaning(name, &self.returned)
+    }
+
+    /// The metric of a name, or one for each true variable if it names a family such as `found`.
+    pub fn metrics_named(&self, name: &str, setting: &Setting) -> Vec<Metric> {
+        let metric = self.metric(name);
+        match metric.base() {
+            Metric::Returned(family, _) if !self.study().owns(family, &self.returned) => {
+                let Some(of) = Metric::of_a_variable(family) else { return vec![metric] };
+                let each = setting.relevant.iter().map(|&variable| of(variable));
+                each.map(|one| metric.percent().map_or(one, |percent| one.percentile(percent)))
+                    .collect()
+            }
+            _ => vec![metric],
+        }
+    }
+
+    /// The metrics that the study names anywhere, percentiles included.
+    pub(crate) fn asked(&self, setting: &Setting, method: &Variant) -> Vec<Metric> {
+        let study = self.study();
+        let listed = study.metrics.iter().chain(study.tables.iter().flat_map(|it| &it.metrics));
+        let names = listed.chain(study.claims(setting, method).map(|claim| &claim.metric));
+        let names = names.map(String::as_str).chain(study.published_metrics());
+        let asked = BTreeSet::from_iter(names.flat_map(|name| self.metrics_named(name, setting)));
+        asked.into_iter().collect()
+    }
+
+    /// The metrics that a cell has on its replicates, besides the time. Some are left out unless
+    /// the study names them.
     pub fn metrics(&self, setting: &Setting, method: &Variant) -> Vec<Metric> {
         use Metric::*;
+        let asked = BTreeSet::from_iter(self.asked(setting, method).into_iter().map(Metric::base));
         let records = || self.records(setting, method).map(|(_, record)| record);
         let is_measured =
             |metric: Metric| records().any(|record| metric.of(setting, record).is_some());
         let has = |&metric: &Metric| match metric {
             _ if metric.is_of_every_fit() => true,
             Stability => {
-                (setting.is_resampled() || self.study().lists(metric))
+                (setting.is_resampled() || asked.contains(&metric))
                     && !self.values(setting, method, metric).is_empty()
             }
             Covered | FalseSignals | Candidates => {
-                (self.study().lists(metric) || records().any(|record| !record.signals.is_empty()))
+                (asked.contains(&metric) || records().any(|record| !record.signals.is_empty()))
                     && is_measured(metric)
             }
             _ => is_measured(metric),
         };
-        let names: BTreeSet<&String> = records().flat_map(|record| record.metrics.keys()).collect();
-        let returned = names.into_iter().map(|name| {
-            let direction = self.study().better.get(name).copied();
-            Metric::returned(name, direction.unwrap_or(Direction::Neither))
+        let mut metrics = Vec::from_iter(Metric::of_summary(setting).filter(has));
+
+        let mut further = asked.clone();
+        further.retain(|&metric| {
+            Metric::on_request().any(|known| known == metric)
+                || matches!(metric, Bias(_) | Coverage(_))
         });
-        Metric::of_summary(setting).filter(has).chain(returned).collect()
+        // A function that returns estimates is asking for their errors.
+        if method.command.is_some() {
+            let families = ["l2_error", "bias", "coverage", "interaction_fp", "interaction_fn"];
+            let each = families.iter().flat_map(|name| self.metrics_named(name, setting));
+            further.extend(each.filter(|metric| !matches!(metric, Returned(..))));
+        }
+        metrics.extend(further.into_iter().filter(|&metric| is_measured(metric)));
+
+        let names: BTreeSet<&String> = records().flat_map(|record| record.metrics.keys()).collect();
+        let meaning = |name: &String| self.metric(name);
+        let is_own = |name: &&String| self.study().derived(name).is_none();
+        metrics.extend(names.into_iter().filter(is_own).map(meaning));
+        let derived = self.study().derived.iter().map(|derived| meaning(&derived.name));
+        metrics.extend(derived.filter(|&metric| !self.values(setting, method, metric).is_empty()));
+        metrics
+    }
+
+    /// The percentiles that a cell's summary has: five of the minimum model size, and any that the
+    /// study names.
+    pub fn percentiles(&self, setting: &Setting, method: &Variant) -> Vec<Metric> {
+        let mut all = BTreeSet::from_iter(self.asked(setting, method));
+        all.extend(Metric::PERCENTILES);
+        all.retain(|metric| metric.percent().is_some() && metric.base() != Metric::Stability);
+        let is_measured = |metric: &Metric| !self.values(setting, method, metric.base()).is_empty();
+        all.into_iter().filter(is_measured).collect()
+    }
+
+    /// A formula's value on each replicate where it is finite.
+    fn derive(&self, derived: &Derived, setting: &Setting, method: &Variant) -> Vec<(u64, f64)> {
+        let Ok((formula, names)) = derived.compiled() else { return Vec::new() };
+        let of_method = |method: &Variant| -> Vec<(u64, f64)> {
+            let of_name = |name: &&str| self.values(setting, method, self.metric(name));
+            let parts = Vec::from_iter(names.iter().map(of_name));
+            let at = |number| {
+                formula.evaluate(|k| value_at(&parts[k], number).unwrap_or(f64::NAN), 0.0, 0.0)
+            };
+            parts[0].iter().map(|&(number, _)| (number, at(number))).collect()
+        };
+        let mut values = of_method(method);
+        if let Some(label) = &derived.relative_to {
+            let divisors = self.study().method(label).map(of_method).unwrap_or_default();
+            for (number, value) in &mut values {
+                *value /= value_at(&divisors, *number).unwrap_or(f64::NAN);
+            }
+        }
+        values.retain(|(_, value)| value.is_finite());
+        values
     }
 
     /// A metric on each replicate of a cell that has it, rising.
@@ -140,6 +262,11 @@ impl Results {
         method: &Variant,
         metric: Metric,
     ) -> Vec<(u64, f64)> {
+        if let Metric::Returned(name, _) = metric
+            && let Some(derived) = self.study().derived(name)
+        {
+            return self.derive(derived, setting, method);
+        }
         let records = self.records(setting, method);
         if metric == Metric::Stability {
             let successes = records.filter(|(_, record)| record.error.is_none());

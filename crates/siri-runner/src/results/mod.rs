@@ -1,11 +1,14 @@
 //! The records of a study in memory, what made them, and their summaries.
 
+#[cfg(test)]
+mod calibration;
 mod manifest;
 mod measurement;
 mod provenance;
-mod published;
+mod standing;
 mod summary;
 mod troubles;
+mod verdict;
 
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
@@ -13,10 +16,13 @@ use std::collections::{BTreeMap, BTreeSet};
 pub(crate) use manifest::KIND;
 pub use manifest::Manifest;
 pub use provenance::{Machine, Program, Provenance};
-pub use published::{Published, Verdict};
+pub(crate) use standing::FALSE_ALARM_RATE;
+pub use standing::{ClaimResult, Standing};
 pub use summary::{SummaryRow, summary_objects, write_csv};
 pub(crate) use troubles::kind_of;
 pub use troubles::{Failure, FirstTries, WarningCount};
+pub(crate) use verdict::AGREEMENT;
+pub use verdict::Verdict;
 
 use crate::{Record, Setting, Shard, Study, Variant};
 
@@ -34,6 +40,8 @@ pub struct Results {
     pub(crate) damaged_lines: Vec<usize>,
     /// The labels of the methods that this run leaves as they are.
     pub(crate) paused: BTreeSet<String>,
+    /// The name of each number that any fit has returned.
+    pub(crate) returned: BTreeSet<String>,
 }
 
 impl Results {
@@ -45,6 +53,7 @@ impl Results {
             cells: BTreeMap::new(),
             damaged_lines: Vec::new(),
             paused: BTreeSet::new(),
+            returned: BTreeSet::new(),
         }
     }
 
@@ -82,6 +91,11 @@ impl Results {
     /// Adds a record, unless a success is there already. The messages of failed attempts are kept
     /// either way. Returns whether its place was empty.
     pub fn insert(&mut self, setting: &str, method: &str, replicate: u64, record: Record) -> bool {
+        for name in record.metrics.keys() {
+            if !self.returned.contains(name) {
+                self.returned.insert(name.clone());
+            }
+        }
         let cell = slot(slot(&mut self.cells, setting), method);
         match cell.entry(replicate) {
             Entry::Vacant(place) => _ = place.insert(record),
@@ -99,6 +113,9 @@ impl Results {
                 cell.retain(|_, record| keep(setting, method, record));
             }
         }
+        let names =
+            BTreeSet::from_iter(self.all_records().flat_map(|found| found.3.metrics.keys()));
+        self.returned = names.into_iter().cloned().collect();
     }
 
     /// The labels of the settings, and of the methods, that have a success, planned or not.
@@ -152,6 +169,19 @@ impl Results {
                 })
             })
         })
+    }
+
+    /// The hash of each replicate of a setting that a function drew.
+    pub(crate) fn data_hashes(&self, setting: &str) -> BTreeMap<u64, &str> {
+        let records = self.cells.get(setting).into_iter().flat_map(BTreeMap::values).flatten();
+        records.filter_map(|(&number, record)| Some((number, record.data.as_deref()?))).collect()
+    }
+
+    /// The first replicate of a setting whose data differ between two sets of results.
+    pub(crate) fn first_other_data(&self, other: &Self, setting: &str) -> Option<u64> {
+        let theirs = other.data_hashes(setting);
+        let mut ours = self.data_hashes(setting).into_iter();
+        ours.find_map(|(number, hash)| (*theirs.get(&number)? != hash).then_some(number))
     }
 
     /// Whether this run is to fit a replicate, which has no success yet.
@@ -215,16 +245,27 @@ fn slot<'a, T: Default>(map: &'a mut BTreeMap<String, T>, key: &str) -> &'a mut 
     map.get_mut(key).expect("it was just inserted")
 }
 
+/// One replicate's value in a rising list.
+pub(crate) fn value_at(values: &[(u64, f64)], number: u64) -> Option<f64> {
+    Some(values[values.binary_search_by_key(&number, |pair| pair.0).ok()?].1)
+}
+
 /// Both values on each replicate that both rising lists have.
 pub(crate) fn pairs(
     first: &[(u64, f64)],
     second: &[(u64, f64)],
 ) -> impl Iterator<Item = (f64, f64)> {
-    let partner = |number: u64| second.binary_search_by_key(&number, |pair| pair.0).ok();
-    first.iter().filter_map(move |&(number, value)| Some((value, second[partner(number)?].1)))
+    first.iter().filter_map(move |&(number, value)| Some((value, value_at(second, number)?)))
+}
+
+/// `first − second`, or 0 if they differ only as sums in another order, or on another machine, do.
+pub(crate) fn difference(first: f64, second: f64) -> f64 {
+    const ROUNDING: f64 = 1e-8;
+    let is_tie = (first - second).abs() <= ROUNDING * first.abs().max(second.abs());
+    if is_tie { 0.0 } else { first - second }
 }
 
 /// `first − second` on each of those replicates.
 pub(crate) fn paired_differences(first: &[(u64, f64)], second: &[(u64, f64)]) -> Vec<f64> {
-    pairs(first, second).map(|(first, second)| first - second).collect()
+    pairs(first, second).map(|(first, second)| difference(first, second)).collect()
 }

@@ -1,11 +1,14 @@
 //! Means and standard errors: the rows of `summary.csv` and `timing.csv`.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use serde_json::{Value, json};
 use siri_math::order::quantile;
+use siri_math::words::count;
 use siri_table::spreadsheet_text;
 
+use crate::error::unknown;
 use crate::metric::mean_and_deviation;
 use crate::{
     Metric, Parameters, Published, Record, Results, Setting, Variant, Verdict, show_value,
@@ -41,6 +44,8 @@ pub struct SummaryRow<'a> {
     pub published: Option<Published>,
     /// Ours against that cell.
     pub verdict: Option<Verdict>,
+    /// The joint standard errors between them.
+    pub(crate) distance: f64,
 }
 
 impl Results {
@@ -54,23 +59,19 @@ impl Results {
         let count = |has: fn(&Record) -> bool| {
             self.records(setting, method).filter(|(_, record)| has(record)).count()
         };
-        let values = |metric| {
-            Vec::from_iter(self.values(setting, method, metric).into_iter().map(|pair| pair.1))
-        };
-        let (replicates, (mean, deviation)) = match metric {
-            Metric::MinModelSizePercentile(percent) => {
-                let mut sizes = values(Metric::MinModelSize);
-                sizes.sort_by(f64::total_cmp);
-                let share = f64::from(percent.min(100)) / 100.0;
-                (sizes.len(), ((!sizes.is_empty()).then(|| quantile(&sizes, share)), None))
+        let values = self.values(setting, method, metric.base());
+        let mut values = Vec::from_iter(values.into_iter().map(|pair| pair.1));
+        let (mean, deviation) = match metric.percent() {
+            Some(percent) => {
+                values.sort_by(f64::total_cmp);
+                ((!values.is_empty()).then(|| quantile(&values, f64::from(percent) / 100.0)), None)
             }
-            _ => {
-                let values = values(metric);
-                (values.len(), mean_and_deviation(&values))
-            }
+            None => mean_and_deviation(&values),
         };
+        let replicates = values.len();
         let widening = if metric == Metric::Seconds { 1.0 } else { setting.widening(replicates) };
-        let published = Published::shown(self.study(), setting, method, metric);
+        let published = self.study().published_cell(setting, method, metric);
+        let judged = (|| published?.judge(metric, mean?, &values, widening))();
         SummaryRow {
             setting,
             method,
@@ -86,18 +87,18 @@ impl Results {
                 false => 0,
             },
             published,
-            verdict: (|| published?.verdict(metric, mean?, deviation?, replicates))(),
+            verdict: judged.map(|judged| judged.0),
+            distance: judged.map_or(0.0, |judged| judged.1),
         }
     }
 
-    /// Every [metric](Self::metrics) of every cell, and the percentiles of its minimum model size.
+    /// Every [metric](Self::metrics) of every cell, and its [percentiles](Self::percentiles).
     pub fn summary(&self) -> Vec<SummaryRow<'_>> {
         let mut rows = Vec::new();
         for (setting, method) in self.study().cells() {
             let mut metrics = self.metrics(setting, method);
-            if metrics.contains(&Metric::MinModelSize) {
-                metrics.extend(Metric::PERCENTILES);
-            }
+            metrics.extend(self.percentiles(setting, method));
+            metrics.retain(|metric| metric.base() != Metric::Seconds);
             rows.extend(metrics.into_iter().map(|metric| self.summarize(setting, method, metric)));
         }
         rows
@@ -105,10 +106,44 @@ impl Results {
 
     /// The time of a fit in every cell.
     pub fn timing(&self) -> Vec<SummaryRow<'_>> {
-        self.study()
-            .cells()
-            .map(|(setting, method)| self.summarize(setting, method, Metric::Seconds))
-            .collect()
+        let mut rows = Vec::new();
+        for (setting, method) in self.study().cells() {
+            let mut metrics = BTreeSet::from_iter(self.asked(setting, method));
+            metrics.insert(Metric::Seconds);
+            metrics.retain(|metric| metric.base() == Metric::Seconds);
+            rows.extend(metrics.into_iter().map(|metric| self.summarize(setting, method, metric)));
+        }
+        rows
+    }
+
+    /// The rows of the summary that have a published value.
+    pub fn published_rows(&self) -> Vec<SummaryRow<'_>> {
+        self.summary().into_iter().filter(|row| row.published.is_some()).collect()
+    }
+
+    /// A sentence on each group of rows, in the study's file of published values, that stands for
+    /// nothing that the study measures.
+    pub fn unmatched_values(&self) -> Vec<String> {
+        let (study, mut reasons) = (self.study(), BTreeMap::<String, usize>::new());
+        for row in &study.values {
+            let (name, metric) = (row.labels()[2], self.metric(row.labels()[2]));
+            let reason = study.place_of(row).and_then(|(setting, method)| {
+                let has_fits = self.records(setting, method).any(|fit| fit.1.error.is_none());
+                match metric.base() {
+                    base if !has_fits || !self.values(setting, method, base).is_empty() => Ok(()),
+                    Metric::Returned(name, _) if !study.owns(name, &self.returned) => {
+                        Err(unknown("metric", name, study.known_metrics(&self.returned)))
+                    }
+                    _ => Err(format!("no fit of `{}` has `{name}`", method.label)),
+                }
+            });
+            reason.err().into_iter().for_each(|reason| *reasons.entry(reason).or_default() += 1);
+        }
+        let line = |(reason, rows): (String, usize)| {
+            let reason = reason.split(" (valid: ").next().unwrap_or_default();
+            format!("No verdict on {}: {reason}", count(rows, "published value"))
+        };
+        reasons.into_iter().map(line).collect()
     }
 }
 

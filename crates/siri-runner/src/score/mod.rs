@@ -1,5 +1,6 @@
 //! One replicate, one fit to it, and the record that scores the fit.
 
+mod estimates;
 mod record;
 mod replicate;
 mod ridge;

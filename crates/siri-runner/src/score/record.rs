@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use siri_core::{Fit, Response, Signal, Warning, default_screen_size};
 
-use crate::metric::FAILED;
+use super::estimates::Estimates;
 use crate::{Metric, Replicate, Setting, TestScores};
 
 /// One method's result on one replicate. Variables count from 1, so 1 is x1. A field that may be
@@ -31,9 +31,15 @@ pub struct Record {
     /// The errors on the test rows, if there are any.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub test: Option<Box<TestScores>>,
+    /// How its coefficients and interactions stand to the true ones, where there are both.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) estimates: Option<Box<Estimates>>,
     /// The finite numbers that the method returned.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub metrics: BTreeMap<String, f64>,
+    /// A hash of the replicate's data, if a function drew them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) data: Option<String>,
     /// The time of the fit on one thread.
     pub seconds: f64,
     /// Whether a solver stopped before it converged.
@@ -113,8 +119,8 @@ impl Record {
         let last_rank = ranks.iter().map(|rank| rank.unwrap_or(p - given.len())).max();
         let candidates = |signal: &Signal| signal.candidates.iter().map(|one| one.0 + 1).collect();
         let returned = |(name, &value): (&String, &f64)| {
-            let is_taken = name == FAILED || Metric::families().any(|known| known == name);
-            let name = if is_taken { format!("returned_{name}") } else { name.clone() };
+            let name =
+                if Metric::is_reserved(name) { format!("returned_{name}") } else { name.clone() };
             value.is_finite().then_some((name, value))
         };
         Self {

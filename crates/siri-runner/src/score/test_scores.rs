@@ -20,6 +20,9 @@ pub struct TestScores {
     /// `mse` / σ², where `snr` sets σ.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub relative_error: Option<f64>,
+    /// The mean squared distance from the true mean of y, where that is known.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub model_error: Option<f64>,
     /// The share of wrong classes, for classes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<f64>,

@@ -163,6 +163,7 @@ fn carry_methods(
                 *new = Variant {
                     replicates: new.replicates,
                     settings: new.settings.take(),
+                    expect: std::mem::take(&mut new.expect),
                     ..old.clone()
                 };
             }

@@ -43,6 +43,8 @@ pub struct Document {
     pub top: Section,
     pub scenarios: Vec<Section>,
     pub methods: Vec<Section>,
+    pub metrics: Vec<Section>,
+    pub tables: Vec<Section>,
 }
 
 struct Reader<'a> {
@@ -54,6 +56,17 @@ struct Reader<'a> {
 type Fault = (usize, String);
 
 impl Document {
+    /// Points a fault at the first section whose key of that name holds a word that it quotes.
+    pub fn locate(&self, file: &Path, fault: KeyFault) -> Error {
+        let word = fault.problem.split('`').nth(3).unwrap_or_default();
+        let has_it = |section: &&Section| {
+            section.values.get(&fault.key).is_some_and(|value| value.to_string().contains(word))
+        };
+        let sections = [&self.scenarios, &self.methods, &self.metrics, &self.tables];
+        let mut all = std::iter::once(&self.top).chain(sections.into_iter().flatten());
+        all.find(has_it).unwrap_or(&self.top).locate(file, fault)
+    }
+
     pub fn parse(text: &str, file: &Path) -> Result<Self, Error> {
         // Text pasted from a page has no-break spaces, which look like plain ones.
         let text = &text.replace(['\u{a0}', '\u{202f}'], " ");
@@ -98,6 +111,8 @@ impl Reader<'_> {
             let sections = match key {
                 "scenario" => &mut document.scenarios,
                 "method" => &mut document.methods,
+                "metric" => &mut document.metrics,
+                "table" => &mut document.tables,
                 _ => {
                     self.add(&mut document.top, key, value, false)?;
                     continue;
@@ -202,7 +217,7 @@ fn in_file_order<'a, 'i>(
 
 /// In TOML, a key below a `[[section]]` belongs to it, which surprises people.
 pub fn misplaced_hint(key: &str) -> &'static str {
-    if ["seed", "replicates", "metrics", "better"].contains(&key) {
+    if ["seed", "replicates", "metrics", "better", "published", "paper"].contains(&key) {
         "; the study's own keys go above the first [[section]]"
     } else {
         ""

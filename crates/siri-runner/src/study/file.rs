@@ -21,6 +21,7 @@ pub struct StudyFile {
     path: PathBuf,
     data_dir: Option<PathBuf>,
     more_methods: Vec<Parameters>,
+    is_shipped: bool,
 }
 
 impl StudyFile {
@@ -31,6 +32,7 @@ impl StudyFile {
             path: path.into(),
             data_dir: default_data_dir(),
             more_methods: Vec::new(),
+            is_shipped: false,
         }
     }
 
@@ -50,7 +52,9 @@ impl StudyFile {
     /// One of the studies that the program carries.
     pub fn shipped(name: &str) -> Result<Self, Error> {
         match STUDIES.iter().chain(STUDIES_OF_DATA).find(|study| study.0 == name) {
-            Some(&(_, text)) => Ok(Self::new(text, Path::new(&format!("{name}.toml")))),
+            Some(&(_, text)) => {
+                Ok(Self { is_shipped: true, ..Self::new(text, Path::new(&format!("{name}.toml"))) })
+            }
             None => {
                 let names = Self::shipped_subjects().map(|study| study.0);
                 Err(Error::Request(unknown("shipped study", name, names)))
@@ -139,7 +143,7 @@ impl StudyFile {
 
     fn folders(&self) -> Folders {
         let data = self.data_dir.as_ref().and_then(|folder| std::path::absolute(folder).ok());
-        Folders { study: folder_of(&self.path), data }
+        Folders { study: folder_of(&self.path), data, is_shipped: self.is_shipped }
     }
 }
 

@@ -21,6 +21,11 @@ pub struct Point {
 }
 
 impl Point {
+    /// A section that varies nothing.
+    pub fn of(section: &Section) -> Self {
+        Self { values: section.values.clone(), varied: Parameters::new(), name: None }
+    }
+
     /// `stem`, then each varied value.
     pub fn label(&self, stem: &str) -> String {
         let parts = self.varied.iter().map(|(key, value)| format!(" {key}={}", show_value(value)));

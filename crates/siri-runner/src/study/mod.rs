@@ -1,13 +1,17 @@
 //! Study files, and the settings and methods that they resolve to.
 
 mod command;
+mod derived;
 mod document;
 mod file;
 mod generated;
 mod grid;
+mod layout;
 mod limits;
+mod naming;
 pub mod paper;
 mod paths;
+mod published;
 mod real;
 mod relocate;
 mod setting;
@@ -20,32 +24,39 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+pub(crate) use derived::Derived;
 pub use document::parse_assignment;
 use document::{Document, Section};
 pub use file::StudyFile;
 use grid::{Point, resolve_all};
+pub use layout::Layout;
 use limits::{MAX_FITS, MAX_METHODS, MAX_SETTINGS, check_replicates};
 use paths::Folders;
+pub use published::Published;
 pub use real::RealData;
 pub use setting::{Setting, built_in_scenarios};
 pub use shard::Shard;
 pub use variant::Variant;
 
 use crate::error::{KeyFault, unknown};
-use crate::{Direction, Error, Metric, Parameters, Registry};
+use crate::{Claim, Command, Direction, Error, Registry};
 
 /// The version of the study format, which a file may state as `format`.
 const FORMAT: u64 = 1;
-const KEYS: [&str; 9] = [
+const KEYS: [&str; 13] = [
     "name",
     "seed",
     "replicates",
     "metrics",
     "better",
     "published",
+    "paper",
+    "expect",
     "format",
     "scenario",
     "method",
+    "metric",
+    "table",
 ];
 
 /// A study with every default filled in and every grid expanded.
@@ -58,15 +69,31 @@ pub struct Study {
     pub seed: u64,
     /// Data sets for each setting.
     pub replicates: u64,
-    /// Whether a method is set beside the paper's values even if its parameters are not the paper's.
+    /// Whether a method is set beside the SIRI paper's values even if its parameters are not that paper's.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub published: bool,
-    /// The [families](Metric::family) of the metrics whose tables are printed, if not the usual ones.
+    /// The metrics, or the [families](crate::Metric::family), whose tables are printed, if not the usual ones.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub metrics: Vec<String>,
     /// Which way each number that a method returns is better, where the study says.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub better: BTreeMap<String, Direction>,
+    /// The claims on every cell.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub expect: Vec<Claim>,
+    /// The tables of its report, if not the usual ones.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tables: Vec<Layout>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) paper: Option<String>,
+    /// The rows of its own file of published values, in order of their places.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) values: Vec<published::Row>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) derived: Vec<Derived>,
+    /// The functions that score each fit.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) scorers: Vec<Command>,
     /// In the file's order.
     pub settings: Vec<Setting>,
     /// In the file's order.
@@ -88,8 +115,21 @@ impl Study {
             resolve_all(&document.methods, file, (MAX_METHODS, "methods"), resolve, |method| {
                 &method.label
             })?;
-        study.check_metrics().map_err(|fault| document.top.locate(file, fault))?;
+        for section in &document.metrics {
+            let added = study.add_metric(Point::of(section), &folders.study);
+            added.map_err(|fault| section.locate(file, fault))?;
+        }
+        for section in &document.tables {
+            study.add_table(Point::of(section)).map_err(|fault| section.locate(file, fault))?;
+        }
+        study.check_metrics().map_err(|fault| document.locate(file, fault))?;
         study.check().map_err(|problem| Error::file(file, problem))?;
+        if let Some(name) = document.top.values.get("published").and_then(|name| name.as_str()) {
+            let read =
+                folders.published(name).and_then(|bytes| study.read_values(name.as_ref(), &bytes));
+            let fault = |problem| KeyFault::new("published", format!("`published`: {problem}"));
+            read.map_err(|problem| document.top.locate(file, fault(problem)))?;
+        }
         Ok(study)
     }
 
@@ -97,7 +137,8 @@ impl Study {
         if let Some(key) = top.values.keys().find(|key| !KEYS.contains(&key.as_str())) {
             return Err(KeyFault::new(key, unknown("key", key, KEYS)));
         }
-        let mut top = Point { values: top.values.clone(), varied: Parameters::new(), name: None };
+        let mut top = Point::of(top);
+        top.values.retain(|key, value| key != "published" || !value.is_string());
         if let Some(format) = top.take::<u64>("format")?.filter(|&format| format != FORMAT) {
             return Err(KeyFault::new(
                 "format",
@@ -111,38 +152,25 @@ impl Study {
             // The rate is the mean of the proportion.
             metrics: metrics
                 .into_iter()
-                .map(|name| if name == "fdr" { "fdp".into() } else { name })
+                .map(|name| match name.strip_prefix("fdr") {
+                    Some(rest) if rest.is_empty() || rest.starts_with(":q") => format!("fdp{rest}"),
+                    _ => name,
+                })
                 .collect(),
             better: top.take("better")?.unwrap_or_default(),
             name: grid::check_name(top.take("name")?.unwrap_or(stem))?,
             seed: top.take("seed")?.unwrap_or(1),
             replicates: check_replicates(top.take("replicates")?.unwrap_or(100))?,
             published: top.take("published")?.unwrap_or_default(),
+            expect: top.take_claims()?,
+            paper: top.take("paper")?,
+            tables: Vec::new(),
+            values: Vec::new(),
+            derived: Vec::new(),
+            scorers: Vec::new(),
             settings: Vec::new(),
             methods: Vec::new(),
         })
-    }
-
-    /// Only a program or a function may return numbers that the study has not heard of.
-    fn check_metrics(&self) -> Result<(), KeyFault> {
-        if let Some(name) = Metric::families().find(|name| self.better.contains_key(*name)) {
-            let problem = format!(
-                "`{name}` has its direction; `better` is for numbers that a method returns"
-            );
-            return Err(KeyFault::new("better", problem));
-        }
-        let known = || Metric::families().chain(self.better.keys().map(String::as_str));
-        match self.metrics.iter().find(|name| known().all(|known| known != *name)) {
-            Some(name) if self.methods.iter().all(|method| method.command.is_none()) => {
-                Err(KeyFault::new("metrics", unknown("metric", name, known())))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// Whether `metrics` names this one.
-    pub fn lists(&self, metric: Metric) -> bool {
-        self.metrics.iter().any(|name| name == metric.family())
     }
 
     /// Runs this many replicates of every method, whatever the file said.
@@ -199,6 +227,10 @@ impl Study {
     /// Checks what must hold of a study however it was made.
     pub(crate) fn check(&self) -> Result<(), String> {
         check_replicates(self.replicates).map_err(|fault| fault.problem)?;
+        self.check_derived()?;
+        if self.values.iter().any(|row| !(1..=1_000_000_000).contains(&row.cell.replicates)) {
+            return Err("a published value has no replicates, or too many".into());
+        }
         if !(1..=MAX_SETTINGS).contains(&self.settings.len()) {
             return Err(format!(
                 "a study needs a `[[scenario]]`, such as id = \"2.3\", and at most {MAX_SETTINGS} settings"

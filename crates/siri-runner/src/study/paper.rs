@@ -1,4 +1,6 @@
-//! The paper's Tables 1 to 6 as one study, in which shared cells are computed once.
+//! The SIRI paper's study, and any choice of its tables and rows as one study.
+
+use std::sync::LazyLock;
 
 use crate::{Error, Registry, Study, Variant};
 
@@ -17,6 +19,15 @@ pub enum Rows {
     All,
     /// These ids: each in the tables that print it or, if none does, in all of them.
     Listed(Vec<String>),
+}
+
+/// The whole of Tables 1 to 6, with their printed values.
+pub fn study() -> &'static Study {
+    static STUDY: LazyLock<Study> = LazyLock::new(|| {
+        let study = Study::shipped("jiangliu2014", &Registry::built_in());
+        study.expect("the shipped studies are tested")
+    });
+    &STUDY
 }
 
 /// Each chosen table that has any of the rows, as its own study.
@@ -61,5 +72,10 @@ pub fn joint_study(tables: &[(u8, Study)]) -> Result<Study, Error> {
             labels.push(setting.label.clone());
         }
     }
-    Ok(joint)
+    Ok(laid_out(joint))
+}
+
+/// The same study, with its report in the paper's tables.
+pub(crate) fn laid_out(joint: Study) -> Study {
+    Study { tables: study().tables.clone(), paper: study().paper.clone(), ..joint }
 }

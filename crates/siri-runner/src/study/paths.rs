@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use siri_math::words::option;
+use siri_scenarios::VALUES;
 use siri_table::{ErrorKind, Options, Source};
 
 use crate::error::KeyFault;
@@ -11,6 +12,8 @@ use crate::error::KeyFault;
 pub(super) struct Folders {
     pub study: PathBuf,
     pub data: Option<PathBuf>,
+    /// Whether the study is one that the program carries.
+    pub is_shipped: bool,
 }
 
 /// The folder that `SIRI_DATA_DIR` names.
@@ -41,6 +44,17 @@ impl Folders {
                 KeyFault::new(key, format!("`{key}`: there is no {name}{elsewhere}"))
             },
         )
+    }
+
+    /// The bytes of a file of published values: the user's, or else a shipped one.
+    pub fn published(&self, name: &str) -> Result<Vec<u8>, String> {
+        let (path, shipped) = (self.study.join(name), VALUES.iter().find(|file| file.0 == name));
+        match shipped {
+            Some((_, text)) if self.is_shipped || !path.exists() => Ok(text.as_bytes().into()),
+            _ => std::fs::read(&path).map_err(|error| {
+                format!("cannot read {name} ({error}); paths start from the study file's folder")
+            }),
+        }
     }
 
     /// The one file of this name.

@@ -15,10 +15,10 @@ use super::real::{self, RealData};
 use super::simulated;
 use crate::error::{KeyFault, unknown};
 use crate::external::Drawing;
-use crate::{Error, Generator, Parameters};
+use crate::{Claim, Error, Generator, Parameters};
 
 /// The keys of a scenario of either kind.
-const KEYS: [&str; 3] = ["name", "vary", "screen_size"];
+const KEYS: [&str; 4] = ["name", "vary", "screen_size", "expect"];
 
 /// One scenario at one combination of its varied values.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -45,6 +45,9 @@ pub struct Setting {
     /// How far down a ranking counts as screened, if not ⌊n / ln n⌋.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub screen_size: Option<usize>,
+    /// The claims on every method here.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub expect: Vec<Claim>,
 }
 
 /// The scenarios that `id` can name.
@@ -75,6 +78,11 @@ impl Setting {
     }
 
     pub(super) fn resolve(mut point: Point, folders: &Folders) -> Result<Self, KeyFault> {
+        let expect = point.take_claims()?;
+        Ok(Self { expect, ..Self::of_keys(point, folders)? })
+    }
+
+    fn of_keys(mut point: Point, folders: &Folders) -> Result<Self, KeyFault> {
         if let Some(function) = Generator::name_in(&point) {
             let scenario = point.name.clone().unwrap_or(function.into());
             return Self::of_function(point, scenario, folders);
@@ -123,6 +131,7 @@ impl Setting {
             data: None,
             function: None,
             screen_size,
+            expect: Vec::new(),
         })
     }
 
@@ -191,7 +200,8 @@ impl Setting {
 
     /// Whether both draw the same data and score it the same way.
     pub(crate) fn is_same_problem(&self, other: &Self) -> bool {
-        self.identity == other.identity
+        let tables = self.data.as_ref().zip(other.data.as_ref());
+        (self.identity == other.identity || tables.is_some_and(|(a, b)| a.is_same_text(b)))
             && self.relevant == other.relevant
             && self.definition.response == other.definition.response
             && self.screen_size == other.screen_size
@@ -215,7 +225,7 @@ pub(super) fn settings(
 
 /// For keys that come from no file.
 fn here() -> Folders {
-    Folders { study: folder_of(Path::new("")), data: None }
+    Folders { study: folder_of(Path::new("")), data: None, is_shipped: true }
 }
 
 fn check_keys(point: &Point, is_real: bool) -> Result<(), KeyFault> {

@@ -9,7 +9,7 @@ use super::grid::Point;
 use super::limits::check_replicates;
 use super::setting::Setting;
 use crate::error::{KeyFault, unknown};
-use crate::{Command, Error, Parameters, Registry};
+use crate::{Claim, Command, Error, Parameters, Registry};
 
 const KINDS: [&str; 5] = ["id", "command", "python", "r", "peer"];
 
@@ -33,6 +33,9 @@ pub struct Variant {
     pub replicates: Option<u64>,
     /// The labels of the settings to run on, if not all.
     pub settings: Option<Vec<String>>,
+    /// The claims on it in every setting.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub expect: Vec<Claim>,
 }
 
 impl Variant {
@@ -49,6 +52,7 @@ impl Variant {
             varied: Parameters::new(),
             replicates: None,
             settings: None,
+            expect: Vec::new(),
         })
     }
 
@@ -68,6 +72,7 @@ impl Variant {
             .take::<Vec<String>>("scenarios")?
             .map(|names| setting_labels(&names, settings))
             .transpose()?;
+        let expect = point.take_claims()?;
         let id: Option<String> = point.take("id")?;
         let (command, parameters) = match &id {
             Some(id) => (None, configure(id, &point, registry)?),
@@ -95,6 +100,7 @@ impl Variant {
             varied: point.varied,
             replicates,
             settings: chosen,
+            expect,
         })
     }
 }
@@ -126,7 +132,7 @@ fn no_kind(point: &Point) -> KeyFault {
 
 /// What is passed to a program or a function: `parameters`, and any other key that is varied.
 fn own_parameters(point: &mut Point) -> Result<Parameters, KeyFault> {
-    const KEYS: [&str; 5] = ["name", "parameters", "vary", "replicates", "scenarios"];
+    const KEYS: [&str; 6] = ["name", "parameters", "vary", "replicates", "scenarios", "expect"];
     let mut parameters: Parameters = point.take("parameters")?.unwrap_or_default();
     for (key, value) in &point.values {
         if !point.varied.contains_key(key) {
@@ -144,7 +150,10 @@ fn own_parameters(point: &mut Point) -> Result<Parameters, KeyFault> {
     Ok(parameters)
 }
 
-fn setting_labels(names: &[String], settings: &[Setting]) -> Result<Vec<String>, KeyFault> {
+pub(super) fn setting_labels(
+    names: &[String],
+    settings: &[Setting],
+) -> Result<Vec<String>, KeyFault> {
     let answers_to =
         |setting: &Setting, name: &String| setting.label == *name || setting.scenario == *name;
     if let Some(name) =

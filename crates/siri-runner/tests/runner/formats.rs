@@ -99,7 +99,7 @@ fn a_format_1_folder_resumes_with_its_programs_results_and_the_built_in_methods_
     resumption.redo = vec!["siri-ae".into(), "nested".into()];
     plan.run(&mut open(&resumption).unwrap(), Shard::WHOLE, &|| ()).unwrap();
     let after = Results::load(folder).unwrap();
-    assert_eq!((after.manifest().format_version, after.missing()), (2, 0));
+    assert_eq!((after.manifest().format_version, after.missing()), (3, 0));
     let (setting, program) = (study.setting("growth").unwrap(), study.method("program").unwrap());
     assert!(before.records(setting, program).eq(after.records(setting, program).take(3)));
     assert_eq!(after.provenance(program).unwrap().program, before.manifest().program);

@@ -61,7 +61,7 @@ pub fn page(all: &Results, tables: Option<&[PaperTable]>) -> Page {
     let study = results.study();
     let (settings, methods) = (Vec::from_iter(&study.settings), Vec::from_iter(&study.methods));
     let (title, grids) = match tables {
-        Some(tables) => (paper::TITLE.into(), paper::grids(all, tables, HTML)),
+        Some(tables) => (paper::title(study), paper::grids(all, tables, HTML)),
         None => {
             (format!("Study {}", study.name), grids(&results, &settings, &methods, MOST_VARIABLES))
         }
@@ -70,6 +70,10 @@ pub fn page(all: &Results, tables: Option<&[PaperTable]>) -> Page {
     let mut page = Page::new(&title);
     opening(&mut page, all, Tally::of(shown.iter().copied()));
     left_out(all, &results).iter().for_each(|line| page.warning(line));
+    if let Some(table) = crate::claims::table(&all.claims()) {
+        page.section("Claims", "What the study expects, and what these replicates show of it.");
+        page.table(&table.untitled());
+    }
     agreement::section(&mut page, &shown);
     // The paper's tables are the point of its reproduction. A study's own may be long.
     if tables.is_some() {

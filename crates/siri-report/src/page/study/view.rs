@@ -2,7 +2,7 @@
 
 use siri_runner::{Metric, Results, Setting, SummaryRow, Variant};
 
-use crate::metrics::{heading, is_share, plotted};
+use crate::metrics::{heading, plotted};
 use crate::plot::{Axis, Mark, Mean, Scale, extremes, place_of};
 
 /// A page holds no more than these, so that it stays small enough to open and to send.
@@ -106,15 +106,15 @@ pub fn mean(row: &SummaryRow) -> Option<Mean> {
     let quantile =
         || siri_math::distribution::student_upper_quantile(0.025, row.replicates as f64 - 1.0);
     let (value, reach) = (row.mean?, row.se.map_or(0.0, |se| se * quantile()));
-    let (least, most) = match row.metric {
-        Metric::Returned(..) => (f64::NEG_INFINITY, f64::INFINITY),
+    let (least, most) = match row.metric.base() {
+        Metric::Returned(..) | Metric::Bias(_) => (f64::NEG_INFINITY, f64::INFINITY),
         Metric::Stability => (-1.0, 1.0),
         // The interval of the logarithm, since the axis has no zero.
         Metric::Seconds if value > 0.0 => {
             let factor = (reach / value).exp();
             return Some(Mean { value, low: value / factor, high: value * factor });
         }
-        metric => (0.0, if is_share(metric) { 1.0 } else { f64::INFINITY }),
+        metric => (0.0, if metric.is_share() { 1.0 } else { f64::INFINITY }),
     };
     Some(Mean { value, low: (value - reach).max(least), high: (value + reach).min(most) })
 }
@@ -134,7 +134,7 @@ pub fn axis(metric: Metric, means: &[Mean]) -> Axis {
         TestError | FalseDiscoveryProportion => {
             Axis::new(name, Scale::Linear, ends.chain([0.0, 0.1]))
         }
-        _ if is_share(metric) || metric == Stability => {
+        _ if metric.is_share() || metric == Stability => {
             Axis::new(name, Scale::Linear, ends.chain([0.0, 1.0]))
         }
         _ => Axis::new(name, Scale::Linear, ends),

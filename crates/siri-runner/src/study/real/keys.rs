@@ -150,6 +150,19 @@ impl RealData {
         Ok(Self { tables, recipe, notices: Vec::new() })
     }
 
+    /// Whether the two differ only in the line ends of their files, as a checkout on another
+    /// system does. The files of one of them must be at hand.
+    pub(crate) fn is_same_text(&self, other: &Self) -> bool {
+        let is_same = |(a, b): (&DataFile, &DataFile)| {
+            let both = [&*a.fingerprint, &b.fingerprint];
+            both[0] == both[1]
+                || [a, b].iter().any(|file| crate::files::has_line_ends_for(&file.path, both))
+        };
+        self.recipe == other.recipe
+            && self.tables.iter().map(Vec::len).eq(other.tables.iter().map(Vec::len))
+            && self.tables.iter().flatten().zip(other.tables.iter().flatten()).all(is_same)
+    }
+
     pub(crate) fn paths_mut(&mut self) -> impl Iterator<Item = &mut PathBuf> {
         self.tables.iter_mut().flatten().map(|file| &mut file.path)
     }
