@@ -31,7 +31,7 @@ for reader in "${readers[@]}"; do
         printf 'Title\r\n\r\n;a;b;y\r\n1;1,5;2;0\r\n2;2,5;.;1\r\n3;7;8;1\r\n' >"$corpus/semicolon"
         printf '# note\na\tb\ty\nr1\t1\t2\t3\nr2\t4\t5\t6\n' | tee "$corpus/tab" | gzip >"$corpus/gzip"
         tr '\t' ' ' <"$corpus/tab" | iconv -t utf-16 >"$corpus/utf16"
-        cp "$tables"/* "$corpus"
+        cp "$tables"/*.* "$tables"/cases/* "$corpus"
         ;;
     plink) { cat "$tables/dummy.fam" && printf '\0' && cat "$tables/dummy.bim" && printf '\0' && cat "$tables/dummy.bed"; } >"$corpus/seed" ;;
     results) { tr -d ' \n' <"$stored/manifest.json" && printf '\0' && tr -d ' ' <"$stored/replicates.jsonl"; } >"$corpus/seed" ;;

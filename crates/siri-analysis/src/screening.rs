@@ -2,14 +2,18 @@
 
 use serde::Serialize;
 use siri_core::model::Expansion;
-use siri_core::{Data, Scanner, Slicing, Transform, Warning};
-use siri_math::distribution::chi_square_upper_quantile;
+use siri_core::{Data, OwnedData, Response, Scanner, Slicing, Transform, Warning};
+use siri_math::distribution::{chi_square_tail, chi_square_upper_quantile};
 use siri_math::order::top;
+use siri_math::words::count;
 use siri_methods::{Catalogue, Parameters};
 use siri_table::list_names;
 
 use crate::dataset::AnyDataset;
 use crate::{Dataset, Error, Matrix, shape};
+
+/// A slice needs this many rows beyond one for each given column.
+const SPARE_ROWS: usize = 3;
 
 /// What to rank.
 #[derive(Clone, Debug, PartialEq)]
@@ -81,6 +85,10 @@ pub struct Ranked {
     /// adjusted for the number of columns. For a category it is multiplied by the number of
     /// indicators.
     pub p_value: f64,
+    /// The p-value is the least that permuting the rows could give, and not the tail of χ².
+    pub floored: bool,
+    /// What the p-value was multiplied by: 1, or a category's number of indicators.
+    pub indicators: usize,
     /// Where this rank would lie if no column mattered: the null quantile with an upper tail of
     /// (rank − ½) / candidates.
     pub null_quantile: f64,
@@ -104,7 +112,10 @@ fn screen_any(dataset: &AnyDataset, options: &ScreenOptions) -> Result<Screening
             given.push(column);
         }
     }
-    let slicing = Slicing::new(&dataset.y, options.slices)?;
+    let (common, rare) = without_rare_classes(dataset, &given);
+    let subset = rare.as_ref().map(|_| data.subset_rows(&common)).transpose()?;
+    let data = subset.as_ref().map_or(data, OwnedData::data);
+    let slicing = Slicing::new(data.y(), options.slices)?;
     let transformed = options.transform.apply(&data);
     let seen = match &transformed {
         Some(x) => data.with_values(x.view(), data.y())?,
@@ -113,6 +124,7 @@ fn screen_any(dataset: &AnyDataset, options: &ScreenOptions) -> Result<Screening
     let (mut screening, statistics) = rank(dataset, &seen, &slicing, &given, options.top)?;
 
     screening.warnings.clone_from(&dataset.warnings);
+    screening.warnings.extend(rare);
     let x = seen.x();
     let unranked = |j: &usize| !statistics[*j].is_finite() && !given.contains(j);
     let (constant, explained): (Vec<_>, Vec<_>) = (0..data.p())
@@ -127,6 +139,25 @@ fn screen_any(dataset: &AnyDataset, options: &ScreenOptions) -> Result<Screening
     }
     screening.warnings.extend(shape::warnings(dataset, &top(&statistics, 5), options.transform));
     Ok(screening)
+}
+
+/// The rows whose class is large enough for the statistic. If that leaves some out, and at least
+/// two classes in, also the warning that says so.
+fn without_rare_classes(dataset: &AnyDataset, given: &[usize]) -> (Vec<usize>, Option<String>) {
+    let Response::Classes(codes) = &dataset.y else { return (Vec::new(), None) };
+    let width = |column| dataset.levels.get(column).map_or(1, |levels| levels.len().max(2) - 1);
+    let needed = given.iter().map(width).sum::<usize>() + SPARE_ROWS;
+    let mut sizes = vec![0; dataset.classes.len()];
+    codes.iter().for_each(|&code| sizes.get_mut(code).into_iter().for_each(|size| *size += 1));
+    let rare = dataset.classes.iter().zip(&sizes).filter(|&(_, &size)| size < needed);
+    let rare: Vec<_> = rare.map(|(class, _)| class).collect();
+    let is_common = |&row: &usize| sizes.get(codes[row]).is_none_or(|&size| size >= needed);
+    let rows: Vec<_> = (0..codes.len()).filter(is_common).collect();
+    let warning = (!rare.is_empty() && rare.len() + 2 <= sizes.len()).then(|| {
+        let (left_out, rare) = (count(codes.len() - rows.len(), "row"), list_names(&rare));
+        format!("left out {left_out}, as the statistic needs {needed} in a class: {rare}")
+    });
+    (rows, warning)
 }
 
 /// The top `count` columns of `seen`, and the statistic of every column, which beyond them may be
@@ -165,10 +196,13 @@ pub(crate) fn rank(
     for (rank, column) in top(&statistics, count.min(candidates)).into_iter().enumerate() {
         let (statistic, places) = (statistics[column], places(column));
         let best = places.start + top(&of_place[places.clone()], 1)[0];
+        let p_value = scanner.p_value(best, &set, statistic)?;
         ranking.push(Ranked {
             name: dataset.names[column].clone(),
             statistic,
-            p_value: (scanner.p_value(best, &set, statistic)? * places.len() as f64).min(1.0),
+            p_value: (p_value * places.len() as f64).min(1.0),
+            floored: p_value > chi_square_tail(statistic, freedom),
+            indicators: places.len(),
             null_quantile: chi_square_upper_quantile(
                 (rank as f64 + 0.5) / candidates as f64,
                 freedom,
@@ -189,11 +223,11 @@ fn conditioning_set(
 ) -> Result<Vec<usize>, Error> {
     let size: usize = given.iter().map(|&column| (places(column).len() - 1).max(1)).sum();
     let smallest = slicing.sizes().iter().copied().min().unwrap_or(0);
-    if smallest < size + 3 {
+    if smallest < size + SPARE_ROWS {
         return Err(Error::Request(format!(
             "the smallest slice or class has {smallest} of the {} rows that the statistic needs \
              with {size} given: give fewer variables, lower `slices`, or merge or drop rare classes",
-            size + 3
+            size + SPARE_ROWS
         )));
     }
     let mut set = Vec::new();

@@ -33,14 +33,24 @@ pub struct FileOptions {
     /// Each row is a variable and each column a sample, as in an expression matrix
     #[arg(long, alias = "transpose")]
     variables_in_rows: bool,
-    /// On missing numbers: stop, drop their rows, or impute each predictor's training median. In a
-    /// category they are a level, unless `complete` drops those rows too [default: error; predict
-    /// prints NA]
+    /// A second table, matched by sample name, with the response and any other column that is
+    /// named and that the data lack
+    #[arg(long, value_name = "FILE")]
+    pub response_file: Option<PathBuf>,
+    /// The response file's column of sample names [default: detected]
+    #[arg(long, value_name = "COL", requires = "response_file")]
+    key: Option<String>,
+    /// On missing numbers: stop, drop their rows, or fill them (`median`: from random rows to
+    /// select, and with the training median to predict). In a category they are a level, unless
+    /// `complete` drops those rows too [default: error; predict prints NA]
     #[arg(long, value_name = "RULE")]
     missing: Option<MissingChoice>,
     /// More spellings of a missing value, as in --na=-999,unknown
     #[arg(long, value_name = "a,b", value_delimiter = ',', allow_hyphen_values = true)]
     na: Vec<String>,
+    /// In a category or among classes, NA is a label and not a missing value
+    #[arg(long)]
+    na_is_label: bool,
     /// Columns to leave out, by name or by number from 1
     #[arg(long, value_name = "a,b", value_delimiter = ',')]
     drop: Vec<String>,
@@ -53,6 +63,9 @@ pub struct FileOptions {
     /// The row of the file that holds the names [default: detected]
     #[arg(long, value_name = "ROW", value_parser = clap::value_parser!(u32).range(1..))]
     header_row: Option<u32>,
+    /// The last row of the file that holds data [default: detected]
+    #[arg(long, value_name = "ROW", value_parser = clap::value_parser!(u32).range(1..))]
+    last_row: Option<u32>,
     /// The file has no names; call its columns x1, x2, ...
     #[arg(long, conflicts_with = "header_row")]
     no_header: bool,
@@ -72,9 +85,6 @@ pub struct DataOptions {
     /// The response, by name or by number from 1 [default: the last column]
     #[arg(long, value_name = "COL")]
     response: Option<String>,
-    /// Take the response from a second table, matched by sample name
-    #[arg(long, value_name = "FILE")]
-    pub response_file: Option<PathBuf>,
     /// Treat a response of numbers as classes
     #[arg(long)]
     categorical: bool,
@@ -85,13 +95,17 @@ pub struct DataOptions {
     #[arg(long)]
     every_row: bool,
     #[command(flatten)]
-    file: FileOptions,
+    pub file: FileOptions,
 }
 
 impl FileOptions {
     /// `missing` is the rule when none is given.
-    pub fn options(&self, missing: Missing) -> Options<'static> {
+    pub fn options(&self, missing: Missing) -> Options<'_> {
         let mut options = Options::default();
+        options.response_file = self.response_file.as_deref().map(Source::path);
+        options.key.clone_from(&self.key);
+        options.na_is_label = self.na_is_label;
+        options.last_row = self.last_row.map(|row| row as usize);
         options.categories = true;
         options.na.clone_from(&self.na);
         options.drop.clone_from(&self.drop);
@@ -101,7 +115,7 @@ impl FileOptions {
         options.missing = self.missing.map_or(missing, |rule| match rule {
             MissingChoice::Error => Missing::Refuse,
             MissingChoice::Drop => Missing::DropRows,
-            MissingChoice::Median => Missing::Median,
+            MissingChoice::Median => Missing::Draw,
             MissingChoice::Complete => Missing::CompleteRows,
         });
         options.header = match self.header_row {
@@ -123,18 +137,26 @@ impl DataOptions {
         let mut options = self.file.options(Missing::Refuse);
         options.response =
             self.response.clone().map_or(ResponseColumn::Last, ResponseColumn::Named);
-        options.response_file = self.response_file.as_deref().map(Source::path);
         options.categorical = self.categorical;
         options.factors.clone_from(&self.factors);
         options.every_row = self.every_row;
         options
     }
 
-    /// The `given` columns are never left out.
+    /// The options for a test table, which ends where it ends.
+    pub fn test_options(&self) -> Options<'_> {
+        let mut options = self.options();
+        options.last_row = None;
+        options
+    }
+
+    /// The `given` columns are never left out. The data set's covariates are the format's own.
     pub fn read(&self, path: &Path, given: &[String]) -> Outcome<Dataset> {
         let mut options = self.options();
         options.keep.extend_from_slice(given);
-        Ok(Dataset::new(read(path, options)?)?)
+        let table = read(path, options)?;
+        let covariates: Vec<_> = table.covariates.iter().map(|&j| table.names[j].clone()).collect();
+        Ok(Dataset::new(table)?.with_given(covariates)?)
     }
 }
 

@@ -37,6 +37,11 @@ impl Error {
         Self { kind, file: None, message: message.into() }
     }
 
+    pub(crate) fn followed_by(mut self, more: &str) -> Self {
+        self.message += more;
+        self
+    }
+
     /// Names the file, unless one is named already.
     pub(crate) fn in_file(mut self, file: &str) -> Self {
         self.file.get_or_insert_with(|| file.to_owned());

@@ -43,7 +43,7 @@ pub fn from_columns(columns: &[(String, Column)], options: &Options) -> Result<T
     let declared =
         |column: &Column| matches!(column, Column::Labels(_)).then_some(Declared::Labels);
     let declared = columns.iter().map(|(_, column)| declared(column)).collect();
-    let hints = Hints { declared, typed: true, ..Hints::default() };
+    let hints = Hints { declared, typed: true, fixed_names: true, ..Hints::default() };
     let names = columns.iter().map(|(name, _)| tidy(name.as_bytes())).collect();
     let mut grid = Grid::new(Some(names), columns.len(), hints, options);
     for row in 0..rows {

@@ -41,6 +41,7 @@ pub use options::{Decimal, Header, Missing, Options, Pick, ResponseColumn};
 pub use source::{Progress, Source};
 pub use table::{Table, read};
 pub use values::categories::{MISSING_LEVEL, commonest};
+pub use values::design::{Events, Groups};
 pub use values::gaps::median;
 pub use values::labels::find_label;
 pub use values::response::{Response, Values};

@@ -1,11 +1,13 @@
 //! Users' names: finding the one that was meant, and writing them out safely.
 
 use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
 
 pub use siri_math::names::nearest;
 pub(crate) use siri_math::words::count;
 use unicode_normalization::UnicodeNormalization;
 
+use crate::Notice;
 use crate::encoding::decode_unmarked;
 
 /// A user's text as the content of a CSV cell that a spreadsheet will not run: what would start
@@ -101,5 +103,43 @@ pub(crate) fn quote(text: &str) -> String {
     match text.char_indices().nth(60) {
         Some((end, _)) => format!("`{}...`", &text[..end]),
         None => format!("`{text}`"),
+    }
+}
+
+/// Renames the repeats of `A` to `A.1`, `A.2` and so on, as R does, and returns each with the
+/// first of its name.
+pub(crate) fn number_repeats(
+    names: &mut [String],
+    notices: &mut Vec<Notice>,
+) -> Vec<(usize, usize)> {
+    let mut firsts = HashMap::with_capacity(names.len());
+    let named = names.iter().enumerate().filter(|(_, name)| !name.is_empty());
+    let repeats = named.map(|(place, name)| (place, *firsts.entry(name.as_str()).or_insert(place)));
+    let repeats: Vec<_> = repeats.filter(|&(place, first)| place != first).collect();
+    let (mut numbers, mut made, mut repeated) = (HashMap::new(), HashSet::new(), Vec::new());
+    let mut renamed = Vec::new();
+    for &(_, first) in &repeats {
+        let number = numbers.entry(first).or_insert_with(|| {
+            repeated.push(names[first].clone());
+            0
+        });
+        renamed.push(loop {
+            *number += 1;
+            let name = format!("{}.{number}", names[first]);
+            if !firsts.contains_key(name.as_str()) && made.insert(name.clone()) {
+                break name;
+            }
+        });
+    }
+    repeats.iter().zip(renamed).for_each(|(&(place, _), name)| names[place] = name);
+    notices.extend((!repeated.is_empty()).then_some(Notice::RepeatedNames(repeated)));
+    repeats
+}
+
+/// What an error adds when `others` have the fault that it describes.
+pub(crate) fn likewise(others: &[String]) -> String {
+    match others {
+        [] => String::new(),
+        _ => format!("; the same goes for {}", list_names(others)),
     }
 }

@@ -95,6 +95,32 @@ pub enum Notice {
     },
     /// Genotypes were read for a model, which may have counted the other allele of a variant.
     CountedAlleles,
+    /// The response file was joined on these of its columns.
+    Joined(Vec<String>),
+    /// This row was taken for the names, although the rows below it could be.
+    FirstHeader(usize),
+    /// The rows from this one on were left out as notes.
+    Notes(usize),
+    /// These predictors are whole numbers that rise with every row.
+    Rising(Vec<String>),
+    /// These columns name subjects or the like, and their values repeat.
+    RepeatedIdentifiers(Vec<String>),
+    /// These columns were read with the decimal mark that the rest of the file does not use.
+    OtherDecimalMark(Vec<String>),
+    /// In these columns, a cell such as `1,2` was read as a list of answers.
+    AnswerLists(Vec<String>),
+    /// Among the classes of this response, `NA` was taken for a missing value.
+    NaClass(String),
+    /// A workbook's durations were read as days.
+    Durations,
+    /// This many variants have a negative position, and were left out.
+    ExcludedVariants(usize),
+    /// `SEX` is among [`Table::covariates`](crate::Table::covariates).
+    SexCovariate,
+    /// This many missing values were replaced by values of other rows.
+    Drawn(usize),
+    /// Whether these predictors are missing is related to the response.
+    InformativeGaps(Vec<String>),
 }
 
 impl Notice {
@@ -107,6 +133,9 @@ impl Notice {
                 | Self::EarlierResponse { .. }
                 | Self::Miscounted { .. }
                 | Self::CountedAlleles
+                | Self::Rising(_)
+                | Self::RepeatedIdentifiers(_)
+                | Self::InformativeGaps(_)
         )
     }
 
@@ -199,6 +228,44 @@ impl Notice {
                  cut short",
                 stated.0, stated.1, found.0, found.1
             ),
+            Self::Joined(key) => format!("joined the response file on its {}", list_names(key)),
+            Self::FirstHeader(row) => {
+                format!("took row {row} for the header, the first that could be")
+            }
+            Self::Notes(row) => format!("left out the rows from {row} on, as notes"),
+            Self::Rising(names) => {
+                listed("kept", names, "column", " of whole numbers that only rise")
+            }
+            Self::RepeatedIdentifiers(names) => format!(
+                "values repeat in {}, as with several rows for each subject, and rows that depend \
+                 on each other give false selections",
+                list_names(names)
+            ),
+            Self::OtherDecimalMark(names) => {
+                listed("read", names, "column", " with another decimal mark than the rest")
+            }
+            Self::AnswerLists(names) => {
+                listed("read cells such as 1,2 as lists of answers in", names, "column", "")
+            }
+            Self::NaClass(name) => format!("took `NA` in {} for a missing value", quote(name)),
+            Self::Durations => "read durations as numbers of days".into(),
+            Self::ExcludedVariants(variants) => {
+                format!(
+                    "left out {} with a negative position, as PLINK does",
+                    count(*variants, "variant")
+                )
+            }
+            Self::SexCovariate => {
+                "added `SEX` as a covariate, as PLINK does for chromosome X".into()
+            }
+            Self::Drawn(cells) => {
+                format!("filled {} from random other rows", count(*cells, "missing value"))
+            }
+            Self::InformativeGaps(names) => format!(
+                "the gaps in {} go with the response, whatever the values do; to test or use that, \
+                 add a column that marks the gaps",
+                list_names(names)
+            ),
             Self::CountedAlleles => {
                 "genotypes count the allele in column 5 of the .bim file, which \
                 must be the one counted in training; `plink1.9 --a1-allele TRAIN.bim 5 2 \
@@ -227,6 +294,16 @@ impl Notice {
             Self::Descriptions(_) => does("use", "makes one a predictor"),
             Self::Sheet(_) | Self::Member(_) => does("sheet", "chooses another"),
             Self::SummaryRow(_) => does("every_row", "keeps it"),
+            Self::Notes(_) => does("last_row", "sets the end of the data"),
+            Self::Joined(_) => does("key", "names another column"),
+            Self::FirstHeader(_) => does("header_row", "chooses another"),
+            Self::NaClass(_) => does("na_is_label", "keeps it as a class"),
+            Self::SexCovariate => does("drop", "leaves it out"),
+            Self::RepeatedIdentifiers(names) => {
+                pass("they do, pass", "groups", names.first().map(String::as_str))
+            }
+            Self::Rising(_) => pass("one is an identifier, leave it out with", "drop", None),
+            Self::AnswerLists(_) => pass("they are numbers, pass", "decimal", Some("comma")),
             Self::JoinedLabels(_) => does("exact_labels", "keeps them apart"),
             Self::EarlierResponse { .. } => does("response", "names another"),
             Self::MissingLevels(_) => {

@@ -11,8 +11,16 @@ use crate::source::{Progress, Source};
 pub struct Options<'a> {
     /// Which column is the response.
     pub response: ResponseColumn,
-    /// A second table that holds the response, matched by sample name.
+    /// A second table that holds the response, matched by sample name. It also supplies any
+    /// column that the other options name and the data lack.
     pub response_file: Option<Source<'a>>,
+    /// The response file's column of sample names.
+    pub key: Option<String>,
+    /// The column whose equal values mark dependent rows, for [`Table::groups`](crate::Table::groups).
+    pub groups: Option<String>,
+    /// `COL` or `COL=VALUE`: the response is a time, which was observed where the column has that
+    /// value, by default 1 or true. See [`Table::events`](crate::Table::events).
+    pub event: Option<String>,
     /// Take the response as classes even if its values are numbers.
     pub categorical: bool,
     /// Judge the columns by their content, as the `siri` command does. Repeated texts are then
@@ -28,6 +36,8 @@ pub struct Options<'a> {
     pub factors: Vec<String>,
     /// More spellings of a missing value. A number matches however it is written.
     pub na: Vec<String>,
+    /// In a category or among classes, `NA` is a label and not a missing value.
+    pub na_is_label: bool,
     /// Never join labels that differ in letter case, a full stop or a final `.0`.
     pub exact_labels: bool,
     /// Skip no row of the data: neither one of empty cells, nor a total, nor one that starts with
@@ -45,6 +55,8 @@ pub struct Options<'a> {
     pub missing: Missing,
     /// Where the names are.
     pub header: Header,
+    /// The last row of the file to read, counted from 1.
+    pub last_row: Option<usize>,
     /// The decimal mark. By default the numbers themselves show it.
     pub decimal: Option<Decimal>,
     /// The worksheet of a workbook, or the file in a zip file. By default, the first visible
@@ -65,15 +77,30 @@ impl Options<'_> {
         self.categories || self.variables_in_rows
     }
 
+    pub(crate) fn reads_row(&self, number: usize) -> bool {
+        self.last_row.is_none_or(|last| number <= last)
+    }
+
+    /// The names that the columns of groups and events may have. A name may itself hold a `=`.
+    pub(crate) fn design_names(&self) -> impl Iterator<Item = &str> {
+        let before_value = self.event.as_ref().and_then(|event| Some(event.rsplit_once('=')?.0));
+        self.groups.iter().chain(&self.event).map(String::as_str).chain(before_value)
+    }
+
+    /// The columns that the options ask for, beside the response.
+    pub(crate) fn wanted_names(&self) -> impl Iterator<Item = &str> {
+        let picks = self.pick.iter().flatten().map(|pick| &pick.name);
+        picks.chain(&self.keep).chain(&self.factors).map(String::as_str).chain(self.design_names())
+    }
+
     /// The columns that the options name. A row that holds one of them is the header.
     pub(crate) fn known_names(&self) -> Vec<&str> {
-        let picks = self.pick.iter().flatten().map(|pick| &pick.name);
         let response = match &self.response {
             ResponseColumn::Named(name) if self.response_file.is_none() => Some(name),
             _ => None,
         };
-        let listed = self.drop.iter().chain(&self.keep).chain(&self.factors);
-        picks.chain(listed).chain(response).map(String::as_str).collect()
+        let others = self.drop.iter().chain(response).chain(&self.key).map(String::as_str);
+        self.wanted_names().chain(others).collect()
     }
 }
 
@@ -115,6 +142,10 @@ pub enum Missing {
     CompleteRows,
     /// Leave them in the predictors as NaN, and leave out the rows that lack a response.
     Keep,
+    /// As [`Self::Median`], but fill each gap with the value of a random other row. Gaps that go
+    /// with the response then cannot pass for an effect, as a heap at the median does. The same
+    /// table always gets the same values. A [`Pick`] still gets its median.
+    Draw,
 }
 
 /// Where the names are.

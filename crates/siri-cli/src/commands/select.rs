@@ -1,10 +1,11 @@
 use std::path::{Path, PathBuf};
 
 use siri_analysis::{Analysis, Dataset, Selector, analyse, stability};
-use siri_core::Progress;
+use siri_core::{Method, Progress};
 use siri_methods::{Catalogue, DEFAULT_METHOD};
 use siri_report::{Format, analysis_page, selection, selection_details};
 use siri_runner::parse_assignment;
+use siri_table::list_names;
 
 use crate::input::{self, DataOptions, in_file};
 use crate::output::{Output, Replace};
@@ -62,7 +63,15 @@ impl Select {
         let method = Catalogue::built_in().configure(&self.method, &changes)?;
         let (model, page) = self.outputs()?;
         let mut dataset = self.input.read(&self.data, &self.given)?;
-        dataset = dataset.with_given(&self.given).map_err(in_file(&self.data))?;
+        let mut given: Vec<_> = dataset.given.iter().map(|&j| dataset.names[j].clone()).collect();
+        if !given.is_empty() && !method.capabilities().given {
+            let (method, names) = (&self.method, list_names(&std::mem::take(&mut given)));
+            console::warn(format!(
+                "`{method}` takes no covariates, so it may select {names} instead"
+            ));
+        }
+        given.extend_from_slice(&self.given);
+        dataset = dataset.with_given(&given).map_err(in_file(&self.data))?;
         dataset.source = self
             .data
             .file_name()
@@ -88,7 +97,7 @@ impl Select {
 
     /// The files of the model and the page.
     fn outputs(&self) -> Outcome<(Option<Output<'_>>, Option<Output<'_>>)> {
-        let inputs = [Some(&self.data), self.test.as_ref(), self.input.response_file.as_ref()];
+        let inputs = [Some(&self.data), self.test.as_ref(), self.input.file.response_file.as_ref()];
         let inputs: Vec<&Path> = inputs.into_iter().flatten().map(PathBuf::as_path).collect();
         let claim = |path| Output::claim(path, Replace::AllBut(&inputs));
         match (
@@ -111,7 +120,7 @@ impl Select {
         let analysis = console::showing(progress, || analyse(dataset, selector, self.seed));
         let mut analysis = analysis.map_err(in_file(&self.data))?;
         if let Some(path) = &self.test {
-            let mut options = self.input.options();
+            let mut options = self.input.test_options();
             analysis.require_model()?.prepare(&mut options, true);
             analysis.add_test(&input::read(path, options)?).map_err(in_file(path))?;
         }

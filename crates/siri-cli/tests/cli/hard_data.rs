@@ -108,11 +108,10 @@ fn a_class_of_one_to_three_rows_is_warned_of() {
             assert!(has(&found, "a"), "{rare}: {found}");
             assert_warns(&found, "rare classes");
         }
+        let told = sandbox.expect(0, "screen data.csv").stderr;
         assert!(
-            sandbox
-                .expect(if rare < 3 { 2 } else { 0 }, "screen data.csv")
-                .stderr
-                .contains("rare classes")
+            told.contains(if rare < 3 { "in a class: `rare`" } else { "rare classes" }),
+            "{told}"
         );
     }
 }

@@ -26,6 +26,7 @@ mod slurm;
 #[cfg(unix)]
 mod slurm_stand_ins;
 mod support;
+mod table_cases;
 mod tables;
 #[cfg(unix)]
 mod troubles;

@@ -3,7 +3,7 @@
 pub(crate) mod details;
 pub(crate) mod findings;
 
-use siri_analysis::{Analysis, Dataset, Loss, Matrix, Performance, Screening, Stability};
+use siri_analysis::{Analysis, Dataset, Loss, Matrix, Performance, Ranked, Screening, Stability};
 use siri_core::{Transform, Tuning};
 
 use crate::table::paragraph;
@@ -53,6 +53,15 @@ pub fn screening_table<X: Matrix>(dataset: &Dataset<X>, screening: &Screening) -
         screening.slices,
         count(screening.candidates, "column")
     ));
+    let mut except = |how: &str, holds: fn(&Ranked) -> bool| {
+        let names: Vec<_> =
+            screening.ranking.iter().filter(|r| holds(r)).map(|r| &r.name[..]).collect();
+        if !names.is_empty() {
+            table.note(format!("{how}: {}.", names.join(", ")));
+        }
+    };
+    except("Raised to the least that permuting the rows could give", |ranked| ranked.floored);
+    except("For the best level, times the number of levels", |ranked| ranked.indicators > 1);
     table
 }
 

@@ -3,28 +3,40 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use ndarray::Array2;
+use ndarray::{Array1, Array2};
 
-use crate::advice::{NA, VARIABLES_IN_ROWS};
+use crate::advice::VARIABLES_IN_ROWS;
 use crate::cells::cell::{any_number, resembles_number};
-use crate::cells::grid::{Cell, GAP, Grid, MARKED_GAP};
+use crate::cells::grid::{Cell, GAP, Grid, MARKED_GAP, NA_GAP};
 use crate::cells::hints::{Declared, Hints};
 use crate::cells::transposed::{self, numbered};
-use crate::names::{count, find_name, hint, quote};
-use crate::{Error, ErrorKind, Notice, Options, limits};
+use crate::names::{find_name, hint, number_repeats, quote};
+use crate::{Error, ErrorKind, Notice, Options};
 
 pub(crate) struct Frame {
-    grid: Grid,
+    pub grid: Grid,
     /// A name for each variable, empty where the file has none.
     pub names: Vec<String>,
     /// The file has no header, and the names were made up.
-    numbered_columns: bool,
-    /// With variables in rows: each variable whose name was numbered, and the first of that name.
+    pub numbered_columns: bool,
+    /// Each variable whose name was numbered, and the first of that name.
     pub repeats: Vec<(usize, usize)>,
     /// With variables in rows: the file's column of each sample.
     sample_columns: Option<Vec<usize>>,
     pub samples: usize,
     pub tallies: Vec<Tally>,
+    /// How many of the variables are the file's own. The rest are `joined`.
+    own: usize,
+    joined: Option<Box<Joined>>,
+}
+
+/// Some variables of a second table.
+pub(crate) struct Joined {
+    pub file: String,
+    pub frame: Frame,
+    /// Each sample's place in that table, if it has one.
+    pub samples: Vec<Option<usize>>,
+    pub variables: Vec<usize>,
 }
 
 /// How many of a variable's cells are not numbers.
@@ -38,19 +50,22 @@ pub(crate) struct Tally {
 
 impl Frame {
     pub fn new(mut grid: Grid, options: &Options, notices: &mut Vec<Notice>) -> Self {
-        let (mut repeats, mut sample_columns) = (Vec::new(), None);
         let numbered_columns = grid.header.is_none() && !grid.hints.variables_in_rows;
-        let names = if grid.hints.variables_in_rows {
-            let (mut names, columns) = transposed::names_and_samples(&grid, options, notices);
-            repeats = transposed::number_repeats(&mut names, options, notices);
-            sample_columns = Some(columns);
-            names
+        let (mut names, sample_columns) = if grid.hints.variables_in_rows {
+            let (names, columns) = transposed::names_and_samples(&grid, options, notices);
+            (names, Some(columns))
         } else {
-            grid.header.take().unwrap_or_else(|| numbered(grid.width))
+            (grid.header.take().unwrap_or_else(|| numbered(grid.width)), None)
+        };
+        let repeats = match grid.hints.fixed_names {
+            true => Vec::new(),
+            false => number_repeats(&mut names, notices),
         };
         let samples = sample_columns.as_ref().map_or(grid.rows(), Vec::len);
         let mut frame = Self {
             grid,
+            own: names.len(),
+            joined: None,
             names,
             numbered_columns,
             repeats,
@@ -62,7 +77,33 @@ impl Frame {
         frame
     }
 
-    fn tally(&mut self) {
+    /// Adds variables after the file's own.
+    pub fn join(&mut self, joined: Joined) {
+        self.names.extend(joined.variables.iter().map(|&j| joined.frame.title(j)));
+        self.joined = Some(joined.into());
+        self.tallies.resize(self.names.len(), Tally::default());
+        (self.own..self.names.len()).for_each(|variable| self.tally_one(variable));
+    }
+
+    /// The second table and a variable's place in it, if it is from there.
+    fn origin(&self, variable: usize) -> Option<(&Joined, usize)> {
+        let joined = self.joined.as_deref()?;
+        Some((joined, joined.variables[variable.checked_sub(self.own)?]))
+    }
+
+    pub fn is_joined(&self, variable: usize) -> bool {
+        variable >= self.own
+    }
+
+    fn tally_one(&mut self, variable: usize) {
+        let count = |test: fn(&Cell) -> bool| self.cells(variable).filter(test).count() as u32;
+        let missing = count(|cell| *cell == Cell::Missing);
+        let texts = count(|cell| matches!(cell, Cell::Text(_)));
+        self.tallies[variable] = Tally { missing, texts, ..self.tallies[variable] };
+    }
+
+    /// Counts the cells again, after a change to the grid.
+    pub fn tally(&mut self) {
         self.tallies = vec![Tally::default(); self.names.len()];
         for (row, values) in self.grid.values.chunks_exact(self.grid.width.max(1)).enumerate() {
             if !any(values, f64::is_nan) {
@@ -83,6 +124,7 @@ impl Frame {
                 tally.marks += u32::from(value.to_bits() == MARKED_GAP.to_bits());
             }
         }
+        (self.own..self.names.len()).for_each(|variable| self.tally_one(variable));
     }
 
     /// Makes gaps of the numbers that are among `codes`.
@@ -95,9 +137,27 @@ impl Frame {
         self.tally();
     }
 
-    pub fn set(&mut self, sample: usize, variable: usize, value: f64) {
-        let (row, column) = self.position(sample, variable);
-        self.grid.values[row * self.grid.width + column] = value;
+    /// Where the cells of one of the file's own variables are in the grid.
+    pub fn places(&self, variable: usize) -> Vec<usize> {
+        let positions = (0..self.samples).map(|sample| self.position(sample, variable));
+        positions.map(|(row, column)| row * self.grid.width + column).collect()
+    }
+
+    /// Whether some of a variable's gaps are spelled `NA`. If `as_label`, they are gaps no longer.
+    pub fn find_na(&mut self, variable: usize, as_label: bool) -> Result<bool, Error> {
+        let found = if let Some(joined) = self.joined.as_mut().filter(|_| variable >= self.own) {
+            joined.frame.find_na(joined.variables[variable - self.own], as_label)?
+        } else {
+            let mut places = self.places(variable);
+            places.retain(|&place| self.grid.values[place].to_bits() == NA_GAP.to_bits());
+            if as_label {
+                let label = self.grid.text_value("NA")?;
+                places.iter().for_each(|&place| self.grid.values[place] = label);
+            }
+            !places.is_empty()
+        };
+        self.tally_one(variable);
+        Ok(found)
     }
 
     pub fn hints(&self) -> &Hints {
@@ -105,7 +165,10 @@ impl Frame {
     }
 
     pub fn declared(&self, variable: usize) -> Option<Declared> {
-        self.grid.hints.declared.get(variable).copied().flatten()
+        match self.origin(variable) {
+            Some((joined, variable)) => joined.frame.declared(variable),
+            None => self.grid.hints.declared.get(variable).copied().flatten(),
+        }
     }
 
     /// Whether a variable has neither a value nor a name, as after a separator that ends each row.
@@ -126,6 +189,10 @@ impl Frame {
     }
 
     pub fn cell(&self, sample: usize, variable: usize) -> Cell<'_> {
+        if let Some((joined, variable)) = self.origin(variable) {
+            return joined.samples[sample]
+                .map_or(Cell::Missing, |i| joined.frame.cell(i, variable));
+        }
         let (row, column) = self.position(sample, variable);
         self.grid.cell(row, column)
     }
@@ -135,6 +202,9 @@ impl Frame {
     }
 
     pub fn label(&self, sample: usize, variable: usize) -> Option<Cow<'_, str>> {
+        if let Some((joined, variable)) = self.origin(variable) {
+            return joined.frame.label(joined.samples[sample]?, variable);
+        }
         let (row, column) = self.position(sample, variable);
         self.grid.label(row, column)
     }
@@ -156,6 +226,9 @@ impl Frame {
     }
 
     pub fn place_of_variable(&self, variable: usize) -> String {
+        if let Some((joined, variable)) = self.origin(variable) {
+            return joined.frame.place_of_variable(variable);
+        }
         match self.sample_columns {
             Some(_) => format!("row {}", self.grid.row_number(variable)),
             None => format!("column {}", variable + 1),
@@ -164,6 +237,10 @@ impl Frame {
 
     /// Where a cell is in the file.
     pub fn place(&self, sample: usize, variable: usize) -> String {
+        if let Some((Joined { file, frame, samples, .. }, variable)) = self.origin(variable) {
+            let place = |sample| format!("{} of {file}", frame.place(sample, variable));
+            return samples[sample].map_or_else(|| format!("a sample that {file} lacks"), place);
+        }
         let (row, column) = self.position(sample, variable);
         let place = format!("row {}, column {}", self.grid.row_number(row), column + 1);
         let sample = self.grid.header.as_ref().filter(|_| self.variables_in_rows());
@@ -194,7 +271,7 @@ impl Frame {
 
     /// The variable of this name, or else of this number.
     pub fn find(&self, name: &str, purpose: &str) -> Result<usize, Error> {
-        let numbered = || name.parse().ok().filter(|j| (1..=self.names.len()).contains(j));
+        let numbered = || name.parse().ok().filter(|j| (1..=self.own).contains(j));
         let is_titled = |&j: &usize| self.names[j].is_empty() && self.title(j) == name;
         find_name(name, &self.names)
             .or_else(|| (0..self.names.len()).find(is_titled))
@@ -209,52 +286,12 @@ impl Frame {
             true => {
                 format!("a row has that name; if rows are variables, pass {VARIABLES_IN_ROWS}")
             }
-            false => hint(name, &self.names),
+            false => {
+                let others = self.joined.iter().flat_map(|joined| &joined.frame.names);
+                hint(name, &Vec::from_iter(self.names[..self.own].iter().chain(others).cloned()))
+            }
         };
         Error::new(ErrorKind::Name, format!("there is no {what} {} {purpose}: {hint}", quote(name)))
-    }
-
-    /// Refuses the first text in a column that must hold numbers. `cure` is the other way out.
-    pub fn check_numbers(&self, variable: usize, cure: &str) -> Result<(), Error> {
-        let mut texts = self.cells(variable).enumerate().filter_map(|(sample, cell)| match cell {
-            Cell::Text(text) => Some((sample, text)),
-            _ => None,
-        });
-        let Some((sample, text)) = texts.next() else { return Ok(()) };
-        let value = any_number(text.as_bytes());
-        let fault = match value {
-            Some(value) if value.is_infinite() => "is infinite: write a finite number or NA",
-            Some(_) => {
-                "has another decimal mark than the rest of the file: use one mark throughout"
-            }
-            None => &format!(
-                "is not a number: write a plain number, or name it with {NA} if it is missing"
-            ),
-        };
-        let others = match texts.count() {
-            0 => String::new(),
-            more => format!(" (here and in {})", count(more, "other cell")),
-        };
-        let place = self.place(sample, variable);
-        Err(Error::new(ErrorKind::Cell, format!("{place}: {} {fault}{others}{cure}", quote(text))))
-    }
-
-    /// Refuses a number that is too large in one of these variables.
-    pub fn check_sizes(&self, variables: impl Iterator<Item = usize>) -> Result<(), Error> {
-        let too_large = |value: f64| value.abs() > limits::VALUE;
-        if !any(&self.grid.values, too_large) {
-            return Ok(());
-        }
-        for variable in variables {
-            let found =
-                self.cells(variable).position(|c| matches!(c, Cell::Number(v) if too_large(v)));
-            if let Some(sample) = found {
-                let (place, limit) = (self.place(sample, variable), limits::VALUE);
-                let message = format!("{place}: the number is larger than {limit:e}: rescale it");
-                return Err(Error::new(ErrorKind::Limit, message));
-            }
-        }
-        Ok(())
     }
 
     /// Whether most of a variable's values are numbers, or were meant as numbers.
@@ -288,9 +325,17 @@ impl Frame {
         numbers.len() >= 10
     }
 
+    /// Whether any of the file's own cells passes a test.
+    pub fn any(&self, test: impl Fn(f64) -> bool) -> bool {
+        any(&self.grid.values, test)
+    }
+
     /// The matrix of these samples and variables, both rising, in the grid's own memory. Cells
     /// that are not numbers are NaN.
     pub fn into_matrix(self, samples: &[usize], variables: &[usize]) -> Array2<f64> {
+        let (variables, joined) = variables.split_at(variables.partition_point(|&j| j < self.own));
+        let column = |&j: &usize| samples.iter().map(|&i| self.cell(i, j).number()).collect();
+        let joined: Vec<Array1<f64>> = joined.iter().map(column).collect();
         let in_file: Option<Vec<_>> =
             self.sample_columns.map(|columns| samples.iter().map(|&i| columns[i]).collect());
         let (rows, columns) = in_file.as_deref().map_or((samples, variables), |c| (variables, c));
@@ -306,7 +351,11 @@ impl Frame {
         values.shrink_to_fit();
         let matrix = Array2::from_shape_vec((rows.len(), columns.len()), values)
             .expect("one value was kept for each row and column");
-        if in_file.is_some() { matrix.reversed_axes() } else { matrix }
+        let mut matrix = if in_file.is_some() { matrix.reversed_axes() } else { matrix };
+        for column in joined {
+            matrix.push_column(column.view()).expect("it has a value for each sample");
+        }
+        matrix
     }
 }
 

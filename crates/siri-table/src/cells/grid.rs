@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use crate::advice::{DECIMAL_COMMA, DECIMAL_POINT};
-use crate::cells::cell::{is_gap_mark, is_missing, number};
-use crate::cells::decimal::{Evidence, evidence};
+use crate::advice::{DECIMAL_COMMA, DECIMAL_POINT, LAST_ROW};
+use crate::cells::cell::{Kind, is_gap_mark, is_missing, kind, number};
+use crate::cells::decimal::{Evidence, OwnMark, evidence};
 use crate::cells::hints::Hints;
 use crate::cells::records::Cells;
 use crate::cells::spelling::{Spelled, is_regular, loses_digits};
@@ -16,12 +16,21 @@ const NOT_A_NUMBER: u64 = 0x7FF8 << 48;
 pub(crate) const GAP: f64 = f64::from_bits(NOT_A_NUMBER);
 /// A missing value for which [`is_gap_mark`] holds.
 pub(crate) const MARKED_GAP: f64 = f64::from_bits(NOT_A_NUMBER | 1 << 63);
+/// A missing value that is spelled `NA`, and so could be a label.
+pub(crate) const NA_GAP: f64 = f64::from_bits(NOT_A_NUMBER | 1 << 50);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Cell<'a> {
     Number(f64),
     Missing,
     Text(&'a str),
+}
+
+impl Cell<'_> {
+    /// NaN if it is not a number.
+    pub fn number(self) -> f64 {
+        if let Self::Number(value) = self { value } else { f64::NAN }
+    }
 }
 
 /// Many short strings in one allocation.
@@ -44,7 +53,7 @@ impl Texts {
         if !value.is_nan() {
             return Cell::Number(value);
         }
-        match (value.to_bits() & !MARKED_GAP.to_bits()) as usize {
+        match (value.to_bits() & !(MARKED_GAP.to_bits() | NA_GAP.to_bits())) as usize {
             0 => Cell::Missing,
             1 => Cell::Text(&self.joined[..self.ends[0]]),
             text => Cell::Text(&self.joined[self.ends[text - 2]..self.ends[text - 1]]),
@@ -60,6 +69,8 @@ pub(crate) struct Grid {
     pub hints: Hints,
     pub values: Vec<f64>,
     pub decimal: Option<Decimal>,
+    /// The columns whose commas or points differ from the file's, in rising order.
+    pub own_marks: Vec<(usize, OwnMark)>,
     pub spelled: Spelled,
     /// The user's own spellings of a missing value.
     na: Vec<String>,
@@ -79,6 +90,7 @@ impl Grid {
             hints,
             values: Vec::new(),
             decimal: options.decimal.or(Some(Decimal::Point)),
+            own_marks: Vec::new(),
             na: options.na.iter().map(|code| tidy(code.as_bytes())).collect(),
             texts: Texts::default(),
             spellings: Vec::new(),
@@ -180,7 +192,13 @@ impl Grid {
 
     /// Adds a cell of any kind, and keeps its spelling.
     pub fn push_cell(&mut self, cell: &[u8]) -> Result<(), Error> {
-        let value = self.parse(cell)?;
+        let column = self.values.len() % self.width;
+        let own = self.own_marks.binary_search_by_key(&column, |own| own.0);
+        let value = match own.map(|place| self.own_marks[place].1) {
+            Ok(OwnMark::Lists) if kind(cell) == Kind::Number => return self.push_text(cell),
+            Ok(OwnMark::Decimal(decimal)) => self.parse_under(cell, decimal)?,
+            _ => self.parse(cell)?,
+        };
         let stays_text = matches!(self.texts.cell(value), Cell::Text(_)) && self.decimal.is_some();
         if !stays_text && !is_regular(cell) {
             self.spellings.push((self.values.len(), self.texts.store(&tidy(cell))?));
@@ -208,14 +226,26 @@ impl Grid {
                 Evidence::Either => return self.texts.store(&tidy(cell)),
             },
         };
+        self.parse_under(cell, decimal)
+    }
+
+    fn parse_under(&mut self, cell: &[u8], decimal: Decimal) -> Result<f64, Error> {
         if let Some(value) = number(cell, decimal).filter(|value| value.is_finite()) {
             return Ok(value);
         }
         let text = tidy(cell);
-        if is_missing(text.as_bytes()) || self.na.contains(&text) {
+        if self.na.contains(&text) {
             return Ok(GAP);
         }
+        if is_missing(text.as_bytes()) {
+            return Ok(if text == "NA" { NA_GAP } else { GAP });
+        }
         if is_gap_mark(text.as_bytes()) { Ok(MARKED_GAP) } else { self.texts.store(&text) }
+    }
+
+    /// The value of a cell that holds this text.
+    pub fn text_value(&mut self, text: &str) -> Result<f64, Error> {
+        self.texts.store(text)
     }
 
     /// Reads the numbers that waited for the decimal mark.
@@ -260,7 +290,7 @@ impl Grid {
 pub(crate) fn ragged(row_number: usize, cells: usize, width: usize) -> Error {
     let message = format!(
         "row {row_number} has {}, but the table has {}: look for a missing or stray separator or \
-         quote, or a note below the data",
+         quote, or end the data above it with {LAST_ROW}",
         count(cells, "cell"),
         count(width, "column")
     );

@@ -12,11 +12,24 @@ pub(crate) struct Hints {
     /// Columns of numbers are measurements, whatever their names and order.
     pub typed: bool,
     pub response: DefaultResponse,
+    /// PLINK's key: each sample's family and its name in the family, with a tab between.
+    pub people: Vec<String>,
+    /// The variable that holds the sex, if some variants are on chromosome X.
+    pub sex_covariate: Option<usize>,
+    /// The caller knows the variables by their names, so none can be renamed.
+    pub fixed_names: bool,
+}
+
+impl Hints {
+    pub fn declare(&mut self, variable: usize, declared: Declared) {
+        self.declared.resize(self.declared.len().max(variable + 1), None);
+        self.declared[variable] = Some(declared);
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Declared {
-    /// Levels of a category, even if they are numbers.
+    /// Levels of a category, even if they are numbers or differ only in letter case.
     Nominal,
     /// Texts, even if they look like numbers.
     Labels,

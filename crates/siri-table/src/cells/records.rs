@@ -89,9 +89,11 @@ impl<R: BufRead> Records<R> {
             return Ok(None);
         }
         self.row += 1;
-        let mut open = memchr(b'"', &self.record).is_some()
-            && !self.record.starts_with(b"# ")
-            && ends_in_quote(&self.record, self.separator);
+        let mut open = memchr(b'"', &self.record).is_some() && !self.record.starts_with(b"# ");
+        if open {
+            double_escaped_quotes(&mut self.record, self.separator);
+            open = passed(&self.record, self.separator).unclosed;
+        }
         while open {
             self.record.push(b'\n');
             let start = self.record.len();
@@ -100,17 +102,33 @@ impl<R: BufRead> Records<R> {
                 return Err(Error::new(ErrorKind::Shape, message));
             }
             if let Some(end) = closing_quote(&self.record[start..]) {
-                open = ends_in_quote(&self.record[start + end + 1..], self.separator);
+                open = passed(&self.record[start + end + 1..], self.separator).unclosed;
             }
         }
         Ok(Some((self.row, &self.record)))
     }
 }
 
-fn ends_in_quote(line: &[u8], separator: u8) -> bool {
+/// The state after all of a line's cells.
+fn passed(line: &[u8], separator: u8) -> Cells<'_> {
     let mut cells = Cells::new(line, separator);
     while cells.next().is_some() {}
-    cells.unclosed
+    cells
+}
+
+/// R's `write.table` and some databases write a quote as `\"`. A path may also end in a backslash,
+/// so a line is read their way only if its quotes pair up that way and no other.
+fn double_escaped_quotes(line: &mut Vec<u8>, separator: u8) {
+    let pairs_up = |line: &[u8]| {
+        matches!(passed(line, separator), Cells { unclosed: false, stray: false, .. })
+    };
+    if memchr(b'\\', line).is_some() && !pairs_up(line) {
+        let mut doubled = line.clone();
+        memchr::memmem::find_iter(line, b"\\\"").for_each(|place| doubled[place] = b'"');
+        if pairs_up(&doubled) {
+            *line = doubled;
+        }
+    }
 }
 
 /// The position of the quote that ends a quoted cell, in which a quote is written twice.
@@ -130,12 +148,14 @@ pub(crate) struct Cells<'a> {
     rest: Option<&'a [u8]>,
     separator: u8,
     unclosed: bool,
+    /// Some text follows a closing quote.
+    stray: bool,
 }
 
 impl<'a> Cells<'a> {
     pub fn new(record: &'a [u8], separator: u8) -> Self {
         let record = if separator == SPACES { record.trim_ascii() } else { record };
-        Self { rest: Some(record), separator, unclosed: false }
+        Self { rest: Some(record), separator, unclosed: false, stray: false }
     }
 
     /// Takes the next cell if it is a finite number as programs write them. Unless `points` are
@@ -187,6 +207,7 @@ impl<'a> Iterator for Cells<'a> {
         let end = self.cell_end(after);
         self.pass(after, end);
         let tail = after[..end].trim_ascii_end();
+        self.stray |= !tail.is_empty();
         if tail.is_empty() && !inside.contains(&b'"') {
             return Some(Cow::Borrowed(inside));
         }

@@ -27,7 +27,7 @@ impl Spelled {
             _ => None,
         };
         let wanted = picks.map(|(_, pick)| &pick.name).chain(&options.factors).chain(response);
-        let wanted = folded(wanted);
+        let wanted = folded(wanted.map(String::as_str).chain(options.design_names()));
         let last = classes && options.response == ResponseColumn::Last;
         if in_rows {
             return Self { columns: vec![0], rows: wanted, every_row: last };
@@ -40,7 +40,8 @@ impl Spelled {
         }
         if last {
             // The response is the second from the end if an identifier or an empty column follows.
-            let dropped = folded(options.drop.iter());
+            let dropped =
+                folded(options.drop.iter().map(String::as_str).chain(options.design_names()));
             let kept = (0..width).rev().filter(|&j| !holds(&dropped, &name(j), j));
             spelled.add_columns(&kept.take(2).collect::<Vec<_>>());
         }
@@ -68,7 +69,7 @@ impl Spelled {
     }
 }
 
-fn folded<'a>(names: impl Iterator<Item = &'a String>) -> HashSet<String> {
+fn folded<'a>(names: impl Iterator<Item = &'a str>) -> HashSet<String> {
     names.map(|name| fold(&tidy(name.as_bytes()))).collect()
 }
 

@@ -1,10 +1,8 @@
 //! A file with variables in rows: which column names them, and which columns are samples.
 
-use std::collections::{HashMap, HashSet};
-
 use crate::cells::grid::{Cell, Grid};
-use crate::names::{find_name, fold, words};
-use crate::{Notice, Options, ResponseColumn};
+use crate::names::{find_name, words};
+use crate::{Notice, Options};
 
 /// Columns of numbers that describe a gene, a variant or a peak, by their words run together.
 const ANNOTATIONS: [&str; 27] = [
@@ -121,41 +119,4 @@ fn name_column(grid: &Grid, columns: &[usize], texts: &[bool]) -> Option<usize> 
         Some(text) if starts_with_sample || (text > 1 && text + 1 == grid.width) => Some(text),
         _ => (!starts_with_sample).then_some(first),
     }
-}
-
-/// Renames the repeats of `A` to `A.1`, `A.2` and so on, as R does, and returns each with the
-/// first of its name. A repeated response is left to be refused.
-pub(crate) fn number_repeats(
-    names: &mut [String],
-    options: &Options,
-    notices: &mut Vec<Notice>,
-) -> Vec<(usize, usize)> {
-    let response = match &options.response {
-        ResponseColumn::Named(name) if options.response_file.is_none() => Some(fold(name)),
-        _ => None,
-    };
-    let mut firsts = HashMap::with_capacity(names.len());
-    let named = names.iter().enumerate().filter(|(_, name)| !name.is_empty());
-    let repeats = named.map(|(row, name)| (row, *firsts.entry(name.as_str()).or_insert(row)));
-    let repeats: Vec<_> = repeats
-        .filter(|&(row, first)| row != first && Some(fold(&names[row])) != response)
-        .collect();
-    let (mut numbers, mut made, mut repeated) = (HashMap::new(), HashSet::new(), Vec::new());
-    let mut renamed = Vec::new();
-    for &(_, first) in &repeats {
-        let number = numbers.entry(first).or_insert_with(|| {
-            repeated.push(names[first].clone());
-            0
-        });
-        renamed.push(loop {
-            *number += 1;
-            let name = format!("{}.{number}", names[first]);
-            if !firsts.contains_key(name.as_str()) && made.insert(name.clone()) {
-                break name;
-            }
-        });
-    }
-    repeats.iter().zip(renamed).for_each(|(&(row, _), name)| names[row] = name);
-    notices.extend((!repeated.is_empty()).then_some(Notice::RepeatedNames(repeated)));
-    repeats
 }

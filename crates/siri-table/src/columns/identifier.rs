@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use super::roles::Role;
 use crate::cells::frame::Frame;
 use crate::cells::grid::Cell;
 use crate::names::words;
@@ -19,11 +20,37 @@ const FEWEST_SERIAL_ROWS: usize = 10;
 /// Spreadsheets count days from 1900, so dates since 1930 are above this.
 const EARLIEST_DAY: f64 = 1e4;
 
-/// Whether both the name and the values say that a column of numbers identifies or dates the rows.
-pub(crate) fn is_identifier(frame: &Frame, variable: usize) -> bool {
+/// The role of a column of numbers. It is left out only on strong evidence: its name and its
+/// values agree, or it counts the rows. On weak evidence it stays, with a warning.
+pub(crate) fn role(frame: &Frame, variable: usize) -> Role {
     // The name comes first, because a walk down a column of a wide table is slow.
     let name = &frame.names[variable];
-    let words = words(name);
+    let (words, guessed) = (words(name), !frame.hints().typed);
+    let all_whole = || all_whole(frame, variable, |value| value >= 0.0);
+    let steps =
+        || numbers(frame, variable).zip(numbers(frame, variable).skip(1)).map(|(a, b)| b - a);
+    let rises = |sign: f64| steps().all(|step| sign * step > 0.0);
+    let is_long =
+        frame.present(variable) >= FEWEST_SERIAL_ROWS.max(frame.samples - frame.samples / 10);
+    if guessed && is_identifier(frame, variable, &words) {
+        Role::Identifier
+    } else if guessed && is_long && (rises(1.0) || rises(-1.0)) && all_whole() {
+        // Rows that were deleted leave a few longer steps.
+        match 2 * steps().filter(|step| step.abs() == 1.0).count() > frame.samples {
+            true => Role::Serial,
+            false if rises(1.0) => Role::Rising,
+            false => Role::Numbers,
+        }
+    } else if labels_rows(name, &words, || distinct_values(frame, variable)) && all_whole() {
+        Role::Subjects
+    } else {
+        Role::Numbers
+    }
+}
+
+/// Whether both the name and the values say that a column of numbers identifies or dates the rows.
+fn is_identifier(frame: &Frame, variable: usize, words: &[String]) -> bool {
+    let name = &frame.names[variable];
     let has = |word: &str| words.iter().any(|w| w == word);
     let last = words.last().map_or("", String::as_str);
     let all = |test: fn(f64) -> bool| all_whole(frame, variable, test);
@@ -40,7 +67,7 @@ pub(crate) fn is_identifier(frame: &Frame, variable: usize) -> bool {
         .strip_suffix("id")
         .is_some_and(|stem| ID_STEMS.contains(&stem) || (name.ends_with("ID") && is_long()));
     let numbered = ["no", "nr", "number", "key", "serial"].contains(&last) && is_long();
-    (has("id") || run_together || numbered || is_row_name(name))
+    (has("id") || has("seqn") || run_together || numbered || is_row_name(name))
         && all(|value| value >= 0.0)
         && is_distinct(frame, variable)
 }
@@ -61,22 +88,23 @@ pub(crate) fn is_identifier_by_ending(frame: &Frame, variable: usize) -> bool {
         && (ends_in_id() || is_distinct(frame, variable))
 }
 
-/// Whether a column of text with this name and so many different values names subjects or samples,
+/// Whether a column with this name and so many different values names subjects or samples,
 /// although each may have several rows.
-pub(crate) fn labels_rows(name: &str, values: usize) -> bool {
+pub(crate) fn labels_rows(name: &str, words: &[String], values: impl Fn() -> usize) -> bool {
     // `patient` may be yes or no, and `sample` blood or saliva.
     const MOST_KINDS: usize = 10;
-    let last = words(name).pop().unwrap_or_default();
+    let last = words.last().map_or("", String::as_str);
     let run_together = last.strip_suffix("id").is_some_and(|stem| ID_STEMS.contains(&stem));
-    (last == "id" && values > 2) || ((run_together || is_row_name(name)) && values > MOST_KINDS)
+    (last == "id" && values() > 2) || ((run_together || is_row_name(name)) && values() > MOST_KINDS)
 }
 
-/// Whether a column holds whole numbers that rise with every row, or that count down.
-pub(crate) fn is_serial(frame: &Frame, variable: usize) -> bool {
-    frame.present(variable) >= FEWEST_SERIAL_ROWS.max(frame.samples - frame.samples / 10)
-        && (all_steps(frame, variable, |step| step > 0.0)
-            || all_steps(frame, variable, |step| step == -1.0))
-        && all_whole(frame, variable, |value| value >= 0.0)
+/// Whether a column's name says that it holds dates.
+pub(crate) fn is_called_date(name: &str) -> bool {
+    words(name).iter().any(|word| word == "date" || word == "timestamp")
+}
+
+pub(crate) fn distinct_values(frame: &Frame, variable: usize) -> usize {
+    (0..frame.samples).filter_map(|i| frame.label(i, variable)).collect::<HashSet<_>>().len()
 }
 
 /// Whether a column counts 0, 1, 2 or 1, 2, 3 and so on.
@@ -115,8 +143,4 @@ fn numbers(frame: &Frame, variable: usize) -> impl Iterator<Item = f64> {
 
 fn all_whole(frame: &Frame, variable: usize, test: fn(f64) -> bool) -> bool {
     numbers(frame, variable).all(|value| value.fract() == 0.0 && test(value))
-}
-
-fn all_steps(frame: &Frame, variable: usize, test: fn(f64) -> bool) -> bool {
-    numbers(frame, variable).zip(numbers(frame, variable).skip(1)).all(|(a, b)| test(b - a))
 }

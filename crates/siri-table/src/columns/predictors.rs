@@ -6,7 +6,7 @@ use crate::advice::{RESPONSE_FILE, USE};
 use crate::cells::frame::Frame;
 use crate::columns::identifier::counts_rows;
 use crate::columns::roles::Role;
-use crate::names::{count, find_name, list_names, quote};
+use crate::names::{find_name, likewise, list_names, quote};
 use crate::{Error, ErrorKind, Notice, Options, Pick};
 
 /// The variables that a list of the options names, with every repeat of each name. When a model
@@ -17,18 +17,23 @@ pub(crate) fn listed(
     purpose: &str,
     options: &Options,
 ) -> Result<Vec<usize>, Error> {
-    let mut variables = Vec::new();
+    let (mut variables, mut absent) = (Vec::new(), Vec::new());
     for name in names.iter().filter(|name| !frame.is_across(name)) {
-        let found = match frame.find(name, purpose) {
-            Err(_) if options.pick.is_some() => continue,
-            found => found?,
+        let Ok(found) = frame.find(name, purpose) else {
+            absent.extend(options.pick.is_none().then(|| name.clone()));
+            continue;
         };
         let is_alike =
             |j: usize| !frame.names[j].is_empty() && frame.names[j] == frame.names[found];
         variables.extend((0..frame.names.len()).filter(|&j| j == found || is_alike(j)));
         variables.extend(frame.repeats.iter().filter(|r| r.1 == found).map(|r| r.0));
     }
-    Ok(variables)
+    refuse_absent(frame, &absent, purpose).map(|()| variables)
+}
+
+fn refuse_absent(frame: &Frame, names: &[String], purpose: &str) -> Result<(), Error> {
+    let Some((first, others)) = names.split_first() else { return Ok(()) };
+    Err(frame.absent(first, purpose).followed_by(&likewise(others)))
 }
 
 /// Every column of numbers or levels that is not `excluded`, with notices for the others.
@@ -64,6 +69,7 @@ pub(crate) fn all_predictors(
     if !only_serials {
         tell(Role::Serial, Notice::Serials);
     }
+    tell(Role::Rising, Notice::Rising);
     tell(Role::Text, Notice::TextColumns);
     tell(Role::Description, Notice::Descriptions);
     tell(Role::Empty, Notice::EmptyColumns);
@@ -97,30 +103,50 @@ pub(crate) fn picked(frame: &Frame, picks: &[Pick]) -> Result<Vec<usize>, Error>
     let find = |name: &str| {
         exact.get(name).copied().or_else(|| find_name(name, &frame.names)).or_else(|| unnamed(name))
     };
-    let mut taken = HashSet::new();
-    let column = |pick: &Pick| {
+    let (mut taken, mut columns, mut absent) = (HashSet::new(), Vec::new(), Vec::new());
+    for Pick { name, .. } in picks {
         // `a` may stand for `A`, but not for both `a` and `A`.
-        let found = find(&pick.name).filter(|&column| taken.insert(column));
-        found.ok_or_else(|| frame.absent(&pick.name, "for the model"))
-    };
-    picks.iter().map(column).collect()
+        match find(name).filter(|&column| taken.insert(column)) {
+            Some(column) => columns.push(column),
+            None => absent.push(name.clone()),
+        }
+    }
+    refuse_absent(frame, &absent, "for the model").map(|()| columns)
 }
 
-/// Refuses a name that a column in use shares with any other.
-pub(crate) fn check_names(frame: &Frame, used: impl Iterator<Item = usize>) -> Result<(), Error> {
-    let mut seen = HashSet::with_capacity(frame.names.len());
-    let repeated: HashSet<_> =
-        frame.names.iter().filter(|&name| !name.is_empty() && !seen.insert(name)).collect();
-    let Some(name) = used.map(|j| &frame.names[j]).find(|name| repeated.contains(name)) else {
-        return Ok(());
-    };
-    let places = (0..frame.names.len()).filter(|&j| frame.names[j] == *name);
-    let places: Vec<_> = places.take(2).map(|j| frame.place_of_variable(j)).collect();
+/// Refuses a name that a column in use shares with any other. A file's repeats have been numbered,
+/// but that cannot say which of them is the `response`.
+pub(crate) fn check_names(
+    frame: &Frame,
+    used: &[usize],
+    response: Option<usize>,
+) -> Result<(), Error> {
+    let mut pairs = Vec::new();
+    if frame.hints().fixed_names {
+        let mut firsts = HashMap::new();
+        let named = frame.names.iter().enumerate().filter(|(_, name)| !name.is_empty());
+        pairs.extend(
+            named.map(|(j, name)| (j, *firsts.entry(name).or_insert(j))).filter(|(j, k)| j != k),
+        );
+    }
+    let is_used = |j| response == Some(j) || used.contains(&j);
+    pairs.retain(|&(repeat, first)| is_used(repeat) || is_used(first));
+    pairs.extend(
+        frame
+            .repeats
+            .iter()
+            .filter(|&&(repeat, first)| [Some(repeat), Some(first)].contains(&response)),
+    );
+    let Some(&(repeat, first)) = pairs.first() else { return Ok(()) };
+    let mut others: Vec<_> =
+        pairs.iter().filter(|pair| pair.1 != first).map(|pair| frame.title(pair.1)).collect();
+    others.dedup();
     let message = format!(
-        "the name {} is repeated, in {} ({} in all): give each variable its own name",
-        quote(name),
-        places.join(" and "),
-        count(repeated.len(), "repeated name")
+        "the name {} is repeated, in {} and {}: give each variable its own name{}",
+        quote(&frame.names[first]),
+        frame.place_of_variable(first),
+        frame.place_of_variable(repeat),
+        likewise(&others)
     );
     Err(Error::new(ErrorKind::Name, message))
 }

@@ -5,7 +5,7 @@ use crate::advice::{RESPONSE, RESPONSE_FILE};
 use crate::cells::frame::Frame;
 use crate::cells::grid::Cell;
 use crate::cells::hints::DefaultResponse;
-use crate::names::{fold, list_names};
+use crate::names::list_names;
 use crate::{Error, ErrorKind, Notice, Options, ResponseColumn};
 
 /// The variable that the options name, or else the default among those that are `eligible`.
@@ -34,17 +34,11 @@ fn last(
     eligible: &dyn Fn(usize) -> bool,
     notices: &mut Vec<Notice>,
 ) -> Result<usize, Error> {
-    const RESPONSES: [&str; 4] = ["y", "response", "outcome", "target"];
-    let all_rise = {
-        let rising = roles.iter().filter(|&&role| role == Role::Serial).count();
-        rising > 1 && !roles.iter().any(|role| role.is_predictor())
-    };
     let identifies = |j: usize| match roles[j] {
-        // A table may be sorted by its response, or be one rising curve.
-        Role::Serial => !RESPONSES.contains(&fold(&frame.names[j]).as_str()) && !all_rise,
         Role::Text => names_rows(frame, j),
-        role => role == Role::Identifier,
+        role => matches!(role, Role::Identifier | Role::Serial),
     };
+    let eligible = |j: usize| eligible(j) && roles[j] != Role::Description;
     let mut passed = Vec::new();
     for j in (0..roles.len()).rev().filter(|&j| eligible(j) && !frame.is_padding(j)) {
         if judge && identifies(j) {

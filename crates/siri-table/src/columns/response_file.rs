@@ -1,141 +1,126 @@
-//! A response from a second table, matched by sample name.
+//! The response, and other columns that the options name, from a second table.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
-use crate::advice::{DROP, MISSING_DROP, VARIABLES_IN_ROWS};
-use crate::cells::frame::Frame;
-use crate::columns::predictors::check_names;
-use crate::columns::{response, roles};
-use crate::names::{count, fold, list_names, quote};
-use crate::values::response::RawResponse;
-use crate::{Error, ErrorKind, Header, Missing, Notice, Options, Source, formats};
+use super::key::{self, Key};
+use super::roles::{self, Role};
+use super::{predictors, response, sample_names};
+use crate::advice::{DROP, MISSING_DROP};
+use crate::cells::frame::{Frame, Joined};
+use crate::formats::{self, plink_codes};
+use crate::names::{count, find_name, list_names};
+use crate::{Error, ErrorKind, Header, Missing, Notice, Options, ResponseColumn, Source};
 
-/// Reads a table of samples and their responses, and orders it as `samples`.
-pub(crate) fn read<'a>(
+/// What a join leaves to know, by positions in the data's frame.
+pub(crate) struct Join {
+    /// The data's column of sample names.
+    pub key: Option<usize>,
+    pub response: Option<usize>,
+}
+
+/// Adds those columns to the `data` and to its `roles`. `named` could name its samples.
+pub(crate) fn join<'a>(
+    (data, roles): (&mut Frame, &mut Vec<Role>),
+    named: &[usize],
+    source: Source<'a>,
+    options: &Options<'a>,
+    notices: &mut Vec<Notice>,
+) -> Result<Join, Error> {
+    let samples = sample_names::names(data, named.first().copied()).unwrap_or_default();
+    let mut sheet = read(source, &samples, options, notices)?;
+    let response = match &options.response {
+        ResponseColumn::Named(name) => Some(sheet.find(name, "for the response")?),
+        _ => None,
+    };
+    let key = key::find((data, named), (&sheet, response), options)?;
+    notices.push(Notice::Joined(key.columns.iter().map(|&j| sheet.title(j)).collect()));
+    account_for_samples(&key, &sheet, options, notices)?;
+
+    let lacking = options.wanted_names().filter(|name| find_name(name, &data.names).is_none());
+    let mut variables: Vec<_> = lacking.filter_map(|name| find_name(name, &sheet.names)).collect();
+    let guessed = roles::guess(&sheet, options.categories);
+    let is_free = |j| !key.columns.contains(&j) && !variables.contains(&j);
+    let response = response::choose(&sheet, &guessed, options, &is_free, notices)?;
+    predictors::check_names(&sheet, &[], response)?;
+    variables.extend(response);
+    variables.sort_unstable();
+    variables.dedup();
+    sheet.blank(&options.na);
+    if !data.hints().people.is_empty() {
+        let is_plinks = key.columns.len() > 1 || sheet.names[key.columns[0]].ends_with("IID");
+        plink_codes::settle_sheet(&mut sheet, &variables, response.filter(|_| is_plinks));
+    }
+
+    // The data may hold a copy of the response, which would explain all of it.
+    if let Some(copy) =
+        response.and_then(|j| data.names.iter().position(|name| *name == sheet.title(j)))
+    {
+        roles[copy] = Role::Description;
+    }
+    if let Some(column) = key.in_data.filter(|&column| roles[column].is_predictor()) {
+        roles[column] = Role::Identifier;
+    }
+    let response = response.map(|j| roles.len() + variables.partition_point(|&other| other < j));
+    roles.extend(variables.iter().map(|&j| guessed[j]));
+    data.join(Joined { file: source.name(), frame: sheet, samples: key.rows, variables });
+    Ok(Join { key: key.in_data, response })
+}
+
+fn read<'a>(
     source: Source<'a>,
     samples: &[String],
     options: &Options<'a>,
     notices: &mut Vec<Notice>,
-) -> Result<RawResponse, Error> {
-    let plain = Options {
+) -> Result<Frame, Error> {
+    let mut plain = Options {
         response: options.response.clone(),
+        key: options.key.clone(),
+        groups: options.groups.clone(),
+        event: options.event.clone(),
         categorical: options.categorical,
         categories: options.categories,
         na: options.na.clone(),
         decimal: options.decimal,
         ..Options::default()
     };
-    let frame = |options: &Options<'a>, notices: &mut Vec<Notice>| {
-        formats::read(source, options, notices).map(|grid| Frame::new(grid, options, notices))
+    let frame = |options: &Options<'a>| {
+        let mut told = Vec::new();
+        let grid = formats::read(source, options, &mut told)?;
+        Ok::<_, Error>((Frame::new(grid, options, &mut told), told))
     };
-    let mut frame = {
-        let first = frame(&plain, notices)?;
-        let wanted: HashSet<_> = samples.iter().map(|name| sample_key(name)).collect();
-        // In a table of words alone, only the samples tell a first row of data from a header.
-        if first.names.iter().any(|name| wanted.contains(&sample_key(name))) && source.rereads() {
-            frame(&Options { header: Header::Absent, ..plain.clone() }, &mut Vec::new())?
-        } else {
-            first
-        }
-    };
-    let (key, rows) = match_samples(&frame, samples).or_else(|error| {
-        let short: Vec<_> = samples.iter().map(|name| alignment_sample(name).into()).collect();
-        check_samples(Some(&short)).and_then(|short| match_samples(&frame, short)).or(Err(error))
-    })?;
-    let absent: Vec<_> =
-        (0..rows.len()).filter(|&i| rows[i].is_none()).map(|i| &samples[i]).collect();
+    let (mut sheet, mut told) = frame(&plain)?;
+    // In a table of words alone, only the samples tell a first row of data from a header.
+    let wanted: HashSet<_> = samples.iter().map(|name| key::plain(name)).collect();
+    let is_sample = |name: &String| wanted.contains(&key::plain(name));
+    if !sheet.numbered_columns && sheet.names.iter().any(is_sample) && source.rereads() {
+        plain.header = Header::Absent;
+        (sheet, told) = frame(&plain)?;
+    }
+    notices.extend(told);
+    Ok(sheet)
+}
+
+/// Tells of the samples that only one of the two tables has.
+fn account_for_samples(
+    key: &Key,
+    sheet: &Frame,
+    options: &Options,
+    notices: &mut Vec<Notice>,
+) -> Result<(), Error> {
+    let absent = key.names.iter().zip(&key.rows).filter(|(_, row)| row.is_none());
+    let absent: Vec<_> = absent.map(|(name, _)| name.replace('\t', " ")).collect();
     if !absent.is_empty() && options.missing == Missing::Refuse {
+        let by_name = format!(" or, by name, with {DROP}");
         let message = format!(
             "there is no row for {} of the data: {}; add them, or leave them out with \
              {MISSING_DROP}{}",
             count(absent.len(), "sample"),
             list_names(&absent),
-            if options.variables_in_rows {
-                format!(" or, by name, with {DROP}")
-            } else {
-                String::new()
-            }
+            if options.variables_in_rows { &by_name } else { "" }
         );
         return Err(Error::new(ErrorKind::Missing, message));
     }
-    let unused = frame.samples.saturating_sub(rows.len() - absent.len());
+    let unused = sheet.samples - key.rows.iter().flatten().collect::<HashSet<_>>().len();
     notices.extend((unused > 0).then_some(Notice::UnusedResponses(unused)));
-    let roles = roles::guess(&frame, options.categories);
-    let variable = response::choose(&frame, &roles, &plain, &|j| j != key, notices)?.unwrap_or(key);
-    check_names(&frame, [variable].into_iter())?;
-    frame.blank(&options.na);
-    let mut response = RawResponse::new(&frame, variable, Some(&rows), options.categorical)?;
-    response.first_gap = response.first_gap.map(|place| format!("{place} of {}", source.name()));
-    Ok(response)
-}
-
-/// The sample in the path of an alignment, as read counters name their columns: `s1` in
-/// `bam/s1.sorted.bam`.
-fn alignment_sample(name: &str) -> &str {
-    const STEPS: [&str; 7] =
-        ["out", "sortedByCoord", "Aligned", "markdup", "dedup", "sorted", "sort"];
-    let Some(path) = [".bam", ".sam", ".cram"].iter().find_map(|end| name.strip_suffix(end)) else {
-        return name;
-    };
-    let mut sample = path.rsplit(['/', '\\']).next().unwrap_or(path);
-    while let Some(rest) = STEPS.iter().find_map(|step| sample.strip_suffix(step)) {
-        sample = rest.trim_end_matches(['.', '_', '-']);
-    }
-    sample
-}
-
-/// Case does not matter, and nor do the leading zeros that spreadsheets strip from numbers.
-fn sample_key(name: &str) -> String {
-    match name.bytes().all(|byte| byte.is_ascii_digit()) && !name.is_empty() {
-        true => format!("0{}", name.trim_start_matches('0')),
-        false => fold(name),
-    }
-}
-
-/// The column that holds the most sample names, and each sample's row in it.
-fn match_samples(frame: &Frame, samples: &[String]) -> Result<(usize, Vec<Option<usize>>), Error> {
-    let wanted: HashSet<_> = samples.iter().map(|name| sample_key(name)).collect();
-    let keys =
-        |j| (0..frame.samples).filter_map(move |i| Some((sample_key(&frame.label(i, j)?), i)));
-    let matches = |j| {
-        keys(j).map(|(key, _)| key).filter(|key| wanted.contains(key)).collect::<HashSet<_>>().len()
-    };
-    let best =
-        (0..frame.names.len()).rev().max_by_key(|&j| (matches(j), !frame.names[j].is_empty()));
-    let Some(column) = best.filter(|&j| matches(j) > 0) else {
-        let message = format!(
-            "no column holds the data's sample names ({}): it needs one beside the response",
-            list_names(samples)
-        );
-        return Err(Error::new(ErrorKind::Name, message));
-    };
-    let mut rows = HashMap::new();
-    for (key, row) in keys(column).filter(|(key, _)| wanted.contains(key)) {
-        if rows.insert(key, row).is_some() {
-            let (place, name) =
-                (frame.place(row, column), frame.label(row, column).unwrap_or_default());
-            let message = format!("{place}: the sample {} is repeated: keep one row", quote(&name));
-            return Err(Error::new(ErrorKind::Name, message));
-        }
-    }
-    Ok((column, samples.iter().map(|name| rows.get(&sample_key(name)).copied()).collect()))
-}
-
-/// Refuses sample names that a response file could not tell apart.
-pub(crate) fn check_samples(samples: Option<&[String]>) -> Result<&[String], Error> {
-    let samples = samples.ok_or_else(|| {
-        let message = format!(
-            "the samples have no names to match with the response file: add a column \
-                       `id`, or pass {VARIABLES_IN_ROWS} if the header names the samples"
-        );
-        Error::new(ErrorKind::Name, message)
-    })?;
-    let mut seen = HashSet::new();
-    match samples.iter().find(|name| !seen.insert(sample_key(name))) {
-        Some(name) => Err(Error::new(
-            ErrorKind::Name,
-            format!("the sample name {} is repeated, so its response is unclear", quote(name)),
-        )),
-        None => Ok(samples),
-    }
+    Ok(())
 }

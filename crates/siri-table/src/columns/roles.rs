@@ -14,6 +14,18 @@ use crate::values::labels::truth;
 const MOST_LEVELS: usize = 100;
 /// Fewer different values than this are too few for a measurement or for a list of names.
 const FEW_VALUES: usize = 10;
+/// The rows in which HTSeq and STAR count the reads that belong to no one gene.
+const COUNTER_TOTALS: [&str; 9] = [
+    "__no_feature",
+    "__ambiguous",
+    "__too_low_aQual",
+    "__not_aligned",
+    "__alignment_not_unique",
+    "N_unmapped",
+    "N_multimapping",
+    "N_noFeature",
+    "N_ambiguous",
+];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Role {
@@ -21,8 +33,12 @@ pub(crate) enum Role {
     Category,
     /// Row names, identifiers or dates, by name and values.
     Identifier,
-    /// Whole numbers that rise from row to row, under any name.
+    /// Whole numbers that count the rows, under any name.
     Serial,
+    /// Whole numbers that rise by uneven steps: a measurement, or perhaps an identifier.
+    Rising,
+    /// Numbers that are named like an identifier, but may be a measurement.
+    Subjects,
     Text,
     Description,
     Empty,
@@ -30,7 +46,7 @@ pub(crate) enum Role {
 
 impl Role {
     pub fn is_predictor(self) -> bool {
-        matches!(self, Self::Numbers | Self::Category)
+        matches!(self, Self::Numbers | Self::Category | Self::Rising | Self::Subjects)
     }
 }
 
@@ -78,15 +94,14 @@ fn numbers_only(frame: &Frame, variable: usize) -> Role {
 fn by_values(frame: &Frame, variable: usize) -> Role {
     let declared = frame.declared(variable);
     if frame.tallies[variable].texts == 0 && declared.is_none() {
-        return match is_guessed(frame) {
-            true if identifier::is_identifier(frame, variable) => Role::Identifier,
-            true if identifier::is_serial(frame, variable) => Role::Serial,
-            _ => Role::Numbers,
+        return match frame.variables_in_rows() {
+            true if COUNTER_TOTALS.contains(&frame.names[variable].as_str()) => Role::Description,
+            true => Role::Numbers,
+            false => identifier::role(frame, variable),
         };
     }
-    let census = Census::new(frame, variable);
-    if !frame.variables_in_rows()
-        && identifier::labels_rows(&frame.names[variable], census.values())
+    let (census, name) = (Census::new(frame, variable), &frame.names[variable]);
+    if !frame.variables_in_rows() && identifier::labels_rows(name, &words(name), || census.values())
     {
         Role::Identifier
     } else if frame.is_meant_numeric(variable) && !census.is_codes() {
@@ -103,6 +118,25 @@ pub(crate) fn names_rows(frame: &Frame, variable: usize) -> bool {
     let census = Census::new(frame, variable);
     let is_called_name = words(&frame.names[variable]).last().is_some_and(|word| word == "name");
     (is_called_name && census.is_names()) || census.is_dates()
+}
+
+/// Whether a column in this role names subjects or the like, some of which have several rows.
+pub(crate) fn names_groups(frame: &Frame, variable: usize, role: Role) -> bool {
+    if !matches!(role, Role::Identifier | Role::Subjects | Role::Text) || frame.variables_in_rows()
+    {
+        return false;
+    }
+    let census = Census::new(frame, variable);
+    let values = identifier::distinct_values(frame, variable);
+    // Other text may repeat by chance, as names do.
+    let repeats = match role {
+        Role::Text => 2 * values <= census.present && !census.is_remarks(),
+        _ => values < census.present,
+    };
+    values > 1
+        && repeats
+        && !census.is_dates()
+        && !identifier::is_called_date(&frame.names[variable])
 }
 
 /// The different values of a variable that has texts.

@@ -7,32 +7,30 @@ use crate::cells::hints::Declared;
 use crate::columns::identifier::gaps_if_distinct;
 use crate::columns::roles::Role;
 
-/// The samples' names, from the header or from a column that is not `taken` for something else.
-pub(crate) fn find(
-    frame: &Frame,
-    roles: &[Role],
-    taken: &dyn Fn(usize) -> bool,
-    options: &Options,
-) -> Option<Vec<String>> {
-    frame.header_samples().or_else(|| {
-        let column = best_column(frame, roles, taken, options)?;
-        let name = |sample| frame.label(sample, column).unwrap_or_default().into_owned();
-        Some((0..frame.samples).map(name).collect())
-    })
+/// The samples' names, from this column or else from the header.
+pub(crate) fn names(frame: &Frame, column: Option<usize>) -> Option<Vec<String>> {
+    frame.header_samples().or_else(|| column.map(|column| labels(frame, column)))
 }
 
-/// Words before numbers or dates, a named column before an index, and a column of names before
-/// other text.
-fn best_column(
+pub(crate) fn labels(frame: &Frame, column: usize) -> Vec<String> {
+    (0..frame.samples).map(|i| frame.label(i, column).unwrap_or_default().into_owned()).collect()
+}
+
+/// The columns that could name the samples and are not `taken` for something else, the likeliest
+/// first: those without repeats, words before numbers or dates, a named column before an index, and
+/// a column of names before other text.
+pub(crate) fn columns(
     frame: &Frame,
     roles: &[Role],
     taken: &dyn Fn(usize) -> bool,
     options: &Options,
-) -> Option<usize> {
-    // Predictions go by row number unless the file clearly names its rows.
-    let serial_will_do = options.pick.is_none() || options.response_file.is_some();
-    let could_name = |role| {
-        matches!(role, Role::Identifier | Role::Text) || (role == Role::Serial && serial_will_do)
+) -> Vec<usize> {
+    let could_name = |role| match role {
+        Role::Identifier | Role::Text => true,
+        // Predictions go by row number unless the file clearly names its rows.
+        Role::Serial => options.pick.is_none() || options.response_file.is_some(),
+        Role::Rising | Role::Subjects => options.response_file.is_some(),
+        _ => false,
     };
     let candidates = (0..roles.len()).filter(|&j| could_name(roles[j]) && !taken(j));
     let rank = |&j: &usize| {
@@ -47,7 +45,7 @@ fn best_column(
         (
             frame.declared(j) != Some(Declared::Names),
             dates || name.to_lowercase().contains("date"),
-            roles[j] == Role::Serial,
+            matches!(roles[j], Role::Serial | Role::Rising),
             numbers && (name.is_empty() || name.starts_with("Unnamed")),
             roles[j] == Role::Text,
             numbers,
@@ -57,7 +55,9 @@ fn best_column(
     let allowed = |j| if options.every_row && j == 0 { frame.samples / 2 } else { 0 };
     let is_distinct =
         |&j: &usize| gaps_if_distinct(frame, j).is_some_and(|gaps| gaps <= allowed(j));
-    let repeating =
-        || candidates.clone().filter(|&j| roles[j] == Role::Identifier).min_by_key(rank);
-    candidates.clone().filter(is_distinct).min_by_key(rank).or_else(repeating)
+    let (mut distinct, mut repeating): (Vec<_>, Vec<_>) = candidates.partition(is_distinct);
+    repeating.retain(|&j| roles[j] != Role::Text);
+    distinct.sort_by_key(rank);
+    repeating.sort_by_key(rank);
+    [distinct, repeating].concat()
 }

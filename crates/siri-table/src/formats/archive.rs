@@ -22,6 +22,25 @@ pub(super) fn open(file: &[u8]) -> Result<Archive<'_>, Error> {
     })
 }
 
+/// Gives each member's own header the time that the archive's directory has for it. Some writers
+/// let the two differ, which no spreadsheet minds, and the `zip` crate then refuses the member.
+pub(super) fn align_time_stamps(file: &mut [u8]) -> Option<()> {
+    let number = |file: &[u8], at: usize, bytes: usize| {
+        Some(file.get(at..at + bytes)?.iter().rfold(0, |sum, &byte| sum << 8 | usize::from(byte)))
+    };
+    let mut entry = usize::try_from(open(file).ok()?.central_directory_start()).ok()?;
+    // The places are those of the zip format's central and local file headers.
+    while file.get(entry..)?.starts_with(b"PK\x01\x02") {
+        let member = number(file, entry + 42, 4)?;
+        if file.get(member..member.checked_add(14)?)?.starts_with(b"PK\x03\x04") {
+            file.copy_within(entry + 12..entry + 16, member + 10);
+        }
+        let lengths = [28, 30, 32].into_iter().map(|at| number(file, entry + at, 2));
+        entry += 46 + lengths.sum::<Option<usize>>()?;
+    }
+    Some(())
+}
+
 /// The kind of workbook that the archive is, if it is one.
 pub(super) fn workbook_kind(archive: &Archive) -> Result<Option<Kind>, Error> {
     let names = names(archive);

@@ -37,7 +37,7 @@ pub(super) fn read(
     let hints = Hints { declared: declared.collect(), ..Hints::default() };
     let mut grid = Grid::new(Some(names), types.len(), hints, options);
     grid.decimal = Some(Decimal::Point);
-    while let Some((number, line)) = lines.next()? {
+    while let Some((number, line)) = lines.next()?.filter(|row| options.reads_row(row.0)) {
         let line = line.trim_ascii();
         if line.starts_with(b"%") {
             continue;
@@ -81,7 +81,10 @@ fn read_header(lines: &mut Lines) -> Result<(Vec<String>, Vec<Type>), Error> {
         let rest = rest.trim_ascii_start();
         let is = |kinds: &[&str]| kinds.iter().any(|kind| after(rest, kind).is_some());
         types.push(match rest.strip_prefix(b"{") {
-            Some(mut levels) => Type::Nominal(token(&mut levels, b",}").unwrap_or_default()),
+            Some(mut levels) => {
+                let ends: &[u8] = if levels.contains(&b',') { b",}" } else { b" \t}" };
+                Type::Nominal(token(&mut levels, ends).unwrap_or_default())
+            }
             None if is(&["numeric", "real", "integer"]) => Type::Numeric,
             None if is(&["string", "date"]) => Type::Text,
             None => {
@@ -122,10 +125,17 @@ fn row(mut line: &[u8], number: usize, types: &[Type]) -> Result<Vec<Option<Vec<
         };
         pass_comma(&mut line);
     } else {
-        let ends: &[u8] = if line.contains(&b',') { b",%" } else { b" \t%" };
-        while !matches!(line.trim_ascii_start(), [] | [b'%' | b'{', ..]) {
-            values.push(token(&mut line, ends));
-            pass_comma(&mut line);
+        // Weka ends a value at a comma or a space. Other writers leave `New York` unquoted.
+        let whole = line;
+        for ends in [&b", \t%"[..], b",%"] {
+            (line, values) = (whole, Vec::new());
+            while !matches!(line.trim_ascii_start(), [] | [b'%' | b'{', ..]) {
+                values.push(token(&mut line, ends));
+                pass_comma(&mut line);
+            }
+            if values.len() <= types.len() {
+                break;
+            }
         }
     }
     if line.trim_ascii_start().starts_with(b"{") {

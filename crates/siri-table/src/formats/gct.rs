@@ -3,9 +3,12 @@
 use std::io::BufRead;
 
 use super::delimited;
-use crate::cells::grid::Grid;
-use crate::cells::hints::Declared;
+use crate::cells::grid::{GAP, Grid};
+use crate::cells::hints::{Declared, DefaultResponse};
 use crate::{Error, ErrorKind, Header, Notice, Options};
+
+/// The code for a missing value among the metadata.
+const MISSING: f64 = -666.0;
 
 /// The second line of the file.
 #[derive(Clone, Copy)]
@@ -58,6 +61,9 @@ pub(super) fn read(
     }
     grid.hints.leading_columns = Some(leading);
     grid.hints.declared = vec![Some(Declared::Description); counts.descriptions];
+    grid.hints.response = DefaultResponse::OnlyDescription;
+    let metadata = &mut grid.values[..counts.descriptions * grid.width];
+    metadata.iter_mut().filter(|value| **value == MISSING).for_each(|value| *value = GAP);
     let stated = (counts.variables, counts.samples);
     let found = (grid.rows() - counts.descriptions, grid.width - leading);
     notices.extend((stated != found).then_some(Notice::Miscounted { stated, found }));

@@ -66,6 +66,7 @@ pub(super) fn read(
         let mut row = Cells::new(line, b'\t');
         match row.next() {
             Some(first) if first.eq_ignore_ascii_case(END.as_bytes()) => break,
+            _ if !options.reads_row(number) => break,
             _ => grid.push_record(number, line, b'\t')?,
         }
     }
@@ -94,12 +95,16 @@ fn read_facts(lines: &mut Lines) -> Result<Vec<Fact>, Error> {
             _ => continue,
         };
         let channel = if field.ends_with("_ch2") { ":ch2" } else { "" };
-        for (sample, cell) in values.iter().enumerate().filter(|(_, cell)| !cell.is_empty()) {
+        let values = values.iter().enumerate().filter(|(_, cell)| !cell.is_empty());
+        let has_keys = declared == Declared::Description;
+        for (sample, cell) in
+            values.flat_map(|(i, cell)| unpacked(cell, has_keys).map(move |c| (i, c)))
+        {
             let (name, value) = match cell.split_once(':') {
-                Some((key, value)) if declared == Declared::Description && !key.is_empty() => {
+                Some((key, value)) if has_keys && !key.is_empty() => {
                     (format!("{}{channel}", key.trim()), value.trim())
                 }
-                _ => (field.to_owned(), cell.as_str()),
+                _ => (field.to_owned(), cell),
             };
             // A sample's second value under one name starts another fact of that name.
             let (known, used): &mut (Vec<usize>, HashMap<usize, usize>) =
@@ -114,6 +119,13 @@ fn read_facts(lines: &mut Lines) -> Result<Vec<Fact>, Error> {
             *repeat += 1;
         }
     }
+}
+
+/// The characteristics in a cell. Older series pack several, as in `sex: M; tissue: liver`.
+fn unpacked(cell: &str, has_keys: bool) -> impl Iterator<Item = &str> {
+    let cell = if has_keys { cell.trim_end_matches(';') } else { cell };
+    let is_packed = has_keys && cell.split(';').all(|part| part.contains(':'));
+    cell.split(move |c| is_packed && c == ';')
 }
 
 /// A line's cells, without the empty ones that a spreadsheet pads it with.

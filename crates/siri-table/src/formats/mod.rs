@@ -7,8 +7,9 @@ mod feature_counts;
 mod foreign;
 mod gct;
 mod geo;
+mod merges;
 mod plink;
-mod plink_raw;
+pub(crate) mod plink_codes;
 mod workbook;
 
 use std::io::{BufReader, Cursor, Read};
@@ -76,6 +77,7 @@ fn read_bytes(
     let kind = if start.starts_with(workbook::XLS_SIGNATURE) {
         workbook::Kind::Xls
     } else {
+        archive::align_time_stamps(&mut file);
         let mut archive = archive::open(&file)?;
         match archive::workbook_kind(&archive)? {
             Some(kind) => kind,
@@ -85,7 +87,7 @@ fn read_bytes(
             }
         }
     };
-    let text = workbook::to_text(&file, kind, options.sheet.as_deref(), notices)?;
+    let text = workbook::to_text(&file, kind, options, notices)?;
     delimited::read(&mut Cursor::new(text), Some(b'\t'), options, notices)
 }
 

@@ -4,9 +4,9 @@ use std::collections::HashSet;
 use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use super::plink_raw::{FORMAT_NOTE, settle_phenotype};
+use super::plink_codes::{declare_people, settle_phenotype};
 use crate::cells::grid::{GAP, Grid};
-use crate::cells::hints::{Declared, Hints};
+use crate::cells::hints::{Declared, DefaultResponse, Hints};
 use crate::cells::records::{Cells, Lines, SPACES};
 use crate::names::{count, quote, tidy};
 use crate::source::Bytes;
@@ -16,7 +16,7 @@ use crate::{Decimal, Error, ErrorKind, Notice, Options, Source, encoding, limits
 pub(super) const SIGNATURE: &[u8] = b"\x6C\x1B\x01";
 /// Copies of the first allele, by the two bits of a call.
 const COPIES: [f64; 4] = [2.0, GAP, 1.0, 0.0];
-/// Both text files have this many fields in a line.
+/// Both text files have this many fields in a line. GEMMA adds more phenotypes to the `.fam` file.
 const FIELDS: usize = 6;
 
 /// The `.bed` file of a `.bim` or `.fam` file, or of the prefix that PLINK itself takes.
@@ -49,12 +49,18 @@ pub(super) fn read(
     })?;
     let mut people = Vec::new();
     read_lines(path, "fam", &mut |fields| people.push(fields))?;
-    let (mut variants, mut chromosome) = (Vec::new(), String::new());
-    read_lines(path, "bim", &mut |[chr, id, _, position, ..]| {
-        variants.push(if id == "." { format!("{chr}:{position}") } else { id });
-        chromosome = chr;
+    // A variant with a negative position is excluded, and has no name here.
+    let (mut variants, mut chromosome, mut has_x) = (Vec::new(), String::new(), false);
+    read_lines(path, "bim", &mut |mut fields| {
+        let (id, position) = (std::mem::take(&mut fields[1]), &fields[3]);
+        let name = if id == "." { format!("{}:{position}", fields[0]) } else { id };
+        let is_used = !position.starts_with('-');
+        variants.push(is_used.then_some(name));
+        chromosome = fields.swap_remove(0);
+        has_x |= is_used && ["23", "x", "chrx"].iter().any(|x| chromosome.eq_ignore_ascii_case(x));
     })?;
-    let mut grid = start_grid(&people, options)?;
+    let mut grid = start_grid(&people, options, notices)?;
+    grid.hints.sex_covariate = has_x.then_some(0);
     let cells = (variants.len() + grid.rows()).saturating_mul(grid.width);
     if cells > limits::CELLS || grid.values.try_reserve_exact(cells - grid.values.len()).is_err() {
         return Err(too_large(path, variants.len(), people.len(), &chromosome));
@@ -71,6 +77,7 @@ pub(super) fn read(
     let (mut bed, mut calls) = (BufReader::new(bed), vec![0; people.len().div_ceil(4)]);
     for (row, variant) in variants.iter().enumerate() {
         bed.read_exact(&mut calls).map_err(|_| misfit())?;
+        let Some(variant) = variant else { continue };
         grid.begin_row(row + 1)?;
         grid.push_text(variant.as_bytes())?;
         let copies = |i: usize| COPIES[usize::from((calls[i / 4] >> (2 * (i % 4))) & 3)];
@@ -79,44 +86,62 @@ pub(super) fn read(
     if bed.read(&mut [0])? > 0 {
         return Err(misfit());
     }
-    notices.push(Notice::Format(FORMAT_NOTE));
+    let excluded = variants.iter().filter(|variant| variant.is_none()).count();
+    notices.extend((excluded > 0).then_some(Notice::ExcludedVariants(excluded)));
     notices.extend(options.pick.is_some().then_some(Notice::CountedAlleles));
     Ok(grid)
 }
 
-/// A grid with a column for each sample, and the rows `SEX` and `PHENOTYPE`.
-fn start_grid(people: &[[String; FIELDS]], options: &Options) -> Result<Grid, Error> {
+/// A grid with a column for each sample, and the rows `SEX`, `PHENOTYPE`, any `PHENOTYPE2` and so
+/// on, and `FID` if the options ask for it.
+fn start_grid(
+    people: &[Vec<String>],
+    options: &Options,
+    notices: &mut Vec<Notice>,
+) -> Result<Grid, Error> {
     let mut seen = HashSet::new();
-    let distinct = people.iter().all(|[_, person, ..]| seen.insert(person));
-    let names = people.iter().map(|[family, person, ..]| match distinct {
-        true => person.clone(),
-        false => format!("{family}_{person}"),
-    });
+    let distinct = people.iter().all(|fields| seen.insert(&fields[1]));
+    let names = people
+        .iter()
+        .map(|fields| if distinct { fields[1].clone() } else { fields[..2].join("_") });
     let header: Vec<_> = ["variant".into()].into_iter().chain(names).collect();
     let hints = Hints {
         variables_in_rows: true,
         leading_columns: Some(1),
-        declared: vec![Some(Declared::Description)],
+        response: DefaultResponse::Variable(1),
         ..Hints::default()
     };
     let mut grid = Grid::new(Some(header), people.len() + 1, hints, options);
     grid.decimal = Some(Decimal::Point);
-    for (name, field) in [("SEX", 4), ("PHENOTYPE", 5)] {
+    let mut rows = vec![("SEX".to_owned(), 4), ("PHENOTYPE".into(), 5)];
+    rows.extend((FIELDS..people[0].len()).map(|field| (format!("PHENOTYPE{}", field - 4), field)));
+    let wants_families = options.wanted_names().any(|name| name.eq_ignore_ascii_case("FID"));
+    rows.extend(wants_families.then(|| ("FID".into(), 0)));
+    for (row, (name, field)) in rows.into_iter().enumerate() {
         grid.begin_row(1)?;
         grid.push_text(name.as_bytes())?;
-        people.iter().try_for_each(|fields| grid.push_cell(fields[field].as_bytes()))?;
+        for fields in people {
+            match (field, fields[field].as_str()) {
+                (0, family) => grid.push_text(family.as_bytes())?,
+                (4, "0" | "-9") => grid.values.push(GAP),
+                (_, cell) => grid.push_cell(cell.as_bytes())?,
+            }
+        }
+        if field >= 5 {
+            let cells: Vec<_> = (row * grid.width + 1..grid.values.len()).collect();
+            settle_phenotype(&mut grid, row, &cells);
+        }
+        if field != 5 {
+            grid.hints.declare(row, Declared::Description);
+        }
     }
-    let cells = grid.width + 1..2 * grid.width;
-    settle_phenotype(&mut grid, &cells.collect::<Vec<_>>());
+    let keys = people.iter().map(|fields| [fields[0].clone(), fields[1].clone()]).collect();
+    declare_people(&mut grid, keys, options, notices);
     Ok(grid)
 }
 
 /// Hands over the fields of each line of the file with this extension.
-fn read_lines(
-    bed: &Path,
-    extension: &str,
-    each: &mut dyn FnMut([String; FIELDS]),
-) -> Result<(), Error> {
+fn read_lines(bed: &Path, extension: &str, each: &mut dyn FnMut(Vec<String>)) -> Result<(), Error> {
     let path = bed.with_extension(extension);
     let mut read = || {
         if !path.exists() {
@@ -124,17 +149,18 @@ fn read_lines(
             return Err(Error::new(ErrorKind::Io, message));
         }
         let mut text = BufReader::new(encoding::decoded(Source::path(&path).open(None)?)?);
-        let (mut lines, mut any) = (Lines::new(&mut text), false);
+        let (mut lines, mut width) = (Lines::new(&mut text), None);
         while let Some((number, line)) = lines.next()? {
             let fields: Vec<_> = Cells::new(line, SPACES).map(|cell| tidy(&cell)).collect();
-            each(fields.try_into().map_err(|fields: Vec<_>| {
+            let width = *width.get_or_insert(fields.len().max(FIELDS));
+            if fields.len() != width {
                 let fields = count(fields.len(), "field");
-                let message = format!("row {number} has {fields}, but PLINK writes {FIELDS}");
-                Error::new(ErrorKind::Shape, message)
-            })?);
-            any = true;
+                let message = format!("row {number} has {fields}, and needs {width}");
+                return Err(Error::new(ErrorKind::Shape, message));
+            }
+            each(fields);
         }
-        if any { Ok(()) } else { Err(Error::new(ErrorKind::Shape, "the file is empty")) }
+        width.map(drop).ok_or_else(|| Error::new(ErrorKind::Shape, "the file is empty"))
     };
     read().map_err(|error| error.in_file(&path.display().to_string()))
 }

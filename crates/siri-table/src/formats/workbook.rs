@@ -6,9 +6,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{Data, DataRef, Ods, Range, Reader, SheetVisible, Xls, XlsOptions, Xlsx};
 
+use super::merges::{self, Merge, Sheet};
 use crate::cells::cell::STORED_NUMBER;
 use crate::names::{find_name, hint, quote, tidy};
-use crate::{Error, ErrorKind, Notice, limits};
+use crate::{Error, ErrorKind, Notice, Options, limits};
 
 pub(super) const XLS_SIGNATURE: &[u8] = b"\xD0\xCF\x11\xE0";
 /// The cells of a full xls sheet.
@@ -27,17 +28,14 @@ enum Workbook<'a> {
     Ods(Box<Ods<Cursor<&'a [u8]>>>),
 }
 
-/// The cells that are not empty, by row and column.
-type Sheet = Vec<((u32, u32), String)>;
-
 pub(super) fn to_text(
     file: &[u8],
     kind: Kind,
-    wanted: Option<&str>,
+    options: &Options,
     notices: &mut Vec<Notice>,
 ) -> Result<Vec<u8>, Error> {
     // calamine panics on some damaged xls files.
-    catch_unwind(AssertUnwindSafe(|| chosen_sheet(file, kind, wanted, notices))).unwrap_or_else(
+    catch_unwind(AssertUnwindSafe(|| chosen_sheet(file, kind, options, notices))).unwrap_or_else(
         |_| Err(Error::new(ErrorKind::Format, "the workbook is damaged: copy or save it again")),
     )
 }
@@ -45,27 +43,31 @@ pub(super) fn to_text(
 fn chosen_sheet(
     file: &[u8],
     kind: Kind,
-    wanted: Option<&str>,
+    options: &Options,
     notices: &mut Vec<Notice>,
 ) -> Result<Vec<u8>, Error> {
     let mut workbook = Workbook::open(file, kind)?;
     let (names, visible): (Vec<_>, Vec<_>) = workbook.sheets().into_iter().unzip();
-    if let Some(wanted) = wanted {
+    // Stored studies number the columns of their `predictors` without durations.
+    let durations = options.categories;
+    if let Some(wanted) = &options.sheet {
         let shown: Vec<_> = names.iter().map(|name| tidy(name.as_bytes())).collect();
         let index = find_name(wanted, &shown).ok_or_else(|| {
             let message =
                 format!("there is no worksheet {}: {}", quote(wanted), hint(wanted, &shown));
             Error::new(ErrorKind::Name, message)
         })?;
-        return write(workbook.read(&names[index])?);
+        let (sheet, has_durations) = workbook.read(&names[index], durations)?;
+        notices.extend(has_durations.then_some(Notice::Durations));
+        return write(sheet, workbook.merges(file, (index, &names[index])));
     }
     let mut sheets = Vec::new();
     let mut cells = 0;
-    for (name, visible) in names.iter().zip(visible) {
-        let sheet = workbook.read(name)?;
+    for (index, visible) in visible.into_iter().enumerate() {
+        let (sheet, has_durations) = workbook.read(&names[index], durations)?;
         cells += sheet.len();
         limits::check(cells, limits::SHEET_CELLS, "cells in the workbook")?;
-        sheets.extend((!sheet.is_empty()).then_some((name, visible, sheet)));
+        sheets.extend((!sheet.is_empty()).then_some(((index, has_durations), visible, sheet)));
     }
     let several = sheets.len() > 1;
     if sheets.iter().any(|(_, visible, sheet)| *visible && is_table(sheet)) {
@@ -73,14 +75,11 @@ fn chosen_sheet(
     }
     // A sheet of notes is much smaller than the data.
     let largest = sheets.iter().map(|(.., sheet)| sheet.len()).max().unwrap_or(0);
-    let Some((name, _, sheet)) = sheets.into_iter().find(|(.., sheet)| 4 * sheet.len() >= largest)
-    else {
-        return Ok(Vec::new());
-    };
-    if several {
-        notices.push(Notice::Sheet(tidy(name.as_bytes())));
-    }
-    write(sheet)
+    let chosen = sheets.into_iter().find(|(.., sheet)| 4 * sheet.len() >= largest);
+    let Some(((index, has_durations), _, sheet)) = chosen else { return Ok(Vec::new()) };
+    notices.extend(several.then(|| Notice::Sheet(tidy(names[index].as_bytes()))));
+    notices.extend(has_durations.then_some(Notice::Durations));
+    write(sheet, workbook.merges(file, (index, &names[index])))
 }
 
 /// Whether a sheet has more than one row and more than one column.
@@ -114,11 +113,24 @@ impl<'a> Workbook<'a> {
         sheets.iter().map(|s| (s.name.clone(), s.visible == SheetVisible::Visible)).collect()
     }
 
-    fn read(&mut self, name: &str) -> Result<Sheet, Error> {
+    /// The merged cells of a sheet. If they cannot be read, its cells stand as they are.
+    fn merges(&mut self, file: &[u8], (index, name): (usize, &str)) -> Vec<Merge> {
+        let merges = match self {
+            Self::Xlsx(book) => book.merge_cells_by_sheet_name(name).ok(),
+            Self::Xls(book) => book.merge_cells_by_sheet_name(name).ok(),
+            Self::Ods(_) => return merges::in_ods(file, index).unwrap_or_default(),
+        };
+        merges.into_iter().flatten().map(|merge| (merge.start, merge.end)).collect()
+    }
+
+    /// A sheet, and whether it has `durations`, if those are to be read as days.
+    fn read(&mut self, name: &str, durations: bool) -> Result<(Sheet, bool), Error> {
         let mut sheet = Sheet::new();
-        let mut bytes = 0;
+        let (mut bytes, mut has_durations) = (0, false);
         let mut add = |position, value: &DataRef| {
-            let text = spell(value);
+            let days = days(value).filter(|_| durations).map(DataRef::Float);
+            has_durations |= days.is_some();
+            let text = spell(days.as_ref().unwrap_or(value));
             bytes += text.len();
             sheet.extend((!text.is_empty()).then_some((position, text)));
             limits::check(sheet.len(), limits::SHEET_CELLS, "cells in the worksheet")?;
@@ -130,20 +142,20 @@ impl<'a> Workbook<'a> {
             // Cell by cell, since a stray far-off cell would make its rectangle huge.
             Self::Xlsx(book) => {
                 let mut reader = match book.worksheet_cells_reader(name) {
-                    Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok(Sheet::new()),
+                    Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok((Sheet::new(), false)),
                     reader => reader.map_err(|e| unreadable("xlsx", &e))?,
                 };
                 while let Some(cell) = reader.next_cell().map_err(|e| unreadable("xlsx", &e))? {
                     add(cell.get_position(), cell.get_value())?;
                 }
-                return Ok(sheet);
+                return Ok((sheet, has_durations));
             }
         };
         let (top, left) = range.start().unwrap_or_default();
         for (row, column, value) in range.used_cells() {
             add((top + row as u32, left + column as u32), &borrow(value))?;
         }
-        Ok(sheet)
+        Ok((sheet, has_durations))
     }
 }
 
@@ -151,13 +163,30 @@ fn borrow(value: &Data) -> DataRef<'_> {
     match value {
         Data::Int(number) => DataRef::Int(*number),
         Data::Float(number) => DataRef::Float(*number),
-        Data::String(text) | Data::DateTimeIso(text) | Data::DurationIso(text) => {
-            DataRef::SharedString(text)
-        }
+        Data::String(text) | Data::DateTimeIso(text) => DataRef::SharedString(text),
+        Data::DurationIso(text) => DataRef::DurationIso(text.clone()),
         Data::Bool(truth) => DataRef::Bool(*truth),
         Data::DateTime(time) => DataRef::DateTime(*time),
         Data::Error(error) => DataRef::Error(error.clone()),
         Data::Empty => DataRef::Empty,
+    }
+}
+
+/// The length of a duration. An ods file writes one as `PT46H17M24S`.
+fn days(value: &DataRef) -> Option<f64> {
+    match value {
+        DataRef::DateTime(time) => time.is_duration().then(|| time.as_f64()),
+        DataRef::DurationIso(text) => {
+            let (sign, text) = text.strip_prefix('-').map_or((1.0, &text[..]), |rest| (-1.0, rest));
+            let parts = text.strip_prefix("PT")?.split_inclusive(['H', 'M', 'S']).map(|part| {
+                let units = [('H', 24.0), ('M', 1440.0), ('S', 86_400.0)];
+                units.iter().find_map(|&(unit, in_day)| {
+                    Some(part.strip_suffix(unit)?.parse::<f64>().ok()? / in_day)
+                })
+            });
+            Some(sign * parts.sum::<Option<f64>>()?)
+        }
+        _ => None,
     }
 }
 
@@ -187,9 +216,10 @@ fn spell(value: &DataRef) -> String {
 }
 
 /// Empty rows are kept, so that messages count rows as the spreadsheet does.
-fn write(mut sheet: Sheet) -> Result<Vec<u8>, Error> {
+fn write(mut sheet: Sheet, merges: Vec<Merge>) -> Result<Vec<u8>, Error> {
     sheet.sort_by_key(|&(position, _)| position);
     sheet.dedup_by_key(|&mut (position, _)| position);
+    let sheet = merges::apply(sheet, merges)?;
     let columns = || sheet.iter().map(|&((_, column), _)| column);
     let (left, right) = (columns().min().unwrap_or(0), columns().max().unwrap_or(0));
     let rows = sheet.last().map_or(0, |&((row, _), _)| row as usize + 1);

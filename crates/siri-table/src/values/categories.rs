@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use crate::cells::frame::Frame;
+use crate::cells::hints::Declared;
 use crate::names::quote;
 use crate::values::labels::{Finder, Labeller};
 use crate::{Error, ErrorKind, Notice, Options, limits};
@@ -17,16 +18,19 @@ pub fn commonest(codes: impl IntoIterator<Item = f64>) -> Option<f64> {
     codes.chunk_by(|a, b| a == b).rev().max_by_key(|run| run.len()).map(|run| run[0])
 }
 
-/// Replaces the cells of `samples` by codes in each category, which is given by its position
-/// among the predictors and in the frame. Returns the levels by the first of the two.
+/// A category's levels, and each sample's position in them.
+pub(crate) type Coded = (Vec<String>, Vec<u32>);
+
+/// Codes each category, which is given by its position among the predictors and in the frame.
+/// The result goes by the first of the two.
 pub(crate) fn encode(
-    frame: &mut Frame,
+    frame: &Frame,
     categories: &[(usize, usize)],
     samples: &[usize],
     options: &Options,
     labeller: &mut Labeller,
     notices: &mut Vec<Notice>,
-) -> Result<BTreeMap<usize, Vec<String>>, Error> {
+) -> Result<BTreeMap<usize, Coded>, Error> {
     let (mut all, mut with_gaps) = (BTreeMap::new(), Vec::new());
     for &(position, variable) in categories {
         let name = frame.title(variable);
@@ -40,23 +44,30 @@ pub(crate) fn encode(
                 (levels.clone(), known.codes(&labels, options.exact_labels, notices))
             }
             None => {
-                let (levels, codes) = own_levels(&labels, labeller);
+                let (levels, codes) = own_levels(
+                    &labels,
+                    labeller,
+                    frame.declared(variable) == Some(Declared::Nominal),
+                );
                 let what = format!("levels in {}", quote(&name));
                 limits::check(levels.len(), limits::LEVELS, &what)?;
                 with_gaps.extend(labels.contains(&MISSING_LEVEL).then_some(name));
                 (levels, codes)
             }
         };
-        samples.iter().zip(codes).for_each(|(&i, code)| frame.set(i, variable, code as f64));
-        all.insert(position, levels);
+        all.insert(position, (levels, codes.into_iter().map(|code| code as u32).collect()));
     }
     notices.extend((!with_gaps.is_empty()).then_some(Notice::MissingLevels(with_gaps)));
     Ok(all)
 }
 
-fn own_levels(labels: &[&str], labeller: &mut Labeller) -> (Vec<String>, Vec<usize>) {
+fn own_levels(
+    labels: &[&str],
+    labeller: &mut Labeller,
+    declared: bool,
+) -> (Vec<String>, Vec<usize>) {
     let present: Vec<_> = labels.iter().copied().filter(|&label| label != MISSING_LEVEL).collect();
-    let (mut levels, codes) = labeller.levels(&present);
+    let (mut levels, codes) = labeller.levels(&present, declared);
     let (gap, mut codes) = (levels.len(), codes.into_iter());
     levels.extend((present.len() < labels.len()).then(|| MISSING_LEVEL.into()));
     let code =

@@ -1,88 +1,80 @@
 //! Missing values: which rows stay, and what fills the gaps in them.
 
-use ndarray::Array2;
+use ndarray::ArrayViewMut1;
+use siri_math::seed::derive;
 
 use crate::advice::{DROP, MISSING_DROP, MISSING_MEDIAN, RESPONSE};
 use crate::cells::frame::Frame;
 use crate::cells::grid::Cell;
-use crate::names::{count, quote};
-use crate::values::response::RawResponse;
-use crate::{Error, ErrorKind, Missing, Options};
+use crate::names::{count, list_names, quote};
+use crate::{Error, ErrorKind, Missing, Options, ResponseColumn};
 
 /// The samples that stay under the rule for missing values. `with_gaps` are the predictors to
-/// which it applies.
+/// which it applies. A row cannot do without the `needed` variables: its response, group or event.
 pub(crate) fn kept_samples(
     frame: &Frame,
     with_gaps: &[usize],
-    response: Option<&RawResponse>,
+    (needed, response): (&[usize], Option<usize>),
     options: &Options,
 ) -> Result<Vec<usize>, Error> {
-    let missing = options.missing;
-    let tolerates = matches!(missing, Missing::Median | Missing::Keep);
-    let gap = |i: usize| with_gaps.iter().copied().find(|&j| frame.cell(i, j) == Cell::Missing);
-    let answered = |i: usize| response.is_none_or(|response| response.has(i));
-    let keep = |&i: &usize| answered(i) && (tolerates || gap(i).is_none());
-    let kept: Vec<_> = (0..frame.samples).filter(keep).collect();
-    let Some(first) = (0..frame.samples).find(|i| !keep(i)) else { return Ok(kept) };
-    if missing != Missing::Refuse && (options.accounts_for_rows() || !kept.is_empty()) {
-        return Ok(kept);
-    }
-    let place = gap(first)
-        .map(|variable| frame.place(first, variable))
-        .or_else(|| response?.first_gap.clone())
-        .unwrap_or_else(|| "the response file".into());
-    let cells = with_gaps.iter().map(|&j| frame.tallies[j].missing as usize).sum::<usize>()
-        + (0..frame.samples).filter(|&i| !answered(i)).count();
-    let cure = match missing {
-        Missing::Refuse => &format!(
-            "pass {MISSING_DROP} to leave those rows out, or {MISSING_MEDIAN} to impute each \
-             predictor's median"
+    let tolerates = matches!(options.missing, Missing::Median | Missing::Draw | Missing::Keep);
+    let mut variables = [if tolerates { &[] } else { with_gaps }, needed].concat();
+    variables.retain(|&j| frame.tallies[j].missing > 0);
+    let gap = |i: usize| variables.iter().copied().find(|&j| frame.cell(i, j) == Cell::Missing);
+    let kept: Vec<_> = (0..frame.samples).filter(|&i| gap(i).is_none()).collect();
+    let may_drop =
+        options.missing != Missing::Refuse && (options.accounts_for_rows() || !kept.is_empty());
+    let first = (0..frame.samples).find_map(|i| Some((i, gap(i)?))).filter(|_| !may_drop);
+    let Some((sample, variable)) = first else { return Ok(kept) };
+    let cure = match options.missing {
+        Missing::Refuse => format!(
+            "pass {MISSING_DROP} to leave those rows out, or {MISSING_MEDIAN} to fill the gaps in \
+             the predictors"
         ),
-        _ if response.is_some_and(|response| !(0..frame.samples).any(|i| response.has(i))) => {
-            "no row has a response"
-        }
-        _ => &format!("no row would be left, so leave out the emptiest columns with {DROP}"),
+        _ if response.is_some_and(|j| frame.present(j) == 0) => "no row has a response".into(),
+        _ => format!("no row would be left, so leave out the emptiest columns with {DROP}"),
     };
-    let aside = match response.filter(|_| !answered(first)) {
-        Some(response) => {
-            format!(" (the response is {}; {RESPONSE} names another)", quote(&response.name))
-        }
-        None => String::new(),
-    };
+    let guessed = response.filter(|&j| {
+        options.response == ResponseColumn::Last && frame.cell(sample, j) == Cell::Missing
+    });
+    let aside =
+        |j| format!(" (the response is {}; {RESPONSE} names another)", quote(&frame.title(j)));
+    variables.sort_by_key(|&j| frame.present(j));
     let message = format!(
-        "{} in {}, the first at {place}: {cure}{aside}",
-        count(cells, "missing value"),
-        count(frame.samples - kept.len(), "row")
+        "{} in {}, the first at {}: {cure}{}{}",
+        count(
+            variables.iter().map(|&j| frame.samples - frame.present(j)).sum::<usize>(),
+            "missing value"
+        ),
+        count(frame.samples - kept.len(), "row"),
+        frame.place(sample, variable),
+        guessed.map(aside).unwrap_or_default(),
+        match variables[..] {
+            [_] => String::new(),
+            _ => {
+                let names: Vec<_> = variables.iter().map(|&j| frame.title(j)).collect();
+                format!("; the emptiest first, they are in {}", list_names(&names))
+            }
+        }
     );
     Err(Error::new(ErrorKind::Missing, message))
 }
 
-/// Fills the gaps in these columns, and counts them.
-pub(crate) fn impute(
-    x: &mut Array2<f64>,
-    columns: impl Iterator<Item = usize>,
-    names: &[String],
+/// Fills the gaps of the predictor in this `place`, which has some values unless it is a pick.
+/// Returns how many there were.
+pub(crate) fn fill(
+    mut column: ArrayViewMut1<f64>,
+    (place, name): (usize, &str),
     options: &Options,
-) -> Result<usize, Error> {
-    let mut filled = 0;
-    for k in columns {
-        let mut column = x.column_mut(k);
-        let fill = match &options.pick {
-            Some(picks) => Some(picks[k].median),
-            None => median(column.iter().copied()),
-        };
-        let fill = fill.ok_or_else(|| {
-            let name = quote(&names[k]);
-            let message =
-                format!("{name} has no value in a row with a response: leave it out with {DROP}");
-            Error::new(ErrorKind::Missing, message)
-        })?;
-        for value in column.iter_mut().filter(|value| value.is_nan()) {
-            *value = fill;
-            filled += 1;
-        }
-    }
-    Ok(filled)
+) -> usize {
+    let observed = || column.iter().copied().filter(|value| !value.is_nan());
+    let pool: Vec<f64> = match &options.pick {
+        Some(picks) => vec![picks[place].median],
+        None if options.missing == Missing::Draw => observed().collect(),
+        None => Vec::from_iter(median(observed())),
+    };
+    let gaps = (0..).zip(&mut column).filter(|(_, value)| value.is_nan());
+    gaps.map(|(row, value)| *value = pool[(derive(row, name) % pool.len() as u64) as usize]).count()
 }
 
 /// The median of the values that are not NaN, if there are any.

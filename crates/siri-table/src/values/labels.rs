@@ -3,6 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::Notice;
+use crate::cells::frame::Frame;
+use crate::cells::hints::Declared;
 use crate::names::fold;
 
 struct Spelling<'a> {
@@ -25,9 +27,21 @@ impl Labeller {
         Self { exact, joined: Vec::new(), alike: Vec::new() }
     }
 
+    /// The levels of a variable in these samples, and a code for each sample that has a value.
+    pub fn of(
+        &mut self,
+        frame: &Frame,
+        variable: usize,
+        samples: &[usize],
+    ) -> (Vec<String>, Vec<usize>) {
+        let labels: Vec<_> = samples.iter().filter_map(|&i| frame.label(i, variable)).collect();
+        let labels: Vec<&str> = labels.iter().map(AsRef::as_ref).collect();
+        self.levels(&labels, frame.declared(variable) == Some(Declared::Nominal))
+    }
+
     /// The levels, numbers by size and then words alphabetically, and each row's position in them.
-    /// A level that has several spellings is named by the commonest.
-    pub fn levels(&mut self, rows: &[&str]) -> (Vec<String>, Vec<usize>) {
+    /// A level that has several spellings is named by the commonest. `declared` levels are never joined.
+    pub fn levels(&mut self, rows: &[&str], declared: bool) -> (Vec<String>, Vec<usize>) {
         let mut counts = HashMap::<&str, usize>::new();
         rows.iter().for_each(|label| *counts.entry(label).or_default() += 1);
         let spelling = |(label, rows)| {
@@ -42,7 +56,7 @@ impl Labeller {
         });
         let mut levels = Vec::new();
         for similar in all.chunk_by(|a, b| a.loosely == b.loosely) {
-            levels.extend(self.split(similar, similar.len() == all.len()));
+            levels.extend(self.split(similar, declared || similar.len() == all.len()));
         }
         let mut code_of = HashMap::new();
         for (code, (_, spellings)) in levels.iter().enumerate() {
@@ -52,12 +66,12 @@ impl Labeller {
         (levels.into_iter().map(|(label, _)| label).collect(), codes)
     }
 
-    /// The levels among similar spellings, each with its name. If they are `alone` in their
-    /// column, then what little differs must be meant.
-    fn split<'a>(&mut self, similar: &[Spelling<'a>], alone: bool) -> Vec<(String, Vec<&'a str>)> {
+    /// The levels among similar spellings, each with its name. What little differs is `meant`
+    /// if the file declares them, or if the column has no others.
+    fn split<'a>(&mut self, similar: &[Spelling<'a>], meant: bool) -> Vec<(String, Vec<&'a str>)> {
         let labels: Vec<_> = similar.iter().map(|spelling| spelling.label).collect();
         let apart = || labels.iter().map(|&label| (label.to_owned(), vec![label])).collect();
-        if self.exact || (alone && labels.len() > 1) {
+        if self.exact || (meant && labels.len() > 1) {
             return apart();
         }
         if let Some(value) = number(labels[0]) {
@@ -156,7 +170,8 @@ fn meaning(label: &str) -> String {
     match truth(label) {
         Some(truth) => loosely(if truth { "1" } else { "0" }),
         None if is_genotype(label) => label.to_owned(),
-        None => loosely(label),
+        // Another table may have read the list `1,2` as a number.
+        None => loosely(&label.replace(',', ".")),
     }
 }
 

@@ -212,3 +212,14 @@ fn real_data_of_ames_keeps_its_categories_and_its_rows() {
     let neighbourhood = table.names.iter().position(|name| name == "Neighborhood").unwrap();
     assert_eq!(table.levels[&neighbourhood].len(), 28);
 }
+
+#[test]
+fn a_comma_lists_answers_only_if_they_rise_and_occur_alone() {
+    let is_category = |cells: &[&str]| {
+        let text = with_column("c", cycle(cells));
+        judge(text).levels.contains_key(&0)
+    };
+    assert!(is_category(&["1", "2", "3", "\"1,3\"", "\"1,2,3\""]));
+    assert!(!is_category(&["1", "2", "3", "\"1,5\"", "\"2,5\""]));
+    assert!(!is_category(&["1", "2", "3", "\"1,2\"", "\"2,1\""]));
+}

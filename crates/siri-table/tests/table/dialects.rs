@@ -47,6 +47,10 @@ fn every_dialect_gives_the_clean_table() {
         format!("My trial,,\nYear,2024\n{CLEAN}"),
         format!("# one, two, three\n#four \"\n{CLEAN}# end\n"),
         format!("# {CLEAN}"),
+        format!("{CLEAN}Source: own survey\n"),
+        format!("{CLEAN}\nNotes\nDoses are in mg, as given\n"),
+        CLEAN.replace("30.25", "\"30,25\""),
+        prefixed(["note,", r#""say \"no\", twice","#, r#""C:\","#, r#""\"","#]),
         format!("```csv\n{CLEAN}```\n"),
         format!("inputs,,output\n{CLEAN}"),
         CLEAN.replace("y\n", "y\n(mg),(kg),(s)\n"),
@@ -133,9 +137,9 @@ fn numbers_can_name_the_columns() {
 }
 
 #[test]
-fn two_possible_headers_need_a_choice() {
+fn the_first_of_two_possible_headers_is_taken_and_told() {
     let text = CLEAN.replace("y\n", "y\nmg,kg,s\n");
-    assert_eq!(read(&text).unwrap_err().kind(), ErrorKind::Ambiguous);
+    assert_eq!(read(&text).unwrap().notices[0], Notice::FirstHeader(1));
     assert_clean(&read_with(&text, |options| options.header = Header::Row(1)).unwrap(), "units");
 }
 

@@ -24,7 +24,7 @@ fn ill_or_well(file: &[u8]) -> Table {
     table
 }
 
-fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
+pub fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, bytes) in files {
         zip.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
@@ -86,7 +86,11 @@ fn the_counts_of_a_gct_file_set_its_metadata_apart() {
     assert_eq!(ill_or_well(&file).names, ["p0", "p1", "p2"]);
     let dose = judge_with(&file, |o| o.response = ResponseColumn::Named("dose".into())).unwrap();
     assert_eq!((&numbers(&dose)[..3], dose.x[[1, 0]]), (&[10.0, 1.0, 12.0][..], 7.98));
-    let table = judge("#1.2\t\t\n3\t2\t\nName\tDescription\t7\t9\n11\t5\t1\t2\n12\t6\t3\t4\n");
+    let table =
+        judge_with("#1.2\t\t\n3\t2\t\nName\tDescription\t7\t9\n11\t5\t1\t2\n12\t6\t3\t4\n", |o| {
+            o.response = ResponseColumn::Named("12".into())
+        })
+        .unwrap();
     assert_eq!(table.x, array![[1.0], [2.0]]);
     assert!(table.notices.contains(&Notice::Miscounted { stated: (3, 2), found: (2, 2) }));
     assert_refused("#1.3\n1 2 9 0\nid\ts1\ts2\na\t1\t2\n", "mend the counts");

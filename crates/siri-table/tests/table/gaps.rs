@@ -107,3 +107,39 @@ fn prediction_accounts_for_every_row() {
     let named = judge_with("who,a\np,1\n,\nq,\nr,2\n", |o| predicting(o, &[("a", 0.0)])).unwrap();
     assert_eq!(named.dropped, [(1, Some(String::new())), (2, Some("q".into()))]);
 }
+
+/// 200 rows of 20 columns. A cell is missing if `is_gap` holds for its row's y and a uniform draw.
+fn with_gaps(seed: u64, is_gap: impl Fn(f64, f64) -> bool) -> Table {
+    let uniform = |name: String| siri_math::seed::derive(seed, &name) as f64 / u64::MAX as f64;
+    let mut text = (0..20).map(|j| format!("c{j},")).collect::<String>() + "y\n";
+    for i in 0..200 {
+        let y = uniform(format!("y {i}"));
+        for j in 0..20 {
+            let gap = is_gap(y, uniform(format!("gap {i} {j}")));
+            text += &if gap { ",".into() } else { format!("{}.5,", i * 7 % 50) };
+        }
+        text += &format!("{y}\n");
+    }
+    judge_with(text, |options| options.missing = Missing::Draw).unwrap()
+}
+
+#[test]
+fn gaps_that_go_with_the_response_are_told_and_random_ones_seldom_are() {
+    let warns =
+        |table: Table| table.notices.iter().any(|n| matches!(n, Notice::InformativeGaps(_)));
+    assert!(warns(with_gaps(1, |y, draw| draw < 0.5 * y)));
+    for share in [0.02, 0.2] {
+        // 1% of 150 is at most 6 with probability 0.999.
+        let alarms = (0..150).filter(|&seed| warns(with_gaps(seed, |_, draw| draw < share)));
+        assert!(alarms.count() <= 6, "{share}");
+    }
+}
+
+#[test]
+fn drawn_values_are_observed_ones_and_form_no_heap() {
+    let table = with_gaps(1, |_, draw| draw < 0.3);
+    for column in table.x.columns() {
+        assert!(column.iter().all(|value| value.fract() == 0.5));
+        assert!(column.iter().all(|a| column.iter().filter(|&b| a == b).count() < 15));
+    }
+}

@@ -14,14 +14,17 @@ fn in_rows(options: &mut Options) {
 }
 
 #[test]
-fn a_rising_serial_number_is_left_out_whatever_its_name() {
+fn a_count_of_the_rows_is_left_out_and_any_other_rising_column_stays() {
     let file = fixture("id-unusual-name.csv");
     let table = judge(&file);
     assert_eq!(table.names, ["a", "b", "c"]);
-    assert_eq!(table.notices, [Notice::Serials(strings(&["SEQN"]))]);
+    assert_eq!(table.notices, [Notice::Identifiers(strings(&["SEQN"]))]);
     assert_eq!(judge_with(&file, |o| o.keep = strings(&["seqn"])).unwrap().names[0], "SEQN");
     assert_eq!(read(&file).unwrap().names[0], "SEQN");
     assert_eq!(judge(with_column("n", |i| (100 - i).to_string())).names, ["a"]);
+    assert_eq!(judge(with_column("n", |i| (i + i / 10).to_string())).names, ["a"]);
+    let uneven = judge(with_column("people", |i| (i * i).to_string()));
+    assert_eq!(uneven.notices, [Notice::Rising(strings(&["people"]))]);
     for cell in [|i| format!("{i}.5"), |i: usize| (i / 2).to_string()] {
         assert_eq!(judge(with_column("dose", cell)).names, ["dose", "a"]);
     }
@@ -127,7 +130,7 @@ fn repeated_names_in_rows_are_numbered() {
     options.response_file = Some(Source::bytes("samples.csv", &samples));
     let table = siri_table::read(Source::bytes("genes.tsv", &genes), &options).unwrap();
     assert_eq!(table.names, ["A", "B", "A.1"]);
-    assert_eq!(table.notices, [Notice::RepeatedNames(strings(&["A"]))]);
+    assert_eq!(table.notices[0], Notice::RepeatedNames(strings(&["A"])));
     let text = "g,s1,s2\nA,1,2\nA.1,3,4\nA,5,6\nA,7,8\ny,9,1\n";
     let names = |drop: &[&str]| {
         let table = judge_with(text, |o| (o.variables_in_rows, o.drop) = (true, strings(drop)));

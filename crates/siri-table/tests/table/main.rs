@@ -2,13 +2,16 @@
 
 mod categories;
 mod columns;
+mod design;
 mod dialects;
 mod errors;
 mod formats;
 mod gaps;
 mod guesses;
+mod joins;
 mod plink;
 mod properties;
+mod workbooks;
 
 use std::path::{Path, PathBuf};
 

@@ -1,7 +1,9 @@
-//! Rows of totals, means and the like at the foot of a sheet.
+//! Rows of totals, means and the like, and notes, at the foot of a sheet.
 
 use crate::Notice;
+use crate::cells::cell::{Kind, kind};
 use crate::cells::grid::{Cell, Grid};
+use crate::cells::records::Cells;
 
 const CLEAR_LABELS: [&str; 8] =
     ["total", "totals", "grand total", "sum", "mean", "average", "summe", "gesamt"];
@@ -24,6 +26,22 @@ const COMPANION_LABELS: [&str; 16] = [
     "n",
     "count",
 ];
+
+/// A longer run of such rows is more likely a damaged table.
+pub(crate) const MOST_NOTES: usize = 50;
+
+/// Whether a row could be a note: a phrase alone in its row, or words that are set `apart` by an
+/// empty row and do not fill the table's `width`.
+pub(crate) fn is_note(record: &[u8], separator: u8, width: usize, apart: bool) -> bool {
+    let mut filled = Cells::new(record, separator).filter(|cell| !cell.is_empty());
+    let Some(first) = filled.next().filter(|_| width > 1) else { return false };
+    if apart {
+        let rest: Vec<_> = filled.take(width).collect();
+        let is_words = rest.iter().chain([&first]).all(|cell| kind(cell) == Kind::Text);
+        return is_words && (rest.is_empty() || Cells::new(record, separator).count() != width);
+    }
+    first.contains(&b' ') && filled.next().is_none() && kind(&first) == Kind::Text
+}
 
 pub(crate) fn drop_summary_rows(grid: &mut Grid, notices: &mut Vec<Notice>) {
     let rows = (1..grid.rows()).rev();

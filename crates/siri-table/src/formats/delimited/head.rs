@@ -9,14 +9,18 @@ use crate::names::tidy;
 use crate::{Error, ErrorKind, Header, Options, limits};
 
 /// The first lines of a text, each ended by `\n`: enough to see past titles and comments.
-pub(crate) fn read_head(text: &mut impl BufRead, header: Header) -> Result<Vec<u8>, Error> {
+pub(crate) fn read_head(text: &mut impl BufRead, options: &Options) -> Result<Vec<u8>, Error> {
     const LINES: usize = 300;
     const LONG_LINE: usize = 20_000;
     const BYTES: usize = 1 << 20;
-    let above = if let Header::Row(row) = header { row } else { 0 };
+    let above = if let Header::Row(row) = options.header { row } else { 0 };
     let (mut head, mut line) = (Vec::new(), Vec::new());
     let (mut all, mut lines, mut long_lines) = (0, 0, 0);
-    while lines < LINES && (head.len() < BYTES || long_lines < 4) && read_line(text, &mut line)? {
+    while lines < LINES
+        && (head.len() < BYTES || long_lines < 4)
+        && options.reads_row(all + 1)
+        && read_line(text, &mut line)?
+    {
         all += 1;
         let comment = line.trim_ascii().is_empty() || line.starts_with(b"# ");
         lines += usize::from(all > above && !comment);

@@ -3,11 +3,10 @@
 use std::collections::HashSet;
 
 use super::head::{Head, Row};
-use crate::advice::HEADER_ROW;
 use crate::cells::cell::{Kind, any_number};
 use crate::cells::records::Cells;
-use crate::names::{count, fold, tidy, words};
-use crate::{Error, ErrorKind, Notice, Options};
+use crate::names::{fold, tidy, words};
+use crate::{Notice, Options};
 
 impl Head {
     /// Whether a row gives every column in use, but for the first, a name of its own.
@@ -30,13 +29,13 @@ impl Head {
         options: &Options,
         known: &[&str],
         notices: &mut Vec<Notice>,
-    ) -> Result<Option<usize>, Error> {
+    ) -> Option<usize> {
         let Some(first) = first_numbers else {
             let names = |row: &Row| !row.is_comment() && self.names_every_column(row);
             let named = self.rows.iter().position(|row| names(row) && self.holds_any(row, known));
             let header = named.or_else(|| self.rows.iter().position(names)).unwrap_or(0);
             let starts_with_data = options.categories && named.is_none() && self.is_levels(0);
-            return Ok((!starts_with_data).then_some(header));
+            return (!starts_with_data).then_some(header);
         };
         // A row with gaps or a wrong length, just below the header, is still data.
         let words = |i: &usize| self.among_numbers(&self.rows[*i], Kind::Number) == 0;
@@ -55,23 +54,12 @@ impl Head {
         prefer(&mut candidates, words);
         prefer(&mut candidates, |i| !is_short(i));
         prefer(&mut candidates, is_full);
-        match candidates[..] {
-            [one, other, ..] if !options.variables_in_rows => {
-                let (one, other) = (self.rows[one].number, self.rows[other].number);
-                let message = format!(
-                    "{} above the data could each be the header, such as rows {one} and {other}: \
-                     choose one with {HEADER_ROW}",
-                    count(candidates.len(), "row")
-                );
-                return Err(Error::new(ErrorKind::Ambiguous, message));
-            }
-            [header, ..] => {
-                notices.extend(
-                    (!words(&header)).then(|| Notice::NumericHeader(self.rows[header].number)),
-                );
-                return Ok(Some(header));
-            }
-            [] => {}
+        // The choice among several changes only the names.
+        if let Some(&header) = candidates.first() {
+            let number = self.rows[header].number;
+            notices.extend((!words(&header)).then_some(Notice::NumericHeader(number)));
+            notices.extend((candidates.len() > 1).then_some(Notice::FirstHeader(number)));
+            return Some(header);
         }
         // A header with repeated, absent or too many names is better reported than skipped.
         let flawed = (0..first).rev().filter(|&i| {
@@ -82,14 +70,14 @@ impl Head {
             }
         });
         if let Some(header) = flawed.max_by_key(|&i| self.rows[i].filled()) {
-            return Ok(Some(header));
+            return Some(header);
         }
         let numeric = self.is_numeric_header(first, known)
             || self.names_by_number(first, known, options.categories);
         if numeric {
             notices.push(Notice::NumericHeader(self.rows[first].number));
         }
-        Ok(numeric.then_some(first))
+        numeric.then_some(first)
     }
 
     fn holds_any(&self, row: &Row, known: &[&str]) -> bool {

@@ -3,9 +3,9 @@
 use super::head::{Head, Row};
 use super::separator::declared;
 use crate::cells::cell::Kind;
-use crate::cells::decimal;
+use crate::cells::decimal::{self, Marks};
 use crate::cells::records::Cells;
-use crate::{Decimal, Error, ErrorKind, Header, Notice, Options};
+use crate::{Error, ErrorKind, Header, Notice, Options};
 
 pub(crate) struct Layout {
     /// A name for each column, empty where the header has none.
@@ -17,7 +17,7 @@ pub(crate) struct Layout {
     pub above: usize,
     /// The columns that hold both numbers and texts.
     pub mixed: Vec<usize>,
-    pub decimal: Option<Decimal>,
+    pub marks: Marks,
 }
 
 impl Layout {
@@ -38,7 +38,7 @@ impl Layout {
                     Error::new(ErrorKind::Shape, format!("row {number} is empty: it has no names"))
                 })?)
             }
-            Header::Detect => head.find_header(first_numbers, options, &known, notices)?,
+            Header::Detect => head.find_header(first_numbers, options, &known, notices),
         };
         let is_heading = |row: &Row| match header {
             Some(_) if options.every_row && head.is_commented_data(row) => false,
@@ -59,7 +59,6 @@ impl Layout {
             notices.push(Notice::NoHeader);
         }
         let data = &head.rows[first..];
-        let cells = data.iter().map(|row| Cells::new(&row.record, separator));
         let mut layout = Self {
             names: None,
             short_header: false,
@@ -70,7 +69,7 @@ impl Layout {
                 None => usize::from(declares_separator),
             },
             mixed: head.mixed.clone(),
-            decimal: options.decimal.or_else(|| decimal::detect(cells, separator)),
+            marks: marks(data, separator, options),
         };
         if let Some(header) = header {
             layout.name_columns(head.names(&head.rows[header]), data);
@@ -95,4 +94,18 @@ impl Layout {
         self.width = names.len();
         self.names = Some(names);
     }
+}
+
+/// The decimal marks that the options give, or else that these rows show.
+fn marks(rows: &[Row], separator: u8, options: &Options) -> Marks {
+    const COLUMNS: usize = 2000;
+    if options.decimal.is_some() {
+        return Marks { file: options.decimal, own: Vec::new() };
+    }
+    let cells = |row| Cells::new(row, separator).take(COLUMNS).collect();
+    let rows: Vec<Vec<_>> = rows.iter().map(|row| cells(&row.record)).collect();
+    let width = rows.iter().map(Vec::len).max().unwrap_or(0);
+    let column = |j: usize| rows.iter().filter_map(|row| Some(row.get(j)?.as_ref())).collect();
+    let lists = options.categories && options.pick.is_none() && !options.variables_in_rows;
+    decimal::detect(&Vec::from_iter((0..width).map(column)), separator, lists)
 }
