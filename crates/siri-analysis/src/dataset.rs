@@ -1,6 +1,7 @@
 //! Named predictors with a response.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::hash::Hash;
 use std::ops::Deref;
 
 use ndarray::{Array2, ArrayRef2, ArrayView2, Axis};
@@ -34,6 +35,14 @@ pub struct Dataset<X: ?Sized = Array2<f64>> {
     pub response: String,
     /// The class labels, or none for a numeric response.
     pub classes: Vec<String>,
+    /// Each row's group, below the number of rows, if rows that share one are dependent.
+    pub groups: Option<Vec<usize>>,
+    /// Whether the rows are in order of time.
+    pub series: bool,
+    /// Whether each row's response was observed, if it is a time that may be censored.
+    pub events: Option<Vec<bool>>,
+    /// Whether equal rows are known to be different subjects, so that none is taken for a repeat.
+    pub every_row: bool,
     /// Where the data come from, for a page to name.
     pub source: Option<String>,
     /// What the reader left out or assumed.
@@ -69,6 +78,10 @@ impl Dataset {
             y,
             response: response.name,
             classes,
+            groups: None,
+            series: false,
+            events: None,
+            every_row: false,
             source: None,
             x: table.x,
         })
@@ -93,6 +106,10 @@ impl<X: Matrix> Dataset<X> {
             y,
             response: "y".into(),
             classes,
+            groups: None,
+            series: false,
+            events: None,
+            every_row: false,
             source: None,
             notices: Vec::new(),
             warnings: Vec::new(),
@@ -142,6 +159,38 @@ impl<X: Matrix> Dataset<X> {
         let columns = names.into_iter().map(|name| AnyDataset::column(&self, name.as_ref()));
         self.given = columns.collect::<Result<_, _>>()?;
         Ok(self)
+    }
+
+    /// Marks rows that share a label as dependent, as a subject's visits are.
+    pub fn with_groups(
+        mut self,
+        labels: impl IntoIterator<Item: Eq + Hash>,
+    ) -> Result<Self, Error> {
+        let mut codes = HashMap::new();
+        let code = |label| {
+            let fresh = codes.len();
+            *codes.entry(label).or_insert(fresh)
+        };
+        let groups = self.groups.insert(labels.into_iter().map(code).collect());
+        check_count("groups", groups.len(), self.x.nrows(), "row")?;
+        Ok(self)
+    }
+
+    /// Marks the rows as in order of time.
+    pub fn in_series(self) -> Self {
+        Self { series: true, ..self }
+    }
+
+    /// Makes the response a time, which was observed where `events` is true, and else censored.
+    pub fn with_events(mut self, events: impl IntoIterator<Item = bool>) -> Result<Self, Error> {
+        let events = self.events.insert(events.into_iter().collect());
+        check_count("events", events.len(), self.x.nrows(), "row")?;
+        Ok(self)
+    }
+
+    /// States that equal rows are different subjects, so that none is taken for a repeat.
+    pub fn with_every_row(self) -> Self {
+        Self { every_row: true, ..self }
     }
 }
 
@@ -201,7 +250,15 @@ impl AnyDataset<'_> {
             )),
             other => other.into(),
         })?;
-        let data = data.with_factors(&marks.factors)?.with_given(&marks.given)?;
+        let mut data = data.with_factors(&marks.factors)?.with_given(&marks.given)?;
+        if let Some(groups) = &self.groups {
+            data = data.with_groups(groups)?;
+        }
+        if let Some(events) = &self.events {
+            data = data.with_events(events)?;
+        }
+        data = if self.series { data.in_series() } else { data };
+        data = if self.every_row { data.with_every_row() } else { data };
         for (&column, labels) in &self.levels {
             if let Some(code) = self.x.column(column).iter().find(|&&c| c as usize >= labels.len())
             {

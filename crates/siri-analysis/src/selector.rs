@@ -43,6 +43,10 @@ impl<'a> Selector<'a> {
     }
 
     pub(crate) fn fit(&self, data: &Data, context: &Context) -> Result<Fit, siri_core::Error> {
-        OnDistinctRows(&*self.method).fit(data, context)
+        let warning = self.method.capabilities().check(&self.id, data)?;
+        let mut fit = OnDistinctRows(&*self.method).fit(data, context)?;
+        // A method from the catalogue has said it already.
+        fit.warnings.extend(warning.filter(|warning| !fit.warnings.contains(warning)));
+        Ok(fit)
     }
 }

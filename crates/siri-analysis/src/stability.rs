@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use rand::RngExt;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 use serde::Serialize;
-use siri_core::{Context, Error as MethodError, Response};
+use siri_core::{Context, Data, Error as MethodError, Folds, Response};
 use siri_math::seed;
 use siri_math::words::option;
 
@@ -22,7 +23,7 @@ pub struct Stability {
     pub subsamples: usize,
     /// Those on which the method could not run. The shares leave them out.
     pub failed: usize,
-    /// The rows in each.
+    /// The rows in each. With unequal groups it varies, and this is typical.
     pub rows: usize,
     /// Every variable that was ever selected, commonest first.
     pub frequencies: Vec<Frequency>,
@@ -46,6 +47,7 @@ impl Stability {
 }
 
 /// Repeats the whole selection, tuning included, on random halves of the rows, or of each class.
+/// Groups stay whole, and half of a series is one stretch of it.
 /// `tick` is called as each one ends.
 pub fn stability<X: Matrix>(
     dataset: &Dataset<X>,
@@ -71,7 +73,7 @@ fn frequencies(
     let select = |subsample: usize| {
         selector.watch.checkpoint()?;
         let seed = seed::derive(seed, &format!("subsample {subsample}"));
-        let half = all.subset_rows(&half(&dataset.y, seed));
+        let half = all.subset_rows(&half(&all, seed));
         let fit = half.and_then(|half| selector.fit(&half.data(), &Context::new(seed)));
         selector.watch.advance(1);
         tick();
@@ -79,7 +81,7 @@ fn frequencies(
     };
     let outcomes: Vec<_> = (0..subsamples).into_par_iter().map(select).collect();
     selector.watch.checkpoint()?;
-    let rows = half(&dataset.y, seed).len();
+    let rows = half(&all, seed).len();
     let fitted = outcomes.iter().flatten().count();
     if let (0, Err(cause)) = (fitted, &outcomes[0]) {
         return Err(Error::Request(format!(
@@ -100,8 +102,16 @@ fn frequencies(
     Ok(Stability { subsamples, failed: subsamples - fitted, rows, frequencies })
 }
 
-fn half(y: &Response, seed: u64) -> Vec<usize> {
-    let mut rows: Vec<usize> = shuffled_within_classes(y, seed)
+fn half(data: &Data, seed: u64) -> Vec<usize> {
+    let n = data.n();
+    if data.groups().is_none() && data.is_series() {
+        let start = seed::stream(seed, "rows").random_range(0..=n / 2);
+        return (start..start + n.div_ceil(2)).collect();
+    }
+    if data.groups().is_some() || data.events().is_some() {
+        return Folds::of(data, 2, seed).map(|halves| halves.split(1).0).unwrap_or_default();
+    }
+    let mut rows: Vec<usize> = shuffled_within_classes(data.y(), seed)
         .iter()
         .flat_map(|class| &class[..class.len().div_ceil(2)])
         .copied()

@@ -43,7 +43,7 @@ pub use data::{Data, Folds, OwnedData, Response, default_screen_size};
 pub use error::Error;
 pub use fit::{Action, Cell, Effect, Evidence, Fit, Sets, Signal, Step, Tuning, Warning};
 pub use method::{Capabilities, Configurable, Context, Method};
-pub use preparation::{OnDistinctRows, Transform};
+pub use preparation::{OnDistinctRows, Transform, repeated_rows};
 pub use progress::{Progress, Stage, Watch};
 pub use search::Addition;
 pub use siri::{Criterion, CrossValidation, Siri, SisStar, TunedSiri};

@@ -11,7 +11,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use crate::correlation::normals;
 use crate::error::bad;
-use crate::{Error, TableSource};
+use crate::{Definition, Error, Formula, TableSource};
 
 /// Factoring a matrix of this order takes some seconds.
 const MAX_ORDER: usize = 5000;
@@ -72,6 +72,44 @@ impl Covariance {
         let source = TableSource { path, fingerprint: format!("{:016x}", hash.digest()) };
         let (correlations, factor) = (Arc::new(correlations), Arc::new(factor));
         Ok(Self { source, deviations, correlations, factor })
+    }
+
+    /// The matrix with ones on its diagonal, and a formula in `i` and `j` elsewhere.
+    pub(crate) fn of_formula(text: &str, definition: &Definition) -> Result<Self, Error> {
+        /// Evaluating this many steps takes some seconds.
+        const MOST_STEPS: usize = 2_000_000_000;
+        let (p, mut scope) = (definition.p, definition.scope_of_constants()?);
+        // The two indices stand in for x1 and x2.
+        let parse = |text: &str, scope: &_| {
+            Formula::parse_in(text, scope).or_else(|error| bad("covariance", error.to_string()))
+        };
+        for (index, variable) in [("i", "x1"), ("j", "x2")] {
+            scope.check_new(index).or_else(|problem| bad("constants", problem))?;
+            scope.latent.insert(index.into(), parse(variable, &scope)?);
+        }
+        let formula = parse(text, &scope)?;
+        if !formula.is_made_of_names() {
+            return bad("covariance", "its formula may use only i, j, rho and constants");
+        }
+        if p > MAX_ORDER || p * p * formula.steps() > MOST_STEPS {
+            return bad(
+                "covariance",
+                format!("`p` may be at most {MAX_ORDER}, or less for a long formula"),
+            );
+        }
+        let matrix = Array2::from_shape_fn((p, p), |(i, j)| match i == j {
+            true => 1.0,
+            false => formula.evaluate(|index| ([i, j][index] + 1) as f64, 0.0, definition.rho),
+        });
+        let is_wild = |(_, value): &((usize, usize), &f64)| !(-1.0..=1.0).contains(*value);
+        if let Some(((i, j), value)) = matrix.indexed_iter().find(is_wild) {
+            let place = format!("i = {} and j = {}", i + 1, j + 1);
+            return bad(
+                "covariance",
+                format!("its formula gives {value} at {place}; a correlation is from -1 to 1"),
+            );
+        }
+        Self::new("the matrix of its formula".into(), matrix.view())
     }
 
     /// The number of variables.

@@ -21,19 +21,23 @@
 mod correlation;
 mod covariance;
 mod definition;
+mod dependence;
 mod design;
 mod error;
 mod formula;
+mod made_columns;
 mod predictors;
 mod sample;
 mod scenario;
 mod simulation;
 mod support;
+mod truth;
 mod variance;
 
 pub use correlation::Correlation;
 pub use covariance::Covariance;
-pub use definition::{Definition, ResponseKind, TableSource};
+pub use definition::{Definition, ResponseKind, SignalVariance, TableSource, TestOn};
+pub use dependence::Grouping;
 pub use design::{Design, Frequency};
 pub use error::Error;
 pub use formula::{Formula, FormulaError};

@@ -7,6 +7,7 @@ use rand::seq::SliceRandom;
 use siri_math::seed::Generator;
 
 use crate::correlation::Pattern;
+use crate::dependence::Dependence;
 use crate::design::Margins;
 use crate::error::bad;
 use crate::{Covariance, Definition, Design, Error};
@@ -22,16 +23,15 @@ pub(crate) enum Predictors {
 }
 
 impl Predictors {
-    pub fn new(definition: &Definition) -> Self {
+    pub fn new(definition: &Definition) -> Result<Self, Error> {
         let Definition { correlation, rho, block, design, frequency, .. } = *definition;
-        match (&definition.predictors, &definition.covariance) {
-            (Some(_), _) => Self::Unread("predictors"),
-            (_, Some(_)) => Self::Unread("covariance"),
-            _ => Self::Patterned(
-                Pattern::new(correlation, rho, block),
-                Margins::new(design, frequency),
-            ),
-        }
+        let margins = Margins::new(design, frequency);
+        Ok(match (&definition.predictors, &definition.covariance, &definition.covariance_formula) {
+            (Some(_), ..) => Self::Unread("predictors"),
+            (_, Some(_), _) => Self::Unread("covariance"),
+            (.., Some(text)) => Self::Given(Covariance::of_formula(text, definition)?, margins),
+            _ => Self::Patterned(Pattern::new(correlation, rho, block), margins),
+        })
     }
 
     /// The rising `columns` of some rows. A table gives these places of a shuffle of its rows; a
@@ -40,22 +40,25 @@ impl Predictors {
         &self,
         columns: &[usize],
         rows: Range<usize>,
+        dependence: Dependence,
         rng: &mut Generator,
     ) -> Result<Array2<f64>, Error> {
         let (n, p) = (rows.len(), columns.len());
-        let mut values = Vec::new();
-        if values.try_reserve_exact(n * p).is_err() {
+        let (mut values, height) = (Vec::new(), dependence.normals_for(n));
+        if values.try_reserve_exact(height * p).is_err() {
             return bad("p", format!("there is no memory for {n} by {p} values; lower `n` or `p`"));
         }
         match self {
             Self::Patterned(pattern, margins) => {
-                pattern.draw(columns, n, rng, &mut values);
+                pattern.draw(columns, height, rng, &mut values);
+                dependence.apply(&mut values, n);
                 for (values, &column) in values.chunks_exact_mut(n).zip(columns) {
                     margins.apply(column, values);
                 }
             }
             Self::Given(covariance, margins) => {
-                covariance.draw(columns, n, rng, &mut values);
+                covariance.draw(columns, height, rng, &mut values);
+                dependence.apply(&mut values, n);
                 for (values, &column) in values.chunks_exact_mut(n).zip(columns) {
                     if margins.design == Design::Normal {
                         values.iter_mut().for_each(|z| *z *= covariance.deviation(column));

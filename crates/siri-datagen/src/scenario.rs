@@ -11,7 +11,7 @@ use crate::design::Margins;
 use crate::error::bad;
 use crate::predictors::Predictors;
 use crate::simulation::Simulation;
-use crate::{Covariance, Definition, Error, Sample, Source, TableSource};
+use crate::{Covariance, Definition, Error, Sample, Source, TableSource, TestOn};
 
 /// How the values of a response become the codes of its classes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,9 +34,9 @@ pub struct Scenario {
 }
 
 impl Scenario {
-    /// Checks a definition. Nothing large is allocated.
+    /// Checks a definition. Nothing large is allocated, but for the matrix of a covariance formula.
     pub fn new(definition: Definition) -> Result<Self, Error> {
-        let predictors = Predictors::new(&definition);
+        let predictors = Predictors::new(&definition)?;
         Self::simulated(definition, predictors)
     }
 
@@ -51,7 +51,10 @@ impl Scenario {
         let (rows, columns) = table.dim();
         check_within("n", definition.n, rows)?;
         check_within("p", definition.p, columns)?;
-        check_within("test_n", definition.test_n, rows - definition.n)?;
+        let fresh = if definition.test_on == TestOn::Fresh { definition.test_n } else { 0 };
+        check_within("test_n", fresh, rows - definition.n)?;
+        let left = rows - definition.n - fresh;
+        check_within("validation_n", definition.validation_n, left)?;
         let mut hash = Xxh3::new();
         let mut standardized = Array2::zeros((rows, definition.p).f());
         for (mut target, source) in standardized.columns_mut().into_iter().zip(table.columns()) {

@@ -1,8 +1,12 @@
 //! The variance of a formula, which `snr` turns into that of the noise.
 
-use siri_math::{order, seed, vector};
+use std::collections::BTreeSet;
 
+use siri_math::{seed, vector};
+
+use crate::dependence::Dependence;
 use crate::error::bad;
+use crate::made_columns::MadeColumns;
 use crate::predictors::Predictors;
 use crate::{Error, Formula};
 
@@ -20,20 +24,20 @@ const BATCH: usize = 500;
 pub(crate) fn of_formula(
     formula: &Formula,
     columns: &[usize],
-    predictors: &Predictors,
+    (predictors, made): (&Predictors, &MadeColumns),
     rho: f64,
     rows: usize,
 ) -> Result<f64, Error> {
-    let exact = formula.slopes(rho).and_then(|slopes| {
+    let exact = formula.slopes(rho).filter(|_| made.is_empty()).and_then(|slopes| {
         let mut slopes: Vec<_> = slopes.into_iter().map(|(k, b)| (columns[k], b)).collect();
         slopes.sort_by_key(|slope| slope.0);
         predictors.variance(&slopes)
     });
     let variance = match exact {
         Some(variance) => variance,
-        None => {
-            vector::standardize(&mut sample(formula, columns, predictors, rho, rows)?).1.powi(2)
-        }
+        None => vector::standardize(&mut sample(formula, columns, (predictors, made), rho, rows)?)
+            .1
+            .powi(2),
     };
     if variance == 0.0 {
         return bad("snr", "the formula does not vary, so it has no signal; remove `snr`");
@@ -45,23 +49,28 @@ pub(crate) fn of_formula(
 fn sample(
     formula: &Formula,
     columns: &[usize],
-    predictors: &Predictors,
+    (predictors, made): (&Predictors, &MadeColumns),
     rho: f64,
     rows: usize,
 ) -> Result<Vec<f64>, Error> {
     let mut values = Vec::new();
-    if let Predictors::Table(table) = predictors {
-        values = formula.evaluate_rows(table.view(), columns, rho, 0.0, 0);
-    } else {
-        let mut named = order::sorted(&Vec::from_iter(formula.named().map(|k| columns[k])));
-        named.dedup();
-        let places: Vec<usize> = columns.iter().map(|j| named.partition_point(|k| k < j)).collect();
-        let rows = rows * STEPS_AT_FULL_SIZE / formula.steps().max(STEPS_AT_FULL_SIZE);
-        let mut rng = seed::stream(0, "variance");
-        for batch in 0..rows.div_ceil(BATCH) {
-            let x = predictors.draw(&named, 0..BATCH, &mut rng)?;
-            values.extend(formula.evaluate_rows(x.view(), &places, rho, 0.0, batch as u64));
-        }
+    let mut named: BTreeSet<usize> = formula.named().map(|k| columns[k]).collect();
+    let made = made.behind(&mut named);
+    let named = Vec::from_iter(named);
+    let place = |column: usize| named.partition_point(|&other| other < column);
+    let places: Vec<usize> = (0..named.last().map_or(0, |last| last + 1)).map(place).collect();
+    let variables: Vec<usize> = columns.iter().map(|&column| place(column)).collect();
+    let rows = rows * STEPS_AT_FULL_SIZE / (formula.steps() + made.steps()).max(STEPS_AT_FULL_SIZE);
+    let batches =
+        if let Predictors::Table(_) = predictors { 1 } else { rows.div_ceil(BATCH).max(1) };
+    let mut rng = seed::stream(0, "variance");
+    for batch in 0..batches as u64 {
+        let mut x = match predictors {
+            Predictors::Table(table) => table.select(ndarray::Axis(1), &named),
+            _ => predictors.draw(&named, 0..BATCH, Dependence::default(), &mut rng)?,
+        };
+        made.apply(&mut x, &places, rho, batch)?;
+        values.extend(formula.evaluate_rows(x.view(), &variables, rho, &[], batch));
     }
     match values.iter().find(|value| !value.is_finite()) {
         Some(value) => bad(

@@ -4,7 +4,7 @@ use siri_core::{Configurable, Criterion, Siri, SisStar, TunedSiri};
 use siri_math::names::unknown;
 use siri_plus::SiriPlus;
 use siri_rivals::{
-    Cop, DcSis, HierNet, Isis, Lasso, SSoda, ShrunkenCentroids, Sis, SisScadLd, Spam,
+    Cop, DcSis, HierNet, Isis, Lasso, Ols, SSoda, ShrunkenCentroids, Sis, SisScadLd, Spam,
 };
 
 use crate::kind::{Configured, MethodKind};
@@ -33,9 +33,11 @@ impl Catalogue {
         all.add("siri-plus", "this project's extension of SIRI, with nothing to tune", SiriPlus::default());
         all.add("sis-star", "screening by the second-order statistic", SisStar::default());
         all.add("lasso", "the lasso, tuned by the one-standard-error rule", Lasso::default());
+        all.add("ols", "least squares on every column, with t intervals", Ols::default());
         all.add("sis", "screening by plain correlation", Sis::default());
         all.add("isis", "iterated sure independence screening", Isis::screener());
         all.add("isis-scad", "ISIS with a SCAD fit", Isis::scad(1));
+        all.add("isis-scad-plain", "ISIS-SCAD as its authors ran it: no split, and the ordinary BIC", Isis::scad_plain());
         all.add("isis-scad-2", "ISIS-SCAD on all squares and pairwise products", Isis::scad(2)).pairwise();
         all.add("dc-sis", "screening by distance correlation", DcSis::default());
         all.add("dc-sis-scad-2", "DC-SIS, then ISIS-SCAD on products of up to two", Isis::dc_sis_scad(2));

@@ -1,7 +1,7 @@
 //! The response of a classifier.
 
 use siri_core::model::Groups;
-use siri_core::{Error, Response};
+use siri_core::{Data, Error, Folds, Response};
 
 use crate::design::distinct_codes;
 
@@ -47,7 +47,16 @@ impl Classes {
         self.groups.count()
     }
 
-    /// The classes as a categorical response, which stratifies folds.
+    /// Folds that suit the data, and share these classes out evenly.
+    pub fn folds(&self, data: &Data, count: usize, seed: u64) -> Result<Folds, Error> {
+        match data.groups() {
+            Some(groups) => Folds::of_groups(&self.response(), groups, count, seed),
+            None if data.is_series() => Folds::of(data, count, seed),
+            None => Folds::random(&self.response(), count, seed),
+        }
+    }
+
+    /// The classes as a categorical response.
     pub fn response(&self) -> Response {
         Response::Classes(self.of_row.clone())
     }

@@ -7,6 +7,7 @@ use siri_math::order::top;
 use siri_math::parallel::map_mut;
 
 use crate::design::{Design, Target};
+use crate::effects::report_slopes;
 use crate::linear::Solution;
 use crate::linear::active_set::{ActiveSet, LeastSquares};
 use crate::linear::gram::{Gram, all_cross_products};
@@ -211,7 +212,9 @@ impl Lasso {
             weights: vec![b * sample.y_scale],
         };
         let terms = solution.iter().map(term).collect();
-        fit.model = Some(target.model(Forward { intercepts: vec![sample.y_centre], terms }));
+        let score = Forward { intercepts: vec![sample.y_centre], terms };
+        report_slopes(&mut fit, &score, design.p());
+        fit.model = Some(target.model(score));
         fit.warnings = design.warnings();
         fit.warnings.extend((!walk.converged).then(|| Warning::NotConverged("the lasso".into())));
         fit

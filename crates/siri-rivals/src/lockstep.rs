@@ -8,6 +8,7 @@ use siri_math::words::Advice;
 use siri_math::{order, parallel, vector};
 
 use crate::design::Target;
+use crate::effects::report_products;
 use crate::path::{Curve, Rule, check_grid, check_lambda, end_at, first_minimum, log_grid};
 use crate::ranking::{evidence, move_to, ranking_length};
 use crate::work::Work;
@@ -45,6 +46,7 @@ pub(crate) struct Plan {
     pub rule: Rule,
     pub patience: usize,
     pub allow_empty: bool,
+    pub has_products: bool,
 }
 
 /// The solution on all rows at one penalty.
@@ -172,6 +174,9 @@ impl Plan {
         fit.ranking = [fit.selected.as_slice(), &waiting].concat();
         score.intercepts[0] = centre + unit * score.intercepts[0];
         score.terms.iter_mut().for_each(|term| term.weights[0] *= unit);
+        if self.has_products {
+            report_products(&mut fit, &score);
+        }
         fit.model = Some(target.model(score));
         if !converged {
             fit.warnings.push(Warning::NotConverged(self.method.into()));

@@ -74,8 +74,8 @@ impl Method for ShrunkenCentroids {
         let threshold = match self.threshold {
             Some(threshold) => threshold,
             None => {
-                let (threshold, tuning) =
-                    self.tune(x.view(), &classes, strengths, context.seed, work)?;
+                let folds = classes.folds(data, self.folds, context.seed)?;
+                let (threshold, tuning) = self.tune(x.view(), &classes, strengths, &folds, work)?;
                 fit.tuning = Some(tuning);
                 threshold
             }
@@ -98,19 +98,18 @@ impl ShrunkenCentroids {
         x: ArrayView2<f64>,
         classes: &Classes,
         strengths: &[f64],
-        seed: u64,
+        folds: &Folds,
         work: Work,
     ) -> Result<(f64, Tuning), Error> {
         let largest = strengths.iter().copied().fold(0.0, f64::max);
         let last = (self.steps - 1) as f64;
         let grid: Vec<f64> = (0..self.steps).rev().map(|k| largest * (k as f64 / last)).collect();
-        let folds = Folds::random(&classes.response(), self.folds, seed)?;
         let mistakes = work.stage("cross-validating", folds.count(), |fold| {
             let (training, held_out) = folds.split(fold);
             let centroids = Centroids::new(x, classes, &training);
             centroids.mistakes(x, &held_out, &classes.of_row, &grid)
         })?;
-        let curve = Curve::new(&folds, &mistakes);
+        let curve = Curve::new(folds, &mistakes);
         let winner = curve.choose(self.rule);
         let size = |&threshold: &f64| strengths.iter().filter(|&&d| d > threshold).count();
         let cells = cells(&grid, &grid.iter().map(size).collect::<Vec<_>>(), &curve.errors);

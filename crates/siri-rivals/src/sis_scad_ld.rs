@@ -94,7 +94,7 @@ impl Method for SisScadLd {
         let size = self.screen_size.unwrap_or((2.0 * n / n.ln()) as usize).min(data.n() - 2);
         let column = |place: usize| data.x().column(ranking[place]).to_vec();
         let choice = Choice::new(self.lambda, self.criterion, n.ln(), None);
-        let folds = Folds::random(&response, self.folds, context.seed)?;
+        let folds = classes.folds(data, self.folds, context.seed)?;
         let (y, how) = (response.to_numbers(), (self.solver, choice));
         let scad = scad::fit((size.min(ranking.len()), &column), &y, how, &folds, work)?;
 

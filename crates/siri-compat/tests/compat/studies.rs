@@ -102,8 +102,7 @@ fn the_shipped_studies_keep_their_names() {
                  table7 table8 benchmarks discoveries screening signal-to-noise plus-covariates \
                  plus-fdr plus-probes plus-stand-ins";
     for name in names.split(' ') {
-        assert!(siri_scenarios::STUDIES.iter().any(|study| study.0 == name), "{name}");
-        if !["table7", "table8", "benchmarks", "plus-stand-ins"].contains(&name) {
+        if !siri_scenarios::STUDIES_OF_DATA.iter().any(|study| study.0 == name) {
             Study::shipped(name, &Registry::built_in()).expect(name);
         }
     }

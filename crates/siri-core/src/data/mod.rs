@@ -31,6 +31,7 @@ pub struct Data<'a> {
     given: &'a [usize],
     groups: Option<&'a [usize]>,
     series: bool,
+    every_row: bool,
     events: Option<&'a [bool]>,
     validation: Option<(ArrayView2<'a, f64>, &'a Response)>,
     /// Here and not in [`crate::Context`], which has no lifetime to borrow it for.
@@ -56,8 +57,20 @@ impl<'a> Data<'a> {
         check_shape(x, y.rows())?;
         y.check()?;
         check_predictors(x, parallel)?;
-        let (factors, given, groups, series, events, validation, watch) = Default::default();
-        Ok(Self { x: x.reborrow(), y, factors, given, groups, series, events, validation, watch })
+        let (factors, given, groups, series, every_row, events, validation, watch) =
+            Default::default();
+        Ok(Self {
+            x: x.reborrow(),
+            y,
+            factors,
+            given,
+            groups,
+            series,
+            every_row,
+            events,
+            validation,
+            watch,
+        })
     }
 
     /// Marks some columns, in rising order, as categories with the codes 0, 1, 2, ….
@@ -93,7 +106,10 @@ impl<'a> Data<'a> {
     }
 
     /// Marks rows that share a code as dependent, as a subject's visits are. Codes are below n.
-    pub fn with_groups(self, groups: &'a [usize]) -> Result<Self, Error> {
+    pub fn with_groups<'b>(self, groups: &'b [usize]) -> Result<Data<'b>, Error>
+    where
+        'a: 'b,
+    {
         self.check_length("groups", groups.len())?;
         let last = groups.iter().copied().max().unwrap_or(0);
         Error::check_range("groups", last, 0..=self.n() - 1)?;
@@ -102,7 +118,7 @@ impl<'a> Data<'a> {
                 "every row is in one group: at least 2 are needed".into(),
             ));
         }
-        Ok(Self { groups: Some(groups), ..self })
+        Ok(Data { groups: Some(groups), ..self.reborrow() })
     }
 
     /// Marks the rows as in order of time. With groups, each group is a series of its own.
@@ -110,13 +126,22 @@ impl<'a> Data<'a> {
         Self { series: true, ..self }
     }
 
+    /// States that equal rows are different subjects, so that [`crate::OnDistinctRows`] takes none
+    /// for a repeat.
+    pub fn with_every_row(self) -> Self {
+        Self { every_row: true, ..self }
+    }
+
     /// Marks the response as a time, which was observed where `events` is true, and else censored.
-    pub fn with_events(self, events: &'a [bool]) -> Result<Self, Error> {
+    pub fn with_events<'b>(self, events: &'b [bool]) -> Result<Data<'b>, Error>
+    where
+        'a: 'b,
+    {
         self.check_length("events", events.len())?;
         let problem = match self.y {
             Response::Classes(_) => "a censored response is a time, so it must hold numbers",
             _ if !events.contains(&true) => "every time is censored: at least 1 event is needed",
-            _ => return Ok(Self { events: Some(events), ..self }),
+            _ => return Ok(Data { events: Some(events), ..self.reborrow() }),
         };
         Err(Error::Unsuitable(problem.into()))
     }
@@ -146,9 +171,18 @@ impl<'a> Data<'a> {
         y: &'b Response,
     ) -> Result<Data<'b>, Error> {
         let Data { x, y, .. } = Data::new(x, y)?;
-        let validation = self.validation.map(|(x, y)| (x.reborrow(), y));
-        let Self { factors, given, groups, series, events, watch, .. } = *self;
-        Data { x, y, factors, given, groups, series, events, validation, watch }.with_sound_marks()
+        Data { x, y, ..self.reborrow() }.with_sound_marks()
+    }
+
+    /// The same data for a shorter time, which the compiler does not allow for a view unasked.
+    fn reborrow<'b>(self) -> Data<'b>
+    where
+        'a: 'b,
+    {
+        let Self { x, y, factors, given, groups, series, every_row, events, validation, watch } =
+            self;
+        let (x, validation) = (x.reborrow(), validation.map(|(x, y)| (x.reborrow(), y)));
+        Data { x, y, factors, given, groups, series, every_row, events, validation, watch }
     }
 
     fn with_sound_marks(self) -> Result<Self, Error> {
@@ -190,6 +224,11 @@ impl<'a> Data<'a> {
     /// Whether the rows are in order of time.
     pub fn is_series(&self) -> bool {
         self.series
+    }
+
+    /// Whether rows may be repeats that no mark tells of.
+    pub(crate) fn may_hide_repeats(&self) -> bool {
+        !self.every_row && self.groups.is_none() && !self.series
     }
 
     /// Whether each row's time was observed, if the response is a censored time.

@@ -17,6 +17,7 @@ pub struct OwnedData<'a> {
     given: Cow<'a, [usize]>,
     groups: Option<Cow<'a, [usize]>>,
     series: bool,
+    every_row: bool,
     events: Option<Cow<'a, [bool]>>,
     validation: Option<(CowArray<'a, f64, Ix2>, &'a Response)>,
     watch: Watch<'a>,
@@ -32,6 +33,7 @@ impl OwnedData<'_> {
             given: &self.given,
             groups: self.groups.as_deref(),
             series: self.series,
+            every_row: self.every_row,
             events: self.events.as_deref(),
             validation: self.validation.as_ref().map(|(x, y)| (x.view(), *y)),
             watch: self.watch,
@@ -85,7 +87,8 @@ impl<'a> Data<'a> {
 
     fn around(&self, x: Array2<f64>) -> OwnedData<'a> {
         // Naming every field makes the compiler ask what a copy does with a new one.
-        let Self { x: _, y, factors, given, groups, series, events, validation, watch } = *self;
+        let Self { x: _, y, factors, given, groups, series, every_row, events, validation, watch } =
+            *self;
         OwnedData {
             x,
             y: Cow::Borrowed(y),
@@ -93,6 +96,7 @@ impl<'a> Data<'a> {
             given: given.into(),
             groups: groups.map(Cow::from),
             series,
+            every_row,
             events: events.map(Cow::from),
             validation: validation.map(|(x, y)| (x.into(), y)),
             watch,

@@ -1,8 +1,7 @@
 //! What is done to the data before any method sees them.
 
-mod near_copies;
 mod repeats;
 mod transform;
 
-pub use repeats::OnDistinctRows;
+pub use repeats::{OnDistinctRows, repeated_rows};
 pub use transform::Transform;

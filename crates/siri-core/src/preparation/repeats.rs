@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
+use ndarray::ArrayView2;
 use siri_math::distribution::chi_square_tail;
-use siri_math::words::{count, thousands};
+use siri_math::words::{count, option, thousands};
 
-use super::near_copies::NearCopies;
 use crate::{Capabilities, Context, Data, Error, Fit, Method, Warning};
 
 /// Correlated columns make equal pairs of rows commoner than independent ones do: by this factor, say.
@@ -15,22 +15,30 @@ const LEVEL: f64 = 1e-4;
 /// A column is discrete if a row shares its value with this many others, which copies seldom do.
 const ROWS_A_VALUE: f64 = 10.0;
 
-/// Past this many rows, finding every near copy would take longer than a fit. Copies also inflate
-/// the evidence too little there for a search to run away.
-const MOST_THINNED_ROWS: usize = 5000;
-
-/// A method that sees each row once, if the data repeat rows, exactly or nearly, in a way that
-/// chance cannot explain. The repeats that a few discrete columns produce are kept.
+/// A method that allows for rows which repeat in a way that chance cannot explain. Equal rows become
+/// a group if it takes groups, and else it sees each once. [`Data::with_every_row`] turns this off.
 pub struct OnDistinctRows<'a>(pub &'a dyn Method);
 
 impl Method for OnDistinctRows<'_> {
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
-        let repeats = if self.0.capabilities().repeats { None } else { thinned(data) };
-        let Some((rows, note)) = repeats else { return self.0.fit(data, context) };
-        let fit = match rows {
-            Some(rows) => data.subset_rows(&rows).and_then(|own| self.0.fit(&own.data(), context)),
-            None => self.0.fit(data, context),
+        let capabilities = self.0.capabilities();
+        let Some(groups) = (!capabilities.repeats).then(|| data.hidden_repeats()).flatten() else {
+            return self.0.fit(data, context);
         };
+        let firsts: Vec<usize> = (0..data.n()).filter(|&row| groups[row] == row).collect();
+        let (fit, outcome) = if capabilities.groups {
+            (self.0.fit(&data.with_groups(&groups)?, context), "equal rows were taken as a group")
+        } else {
+            let distinct = data.subset_rows(&firsts);
+            (distinct.and_then(|own| self.0.fit(&own.data(), context)), "each was counted once")
+        };
+        let note = format!(
+            "the data have {} but only {} distinct, more repeats than chance explains, so {outcome}; \
+             if they are different subjects, pass {}",
+            count(data.n(), "row"),
+            thousands(firsts.len() as u64),
+            option("keep_repeats")
+        );
         let mut fit = fit.map_err(|error| match error {
             Error::TooFewRows { .. } => Error::Unsuitable(format!("{note}; then {error}")),
             other => other,
@@ -48,41 +56,27 @@ impl Method for OnDistinctRows<'_> {
     }
 }
 
-/// The rows to fit, unless all are, and what to say about them. Nothing if no rows repeat.
-fn thinned(data: &Data) -> Option<(Option<Vec<usize>>, String)> {
-    let all = count(data.n(), "row");
-    if let Some(rows) = distinct_rows(data) {
-        let note = format!(
-            "the data have {all} but only {} distinct, more repeats than chance explains, so each \
-             was counted once",
-            thousands(rows.len() as u64)
-        );
-        return Some((Some(rows), note));
+impl Data<'_> {
+    /// The [`repeated_rows`], unless a mark has said how the rows are related.
+    pub fn hidden_repeats(&self) -> Option<Vec<usize>> {
+        let events = self.events().map(|events| events.iter().map(|&e| f64::from(e)).collect());
+        let responses = Vec::from_iter([self.y().to_numbers()].into_iter().chain(events));
+        self.may_hide_repeats().then(|| repeated_rows(self.x(), &responses)).flatten()
     }
-    let copies = NearCopies::find(data)?;
-    let rows = (data.n() <= MOST_THINNED_ROWS).then(|| copies.first_rows());
-    let outcome = match &rows {
-        Some(rows) => format!("so {} were used, the first of each", thousands(rows.len() as u64)),
-        None => "and will select too much".into(),
-    };
-    let note = format!(
-        "about {:.0}% of the {all} have a near copy, as repeated measurements of one subject do; \
-         the tests take rows to be independent, {outcome}; average the copies to use them well",
-        100.0 * copies.share
-    );
-    Some((rows, note))
 }
 
-/// The first of each set of equal rows, unless chance explains the repeats.
-fn distinct_rows(data: &Data) -> Option<Vec<usize>> {
-    let (y, x) = (data.y().to_numbers(), data.x());
-    let value = |row: usize, j: usize| if j == 0 { y[row] } else { x[[row, j - 1]] };
-    let columns = 0..data.p() + 1;
-    let hashes = |j: usize| (0..data.n()).map(move |row| hash(j, value(row, j)));
+/// For each row, the first that equals it in `x` and in the `responses`. None if no row repeats, or
+/// chance explains the repeats, as it does with a few discrete columns.
+pub fn repeated_rows(x: ArrayView2<f64>, responses: &[Vec<f64>]) -> Option<Vec<usize>> {
+    let (n, leading) = (x.nrows(), responses.len());
+    let value =
+        |row: usize, j: usize| responses.get(j).map_or_else(|| x[[row, j - leading]], |y| y[row]);
+    let columns = 0..leading + x.ncols();
+    let hashes = |j: usize| (0..n).map(move |row| hash(j, value(row, j)));
 
     // A row's hash is a sum over its cells. Most tables show in their first columns that no row
     // repeats, so that is checked each time the columns read have doubled.
-    let mut rows = vec![0_u64; data.n()];
+    let mut rows = vec![0_u64; n];
     for j in columns.clone() {
         rows.iter_mut().zip(hashes(j)).for_each(|(sum, cell)| *sum = sum.wrapping_add(cell));
         if (j + 1).is_power_of_two() && equal_pairs(rows.iter().copied()) == 0.0 {
@@ -97,19 +91,19 @@ fn distinct_rows(data: &Data) -> Option<Vec<usize>> {
     // Chance explains the repeats if independent columns would give about as many. Dependent ones
     // give more, but then most repeated rows also have a neighbour: a row that differs from them
     // in just one discrete column.
-    let all_pairs = (data.n() * (data.n() - 1) / 2) as f64;
+    let all_pairs = (n * (n - 1) / 2) as f64;
     let copies = multiplicities(&rows);
-    let (mut expected, mut has_neighbour) = (all_pairs, vec![false; data.n()]);
-    for j in columns {
+    let (mut expected, mut has_neighbour) = (all_pairs, vec![false; n]);
+    for j in columns.clone() {
         let agreement = equal_pairs(hashes(j)) / all_pairs;
         expected *= agreement;
-        if agreement * data.n() as f64 >= ROWS_A_VALUE {
+        if agreement * n as f64 >= ROWS_A_VALUE {
             let others = rows.iter().zip(hashes(j)).map(|(sum, cell)| sum.wrapping_sub(cell));
             let alike = multiplicities(&others.collect::<Vec<_>>());
-            (0..data.n()).for_each(|row| has_neighbour[row] |= alike[row] > copies[row]);
+            (0..n).for_each(|row| has_neighbour[row] |= alike[row] > copies[row]);
         }
     }
-    let repeated = || (0..data.n()).filter(|&row| copies[row] > 1);
+    let repeated = || (0..n).filter(|&row| copies[row] > 1);
     // The Poisson tail, by its identity with χ².
     let chance = 1.0 - chi_square_tail(2.0 * SLACK * expected, 2.0 * equal);
     if chance > LEVEL
@@ -118,11 +112,12 @@ fn distinct_rows(data: &Data) -> Option<Vec<usize>> {
         return None;
     }
     let mut first = HashMap::new();
-    let is_first = |&row: &usize| {
+    let first_equal = |row: usize| {
         let earlier = *first.entry(rows[row]).or_insert(row);
-        earlier == row || y[earlier] != y[row] || x.row(earlier) != x.row(row)
+        let is_equal = |j| hash(j, value(earlier, j)) == hash(j, value(row, j));
+        if columns.clone().all(is_equal) { earlier } else { row }
     };
-    Some((0..data.n()).filter(is_first).collect())
+    Some((0..n).map(first_equal).collect())
 }
 
 /// SplitMix64's mixing of a value with its column. Adding zero makes −0 and 0 one value.

@@ -5,6 +5,7 @@ mod evidence;
 mod fast_path;
 #[cfg(feature = "lapack")]
 mod lapack;
+mod marks;
 mod prediction;
 mod rare_values;
 mod reference;

@@ -2,12 +2,12 @@
 //! writes each sum out, and puts each constant's value in its place.
 
 mod laws;
+mod mean;
 mod operation;
 mod parser;
 mod scope;
 mod structure;
 
-use std::borrow::Cow;
 use std::cell::RefCell;
 
 use ndarray::ArrayView2;
@@ -58,40 +58,74 @@ impl Formula {
         })
     }
 
-    /// The formula plus `sigma` · eps at each row of `x`, in which xk is column `columns[k − 1]`.
-    /// `eps` and each random draw have a stream of their own.
+    /// The formula at each row of `x`, in which xk is column `columns[k − 1]`. `eps` has a value
+    /// for each row, unless the formula has no use for it. Each random draw has a stream of its own.
     pub(crate) fn evaluate_rows(
         &self,
         x: ArrayView2<f64>,
         columns: &[usize],
         rho: f64,
-        sigma: f64,
+        eps: &[f64],
         seed: u64,
     ) -> Vec<f64> {
-        let mut noise = seed::stream(seed, "noise");
-        let streams = self.names.draws.iter().map(|name| RefCell::new(seed::stream(seed, name)));
-        let streams: Vec<_> = streams.collect();
+        self.evaluate_with(x, columns, rho, eps, [seed; 2])
+    }
+
+    /// The same, with one seed for the draws of latent variables and one for its own.
+    pub(crate) fn evaluate_with(
+        &self,
+        x: ArrayView2<f64>,
+        columns: &[usize],
+        rho: f64,
+        eps: &[f64],
+        [latent, own]: [u64; 2],
+    ) -> Vec<f64> {
+        let stream = |(slot, name): (usize, &String)| {
+            let seed = if self.names.shared.binary_search(&slot).is_ok() { latent } else { own };
+            RefCell::new(seed::stream(seed, name))
+        };
+        let streams: Vec<_> = self.names.draws.iter().enumerate().map(stream).collect();
         let at_row = |row: usize| {
-            let eps: f64 = noise.sample(StandardNormal);
-            let value = operation::evaluate(&self.operations, |operation| match operation {
+            operation::evaluate(&self.operations, |operation| match operation {
                 Operation::Predictor(k) => x[[row, columns[k]]],
                 Operation::Draw(slot) => streams[slot].borrow_mut().sample(StandardNormal),
                 Operation::Rho => rho,
-                _ => eps,
-            });
-            if sigma == 0.0 { value } else { value + sigma * eps }
+                _ => eps[row],
+            })
         };
         (0..x.nrows()).map(at_row).collect()
+    }
+
+    /// The same formula, with draws that no formula of another owner shares.
+    pub(crate) fn with_streams_of(mut self, owner: &str) -> Self {
+        for (slot, name) in self.names.draws.iter_mut().enumerate() {
+            if self.names.shared.binary_search(&slot).is_err() {
+                *name = format!("{owner} {name}");
+            }
+        }
+        self
+    }
+
+    /// The mean over `eps` and the draws as a formula, if there is a closed form. One in `eps`
+    /// alone is left as it is otherwise.
+    pub(crate) fn mean(&self) -> Option<Self> {
+        // The predictors may say something about a latent variable's draws.
+        let exact = self.names.shared.is_empty().then(|| mean::of(&self.operations)).flatten();
+        let operations =
+            exact.or_else(|| self.names.draws.is_empty().then(|| self.operations.clone()))?;
+        Some(Self { operations, names: Default::default() })
+    }
+
+    /// The columns with a term that no other column is in.
+    pub(crate) fn main_effects(&self, rho: f64) -> Vec<usize> {
+        structure::main_effects(&self.operations, rho)
     }
 
     /// The formula with a number, from its name and index, for each random coefficient.
     pub(crate) fn with_coefficients<E>(
         &self,
         draw: impl Fn(&str, usize) -> Result<f64, E>,
-    ) -> Result<Cow<'_, Self>, E> {
-        if self.names.coefficients.is_empty() {
-            return Ok(Cow::Borrowed(self));
-        }
+    ) -> Result<Self, E> {
         let mut drawn = self.clone();
         for operation in &mut drawn.operations {
             if let Operation::Coefficient(slot) = *operation {
@@ -99,7 +133,7 @@ impl Formula {
                 *operation = Operation::Number(draw(name, *index)?);
             }
         }
-        Ok(Cow::Owned(drawn))
+        Ok(drawn)
     }
 
     /// The columns that the formula names, less those multiplied by zero at this `rho`.
@@ -119,6 +153,12 @@ impl Formula {
 
     pub(crate) fn has_eps(&self) -> bool {
         self.operations.contains(&Operation::Eps)
+    }
+
+    /// Whether it was written with no column, `eps` or draw.
+    pub(crate) fn is_made_of_names(&self) -> bool {
+        let is_column = |word: &String| word == "x" || predictor_column(word).is_some();
+        !self.has_eps() && self.names.draws.is_empty() && !self.names.spelling.iter().any(is_column)
     }
 
     /// Whether the last step is `rbern`.

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::Formula;
 use super::operation::{DRAWS, NAMES};
 
 /// The names that a scenario adds to the built-in ones.
@@ -9,12 +10,15 @@ use super::operation::{DRAWS, NAMES};
 pub struct Scope {
     pub constants: BTreeMap<String, f64>,
     pub random: BTreeSet<String>,
+    /// Each name stands for its formula, draws included.
+    pub latent: BTreeMap<String, Formula>,
 }
 
 impl Scope {
     fn names(&self) -> impl Iterator<Item = &str> + Clone {
         let built_in = NAMES.iter().map(|entry| entry.0).chain(DRAWS.iter().map(|entry| entry.0));
-        let own = self.constants.keys().chain(&self.random).map(String::as_str);
+        let own =
+            self.constants.keys().chain(&self.random).chain(self.latent.keys()).map(String::as_str);
         own.chain(built_in.chain(["sum"]).map(|name| -> &str { name }))
     }
 

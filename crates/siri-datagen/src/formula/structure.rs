@@ -26,6 +26,33 @@ pub fn columns(operations: &[Operation], rho: f64) -> Vec<usize> {
     fold(operations, leaf, apply, join).1.into_iter().collect()
 }
 
+/// The columns that some term of the outer sum holds alone, rising. A link around a sum, such as
+/// `rbern(logistic(…))`, is looked through.
+pub fn main_effects(operations: &[Operation], rho: f64) -> Vec<usize> {
+    /// The value if it is constant, the columns alone in a term, and all the columns.
+    type Terms = (Option<f64>, BTreeSet<usize>, BTreeSet<usize>);
+    let leaf = |operation: Operation| -> Terms {
+        let columns: BTreeSet<usize> = operation.column().into_iter().collect();
+        (operation.constant(rho), columns.clone(), columns)
+    };
+    let join = |operator, (a, mut alone, mut all): Terms, (b, more, others): Terms| {
+        if operator == Binary::Multiply && (a == Some(0.0) || b == Some(0.0)) {
+            return (Some(0.0), BTreeSet::new(), BTreeSet::new());
+        }
+        let adds = matches!(operator, Binary::Add | Binary::Subtract);
+        let stays_apart = adds || all.is_empty() || others.is_empty();
+        all.extend(others);
+        alone.extend(more);
+        if !stays_apart && all.len() > 1 {
+            alone.clear();
+        }
+        (a.zip(b).map(|(a, b)| operator.apply(a, b)), alone, all)
+    };
+    let apply =
+        |function: Unary, (a, alone, all): Terms| (a.map(|a| function.apply(a)), alone, all);
+    fold(operations, leaf, apply, join).1.into_iter().collect()
+}
+
 /// An intercept, and the slope of each column.
 type Linear = (f64, BTreeMap<usize, f64>);
 

@@ -3,6 +3,7 @@
 mod designs;
 mod formulas;
 mod laws;
+mod rows_and_columns;
 mod signals;
 mod streams;
 

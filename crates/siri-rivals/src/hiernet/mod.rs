@@ -71,6 +71,7 @@ impl HierNet {
             rule,
             patience,
             allow_empty: true,
+            has_products: true,
         }
     }
 }

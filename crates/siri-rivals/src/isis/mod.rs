@@ -69,6 +69,7 @@ pub struct Isis {
     /// The number of folds.
     pub folds: usize,
     /// Whether the selection is filled up to `screen_size` from the ranking, as a screener's is.
+    /// The model is then least squares on all of it.
     pub fill: bool,
 }
 
@@ -128,6 +129,11 @@ impl Isis {
     /// ISIS-SCAD-k: ISIS-SCAD on all products of up to `degree` columns.
     pub fn scad(degree: usize) -> Self {
         Self { degree, ..Self::default() }
+    }
+
+    /// ISIS-SCAD as Fan, Samworth and Wu (2009) ran it: on all rows at once, with the ordinary BIC.
+    pub fn scad_plain() -> Self {
+        Self { screening: Screening::Plain, gamma: 0.0, ..Self::default() }
     }
 
     /// DC-SIS-SCAD-k: ISIS-SCAD-k on the columns that DC-SIS keeps.

@@ -13,7 +13,9 @@ use siri_math::words::Advice;
 use super::terms::{self, Scored, Term, Terms};
 use super::{Isis, Screening};
 use crate::DcSis;
-use crate::design::{Design, Target};
+use crate::design::{Design, Target, centred};
+use crate::effects::{report_products, report_slopes};
+use crate::least_squares::Solution;
 use crate::limits::check_memory;
 use crate::linear::sample::{Sample, rows_by_fold};
 use crate::linear::scad::{self, Choice};
@@ -43,6 +45,12 @@ pub(super) fn run(options: &Isis, data: &Data, context: &Context) -> Result<Fit,
     fit.evidence.iter_mut().for_each(|evidence| evidence.column = columns[evidence.column]);
     let traced = fit.trace.iter_mut().map(|step| &mut step.column);
     fit.selected.iter_mut().chain(&mut fit.ranking).chain(traced).for_each(|j| *j = columns[*j]);
+    let named = fit.interactions.iter_mut().chain(&mut fit.main_effects).flatten();
+    named.for_each(|j| *j = columns[*j]);
+    if !fit.coefficients.is_empty() {
+        let slopes = std::mem::replace(&mut fit.coefficients, vec![0.0; data.p()]);
+        columns.iter().zip(slopes).for_each(|(&j, slope)| fit.coefficients[j] = slope);
+    }
     fit.model.iter_mut().for_each(|model| model.renumber(|j| columns[j]));
     fit.ranking = without_repeats(fit.ranking.iter().copied().chain(screened.ranking));
     fit.warnings.splice(..0, screened.warnings);
@@ -151,7 +159,20 @@ fn search(options: &Isis, data: &Data, target: &Target, context: &Context) -> Re
     }
 
     let is_full = search.kept.len() >= budget && !all_fit;
-    let mut fit = search.finish(target);
+    let mut fit = std::mem::take(&mut search.fit);
+    fit.warnings = design.warnings();
+    fit.warnings.extend((!search.converged).then(|| Warning::NotConverged("SCAD".into())));
+    if fit.selected.is_empty()
+        && screening != Screening::Plain
+        && options.degree == 1
+        && !options.fill
+    {
+        fit.warnings.push(Warning::Other(
+            "nothing was selected, but screening in halves with this BIC often misses strong \
+             effects among correlated columns; try the method `isis-scad-plain`"
+                .into(),
+        ));
+    }
     if is_full && budget >= MOST_TERMS && options.screen_size.is_none() {
         let text = format!(
             "the fit is full at {budget} terms, so others may be missing; raise parameter `screen_size`"
@@ -162,7 +183,13 @@ fn search(options: &Isis, data: &Data, target: &Target, context: &Context) -> Re
     if options.fill {
         fit.selected = fit.ranking.iter().copied().take(size.max(fit.selected.len())).collect();
         fit.evidence.clear();
+        search.fill(&fit.selected)?;
     }
+    match options.degree {
+        1 => report_slopes(&mut fit, &search.score, data.p()),
+        _ => report_products(&mut fit, &search.score),
+    }
+    fit.model = Some(target.model(search.score));
     Ok(fit)
 }
 
@@ -235,10 +262,22 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn finish(mut self, target: &Target) -> Fit {
-        self.fit.warnings = self.design.warnings();
-        self.fit.warnings.extend((!self.converged).then(|| Warning::NotConverged("SCAD".into())));
-        self.fit.model = Some(target.model(self.score));
-        self.fit
+    /// Fits least squares to the kept terms and the other selected columns, so that the model is
+    /// that of the selection which is reported.
+    fn fill(&mut self, selected: &[usize]) -> Result<(), Error> {
+        let mut terms = self.kept_terms();
+        let held = terms.concat();
+        terms.extend(selected.iter().filter(|j| !held.contains(j)).map(|&j| vec![j]));
+        let values = terms.iter().map(|term| centred(&self.terms.values(term, 0..self.y.len())));
+        let (values, means): (Vec<_>, Vec<_>) = values.unzip();
+        let columns: Vec<&[f64]> = values.iter().map(Vec::as_slice).collect();
+        let Solution { mean, slopes, .. } = Solution::new(&columns, &self.y, self.work)?;
+        let term = |(term, &slope): (&Term, _)| model::Term {
+            factors: term.iter().map(|&j| self.design.factor(j)).collect(),
+            weights: vec![slope],
+        };
+        let intercepts = vec![mean - siri_math::vector::dot(&slopes, &means)];
+        self.score = Forward { intercepts, terms: terms.iter().zip(&slopes).map(term).collect() };
+        Ok(())
     }
 }

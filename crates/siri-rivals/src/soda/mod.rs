@@ -143,6 +143,7 @@ impl Method for SSoda {
         let last = Some(cells.len() - 1);
         fit.tuning = Some(Tuning::new("extended BIC", vec!["step", "terms"], cells, last));
         let scores = scores(&model, &search);
+        crate::effects::report_products(&mut fit, &scores);
         fit.model = Some(Model::Softmax { scores, groups: slicing.groups().clone() });
         fit.warnings.extend(design.warnings().into_iter().chain(slicing.warning()));
         if search.stalled {

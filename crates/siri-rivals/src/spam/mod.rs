@@ -70,7 +70,17 @@ impl Default for Spam {
 impl Spam {
     fn plan(&self) -> Plan {
         let Self { lambda, steps, min_ratio, folds, rule, patience, allow_empty, .. } = *self;
-        Plan { method: "spam", lambda, steps, min_ratio, folds, rule, patience, allow_empty }
+        Plan {
+            method: "spam",
+            has_products: false,
+            lambda,
+            steps,
+            min_ratio,
+            folds,
+            rule,
+            patience,
+            allow_empty,
+        }
     }
 }
 

@@ -17,6 +17,8 @@ pub struct Replicate {
     pub sample: Sample,
     /// The response as methods see it.
     pub response: Response,
+    /// Likewise, that of the rows for tuning.
+    validation: Option<Response>,
 }
 
 impl Replicate {
@@ -29,13 +31,33 @@ impl Replicate {
             ResponseKind::Classes => classes::numbered(&sample.y),
             _ => Response::Numeric(sample.y.clone()),
         };
-        Ok(Self { sample, response })
+        let validation = sample.validation.as_ref().map(|rows| match response {
+            Response::Numeric(_) => Response::Numeric(rows.y.clone()),
+            // A class that training lacks gets a code of its own.
+            Response::Classes(_) => {
+                let code = |code: f64| if code.is_nan() { sample.y.len() } else { code as usize };
+                let codes = classes::codes_like(&rows.y, &sample.y, &response);
+                Response::Classes(codes.into_iter().map(code).collect())
+            }
+        });
+        Ok(Self { sample, response, validation })
     }
 
     /// The training rows as a method sees them.
     fn data(&self) -> Result<Data<'_>, siri_core::Error> {
-        let Sample { x, factors, given, .. } = &self.sample;
-        Data::new(x.view(), &self.response)?.with_factors(factors)?.with_given(given)
+        let Sample { x, factors, given, groups, series, events, validation, .. } = &self.sample;
+        let mut data =
+            Data::new(x.view(), &self.response)?.with_factors(factors)?.with_given(given)?;
+        if let Some(groups) = groups {
+            data = data.with_groups(groups)?;
+        }
+        if let Some(events) = events {
+            data = data.with_events(events)?;
+        }
+        if let Some((rows, y)) = validation.as_ref().zip(self.validation.as_ref()) {
+            data = data.with_validation(rows.x.view(), y)?;
+        }
+        Ok(if *series { data.in_series() } else { data })
     }
 
     /// Fits a method on one thread. A panic, or a selection that makes no sense, is an error.

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use ndarray::Array2;
+use serde::de::DeserializeOwned;
 use serde_json::Value;
-use siri_datagen::{Covariance, Definition, Frequency, ResponseKind, Scenario};
+use siri_datagen::{Covariance, Definition, ResponseKind, Scenario, TestOn};
 use siri_table::{Options, ResponseColumn};
 
 use super::grid::Point;
@@ -15,7 +16,7 @@ use crate::Parameters;
 use crate::error::KeyFault;
 use siri_methods::typed;
 
-pub(super) const KEYS: [&str; 18] = [
+pub(super) const KEYS: [&str; 28] = [
     "formula",
     "n",
     "p",
@@ -34,7 +35,20 @@ pub(super) const KEYS: [&str; 18] = [
     "response",
     "relevant",
     "given",
+    "fixed",
+    "latent",
+    "columns",
+    "snr_of",
+    "test_on",
+    "validation_n",
+    "interactions",
+    "groups",
+    "series",
+    "censoring",
 ];
+
+/// The keys that shape simulated predictors, those of their correlation first.
+const SHAPING: [&str; 6] = ["rho", "correlation", "block", "design", "frequency", "covariance"];
 
 /// The numbers that a scenario reads from a file.
 enum Numbers {
@@ -113,11 +127,15 @@ pub(super) fn resolve(
             format!("scenario `{name}` needs `{key}`, or the `id` of a built-in scenario");
         KeyFault::new("", problem)
     };
+    let covariance_formula = take_covariance_formula(point)?;
     let numbers = take_numbers(point, folders)?;
-    let test_n: usize = point.take("test_n")?.unwrap_or_default();
+    let (test_n, test_on): (Option<usize>, _) =
+        (point.take("test_n")?, point.take("test_on")?.unwrap_or_default());
+    let validation_n: usize = point.take("validation_n")?.unwrap_or_default();
+    let fresh = test_n.filter(|_| test_on == TestOn::Fresh).unwrap_or_default();
     let (n, p) = match &numbers {
         Some(Numbers::Predictors(_, x)) => {
-            (Some(x.nrows().saturating_sub(test_n)), Some(x.ncols()))
+            (Some(x.nrows().saturating_sub(fresh).saturating_sub(validation_n)), Some(x.ncols()))
         }
         Some(Numbers::Covariance(matrix)) => (base.map(|base| base.n), Some(matrix.order())),
         None => base.map(|base| (base.n, base.p)).unzip(),
@@ -132,14 +150,22 @@ pub(super) fn resolve(
     definition.design = point.take("design")?.unwrap_or_default();
     definition.correlation = point.take("correlation")?.unwrap_or_default();
     definition.block = point.take("block")?;
-    definition.frequency = take_frequency(point)?;
+    definition.frequency = take_as(point, "frequency", "a number, or a range such as [0.05, 0.5]")?;
     definition.constants = constants;
-    for (name, law) in point.take::<Parameters>("random")?.unwrap_or_default() {
-        definition.random.insert(name.clone(), typed(&name, &law)?);
-    }
+    definition.covariance_formula = covariance_formula;
+    definition.random = take_formulas(point, "random")?.into_iter().collect();
+    definition.fixed = take_formulas(point, "fixed")?.into_iter().collect();
+    definition.latent = take_formulas(point, "latent")?.into_iter().collect();
+    definition.columns = take_formulas(point, "columns")?;
     definition.support = point.take("support")?.unwrap_or_default();
     definition.snr = point.take("snr")?;
-    definition.test_n = test_n;
+    definition.snr_of = point.take("snr_of")?.unwrap_or_default();
+    definition.test_n = test_n.unwrap_or(if test_on == TestOn::Fresh { 0 } else { definition.n });
+    (definition.test_on, definition.validation_n) = (test_on, validation_n);
+    definition.interactions = take_as(point, "interactions", "pairs, as in [[\"x1\", \"x2\"]]")?;
+    definition.groups = take_as(point, "groups", "a table such as { size = 10, icc = 0.5 }")?;
+    definition.series = point.take("series")?;
+    definition.censoring = point.take("censoring")?;
     definition.relevant = point.take("relevant")?;
     definition.given = point.take("given")?.unwrap_or_default();
     definition.response = match point.take("response")? {
@@ -149,31 +175,64 @@ pub(super) fn resolve(
     build(definition, numbers)
 }
 
-fn take_frequency(point: &mut Point) -> Result<Option<Frequency>, KeyFault> {
-    point.take("frequency").map_err(|_| {
-        KeyFault::new("frequency", "`frequency` must be a number, or a range such as [0.05, 0.5]")
-    })
+/// Takes a key whose form is best told by an example.
+fn take_as<T: DeserializeOwned>(
+    point: &mut Point,
+    key: &str,
+    form: &str,
+) -> Result<Option<T>, KeyFault> {
+    point.take(key).map_err(|_| KeyFault::new(key, format!("`{key}` must be {form}")))
+}
+
+/// Takes a table of formulas, in the file's order.
+fn take_formulas(point: &mut Point, key: &str) -> Result<Vec<(String, String)>, KeyFault> {
+    let formulas = point.take::<Parameters>(key)?.unwrap_or_default();
+    formulas.into_iter().map(|(name, text)| Ok((name.clone(), typed(&name, &text)?))).collect()
+}
+
+/// Takes `covariance` if it is a formula, and leaves it if it names a file.
+fn take_covariance_formula(point: &mut Point) -> Result<Option<String>, KeyFault> {
+    if !point.values.get("covariance").is_some_and(Value::is_object)
+        || point.values.contains_key("predictors")
+    {
+        return Ok(None);
+    }
+    refuse_idle(point, "covariance", &SHAPING[..3])?;
+    match &take_formulas(point, "covariance")?[..] {
+        [(key, text)] if key == "formula" => Ok(Some(text.clone())),
+        _ => Err(KeyFault::new(
+            "covariance",
+            "`covariance` must name a file, or be { formula = \"…\" } in i and j",
+        )),
+    }
 }
 
 /// Reads the file of predictors or of their covariance, and refuses the keys that it makes idle.
 fn take_numbers(point: &mut Point, folders: &Folders) -> Result<Option<Numbers>, KeyFault> {
     type Read = fn(&Path) -> Result<Numbers, KeyFault>;
-    const SHAPING: [&str; 6] = ["rho", "correlation", "block", "design", "frequency", "covariance"];
     let (key, shaping, read): (_, _, Read) = match point.values.contains_key("predictors") {
         true => ("predictors", &SHAPING[..], Numbers::predictors),
         false => ("covariance", &SHAPING[..3], Numbers::covariance),
     };
     let Some(name) = point.take::<String>(key)? else { return Ok(None) };
-    let formula = point.values.get("formula").and_then(Value::as_str).unwrap_or_default();
-    let is_idle = |key: &&&str| {
-        point.values.contains_key(**key) && !(**key == "rho" && formula.contains("rho"))
-    };
-    if let Some(idle) = shaping.iter().find(is_idle) {
-        let problem =
-            format!("`{idle}` shapes simulated predictors, and `{key}` takes its place: remove it");
-        return Err(KeyFault::new(idle, problem));
-    }
+    refuse_idle(point, key, shaping)?;
     read(&folders.find(key, &name)?).map(Some)
+}
+
+fn refuse_idle(point: &Point, key: &str, shaping: &[&str]) -> Result<(), KeyFault> {
+    let formulas = ["formula", "covariance", "columns", "latent", "censoring"]
+        .map(|key| point.values.get(key));
+    let uses_rho = formulas.iter().flatten().any(|text| text.to_string().contains("rho"));
+    match shaping
+        .iter()
+        .find(|&&idle| point.values.contains_key(idle) && !(idle == "rho" && uses_rho))
+    {
+        Some(idle) => Err(KeyFault::new(
+            idle,
+            format!("`{idle}` shapes simulated predictors, and `{key}` takes its place: remove it"),
+        )),
+        None => Ok(()),
+    }
 }
 
 pub(super) fn key_fault(error: siri_datagen::Error) -> KeyFault {

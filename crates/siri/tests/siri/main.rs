@@ -1,6 +1,7 @@
 //! The library as a user meets it, through `siri` alone.
 
 mod categories;
+mod effects;
 mod repeats;
 mod selecting;
 

@@ -1,7 +1,10 @@
-//! Rows that repeat, exactly or nearly.
+//! Rows that repeat.
 
+use std::collections::BTreeSet;
+
+use siri::fitting::OnDistinctRows;
 use siri::ndarray::{Array2, Axis};
-use siri::{Select, Siri};
+use siri::{Capabilities, Context, Data, Fit, FitError, Method, Select, Siri};
 
 use crate::draw;
 
@@ -59,18 +62,34 @@ fn one_equal_pair_among_rounded_measurements_stays() {
     assert!(!is_counted_once(&x, &y));
 }
 
-#[test]
-fn near_copies_get_a_warning_and_count_once() {
-    let warns = |fit: &siri::Fit| fit.warnings.iter().any(|w| w.to_string().contains("near copy"));
-    for p in [8, 300] {
-        let (x, y) = draw("x1 + x2 + 0.5 * eps", 300, p);
-        assert!(!warns(&siri::select(&x, &y).unwrap()));
-        let (copies, shared) = with_rows(&x, &y, (0..300).map(|row| row / 3));
-        let copies = copies + 0.05 * &x;
-        let fit = siri::select(&copies, &shared).unwrap();
-        assert!(warns(&fit));
-        assert_eq!(crate::sorted(&fit.selected), [0, 1]);
-        // Rows that are alike, with responses of their own, are no copies.
-        assert!(!warns(&Siri::default().select(&copies, &y).unwrap()));
+/// Selects nothing, and reports the rows and the groups that it was given.
+struct Counter(Capabilities);
+
+impl Method for Counter {
+    fn fit(&self, data: &Data, _: &Context) -> Result<Fit, FitError> {
+        let mut fit = Fit::default();
+        let groups = data.groups().map_or(0, |groups| BTreeSet::from_iter(groups).len());
+        fit.metrics.extend([("rows".into(), data.n() as f64), ("groups".into(), groups as f64)]);
+        Ok(fit)
     }
+
+    fn capabilities(&self) -> Capabilities {
+        self.0
+    }
+}
+
+#[test]
+fn no_row_is_lost_to_a_method_that_takes_groups_or_when_all_are_said_to_differ() {
+    let (x, y) = draw("x1 + eps", 80, 30);
+    let (x, y) = with_rows(&x, &y, (0..240).map(|row| row % 80));
+    let y = y.into();
+    let data = Data::new(x.view(), &y).unwrap();
+    let seen = |data: Data, groups| {
+        let counter = Counter(Capabilities::default().groups(groups));
+        let fit = OnDistinctRows(&counter).fit(&data, &Context::new(1)).unwrap();
+        (fit.metrics["rows"], fit.metrics["groups"])
+    };
+    assert_eq!(seen(data, true), (240.0, 80.0));
+    assert_eq!(seen(data, false), (80.0, 0.0));
+    assert_eq!(seen(data.with_every_row(), false), (240.0, 0.0));
 }

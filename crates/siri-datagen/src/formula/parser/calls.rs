@@ -1,9 +1,9 @@
 //! Operands that start with a name: values, functions, draws, subscripts and sums.
 
 use super::{Parsed, Parser, Tightness};
-use crate::formula::FormulaError;
 use crate::formula::operation::{Binary, DRAWS, NAMES, Operation, evaluate};
 use crate::formula::scope::{is_name_character, predictor_column};
+use crate::formula::{Formula, FormulaError};
 
 const MAX_TERMS: i64 = 100_000;
 const MAX_NESTED_SUMS: usize = 3;
@@ -65,6 +65,8 @@ impl<'a> Parser<'a> {
             let index = self.subscript()?.unwrap_or(1);
             self.output.push(Operation::Coefficient(self.names.coefficients.len()));
             self.names.coefficients.push((name.into(), index));
+        } else if let Some(formula) = self.scope.latent.get(name) {
+            self.write_out(formula)?;
         } else if name == "sum" {
             self.sum()?;
         } else if name == "x"
@@ -77,6 +79,27 @@ impl<'a> Parser<'a> {
         }
         self.spell(name);
         Ok(())
+    }
+
+    /// Puts a latent variable's steps in its place. Its streams keep their names, and so their values.
+    fn write_out(&mut self, formula: &Formula) -> Parsed {
+        self.count_written(formula.steps())?;
+        let first = self.names.draws.len();
+        self.output.extend(formula.operations.iter().map(|&operation| match operation {
+            Operation::Draw(slot) => Operation::Draw(first + slot),
+            other => other,
+        }));
+        self.names.draws.extend_from_slice(&formula.names.draws);
+        self.names.shared.extend(first..self.names.draws.len());
+        Ok(())
+    }
+
+    fn count_written(&mut self, length: usize) -> Parsed {
+        self.sums.written_out += length;
+        if self.sums.written_out <= MAX_WRITTEN_OUT {
+            return Ok(());
+        }
+        self.fail(format!("written out, the sums may have at most {MAX_WRITTEN_OUT} characters"))
     }
 
     fn built_in(&mut self, name: &str, operation: Operation) -> Parsed {
@@ -179,12 +202,7 @@ impl<'a> Parser<'a> {
             self.expression(Tightness::Comparison)?;
             self.sums.open.pop();
             self.output.extend((value > first).then_some(Operation::Binary(Binary::Add)));
-            self.sums.written_out += term.len() - self.rest.len();
-            if self.sums.written_out > MAX_WRITTEN_OUT {
-                return self.fail(format!(
-                    "written out, the sums may have at most {MAX_WRITTEN_OUT} characters"
-                ));
-            }
+            self.count_written(term.len() - self.rest.len())?;
         }
         if last < first {
             self.output.truncate(start);

@@ -30,6 +30,8 @@ pub struct Names {
     pub coefficients: Vec<(String, usize)>,
     /// The name of the stream in each slot.
     pub draws: Vec<String>,
+    /// The slots whose streams are a latent variable's, and so are shared with other formulas.
+    pub shared: Vec<usize>,
 }
 
 struct Parser<'a> {
