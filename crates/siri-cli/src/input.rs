@@ -40,9 +40,9 @@ pub struct FileOptions {
     /// The response file's column of sample names [default: detected]
     #[arg(long, value_name = "COL", requires = "response_file")]
     key: Option<String>,
-    /// On missing numbers: stop, drop their rows, or fill them (`median`: from random rows to
-    /// select, and with the training median to predict). In a category they are a level, unless
-    /// `complete` drops those rows too [default: error; predict prints NA]
+    /// On missing numbers: stop, drop their rows, or fill in each predictor's training median (random
+    /// values, if the gaps go with the response). In a category they are a level, unless `complete`
+    /// drops those rows too [default: error; predict prints NA]
     #[arg(long, value_name = "RULE")]
     missing: Option<MissingChoice>,
     /// More spellings of a missing value, as in --na=-999,unknown
@@ -115,7 +115,7 @@ impl FileOptions {
         options.missing = self.missing.map_or(missing, |rule| match rule {
             MissingChoice::Error => Missing::Refuse,
             MissingChoice::Drop => Missing::DropRows,
-            MissingChoice::Median => Missing::Draw,
+            MissingChoice::Median => Missing::Fill,
             MissingChoice::Complete => Missing::CompleteRows,
         });
         options.header = match self.header_row {

@@ -117,7 +117,7 @@ pub enum Notice {
     ExcludedVariants(usize),
     /// `SEX` is among [`Table::covariates`](crate::Table::covariates).
     SexCovariate,
-    /// This many missing values were replaced by values of other rows.
+    /// This many informative gaps were filled with values of other rows.
     Drawn(usize),
     /// Whether these predictors are missing is related to the response.
     InformativeGaps(Vec<String>),
@@ -259,7 +259,10 @@ impl Notice {
                 "added `SEX` as a covariate, as PLINK does for chromosome X".into()
             }
             Self::Drawn(cells) => {
-                format!("filled {} from random other rows", count(*cells, "missing value"))
+                format!(
+                    "filled {} there from random rows, as medians would pass for an effect",
+                    count(*cells, "missing value")
+                )
             }
             Self::InformativeGaps(names) => format!(
                 "the gaps in {} go with the response, whatever the values do; to test or use that, \

@@ -142,10 +142,9 @@ pub enum Missing {
     CompleteRows,
     /// Leave them in the predictors as NaN, and leave out the rows that lack a response.
     Keep,
-    /// As [`Self::Median`], but fill each gap with the value of a random other row. Gaps that go
-    /// with the response then cannot pass for an effect, as a heap at the median does. The same
-    /// table always gets the same values. A [`Pick`] still gets its median.
-    Draw,
+    /// As [`Self::Median`], but gaps that go with the response are filled from random other rows,
+    /// because their heap at the median would pass for an effect. A table always gets the same values.
+    Fill,
 }
 
 /// Where the names are.

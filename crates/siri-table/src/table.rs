@@ -124,8 +124,7 @@ pub(crate) fn from_grid(
         dropped,
         notices,
     };
-    table.warn_of_informative_gaps(&with_gaps, options);
-    table.fill_gaps(&with_gaps, options);
+    table.settle_gaps(&with_gaps, options);
     Ok(table)
 }
 
@@ -143,31 +142,39 @@ fn check(frame: &Frame, choice: &Choice, options: &Options) -> Result<(), Error>
 }
 
 impl Table {
-    fn warn_of_informative_gaps(&mut self, columns: &[usize], options: &Options) {
-        let is_training = options.categories && options.pick.is_none() && !columns.is_empty();
-        let Some(response) = self.response.as_ref().filter(|_| is_training) else { return };
+    /// Fills the gaps of these columns if the options say so, and tells of any that are informative.
+    fn settle_gaps(&mut self, columns: &[usize], options: &Options) {
+        let is_training =
+            options.pick.is_none() && (options.categories || options.missing == Missing::Fill);
+        let informative = if is_training { self.informative_gaps(columns) } else { Vec::new() };
+        let (mut medians, mut drawn) = (0, 0);
+        for &k in
+            columns.iter().filter(|_| matches!(options.missing, Missing::Median | Missing::Fill))
+        {
+            let draws = options.missing == Missing::Fill && informative.binary_search(&k).is_ok();
+            let filled = gaps::fill(self.x.column_mut(k), (k, &self.names[k]), draws, options);
+            *(if draws { &mut drawn } else { &mut medians }) += filled;
+        }
+        let names: Vec<_> = informative.iter().map(|&k| self.names[k].clone()).collect();
+        self.notices.extend((medians > 0).then_some(Notice::Imputed(medians)));
+        self.notices.extend((!names.is_empty()).then_some(Notice::InformativeGaps(names)));
+        self.notices.extend((drawn > 0).then_some(Notice::Drawn(drawn)));
+    }
+
+    /// Those of the columns whose gaps go with the response.
+    fn informative_gaps(&self, columns: &[usize]) -> Vec<usize> {
+        let Some(response) = self.response.as_ref().filter(|_| !columns.is_empty()) else {
+            return Vec::new();
+        };
         let strata = Strata::new(&response.values);
-        let is_informative = |&&k: &&usize| {
+        let is_informative = |&k: &usize| {
             let level =
                 self.levels.get(&k).and_then(|all| all.iter().position(|l| l == MISSING_LEVEL));
             let is_gap =
                 |value: &f64| value.is_nan() || level.is_some_and(|code| code as f64 == *value);
             strata.differ(self.x.column(k).iter().map(is_gap), columns.len())
         };
-        let names: Vec<_> =
-            columns.iter().filter(is_informative).map(|&k| self.names[k].clone()).collect();
-        self.notices.extend((!names.is_empty()).then_some(Notice::InformativeGaps(names)));
-    }
-
-    fn fill_gaps(&mut self, columns: &[usize], options: &Options) {
-        let notice = match options.missing {
-            Missing::Draw if options.pick.is_none() => Notice::Drawn,
-            Missing::Draw | Missing::Median => Notice::Imputed,
-            _ => return,
-        };
-        let fill = |&k: &usize| gaps::fill(self.x.column_mut(k), (k, &self.names[k]), options);
-        let filled = columns.iter().map(fill).sum();
-        self.notices.extend((filled > 0).then(|| notice(filled)));
+        columns.iter().copied().filter(is_informative).collect()
     }
 }
 

@@ -49,7 +49,7 @@ pub(crate) fn options(missing: &str) -> Result<Options<'static>, Failure> {
     options.missing = match missing {
         "error" => Missing::Refuse,
         "drop" => Missing::DropRows,
-        "median" => Missing::Draw,
+        "median" => Missing::Fill,
         "complete" => Missing::CompleteRows,
         other => {
             let valid = ["error", "drop", "median", "complete"];

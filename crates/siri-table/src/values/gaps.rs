@@ -17,7 +17,7 @@ pub(crate) fn kept_samples(
     (needed, response): (&[usize], Option<usize>),
     options: &Options,
 ) -> Result<Vec<usize>, Error> {
-    let tolerates = matches!(options.missing, Missing::Median | Missing::Draw | Missing::Keep);
+    let tolerates = matches!(options.missing, Missing::Median | Missing::Fill | Missing::Keep);
     let mut variables = [if tolerates { &[] } else { with_gaps }, needed].concat();
     variables.retain(|&j| frame.tallies[j].missing > 0);
     let gap = |i: usize| variables.iter().copied().find(|&j| frame.cell(i, j) == Cell::Missing);
@@ -61,16 +61,18 @@ pub(crate) fn kept_samples(
 }
 
 /// Fills the gaps of the predictor in this `place`, which has some values unless it is a pick.
-/// Returns how many there were.
+/// `draws` takes the values from random rows, which loses more than the median does. Returns how
+/// many gaps there were.
 pub(crate) fn fill(
     mut column: ArrayViewMut1<f64>,
     (place, name): (usize, &str),
+    draws: bool,
     options: &Options,
 ) -> usize {
     let observed = || column.iter().copied().filter(|value| !value.is_nan());
     let pool: Vec<f64> = match &options.pick {
         Some(picks) => vec![picks[place].median],
-        None if options.missing == Missing::Draw => observed().collect(),
+        None if draws => observed().collect(),
         None => Vec::from_iter(median(observed())),
     };
     let gaps = (0..).zip(&mut column).filter(|(_, value)| value.is_nan());

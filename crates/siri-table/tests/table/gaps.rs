@@ -120,7 +120,7 @@ fn with_gaps(seed: u64, is_gap: impl Fn(f64, f64) -> bool) -> Table {
         }
         text += &format!("{y}\n");
     }
-    judge_with(text, |options| options.missing = Missing::Draw).unwrap()
+    judge_with(text, |options| options.missing = Missing::Fill).unwrap()
 }
 
 #[test]
@@ -136,10 +136,13 @@ fn gaps_that_go_with_the_response_are_told_and_random_ones_seldom_are() {
 }
 
 #[test]
-fn drawn_values_are_observed_ones_and_form_no_heap() {
-    let table = with_gaps(1, |_, draw| draw < 0.3);
-    for column in table.x.columns() {
-        assert!(column.iter().all(|value| value.fract() == 0.5));
-        assert!(column.iter().all(|a| column.iter().filter(|&b| a == b).count() < 15));
-    }
+fn only_gaps_that_go_with_the_response_are_kept_from_a_heap_at_the_median() {
+    let largest_heap = |table: Table| {
+        let heap = |column: ndarray::ArrayView1<f64>| {
+            column.iter().map(|a| column.iter().filter(|&b| a == b).count()).max()
+        };
+        table.x.columns().into_iter().filter_map(heap).max().unwrap()
+    };
+    assert!(largest_heap(with_gaps(1, |y, _| y > 0.7)) < 15);
+    assert!(largest_heap(with_gaps(1, |_, draw| draw < 0.3)) > 50);
 }
