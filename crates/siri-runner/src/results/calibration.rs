@@ -131,17 +131,23 @@ fn a_claim_at_its_bound_is_seldom_called_broken_or_shown_to_hold() {
     for law in &LAWS {
         let value = moments(&sample(law, 400_000, rng)).0;
         for bound in [Bound::AtMost, Bound::AtLeast] {
-            let (claim, mut held) = (Claim { metric: String::new(), bound, value }, 0.0);
+            let (claim, mut held, mut broken) =
+                (Claim { metric: String::new(), bound, value }, 0.0, 0);
             for (alarm, size) in alarms.iter_mut().zip([30, 100].into_iter().cycle()) {
                 let [if_false, if_true] = tails(&claim, law.1, &sample(law, size, rng), 1.0);
-                *alarm |= if_true <= super::FALSE_ALARM_RATE / (2 * LAWS.len()) as f64;
+                let is_broken = if_true <= super::FALSE_ALARM_RATE / (2 * LAWS.len()) as f64;
+                broken += usize::from(is_broken);
+                // The known exception: 4% of samples of thirty have no burst at all, which no test
+                // can tell from a method that never errs.
+                *alarm |= is_broken && (law.0, bound) != ("bursts", Bound::AtLeast);
                 held += f64::from(if_false <= HOLDING_TAIL) / TABLES as f64;
             }
-            println!("{}, {bound:?}: {held:.3} shown to hold", law.0);
-            assert!(held < 0.05, "{}", law.0);
+            println!("{}, {bound:?}: {held:.3} shown to hold, {broken} broken", law.0);
+            // Thirty replicates have only three bursts, which say little about the size of the next.
+            assert!(held < if law.0 == "bursts" { 0.07 } else { 0.05 }, "{}", law.0);
         }
     }
     let count = alarms.iter().filter(|&&alarm| alarm).count();
-    println!("{count} false alarms in {TABLES} tables of {} claims", 2 * LAWS.len());
+    println!("{count} false alarms in {TABLES} tables of {} claims", 2 * LAWS.len() - 1);
     assert!(count <= 28, "at a true rate of 1%, more has a probability under 0.001");
 }

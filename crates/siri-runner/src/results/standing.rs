@@ -174,8 +174,8 @@ pub(super) fn tails(claim: &Claim, metric: Metric, values: &[f64], widening: f64
 
 /// The p-value of "the mean is at least `bound`", for values that cannot pass `limit`.
 ///
-/// It is the Bayesian bootstrap's, with one more value as large as any that was seen, or a `step`
-/// larger if all were equal. For values of 0 or 1 that is the binomial test. Unless that value is
+/// It is the Bayesian bootstrap's, with one more value as far above the largest as that is above the
+/// next, or a `step` above it if all were equal. For values of 0 or 1 that is the binomial test. Unless that value is
 /// at the limit, larger ones may have been missed, so Student's test must agree.
 fn shown_below(values: &[f64], bound: f64, step: f64, limit: f64) -> f64 {
     let (Some(mean), Some(deviation)) = mean_and_deviation(values) else { return 1.0 };
@@ -184,7 +184,8 @@ fn shown_below(values: &[f64], bound: f64, step: f64, limit: f64) -> f64 {
     if mean > bound {
         return 1.0;
     }
-    let extra = if is_constant { (largest + step).min(limit) } else { largest };
+    let next = values.iter().copied().filter(|&value| value < largest).fold(f64::MIN, f64::max);
+    let extra = (largest + if is_constant { step } else { largest - next }).min(limit);
     let gaps = Vec::from_iter(values.iter().chain([&extra]).map(|value| value - bound));
     let student = match is_constant {
         _ if extra == limit => 0.0,
