@@ -1,11 +1,11 @@
 //! Running a method on a data set, and describing what it found.
 
-use ndarray::{Array2, Axis};
-use siri_core::{Context, Data, Fit, Slicing, Warning};
+use ndarray::{Array2, ArrayView2, Axis};
+use siri_core::{Context, Data, Fit, Response, Slicing, Warning};
 use siri_table::{Table, list_names};
 
 use crate::dataset::AnyDataset;
-use crate::saved::prediction_error;
+use crate::outcome::{Errors, Outcome, Predictor, Times, outcome};
 use crate::{
     Analysis, Candidate, Dataset, Error, Finding, Loss, Matrix, PathStep, Performance, SavedModel,
     ScreenOptions, Selector, StandIns, Variable, shape,
@@ -33,27 +33,43 @@ fn analyse_any(dataset: &AnyDataset, selector: &Selector, seed: u64) -> Result<A
     if !selector.method.capabilities().irregular_predictors {
         analysis.warnings.extend(shape::warnings(dataset, &fit.selected, selector.transform));
     }
-    analysis.warnings.extend(shape::coded_response(dataset));
-    // A method that does not slice may run on a response that cannot be sliced.
+    analysis.warnings.extend(shape::coded_response(dataset).filter(|_| data.events().is_none()));
+    // A method that does not slice may run on a response that cannot be sliced. Slices of
+    // censored times would mix the early events with those who left early.
     let slices = selector.slices.unwrap_or(ScreenOptions::default().slices);
-    let slicing = Slicing::new(&dataset.y, slices).ok();
+    let slicing = Slicing::new(&dataset.y, slices).ok().filter(|_| data.events().is_none());
     if let Some(slicing) = &slicing {
         analysis.describe_slices(dataset, &seen, slicing, &fit)?;
     }
-    if let Some(model) = fit.model {
-        let predicted = model.predict(data.x())?.response;
-        analysis.performance = Some(Performance {
-            loss: if dataset.classes.is_empty() { Loss::MeanAbsolute } else { Loss::WrongClasses },
-            train_error: prediction_error(&predicted, &dataset.y),
-            test_error: None,
-            test_rows: None,
-        });
+    if let Some(model) = &fit.model {
         analysis.model_inputs = dataset.x.select(Axis(1), &model.columns());
-        let mut saved = SavedModel::new(model, dataset, &selector.id)?;
+        let mut saved = SavedModel::new(model.clone(), dataset, &selector.id)?;
+        let predicted = model.predict(data.x())?.response;
         if let Some(slicing) = &slicing {
             saved.add_slices(&predicted, slicing)?;
         }
+        if let Some(events) = &dataset.events {
+            let times = Times::new(dataset.y.to_numbers(), events.clone());
+            saved.add_baseline(times.baseline(&predicted.to_numbers()));
+        }
         analysis.model = Some(saved);
+        let outcome = analysis.outcome();
+        let ([train_error, train_baseline], errors) =
+            analysis.errors(analysis.model_inputs.view(), &*outcome)?;
+        let (test_error, test_rows, test_baseline, test_auc, test_log_loss) = Default::default();
+        analysis.performance = Some(Performance {
+            loss: outcome.loss(),
+            train_error,
+            train_baseline,
+            train_auc: errors.auc,
+            train_log_loss: errors.log_loss,
+            test_error,
+            test_rows,
+            test_baseline,
+            test_auc,
+            test_log_loss,
+        });
+        analysis.add_sizes(&data, &fit)?;
     }
     Ok(analysis)
 }
@@ -130,8 +146,18 @@ fn of_fit(
         notices: dataset.notices.clone(),
         warnings: [dataset.warnings.clone(), warnings(false)].concat(),
         model: None,
+        events: dataset.events.clone(),
+        sizes: Vec::new(),
+        cv: None,
+        refit: None,
         model_inputs: Array2::zeros((0, 0)),
     }
+}
+
+pub(crate) fn no_model(method: &str) -> Error {
+    Error::Request(format!(
+        "`{method}` gives no model to test or save: choose a method that predicts, such as `siri-ce`"
+    ))
 }
 
 impl Analysis {
@@ -142,20 +168,51 @@ impl Analysis {
 
     /// The model, or an error if the method does not predict.
     pub fn require_model(&self) -> Result<&SavedModel, Error> {
-        self.model.as_ref().ok_or_else(|| {
-            Error::Request(format!(
-                "`{}` gives no model to test or save: choose a method that predicts, such as \
-                 `siri-ce`",
-                self.method
-            ))
-        })
+        self.model.as_ref().ok_or_else(|| no_model(&self.method))
+    }
+
+    /// The response of the training rows.
+    fn outcome(&self) -> Box<dyn Outcome> {
+        let values = &self.response_values;
+        let y = match self.classes.is_empty() {
+            true => Response::Numeric(values.clone()),
+            false => Response::Classes(values.iter().map(|&code| code as usize).collect()),
+        };
+        outcome(y, self.events.clone(), self.classes.len())
+    }
+
+    /// The model's error on some rows and the error with no predictors, as [`Loss`] states them.
+    fn errors(
+        &self,
+        x: ArrayView2<f64>,
+        actual: &dyn Outcome,
+    ) -> Result<([f64; 2], Errors), Error> {
+        let predictor = Predictor::new(self.require_model()?.inner(), self.classes.len());
+        let errors = predictor.errors(x, actual)?;
+        let baseline = actual.errors(&self.outcome().uninformed(x.nrows()));
+        let both = errors.error.zip(baseline.error).ok_or_else(|| {
+            Error::Request(
+                "no event comes before another row's time, so no order can be checked".into(),
+            )
+        })?;
+        let stated = |mean: f64| {
+            if actual.loss() == Loss::WrongClasses {
+                (mean * x.nrows() as f64).round()
+            } else {
+                mean
+            }
+        };
+        Ok(([stated(both.0), stated(both.1)], errors))
     }
 
     /// Adds the error on a table that was read as [`SavedModel::prepare`] says.
     pub fn add_test(&mut self, test: &Table) -> Result<(), Error> {
-        let (error, unknown) = self.require_model()?.test(test)?;
+        let (actual, unknown) = self.require_model()?.response_of(test)?;
+        let ([error, baseline], errors) = self.errors(test.x.view(), &*actual)?;
         if let Some(performance) = &mut self.performance {
             (performance.test_error, performance.test_rows) = (Some(error), Some(test.x.nrows()));
+            performance.test_baseline = Some(baseline);
+            (performance.test_auc, performance.test_log_loss) = (errors.auc, errors.log_loss);
         }
         self.notices.extend(test.notices.iter().map(|notice| format!("test data: {notice}")));
         if !unknown.is_empty() {

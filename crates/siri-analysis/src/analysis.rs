@@ -5,7 +5,8 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 use siri_core::{Action, Effect, Transform, Tuning};
 
-use crate::{Pair, SavedModel, Screening, Stability, Variable};
+use crate::sizes::refit::Refit;
+use crate::{CrossValidated, Pair, SavedModel, Screening, Size, Stability, Variable};
 
 /// A selection, with all that a summary or a page shows. Its serialised form is what
 /// `siri select --json` prints, and leaves out the values of single rows.
@@ -38,6 +39,9 @@ pub struct Analysis {
     /// Each row's response, or its position in `classes`.
     #[serde(skip)]
     pub response_values: Vec<f64>,
+    /// Whether each row's response was observed, if it is a censored time.
+    #[serde(skip)]
+    pub events: Option<Vec<bool>>,
     /// The covariates that were adjusted for.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub given: Vec<String>,
@@ -48,6 +52,8 @@ pub struct Analysis {
     pub columns: Vec<usize>,
     /// The evidence for each, given the others. Empty if the method has none.
     pub evidence: Vec<Finding>,
+    /// The effect of each of the first 200. Empty if the method does not predict.
+    pub sizes: Vec<Size>,
     /// The columns that could stand in for each. Empty if the method seeks none.
     pub signals: Vec<StandIns>,
     /// The groups of variables that act together, if the method names them.
@@ -86,6 +92,9 @@ pub struct Analysis {
     /// The errors of the method's predictions, if it makes any.
     #[serde(flatten)]
     pub performance: Option<Performance>,
+    /// The errors of the whole fit on held-out rows, if that was asked for.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cv: Option<CrossValidated>,
     /// What the reader left out or assumed.
     pub notices: Vec<String>,
     /// What bears on the result, and what to try.
@@ -96,6 +105,8 @@ pub struct Analysis {
     /// The training values of the model's predictors.
     #[serde(skip)]
     pub(crate) model_inputs: Array2<f64>,
+    #[serde(skip)]
+    pub(crate) refit: Option<Refit>,
 }
 
 /// The case for one selected variable, given all the others.
@@ -193,6 +204,9 @@ pub enum Loss {
     WrongClasses,
     /// The mean absolute error.
     MeanAbsolute,
+    /// One less Harrell's concordance: the share of the pairs of times that the risks put in the
+    /// wrong order.
+    Discordance,
 }
 
 /// The errors of a model's predictions.
@@ -210,6 +224,24 @@ pub struct Performance {
     /// The number of test rows.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub test_rows: Option<usize>,
+    /// The training error with no predictors: of the median or the commonest class, or a half.
+    #[serde(serialize_with = "whole_if_possible")]
+    pub train_baseline: f64,
+    /// The error of that same prediction on the test rows.
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "optional_whole")]
+    pub test_baseline: Option<f64>,
+    /// The area under the ROC curve of the training rows, for two classes.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub train_auc: Option<f64>,
+    /// That of the test rows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub test_auc: Option<f64>,
+    /// Minus the mean log probability of the true one of two classes, in training.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub train_log_loss: Option<f64>,
+    /// That of the test rows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub test_log_loss: Option<f64>,
 }
 
 /// A count of wrong classes reads as `2`, not `2.0`.

@@ -1,10 +1,10 @@
 //! How the fitted model's prediction moves with one predictor, averaged over the others.
 
-use ndarray::{Array2, ArrayView1, Axis};
-use siri_core::Response;
+use ndarray::{ArrayView1, Axis};
 use siri_math::order::quantile;
 
 use crate::Analysis;
+use crate::outcome::Predictor;
 
 /// The points of a curve. A predictor with no more values than this is shown at each.
 const GRID_POINTS: usize = 30;
@@ -51,40 +51,38 @@ impl Analysis {
         for &(partner, value) in held {
             x.column_mut(model.predictor(partner)?.0).fill(value);
         }
+        let predictor = Predictor::new(model.inner(), self.classes.len());
         let mut curves = vec![Vec::new(); self.classes.len().max(1)];
         for &value in &grid {
             x.column_mut(model.predictor(name)?.0).fill(value);
-            let means = self.outputs(&x)?.mean_axis(Axis(0))?;
+            let mut outputs = predictor.outputs(x.view()).ok()?;
+            if predictor.scored_classes.is_some() {
+                // Such a model gives classes, and no probabilities.
+                outputs.mapv_inplace(|score| f64::from(score > 0.5));
+            }
+            let means = outputs.mean_axis(Axis(0))?;
             curves.iter_mut().zip(means).for_each(|(curve, mean)| curve.push(mean));
         }
         Some(Dependence { grid, curves })
     }
 
-    /// Each training row's response less its prediction. None for classes.
+    /// Each training row's response less its prediction or, for a censored time, its martingale
+    /// residual. None for classes.
     pub fn residuals(&self) -> Option<Vec<f64>> {
-        let fitted = self.outputs(&self.model_inputs).filter(|_| self.classes.is_empty())?;
-        Some(self.response_values.iter().zip(fitted).map(|(y, fitted)| y - fitted).collect())
+        let (fitted, baseline) = (self.fitted()?, self.model.as_ref()?.baseline());
+        let residual = |(row, y): (usize, &f64)| match baseline.zip(self.events.as_ref()) {
+            Some((baseline, events)) => {
+                f64::from(events[row]) - baseline.cumulative_hazard(*y, fitted[row])
+            }
+            None => y - fitted[row],
+        };
+        Some(self.response_values.iter().enumerate().map(residual).collect())
     }
 
-    /// Rows by the prediction, or by the probability of each class.
-    fn outputs(&self, x: &Array2<f64>) -> Option<Array2<f64>> {
-        let model = self.model.as_ref()?.inner();
-        let prediction = model.predict(x.view()).ok()?;
-        let mut outputs = Array2::zeros((x.nrows(), self.classes.len().max(1)));
-        match (prediction.response, prediction.probabilities, model.groups()) {
-            (Response::Numeric(values), ..) => {
-                outputs.column_mut(0).assign(&ndarray::aview1(&values))
-            }
-            (_, Some(probabilities), Some(siri_core::model::Groups::Classes { codes })) => {
-                for (&code, column) in codes.iter().zip(probabilities.columns()) {
-                    outputs.column_mut(code).assign(&column);
-                }
-            }
-            (Response::Classes(codes), ..) => {
-                codes.iter().enumerate().for_each(|(row, &code)| outputs[[row, code]] = 1.0);
-            }
-        }
-        Some(outputs)
+    /// Each training row's predicted number or log hazard. None for classes.
+    pub(crate) fn fitted(&self) -> Option<Vec<f64>> {
+        let model = self.model.as_ref().filter(|_| self.classes.is_empty())?;
+        Some(model.inner().predict(self.model_inputs.view()).ok()?.response.to_numbers())
     }
 }
 

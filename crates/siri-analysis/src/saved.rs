@@ -14,11 +14,13 @@ use siri_table::{
 
 use crate::Error;
 use crate::dataset::AnyDataset;
+use crate::outcome::{Baseline, Outcome, outcome};
 use crate::slice_odds::SliceOdds;
 
 const FORMAT: &str = "siri-model";
-/// Version 2 adds categories, the ranges of the slices, and more kinds of model.
-const VERSION: u64 = 2;
+/// Version 2 adds categories, the ranges of the slices, and more kinds of model. Version 3 adds
+/// the baseline hazard, and only a model that has one is written in it.
+const VERSION: u64 = 3;
 
 /// A model that finds its predictors by name, and applies the transform that it was fitted with.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,6 +42,9 @@ struct Content {
     /// The least and the greatest training response in each slice that gets a probability.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     slice_ranges: Vec<(f64, f64)>,
+    /// For a censored time, whose prediction is a log hazard.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    baseline: Option<Baseline>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -83,7 +88,7 @@ impl SavedModel {
         };
         Ok(Self(Content {
             format: FORMAT.into(),
-            version: VERSION,
+            version: VERSION - 1,
             method: method.into(),
             response: dataset.response.clone(),
             classes: dataset.classes.clone(),
@@ -91,6 +96,7 @@ impl SavedModel {
             model,
             slice_odds: None,
             slice_ranges: Vec::new(),
+            baseline: None,
         }))
     }
 
@@ -103,6 +109,45 @@ impl SavedModel {
         }
         self.0.slice_ranges = slicing.bounds().to_vec();
         Ok(())
+    }
+
+    pub(crate) fn add_baseline(&mut self, baseline: Baseline) {
+        (self.0.version, self.0.baseline) = (VERSION, Some(baseline));
+    }
+
+    pub(crate) fn baseline(&self) -> Option<&Baseline> {
+        self.0.baseline.as_ref()
+    }
+
+    /// Whether it was fitted to censored times. It then predicts a risk score, which is the log hazard
+    /// up to a constant.
+    pub fn is_censored(&self) -> bool {
+        self.0.baseline.is_some()
+    }
+
+    /// The probability that each row survives past each time, by Breslow's estimate: rows by `times`.
+    /// `x` is as for [`Self::predict`].
+    pub fn survival(&self, x: ArrayView2<f64>, times: &[f64]) -> Result<Array2<f64>, Error> {
+        let option = siri_math::words::option;
+        let Some(baseline) = self.baseline() else {
+            let (times, event) = (option("times"), option("event"));
+            return Err(Error::Request(format!(
+                "{times} needs a model that was fitted with {event}"
+            )));
+        };
+        if let Some(time) =
+            times.iter().find(|time| !(f64::MIN..=baseline.follow_up).contains(time))
+        {
+            return Err(Error::Request(format!(
+                "{} has {time}, but the model knows survival only up to {}, the longest time in training",
+                option("times"),
+                baseline.follow_up
+            )));
+        }
+        let scores = self.0.model.predict(x)?.response.to_numbers();
+        let survival =
+            |(row, k): (usize, usize)| (-baseline.cumulative_hazard(times[k], scores[row])).exp();
+        Ok(Array2::from_shape_fn((x.nrows(), times.len()), survival))
     }
 
     pub(crate) fn inner(&self) -> &Model {
@@ -239,9 +284,20 @@ impl SavedModel {
         Ok(Predictions { values, groups, probabilities })
     }
 
-    /// The error on a table with a response, and the labels in it that the model does not know.
-    pub(crate) fn test(&self, table: &Table) -> Result<(f64, Vec<String>), Error> {
-        let predicted = self.0.model.predict(table.x.view())?.response;
+    /// The response of a table, and the labels in it that the model does not know.
+    pub(crate) fn response_of(
+        &self,
+        table: &Table,
+    ) -> Result<(Box<dyn Outcome>, Vec<String>), Error> {
+        let events = table
+            .events
+            .as_ref()
+            .filter(|_| self.is_censored())
+            .map(|events| events.observed.clone());
+        if self.is_censored() && events.is_none() {
+            let option = siri_math::words::option("event");
+            return Err(Error::Request(format!("the test data need the column of {option} too")));
+        }
         let classes = &self.0.classes;
         let (actual, unknown) = match table.response.as_ref().map(|response| &response.values) {
             Some(Values::Numeric(values)) if classes.is_empty() => {
@@ -264,17 +320,7 @@ impl SavedModel {
                 )));
             }
         };
-        Ok((prediction_error(&predicted, &actual), unknown))
-    }
-}
-
-/// The number of wrong classes, or the mean absolute error.
-pub(crate) fn prediction_error(predicted: &Response, actual: &Response) -> f64 {
-    let errors =
-        predicted.to_numbers().into_iter().zip(actual.to_numbers()).map(|(a, b)| (a - b).abs());
-    match actual {
-        Response::Classes(_) => errors.filter(|&error| error != 0.0).count() as f64,
-        Response::Numeric(_) => errors.sum::<f64>() / actual.rows() as f64,
+        Ok((outcome(actual, events, classes.len()), unknown))
     }
 }
 
@@ -288,6 +334,13 @@ impl Content {
             < self.predictors.len()
         {
             return Err("a predictor is named twice".into());
+        }
+        if self
+            .baseline
+            .as_ref()
+            .is_some_and(|baseline| !baseline.is_sound() || !self.classes.is_empty())
+        {
+            return Err("its baseline hazard is not one that rises with time".into());
         }
         let codes = class_codes(&self.model);
         let labelled = codes.iter().all(|&code| code < self.classes.len());

@@ -59,7 +59,7 @@ impl Default for ScreenOptions {
 pub struct Screening {
     /// The variables that were conditioned on.
     pub given: Vec<String>,
-    /// H.
+    /// H. It is 0 for a censored time, which is ranked by a score test of Cox's model.
     pub slices: usize,
     /// How many columns have a statistic.
     pub candidates: usize,
@@ -112,6 +112,16 @@ fn screen_any(dataset: &AnyDataset, options: &ScreenOptions) -> Result<Screening
             given.push(column);
         }
     }
+    let dependence = (data.groups().is_some() || data.is_series()).then(|| {
+        "the p-values take the rows to be independent, so they may be far too small; selecting \
+         with `siri-plus` allows for the dependence"
+            .to_string()
+    });
+    if let Some(events) = data.events() {
+        let mut screening = crate::survival::screen(dataset, &data, events, &given, options.top)?;
+        screening.warnings.extend(dependence);
+        return Ok(screening);
+    }
     let (common, rare) = without_rare_classes(dataset, &given);
     let subset = rare.as_ref().map(|_| data.subset_rows(&common)).transpose()?;
     let data = subset.as_ref().map_or(data, OwnedData::data);
@@ -125,6 +135,7 @@ fn screen_any(dataset: &AnyDataset, options: &ScreenOptions) -> Result<Screening
 
     screening.warnings.clone_from(&dataset.warnings);
     screening.warnings.extend(rare);
+    screening.warnings.extend(dependence);
     let x = seen.x();
     let unranked = |j: &usize| !statistics[*j].is_finite() && !given.contains(j);
     let (constant, explained): (Vec<_>, Vec<_>) = (0..data.p())

@@ -6,7 +6,7 @@
 //! | Select variables | [`select`], or [`Select::select`] of [`SiriPlus`], [`TunedSiri`] or any [`method`] |
 //! | Say what the response is | [`Response`] |
 //! | Read the result | [`Fit`], with its [`Evidence`], [`Signal`]s and [`Warning`]s; [`stored`] keeps it |
-//! | Work with named columns | [`Dataset`], then [`analyse`], [`screen`] or [`stability`] with a [`Selector`] |
+//! | Work with named columns | [`Dataset`], then [`analyse`], [`screen`], [`stability`] or [`cross_validate`] with a [`Selector`] |
 //! | Predict | [`Analysis::require_model`] gives a [`SavedModel`] |
 //! | Write a method | [`Method`], which gets [`Data`] and a [`Context`] |
 //! | Simulate, and compare methods | [`simulate::Scenario`] and [`study::Study`] |
@@ -59,8 +59,8 @@ pub mod stored;
 pub use arrays::{Predictors, Select, select};
 pub use ndarray;
 pub use siri_analysis::{
-    Analysis, Dataset, Error, Predictions, SavedModel, ScreenOptions, Screening, Selector,
-    Stability, analyse, screen, stability,
+    Analysis, CrossValidated, Dataset, Error, Predictions, SavedModel, ScreenOptions, Screening,
+    Selector, Size, Stability, analyse, cross_validate, screen, stability,
 };
 pub use siri_core::{
     Addition, Capabilities, Configurable, Context, Criterion, CrossValidation, Data, Effect,

@@ -11,7 +11,6 @@ use siri_math::{seed, vector};
 
 use super::{Build, read};
 use crate::dataset::AnyDataset;
-use crate::saved::prediction_error;
 use crate::stability::shuffled_within_classes;
 use crate::{Dataset, Error, Selector};
 
@@ -146,7 +145,8 @@ fn classify(
     let model =
         fit.model.ok_or_else(|| Error::Request("Table 7 needs methods that predict".into()))?;
     let errors = |(x, y): (ndarray::Array2<f64>, Response)| {
-        model.predict(x.view()).map(|predicted| prediction_error(&predicted.response, &y) as usize)
+        let predicted = model.predict(x.view())?.response.to_numbers();
+        Ok::<_, Error>(predicted.iter().zip(y.to_numbers()).filter(|(a, b)| **a != *b).count())
     };
     Ok(Classification {
         train_errors: errors((x, y))?,

@@ -54,7 +54,7 @@ fn other_files_are_named_for_what_they_are() {
     for (text, expected) in [
         ("a,b\n1,2\n", "not a saved model"),
         ("{\"selected\": []}", "not a saved model"),
-        (&VERSION_1.replace("\"version\": 1", "\"version\": 3"), "version is 3"),
+        (&VERSION_1.replace("\"version\": 1", "\"version\": 4"), "version is 4"),
         (&VERSION_1.replace("\"high\",", ""), "damaged"),
         (&"[".repeat(100_000), "not a saved model"),
     ] {

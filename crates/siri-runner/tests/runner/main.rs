@@ -3,6 +3,7 @@
 mod claims;
 mod comparing;
 mod conformance;
+mod dependent_rows;
 mod formats;
 mod gate;
 mod metrics;

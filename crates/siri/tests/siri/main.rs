@@ -4,6 +4,8 @@ mod categories;
 mod effects;
 mod repeats;
 mod selecting;
+mod sizes;
+mod survival;
 
 use siri::ndarray::Array2;
 use siri::simulate::{Definition, Scenario};

@@ -10,7 +10,7 @@ use crate::error::KeyFault;
 use crate::study::grid::Point;
 use crate::study::paths::{Folders, changed};
 
-pub const KEYS: [&str; 17] = [
+pub const KEYS: [&str; 19] = [
     "data",
     "target",
     "response",
@@ -26,6 +26,8 @@ pub const KEYS: [&str; 17] = [
     "na",
     "factors",
     "given",
+    "groups",
+    "event",
     "numeric_only",
     "standardize",
 ];
@@ -65,6 +67,14 @@ pub(super) struct Recipe {
     pub given: Vec<String>,
     pub numeric_only: bool,
     pub standardize: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub groups: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub event: Option<String>,
+    /// Set until the table is read, and then only if its rows repeat. Results that were stored before
+    /// repeats were sought therefore keep their folds, and show this as their difference.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub equal_rows_share_a_fold: bool,
 }
 
 /// Which rows each replicate holds out.
@@ -133,7 +143,12 @@ impl RealData {
         if let Some(name) = test_data {
             tables[0].push(DataFile::new("test_data", folders.find("test_data", &name)?)?);
         }
+        let groups: Option<String> = point.take("groups")?;
+        let is_drawn = tables.len() == 1 && matches!(split, Split::Folds(_) | Split::RandomRows(_));
         let recipe = Recipe {
+            equal_rows_share_a_fold: is_drawn && groups.is_none(),
+            groups,
+            event: point.take("event")?,
             target: point.take("target")?,
             response: point.take("response")?,
             split,

@@ -2,6 +2,7 @@
 
 mod keys;
 mod replicates;
+mod rows;
 mod table;
 
 pub(super) use keys::KEYS;
@@ -22,6 +23,7 @@ impl RealData {
         }
         let replicates = Replicates::new(self.clone())?;
         let first = &replicates.first;
+        self.recipe.equal_rows_share_a_fold &= first.groups.is_some();
         self.notices.clone_from(&first.notices);
         let (rows, columns) = first.x.dim();
         let mut definition = Definition::new("", rows, columns.saturating_add(self.recipe.decoys));

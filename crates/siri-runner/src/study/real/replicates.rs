@@ -1,12 +1,13 @@
 //! One replicate of a real table: a split, with preprocessing learnt from its training rows alone.
 
 use ndarray::{Array2, ShapeBuilder};
-use rand::seq::SliceRandom;
-use siri_core::{Folds, Response};
+use siri_core::Response;
 use siri_datagen::{Error, ResponseKind, Sample, Source, TestRows};
+use siri_math::order::by_group;
 use siri_math::{seed, vector};
 
 use super::keys::{DataFile, RealData, Split, Truth};
+use super::rows::{self, donors, pick};
 use super::table::Table;
 use crate::error::KeyFault;
 
@@ -24,43 +25,6 @@ impl Replicates {
     pub fn new(data: RealData) -> Result<Self, KeyFault> {
         Ok(Self { first: read(&data, 0)?, data })
     }
-
-    /// The training rows and the test rows, each rising. Classes are shared out evenly.
-    fn split(
-        &self,
-        table: &Table,
-        y: &[f64],
-        seed: u64,
-        replicate: u64,
-    ) -> Result<[Vec<usize>; 2], Error> {
-        let (rows, classes) = (y.len(), table.kind == ResponseKind::Classes);
-        let round = |number: u64| seed::derive(seed, &format!("splits {number}"));
-        let mut is_held_out = vec![false; rows];
-        match self.data.recipe.split {
-            Split::None => {}
-            Split::LastFile => is_held_out[table.last_file..].fill(true),
-            Split::Folds(count) => {
-                let strata = match classes {
-                    true => crate::classes::numbered(y),
-                    false => Response::Numeric(y.to_vec()),
-                };
-                let before = replicate.saturating_sub(1);
-                let folds = Folds::random(&strata, count, round(before / count as u64));
-                let folds = folds.map_err(|error| Error::Source(error.to_string()))?;
-                return Ok(folds.split((before % count as u64) as usize).into());
-            }
-            Split::RandomRows(count) => {
-                let mut order: Vec<usize> = (0..rows).collect();
-                order.shuffle(&mut seed::stream(round(replicate), "rows"));
-                if classes {
-                    order.sort_by(|&a, &b| y[a].total_cmp(&y[b]));
-                }
-                (0..count)
-                    .for_each(|k| is_held_out[order[(2 * k + 1) * rows / (2 * count)]] = true);
-            }
-        }
-        Ok((0..rows).partition::<Vec<_>, _>(|&row| !is_held_out[row]).into())
-    }
 }
 
 fn read(data: &RealData, place: usize) -> Result<Table, KeyFault> {
@@ -68,9 +32,10 @@ fn read(data: &RealData, place: usize) -> Result<Table, KeyFault> {
     files.iter().try_for_each(DataFile::check)?;
     let table = Table::read(files, &data.recipe)?;
     let rows = table.y.len();
+    let groups = table.groups.as_deref().map_or(rows, |groups| by_group(groups).len());
     let (key, training) = match data.recipe.split {
-        Split::Folds(count) if !(2..=rows).contains(&count) => {
-            let problem = format!("`folds`: {count} is not valid: it must be from 1 to {rows}");
+        Split::Folds(count) if !(2..=groups).contains(&count) => {
+            let problem = format!("`folds`: {count} is not valid: it must be from 1 to {groups}");
             return Err(KeyFault::new("folds", problem));
         }
         Split::Folds(count) => ("folds", rows - rows.div_ceil(count)),
@@ -112,11 +77,21 @@ impl Source for Replicates {
             )));
         }
         let own_seed = seed::derive(seed, &format!("replicate {replicate}"));
-        let mut y = table.y.clone();
+        let (mut y, mut events) = (table.y.clone(), table.events.clone());
         if recipe.truth == Truth::Permuted {
-            y.shuffle(&mut seed::stream(own_seed, "response"));
+            let groups = table.groups.as_deref().map(by_group);
+            let donors =
+                donors(y.len(), groups.as_deref(), &mut seed::stream(own_seed, "response"));
+            (y, events) = (pick(&y, &donors), events.map(|events| pick(&events, &donors)));
         }
-        let rows = self.split(table, &y, seed, replicate)?;
+        let strata = match &events {
+            Some(events) => Response::Classes(events.iter().map(|&event| event.into()).collect()),
+            None if table.kind == ResponseKind::Classes => crate::classes::numbered(&y),
+            None => Response::Numeric(y.clone()),
+        };
+        let rows = rows::split(recipe.split, table, &strata, seed, replicate)?;
+        let groups =
+            rows.each_ref().map(|rows| Some(by_group(&pick(table.groups.as_ref()?, rows))));
 
         // Each decoy copies one of the candidates, which are taken evenly.
         let p = table.x.ncols();
@@ -137,17 +112,25 @@ impl Source for Replicates {
             } else {
                 prepare_numbers(&mut parts, recipe.standardize);
             }
-            for (x, mut values) in x.iter_mut().zip(parts) {
+            for ((x, mut values), groups) in x.iter_mut().zip(parts).zip(&groups) {
                 if column >= p {
-                    values.shuffle(&mut rng);
+                    values = pick(&values, &donors(values.len(), groups.as_deref(), &mut rng));
                 }
                 x.column_mut(column).assign(&ndarray::aview1(&values));
             }
         }
         let [x, test_x] = x;
-        let [y, test_y] = rows.map(|rows| Vec::from_iter(rows.into_iter().map(|row| y[row])));
+        let [y, test_y] = rows.each_ref().map(|rows| pick(&y, rows));
+        let [events, test_events] = rows.each_ref().map(|rows| Some(pick(events.as_ref()?, rows)));
         let mut sample = Sample::new(x, y, seed::derive(own_seed, "methods"));
-        sample.test = (!test_y.is_empty()).then(|| TestRows::new(test_x, test_y));
+        sample.events = events;
+        if !test_y.is_empty() {
+            sample.test.insert(TestRows::new(test_x, test_y)).events = test_events;
+        }
+        for (code, members) in groups[0].iter().flatten().enumerate() {
+            let codes = sample.groups.get_or_insert_with(|| vec![0; rows[0].len()]);
+            members.iter().for_each(|&row| codes[row] = code);
+        }
         (sample.relevant, sample.given) = (table.relevant.clone(), table.given.clone());
         sample.factors = factors;
         Ok(sample)

@@ -18,6 +18,9 @@ pub(super) struct Table {
     pub x: Array2<f64>,
     /// Numbers, or class codes.
     pub y: Vec<f64>,
+    /// Each row's group: that of the key `groups`, or else its first equal row if rows repeat.
+    pub groups: Option<Vec<usize>>,
+    pub events: Option<Vec<bool>>,
     pub kind: ResponseKind,
     pub relevant: Vec<usize>,
     pub given: Vec<usize>,
@@ -36,6 +39,9 @@ struct Stack {
     levels: BTreeMap<usize, Vec<String>>,
     /// The labels of a response that is one.
     classes: Option<Vec<String>>,
+    /// The label of each row's group, and whether its time was observed. Empty without those keys.
+    groups: Vec<String>,
+    events: Vec<bool>,
     notices: Vec<String>,
 }
 
@@ -50,6 +56,7 @@ impl Table {
         options.categorical = recipe.response == Some(ResponseKind::Classes);
         options.categories = !recipe.numeric_only;
         options.missing = Missing::Keep;
+        (options.groups, options.event) = (recipe.groups.clone(), recipe.event.clone());
         options.na.clone_from(&recipe.na);
         (options.drop, options.factors) = (recipe.drop.clone(), recipe.factors.clone());
         let named = recipe.given.iter().filter(|name| !name.contains(['*', '?']));
@@ -71,7 +78,15 @@ impl Table {
                 return Err(KeyFault::new("data", problem));
             }
         }
-        let kind = all.response_kind(recipe.response)?;
+        if recipe.event.is_some() && all.classes.is_some() {
+            return Err(KeyFault::new(
+                "event",
+                "`event` needs a response of times, and this one holds classes",
+            ));
+        }
+        let kind = all.response_kind(
+            recipe.response.or(recipe.event.as_ref().map(|_| ResponseKind::Numeric)),
+        )?;
         if logged.is_some() {
             if kind == ResponseKind::Classes || all.y.iter().any(|&y| y <= 0.0) {
                 let problem = "`target`: a logarithm needs a response of numbers above 0";
@@ -89,10 +104,13 @@ impl Table {
             Truth::Unknown | Truth::Permuted => Vec::new(),
         };
         relevant.retain(|column| !given.contains(column));
+        let groups = all.groups(recipe);
         let factors = all.levels.into_keys().collect();
         Ok(Self {
             x: all.x,
             y: all.y,
+            groups,
+            events: recipe.event.is_some().then_some(all.events),
             kind,
             relevant,
             given,
@@ -118,7 +136,21 @@ impl Stack {
             }
             None => return Err(KeyFault::new("target", "the table has no response")),
         };
-        Ok(Self { x: table.x, y, names: table.names, levels: table.levels, classes, notices })
+        let labelled = |groups: siri_table::Groups| {
+            groups.codes.iter().map(|&code| groups.labels[code].clone()).collect()
+        };
+        let groups = table.groups.map(labelled).unwrap_or_default();
+        let events = table.events.map(|events| events.observed).unwrap_or_default();
+        Ok(Self {
+            x: table.x,
+            y,
+            groups,
+            events,
+            names: table.names,
+            levels: table.levels,
+            classes,
+            notices,
+        })
     }
 
     /// Matches the columns by name, or gives the name of one that has no match. Each file has its
@@ -141,9 +173,26 @@ impl Stack {
             _ => return Err("the response".into()),
         }
         self.y.extend(more.y);
+        self.groups.extend(more.groups);
+        self.events.extend(more.events);
         self.x
             .append(Axis(0), more.x.select(Axis(1), &order).view())
             .map_err(|error| error.to_string())
+    }
+
+    /// For each row, the first of its group.
+    fn groups(&mut self, recipe: &Recipe) -> Option<Vec<usize>> {
+        if recipe.equal_rows_share_a_fold {
+            let events = Vec::from_iter(self.events.iter().map(|&event| f64::from(event)));
+            let responses = [self.y.clone(), events];
+            let responses = &responses[..1 + usize::from(recipe.event.is_some())];
+            let repeats = siri_core::repeated_rows(self.x.view(), responses)?;
+            self.notices.push("rows repeat more than chance explains, so equal rows are a group, and share a fold".into());
+            return Some(repeats);
+        }
+        let mut firsts = BTreeMap::new();
+        let first = |(row, label)| *firsts.entry(label).or_insert(row);
+        recipe.groups.is_some().then(|| self.groups.iter().enumerate().map(first).collect())
     }
 
     /// By default, labels and any two values are classes.
