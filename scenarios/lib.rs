@@ -33,6 +33,8 @@ pub const STUDIES: &[(&str, &str)] = studies![
     "table4",
     "table5",
     "table6",
+    "tuning",
+    "weaknesses",
 ];
 
 /// The same for those that read real tables, which are not shipped.

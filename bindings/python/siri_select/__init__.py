@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ._estimators import SiriClassifier, SiriRegressor, SiriSelector
     from ._model import Model
     from ._selection import Selection, methods, screen, select
-    from ._studies import run_study, simulate
+    from ._studies import explore, rank, report, run_study, simulate, solve, tune
 
 __all__ = [
     "Model",
@@ -23,11 +23,16 @@ __all__ = [
     "SiriRegressor",
     "SiriSelector",
     "SiriWarning",
+    "explore",
     "methods",
+    "rank",
+    "report",
     "run_study",
     "screen",
     "select",
     "simulate",
+    "solve",
+    "tune",
 ]
 
 

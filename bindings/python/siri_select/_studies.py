@@ -9,7 +9,7 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import cloudpickle
 import pandas as pd
@@ -17,6 +17,23 @@ import pandas as pd
 from . import _arguments, _data, _native
 
 FilePath = str | os.PathLike[str]
+Study = FilePath | Mapping[str, Any]
+Methods = Mapping[str, Callable[..., object]] | None
+
+# These columns stay text even where they look like numbers, as the setting 2.10 does.
+LABELS = ("setting", "scenario", "method", "metric", "weakest_setting", "Scenario", "Method")
+
+
+class RunOptions(TypedDict, total=False):
+    """The arguments of `run_study` that say how a study is run."""
+
+    replicates: int | None
+    seed: int | None
+    out: FilePath | None
+    redo: Iterable[str]
+    fresh: bool
+    n_jobs: int | None
+
 
 # A study's workers import files, so each callable becomes one.
 FUNCTION_FILE = """import pickle
@@ -62,8 +79,8 @@ def simulate(
 
 
 def run_study(
-    study: FilePath | Mapping[str, Any],
-    methods: Mapping[str, Callable[..., object]] | None = None,
+    study: Study,
+    methods: Methods = None,
     *,
     replicates: int | None = None,
     seed: int | None = None,
@@ -89,6 +106,102 @@ def run_study(
     >>> summary.query("method == 'first' and metric == 'fn'")["mean"].item()
     2.0
     """
+    return _run(study, methods, None, replicates, seed, out, redo, fresh, n_jobs)
+
+
+def tune(
+    study: Study,
+    methods: Methods = None,
+    *,
+    metric: str | None = None,
+    require: str | Iterable[str] = (),
+    baseline: str | None = None,
+    **options: Unpack[RunOptions],
+) -> pd.DataFrame:
+    """Races a study's methods, as `siri tune` does: a row for each, the winner first.
+
+    `require` has claims such as "fdp <= 0.1". The other arguments are those of `run_study`. The
+    frame's `attrs` are the fields of the command's JSON, such as `best`, `gain` and `section`.
+    """
+    question = {"metric": metric, "require": _listed(require), "baseline": baseline}
+    return _run(study, methods, {"kind": "tune", **question}, **options)
+
+
+def solve(
+    study: Study,
+    methods: Methods = None,
+    *,
+    key: str = "n",
+    between: tuple[float, float],
+    target: str,
+    **options: Unpack[RunOptions],
+) -> pd.DataFrame:
+    """The value of a scenario's `key` at which each method meets `target`, as `siri solve` finds it.
+
+    >>> study = {"scenario": [{"id": "2.3", "p": 20}], "method": [{"id": "siri-ae"}]}
+    >>> found = solve(study, between=(40, 400), target="power >= 0.8", replicates=20)
+    >>> bool(40 < found["value"].item() < 400)
+    True
+    """
+    question = {"key": key, "between": between, "target": target}
+    return _run(study, methods, {"kind": "solve", **question}, **options)
+
+
+def explore(
+    study: Study,
+    methods: Methods = None,
+    *,
+    fits: int = 20_000,
+    baseline: str | None = None,
+    metric: str | None = None,
+    **options: Unpack[RunOptions],
+) -> pd.DataFrame:
+    """Searches the scenarios' `ranges`, as `siri explore` does: a row for each method and claim.
+
+    The frame's `attrs["found"]` has each breach, with its `values` and its `section`.
+    """
+    question = {"fits": _arguments.whole("fits", fits, 1), "baseline": baseline, "metric": metric}
+    return _run(study, methods, {"kind": "explore", **question}, **options)
+
+
+def rank(folder: FilePath, metric: str | None = None) -> pd.DataFrame:
+    """The methods of a results folder, best first. `attrs["keys"]` has each varied key's effect."""
+    return _frame(_native.read_study(_arguments.request(kind="rank", folder=folder, metric=metric)))
+
+
+def report(
+    folder: FilePath,
+    *,
+    rows: str | Iterable[str] = (),
+    columns: str | Iterable[str] = (),
+    per_replicate: bool = False,
+) -> pd.DataFrame:
+    """A results folder's summary, its means by the keys in `rows` and `columns`, or every score."""
+    request = _arguments.request(
+        kind="report",
+        folder=folder,
+        rows=_listed(rows),
+        columns=_listed(columns),
+        per_replicate=bool(per_replicate),
+    )
+    return _frame(_native.read_study(request))
+
+
+def _listed(texts: str | Iterable[str]) -> list[str]:
+    return [texts] if isinstance(texts, str) else list(texts)
+
+
+def _run(
+    study: Study,
+    methods: Methods,
+    question: Mapping[str, object] | None,
+    replicates: int | None = None,
+    seed: int | None = None,
+    out: FilePath | None = None,
+    redo: Iterable[str] = (),
+    fresh: bool = False,
+    n_jobs: int | None = -1,
+) -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch if out is None else out).absolute() / "functions"
         more = [
@@ -103,17 +216,25 @@ def run_study(
             else _arguments.whole("replicates", replicates, 1),
             seed=None if seed is None else _arguments.whole("seed", seed, 0),
             out=out,
-            redo=[redo] if isinstance(redo, str) else list(redo),
+            redo=_listed(redo),
+            question=question,
             fresh=bool(fresh),
             library=_native.__file__,
         )
         os.environ.setdefault("SIRI_PYTHON", sys.executable)
-        found = json.loads(_native.run_study(request, _arguments.threads(n_jobs)))
+        reply = _native.run_study(request, _arguments.threads(n_jobs))
+    return _frame(reply)
+
+
+def _frame(reply: str) -> pd.DataFrame:
+    found = json.loads(reply)
     _data.warn(found["warnings"])
-    labels = dict.fromkeys(("setting", "scenario", "method", "metric"), str)
-    return pd.read_csv(
-        io.StringIO(found["summary"]), dtype=labels, keep_default_na=False, na_values=[""]
+    labels = dict.fromkeys(LABELS, str)
+    frame = pd.read_csv(
+        io.StringIO(found["table"]), dtype=labels, keep_default_na=False, na_values=[""]
     )
+    frame.attrs.update(found["fields"] or {})
+    return frame
 
 
 def _stored(function: Callable[..., object], name: str, folder: Path) -> Path:

@@ -45,3 +45,16 @@ def test_failures_are_warnings_and_faults_in_a_study_are_errors():
     assert set(summary["failed"]) == {2}
     with pytest.raises(ValueError, match="did you mean `replicates`"):
         siri.run_study(study | {"replicats": 2}, {"none": lambda X, y: []})
+
+
+def test_a_race_and_its_folder_come_back_as_frames(tmp_path):
+    (tmp_path / "s.toml").write_text(STUDY)
+    methods = {"wide": lambda X, y: [0, 1, 2], "right": lambda X, y: [1]}
+    out = tmp_path / "out"
+    race = siri.tune(tmp_path / "s.toml", methods, require="fn <= 0.5", replicates=20, out=out)
+    assert (race["best"].tolist(), race.attrs["best"]) == ([True, False], "right")
+    assert siri.rank(out)["mean"].tolist() == [0, 2]
+    scores = siri.report(out, per_replicate=True)
+    assert set(scores.query("method == 'wide'")["fp"]) == {2}
+    table = siri.report(out, rows=["metric", "rho"], columns="method")
+    assert table["wide"].tolist()[:2] == [2, 2]

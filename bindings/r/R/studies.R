@@ -12,6 +12,50 @@ siri_simulate <- function(scenario = NULL, ..., setting = NULL, replicate = 1, s
 
 siri_study <- function(study, methods = list(), replicates = NULL, seed = NULL, out = NULL,
                        redo = character(), fresh = FALSE, threads = NULL) {
+  run_study(NULL, study, methods, replicates, seed, out, redo, fresh, threads)
+}
+
+siri_tune <- function(study, ..., metric = NULL, require = character(), baseline = NULL) {
+  question <- list(kind = "tune", metric = metric, require = as.list(require), baseline = baseline)
+  run_study(question, study, ...)
+}
+
+siri_solve <- function(study, ..., key = "n", between, target) {
+  question <- list(kind = "solve", key = key, between = as.list(between), target = target)
+  run_study(question, study, ...)
+}
+
+siri_explore <- function(study, ..., fits = 20000, baseline = NULL, metric = NULL) {
+  fits <- whole(fits, "fits", 1)
+  run_study(list(kind = "explore", fits = fits, baseline = baseline, metric = metric), study, ...)
+}
+
+siri_rank <- function(folder, metric = NULL) {
+  as_table(perform("read_study", list(kind = "rank", folder = path.expand(folder), metric = metric)))
+}
+
+siri_report <- function(folder, rows = character(), columns = character(), per_replicate = FALSE) {
+  as_table(perform("read_study", list(
+    kind = "report", folder = path.expand(folder), rows = as.list(rows), columns = as.list(columns),
+    per_replicate = isTRUE(per_replicate)
+  )))
+}
+
+# Labels stay text even where they look like numbers, as the setting 2.10 does.
+as_table <- function(found) {
+  table <- utils::read.csv(
+    text = found$table, colClasses = "character", na.strings = "", check.names = FALSE
+  )
+  is_label <- tolower(names(table)) %in% c("setting", "scenario", "method", "weakest_setting")
+  table[!is_label] <- lapply(table[!is_label], function(column) {
+    is_flag <- all(column %in% c("true", "false")) && !is.null(found$fields)
+    if (is_flag) column == "true" else utils::type.convert(column, na.strings = "", as.is = TRUE)
+  })
+  structure(table, fields = found$fields)
+}
+
+run_study <- function(question, study, methods = list(), replicates = NULL, seed = NULL, out = NULL,
+                      redo = character(), fresh = FALSE, threads = NULL) {
   folder <- file.path(if (is.null(out)) tempfile() else out, "functions")
   if (is.null(out)) {
     on.exit(unlink(dirname(folder), recursive = TRUE))
@@ -24,14 +68,12 @@ siri_study <- function(study, methods = list(), replicates = NULL, seed = NULL, 
   more <- lapply(names(methods), function(name) {
     list(name = name, r = paste0(stored_function(methods[[name]], name, folder), ":method"))
   })
-  found <- perform("study", threads = threads, list(
+  as_table(perform("study", threads = threads, list(
     study = if (is.character(study)) path.expand(study) else study, methods = more,
     replicates = whole(replicates, "replicates", 1), seed = whole(seed, "seed", 0),
     out = if (!is.null(out)) path.expand(out), redo = as.list(redo), fresh = isTRUE(fresh),
-    library = getLoadedDLLs()[["siri"]][["path"]]
-  ))
-  labels <- c(setting = "character", scenario = "character", method = "character")
-  utils::read.csv(text = found$summary, colClasses = labels, na.strings = "", check.names = FALSE)
+    library = getLoadedDLLs()[["siri"]][["path"]], question = question
+  )))
 }
 
 # A study's workers read files, so a function becomes one, with the global variables that it

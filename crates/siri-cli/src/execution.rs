@@ -1,8 +1,8 @@
 //! What the commands that fill a results folder share.
 
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use indicatif::{DecimalBytes, HumanDuration, ProgressBar};
@@ -43,7 +43,12 @@ pub struct StudyOptions {
 impl StudyOptions {
     /// Reads a study, and says what was left out of its real tables or assumed about them.
     pub fn read(&self, path: &Path, registry: &Registry) -> Outcome<Study> {
-        let study = study_file(path, self.data_dir.as_deref())?.study(registry)?;
+        self.resolve(&study_file(path, self.data_dir.as_deref())?, registry)
+    }
+
+    /// The same, for a file that has been read.
+    pub fn resolve(&self, file: &StudyFile, registry: &Registry) -> Outcome<Study> {
+        let study = file.study(registry)?;
         for setting in &study.settings {
             for notice in setting.data.iter().flat_map(|data| &data.notices) {
                 console::note(format!("{}: {notice}", setting.label));
@@ -114,22 +119,9 @@ pub fn execute(
     resumption: &Resumption,
     render: impl FnOnce(&Results) -> String,
 ) -> Outcome {
-    let start = Instant::now();
-    let stop = plan.stop_flag();
-    let interrupted = plan.stop_flag();
-    ctrlc::set_handler(move || {
-        if stop.swap(true, Ordering::Relaxed) {
-            std::process::exit(Status::Interrupted as i32);
-        }
-        console::note("\nStopping after the fits in hand. Press Ctrl-C again to stop at once.");
-    })?;
-
-    let mut store = plan.open(folder, manifest(plan, shard)?, resumption)?;
-    describe_start(plan, &store, folder);
-    let bar = console::progress_bar(store.results().pending(shard), "fits");
-    let next_line = Mutex::new(LOG_TIMES[0]);
-    let outcome = plan.run(&mut store, shard, &|| advance(&bar, &next_line));
-    bar.finish_and_clear();
+    let (session, mut store) = Session::open(plan, folder, shard, resumption)?;
+    let outcome = plan.run(&mut store, shard, &|| session.advance());
+    session.clear();
     if matches!(outcome, Err(Error::Conflict { .. })) {
         // A method changed under the run. What is stored is still of one version.
         conclude(&mut store)?;
@@ -137,21 +129,95 @@ pub fn execute(
     outcome?;
 
     let status = conclude(&mut store)?;
-    let done =
-        format!("{} in {:.1} s", count(bar.position(), "new fit"), start.elapsed().as_secs_f64());
-    if interrupted.load(Ordering::Relaxed) {
-        console::note(format!(
-            "Stopped after {done}. Run the same command, without --fresh or --redo, to resume."
-        ));
-        return Ok(Status::Interrupted);
+    if plan.stop_flag().load(Ordering::Relaxed) {
+        return Ok(session.interrupted());
     }
     console::print(render(store.results()))?;
     store.results().unmatched_values().iter().for_each(console::warn);
-    console::note(format!("{done}. The results are in {}.", folder.display()));
+    session.finish(folder);
     if shard == Shard::WHOLE && resumption.methods.is_none() {
         store.results().check_claims()?;
     }
     Ok(status)
+}
+
+/// The progress of one command in a folder.
+pub struct Session {
+    start: Instant,
+    bar: ProgressBar,
+    /// Where no bar shows, when to log the next line.
+    next_line: Mutex<Duration>,
+    scheduled: Arc<AtomicU64>,
+}
+
+impl Session {
+    /// Opens the folder, and has Ctrl-C stop the plan.
+    pub fn open(
+        plan: &Plan,
+        folder: &Path,
+        shard: Shard,
+        resumption: &Resumption,
+    ) -> Outcome<(Self, Store)> {
+        let (start, stop) = (Instant::now(), plan.stop_flag());
+        ctrlc::set_handler(move || {
+            if stop.swap(true, Ordering::Relaxed) {
+                std::process::exit(Status::Interrupted as i32);
+            }
+            console::note("\nStopping after the fits in hand. Press Ctrl-C again to stop at once.");
+        })?;
+        let store = plan.open(folder, manifest(plan, shard)?, resumption)?;
+        describe_start(plan, &store, folder);
+        let bar = console::progress_bar(store.results().pending(shard), "fits");
+        let next_line = Mutex::new(LOG_TIMES[0]);
+        Ok((Self { start, bar, next_line, scheduled: plan.scheduled() }, store))
+    }
+
+    /// Counts a fit. Where no bar shows, it logs a line now and then.
+    pub fn advance(&self) {
+        let (bar, scheduled) = (&self.bar, self.scheduled.load(Ordering::Relaxed));
+        if scheduled > 0 && bar.length() != Some(scheduled) {
+            bar.set_length(scheduled);
+            bar.set_message("fits to the end of this round");
+        }
+        bar.inc(1);
+        if let Ok(mut next) = self.next_line.try_lock()
+            && self.start.elapsed() >= *next
+            && bar.is_hidden()
+        {
+            let (done, total, spent) = (bar.position(), bar.length().unwrap_or(0), bar.elapsed());
+            let left = spent.mul_f64(total.saturating_sub(done) as f64 / done as f64);
+            console::note(format!(
+                "{done} of {total} fits after {}; about {} left{}.",
+                HumanDuration(spent),
+                HumanDuration(left),
+                if scheduled > 0 { " in this round" } else { "" }
+            ));
+            *next = self.start.elapsed() + LOG_TIMES[1];
+        }
+    }
+
+    pub fn clear(&self) {
+        // Finishing moves a bar to its end.
+        self.bar.set_length(self.bar.position());
+        self.bar.finish_and_clear();
+    }
+
+    fn done(&self) -> String {
+        let seconds = self.start.elapsed().as_secs_f64();
+        format!("{} in {seconds:.1} s", count(self.bar.position(), "new fit"))
+    }
+
+    pub fn interrupted(&self) -> Status {
+        console::note(format!(
+            "Stopped after {}. Run the same command, without --fresh or --redo, to resume.",
+            self.done()
+        ));
+        Status::Interrupted
+    }
+
+    pub fn finish(&self, folder: &Path) {
+        console::note(format!("{}. The results are in {}.", self.done(), folder.display()));
+    }
 }
 
 /// Says what is unusual about the run that is about to start.
@@ -161,7 +227,8 @@ fn describe_start(plan: &Plan, store: &Store, folder: &Path) {
     if !store.is_locked() {
         console::warn(format!("{} cannot be locked; start no other run in it", folder.display()));
     }
-    if let fits @ 1.. = results.set_aside() {
+    // Rounds plan their fits as they go.
+    if let (fits @ 1.., false) = (results.set_aside(), plan.is_in_rounds()) {
         console::note(format!(
             "{} holds {} outside this study; they are kept, and left out of the summary.",
             folder.display(),
@@ -189,32 +256,17 @@ fn describe_start(plan: &Plan, store: &Store, folder: &Path) {
     }
 }
 
-/// Counts a fit. Where no bar shows, it logs a line now and then.
-fn advance(bar: &ProgressBar, next_line: &Mutex<Duration>) {
-    bar.inc(1);
-    if let Ok(mut next) = next_line.try_lock()
-        && bar.is_hidden()
-        && bar.elapsed() >= *next
-    {
-        let (done, total, spent) = (bar.position(), bar.length().unwrap_or(0), bar.elapsed());
-        let left = spent.mul_f64(total.saturating_sub(done) as f64 / done as f64);
-        console::note(format!(
-            "{done} of {total} fits after {}; about {} left.",
-            HumanDuration(spent),
-            HumanDuration(left)
-        ));
-        *next = spent + LOG_TIMES[1];
-    }
-}
-
 /// Writes the summaries and the page, and warns of failed replicates.
 pub fn conclude(store: &mut Store) -> Outcome {
+    let html = Style { format: Format::Html, colour: false };
+    conclude_with(store, |results| siri_report::study(results, html))
+}
+
+/// The same, with another page.
+pub fn conclude_with(store: &mut Store, page: impl FnOnce(&Results) -> String) -> Outcome {
     const SHOWN: usize = 5;
     store.write_summaries()?;
-    store.write_report(&siri_report::study(
-        store.results(),
-        Style { format: Format::Html, colour: false },
-    ))?;
+    store.write_report(&page(store.results()))?;
     let failures = store.results().failures();
     for failure in failures.iter().take(SHOWN) {
         console::warn(format!(

@@ -4,6 +4,7 @@ mod commands;
 mod console;
 mod execution;
 mod input;
+mod inquiry;
 mod invocation;
 mod output;
 mod real_tables;

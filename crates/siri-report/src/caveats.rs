@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use siri_runner::{Results, Setting, Variant};
+use siri_runner::{Results, Setting, Variant, WarningCount};
 
 use crate::Table;
 use crate::metrics::OVERLAP_NOTE;
+use crate::ranking::MANY_METHODS;
 use crate::words::{count, shorten, thousands};
 
 const FAILURES_LISTED: usize = 50;
@@ -17,7 +18,16 @@ pub fn extent(results: &Results) -> String {
     let study = results.study();
     let (settings, methods) =
         (count(study.settings.len(), "setting"), count(study.methods.len(), "method"));
-    let replicates = count(study.replicates, "replicate");
+    let counts =
+        Vec::from_iter(study.cells().map(|(setting, method)| study.planned(setting, method)));
+    let replicates =
+        match counts.iter().min().zip(counts.iter().max()).filter(|_| study.is_in_rounds()) {
+            Some((least, &most)) if *least < most => {
+                format!("{} to {} as rounds chose", thousands(*least), count(most, "replicate"))
+            }
+            Some((_, &most)) => count(most, "replicate"),
+            None => count(study.replicates, "replicate"),
+        };
     let size = format!("{settings}, {methods}, {replicates}, seed {}.", study.seed);
     if study.settings.iter().any(Setting::is_resampled) {
         format!("{size} {OVERLAP_NOTE}")
@@ -95,16 +105,30 @@ fn first_tries(results: &Results) -> Option<Table> {
 }
 
 pub fn warnings(results: &Results) -> Option<Table> {
-    let warnings = results.warnings();
+    let mut warnings = results.warnings();
+    // A grid's variants all warn alike, so they are counted together.
+    let is_grid = results.study().methods.len() > MANY_METHODS;
+    let name = |warning: &WarningCount| {
+        if is_grid { warning.method.name.clone() } else { warning.method.label.clone() }
+    };
+    if is_grid {
+        let kind =
+            |warning: &WarningCount| (name(warning), warning.message.replace(char::is_numeric, ""));
+        warnings.sort_by_cached_key(kind);
+        warnings.dedup_by(|later, first| {
+            (kind(later) == kind(first)).then(|| first.fits += later.fits).is_some()
+        });
+        warnings.sort_by_cached_key(|warning| (name(warning), std::cmp::Reverse(warning.fits)));
+    }
     let mut table = Table::new("Warnings, from fits that the means include").left("Method");
     table = table.right("Fits").left("First message");
     // Each method's commonest come first, so that one noisy method hides no other's.
-    let by_method = Vec::from_iter(warnings.chunk_by(|a, b| a.method.label == b.method.label));
+    let by_method = Vec::from_iter(warnings.chunk_by(|a, b| name(a) == name(b)));
     let each = (WARNINGS_LISTED / by_method.len().max(1)).max(1);
     let listed = Vec::from_iter(by_method.iter().flat_map(|kinds| kinds.iter().take(each)));
     for warning in &listed {
         let message = shorten(warning.message, LONGEST_MESSAGE);
-        table.row([warning.method.label.clone(), thousands(warning.fits), message]);
+        table.row([name(warning), thousands(warning.fits), message]);
     }
     if let more @ 1.. = warnings.len() - listed.len() {
         table.note(format!(
@@ -121,6 +145,17 @@ pub fn shortfalls(results: &Results) -> Vec<String> {
     if let missing @ 1.. = results.missing() {
         let fits = count(results.study().fits(), "fit");
         lines.push(format!("Incomplete: no result yet for {} of {fits}.", thousands(missing)));
+    }
+    let study = results.study();
+    let short =
+        study.cells().filter(|(setting, method)| results.shortfall(setting, method).is_some());
+    if let cells @ [(setting, method), ..] = &Vec::from_iter(short)[..] {
+        lines.push(format!(
+            "The precision is not reached in {}, such as {} in {}.",
+            count(cells.len(), "cell"),
+            method.label,
+            setting.label
+        ));
     }
     for method in &results.study().methods {
         if let Some(reason) = results.provenance(method).and_then(|made| made.stopped.as_ref()) {

@@ -2,12 +2,12 @@
 
 use siri_runner::{Comparison, Difference, Direction, Metric, Results, Study, TimeRatio};
 
-use crate::Table;
 use crate::caveats::{extent, failures, shortfalls};
 use crate::document::Document;
 use crate::grid::setting_title;
 use crate::metrics::{OVERLAP_NOTE, REFIT_MARK, REFIT_NOTE, heading, printer};
 use crate::words::{ABSENT, count, shorten, significant, thousands};
+use crate::{Table, ranking};
 
 pub const EXPLANATION: &str = "A pair is a replicate on which both methods succeeded. A win is a pair in which the method beat the \
     baseline; for size, the smaller wins. A finding is given where the interval leaves out zero, with no \
@@ -73,11 +73,20 @@ fn row(difference: &Difference) -> [String; 7] {
     ]
 }
 
-/// One table a method, with a section for each setting among the first `most_cells`.
-pub fn document(results: &Results, comparison: &Comparison, most_cells: usize) -> Document {
+/// The differences over all settings. Then, unless the study is summarised, one table a method,
+/// with a section for each setting among the first `most_cells`.
+pub fn document(
+    results: &Results,
+    comparison: &Comparison,
+    most_cells: usize,
+    all: bool,
+) -> Document {
     let baseline = &comparison.baseline.label;
-    let mut tables = Vec::new();
-    for (number, method) in (1..).zip(&results.study().methods) {
+    let overall = results.overall(comparison.baseline).filter(|_| comparison.time_ratios.len() > 1);
+    let mut tables = Vec::from_iter(overall.iter().map(|it| ranking::overall(it, baseline, all)));
+    let is_summary =
+        overall.is_some_and(|it| ranking::listed(it.differences.len(), all) < it.differences.len());
+    for (number, method) in (1..).zip(&results.study().methods).filter(|_| !is_summary) {
         let mut table = Table::new(format!("{} minus {baseline}", method.label)).left("Metric");
         table = ["Difference", "95% interval", "Wins", "Ties", "Losses"]
             .into_iter()
@@ -117,7 +126,7 @@ pub fn document(results: &Results, comparison: &Comparison, most_cells: usize) -
     }
     tables.extend(failures(results));
     let mut closing = shortfalls(results);
-    closing.push(EXPLANATION.into());
+    closing.extend((!is_summary).then(|| EXPLANATION.into()));
     Document {
         title: format!("Study {}: paired differences from {baseline}", results.study().name),
         opening: vec![extent(results)],

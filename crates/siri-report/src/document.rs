@@ -13,19 +13,19 @@ pub struct Document {
 }
 
 impl Document {
+    pub fn prose(lines: &[String], style: Style) -> String {
+        let line = |line: &String| match style.format {
+            Format::Markdown => escape::markdown(line) + "\n",
+            Format::Latex => paragraph(line).lines().map(|line| format!("% {line}\n")).collect(),
+            _ => paragraph(line),
+        };
+        let between = if style.format == Format::Markdown { "\n" } else { "" };
+        lines.iter().map(line).collect::<Vec<_>>().join(between)
+    }
+
     /// As text, Markdown or LaTeX. In LaTeX the lines around the tables are comments.
     pub fn render(&self, style: Style) -> String {
-        let prose = |lines: &[String]| -> String {
-            let line = |line: &String| match style.format {
-                Format::Markdown => escape::markdown(line) + "\n",
-                Format::Latex => {
-                    paragraph(line).lines().map(|line| format!("% {line}\n")).collect()
-                }
-                _ => paragraph(line),
-            };
-            let between = if style.format == Format::Markdown { "\n" } else { "" };
-            lines.iter().map(line).collect::<Vec<_>>().join(between)
-        };
+        let prose = |lines: &[String]| Self::prose(lines, style);
         let title = prose(std::slice::from_ref(&self.title));
         let title = match style.format {
             Format::Markdown => format!("## {title}\n"),

@@ -55,6 +55,7 @@ fn latex_symbol(c: char) -> Option<String> {
         '|' => r"\textbar{}",
         '`' => r"\textasciigrave{}",
         '"' => r"\texttt{\char34}",
+        '\u{a0}' => "~",
         '–' => "--",
         '—' => "---",
         '…' => r"\dots{}",

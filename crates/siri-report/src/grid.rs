@@ -56,7 +56,7 @@ fn sign(verdict: Verdict) -> &'static str {
 
 /// Our mean, its standard error and the verdict on it. A time's error says little, since the
 /// machine's load varies.
-fn ours(row: &SummaryRow) -> Cell {
+pub fn ours(row: &SummaryRow) -> Cell {
     let Some(mean) = row.mean else { return ABSENT.into() };
     if row.metric == Metric::Seconds {
         return significant(mean).into();
@@ -107,7 +107,8 @@ impl<'a> Grid<'a> {
     /// Adds a method's row and, below it, the published values and any counts that fall short.
     pub fn add(&mut self, method: &'a Variant, columns: &[Option<(&'a Setting, Metric)>]) {
         let summary = |column: &Option<(&'a Setting, Metric)>| {
-            let (setting, metric) = column.filter(|column| method.runs_on(column.0))?;
+            let (setting, metric) =
+                column.filter(|it| self.results.study().planned(it.0, method) > 0)?;
             let row = self.results.summarize(setting, method, metric);
             let ranks = row.replicates > 0 || row.published.is_some();
             let needs_ranking =

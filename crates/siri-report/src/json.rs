@@ -41,7 +41,7 @@ fn method(results: &Results, method: &Variant) -> Value {
 }
 
 /// The fields that every report has, and then its own.
-fn report(results: &Results, own: impl IntoIterator<Item = (&'static str, Value)>) -> String {
+pub fn report(results: &Results, own: impl IntoIterator<Item = (&'static str, Value)>) -> String {
     let (manifest, study) = (results.manifest(), results.study());
     let mut object = json!({
         "study": study.name,

@@ -103,7 +103,9 @@ pub fn printer(metric: Metric, size: f64) -> impl Fn(f64) -> String + Copy {
 /// The metrics that some method has in a setting.
 pub fn measured(results: &Results, setting: &Setting) -> Vec<Metric> {
     let mut all = Vec::new();
-    for method in results.study().methods.iter().filter(|method| method.runs_on(setting)) {
+    for method in
+        results.study().methods.iter().filter(|method| results.study().planned(setting, method) > 0)
+    {
         let mut own = results.metrics(setting, method);
         // One method usually has them all, and there may be thousands.
         if own != all {

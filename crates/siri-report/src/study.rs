@@ -2,26 +2,115 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use siri_runner::{Metric, Published, Results, Setting, Variant};
+use siri_math::words::{count, option};
+use siri_runner::{Metric, Published, Ranking, Results, Setting, Variant};
 
+use crate::arranged::Arrangement;
 use crate::caveats::{extent, failures, processors, shortfalls};
 use crate::claims;
 use crate::document::Document;
 use crate::grid::{ERRORS, Grid, Look, Tally};
 use crate::metrics::{measured, test_metric, title};
 use crate::plot::place_of;
+use crate::{Table, design, ranking};
 
 pub const VERDICT_RULE: &str = "Ours agrees within three joint standard errors of the paper's; beyond them it is better or worse.";
 /// The methods whose product is the ranking itself.
 const SCREENERS: [&str; 4] = ["dc-sis", "isis", "sis", "sis-star"];
 
-pub fn document(results: &Results) -> Document {
+/// A study with more settings than this is summarised, and its tables have the first few.
+const MANY_SETTINGS: usize = 48;
+const FIRST_SETTINGS: usize = 12;
+
+/// The settings and methods that get tables: all of them, or a large study's first and best.
+pub fn tabulated<'a>(
+    results: &'a Results,
+    ranking: Option<&Ranking<'a>>,
+    all: bool,
+) -> (Vec<&'a Setting>, Vec<&'a Variant>) {
     let study = results.study();
-    let (settings, methods): (Vec<_>, Vec<_>) =
-        (study.settings.iter().collect(), study.methods.iter().collect());
+    let is_run = |setting: &&Setting| study.methods.iter().any(|it| study.planned(setting, it) > 0);
+    let mut settings = Vec::from_iter(study.settings.iter().filter(is_run));
+    if !all && settings.len() > MANY_SETTINGS {
+        settings.truncate(FIRST_SETTINGS);
+    }
+    let mut methods = Vec::from_iter(&study.methods);
+    let shown = ranking::listed(methods.len(), all);
+    if shown < methods.len() {
+        let rows = ranking.map_or(&[][..], |ranking| &ranking.rows);
+        let place =
+            |method: &&Variant| rows.iter().position(|row| row.method.label == method.label);
+        methods.sort_by_cached_key(|method| place(method).unwrap_or(usize::MAX));
+        methods.truncate(shown);
+    }
+    (settings, methods)
+}
+
+/// Says what the tables leave out.
+pub fn left_out(results: &Results, settings: usize, methods: usize) -> Option<String> {
+    let study = results.study();
+    let mut run = Vec::from_iter(study.cells().map(|cell| &cell.0.label));
+    run.dedup();
+    let part = |which, shown: usize, all: usize, noun| {
+        (shown < all).then(|| format!("{which} {shown} of {}", count(all, noun)))
+    };
+    let parts = [
+        part("the first", settings, run.len(), "setting"),
+        part("the leading", methods, study.methods.len(), "method"),
+    ];
+    let parts = parts.into_iter().flatten().reduce(|a, b| format!("{a} and {b}"))?;
+    Some(format!(
+        "Results by setting are shown for {parts}. CSV has them all, and so does {}.",
+        option("all")
+    ))
+}
+
+/// The study's aim, and which method is best.
+pub fn conclusion(results: &Results, ranking: Option<&Ranking>) -> Vec<String> {
+    let aim = results.study().aim.iter().map(|aim| format!("Aim: {aim}"));
+    aim.chain(ranking.and_then(ranking::verdict)).collect()
+}
+
+/// The usual tables by other keys. A layout that names the metric, or is for a program, is one table.
+pub fn arranged(results: &Results, arrangement: &Arrangement, is_exact: bool) -> Document {
+    let (settings, methods) = tabulated(results, None, true);
+    let mut grids = grids(results, &settings, &methods, usize::MAX);
+    if arrangement.has_metric() || is_exact {
+        let mut whole = Grid::new(
+            results,
+            Table::new(format!("Results of {}", results.study().name)),
+            Look::Full,
+        );
+        whole.shown.extend(grids.into_iter().flat_map(|grid| grid.shown));
+        whole
+            .shown
+            .retain(|row| row.metric != Metric::Seconds || results.study().lists(row.metric));
+        grids = vec![whole.explained("metrics")];
+    }
+    let table =
+        |grid: Grid| arrangement.table(results, &grid.shown, grid.table.emptied(), is_exact);
+    Document {
+        title: format!("Study {}", results.study().name),
+        opening: vec![format!("{} Means, with standard errors in brackets.", extent(results))],
+        tables: grids.into_iter().map(table).chain(failures(results)).collect(),
+        closing: shortfalls(results),
+    }
+}
+
+/// The answer, the design, and then the tables.
+pub fn document(results: &Results, all: bool) -> Document {
+    let (study, ranking) = (results.study(), results.rank(None).ok());
+    let (settings, methods) = tabulated(results, ranking.as_ref(), all);
+    let mut answer = Vec::new();
+    if let Some(ranking) = &ranking {
+        answer.extend((ranking.rows.len() > 1).then(|| ranking::table(results, ranking, all)));
+        answer.extend(ranking::keys(results, ranking));
+    }
+    answer.push(design::table(results));
     let grids = grids(results, &settings, &methods, usize::MAX);
     let tally = Tally::of(grids.iter().flat_map(|grid| &grid.shown));
     let mut closing = shortfalls(results);
+    closing.extend(left_out(results, settings.len(), methods.len()));
     let shown = || grids.iter().flat_map(|grid| &grid.shown);
     let is_of = |name: &str, metric: Metric| metric.family() == family_of(results, name);
     let absent = study.metrics.iter().filter(|name| !shown().any(|row| is_of(name, row.metric)));
@@ -29,11 +118,13 @@ pub fn document(results: &Results) -> Document {
     if tally.total() > 0 {
         closing.extend([VERDICT_RULE.into(), tally.line()]);
     }
-    let tables = grids.into_iter().map(|grid| grid.table).chain(claims::table(&results.claims()));
+    let mut opening = vec![format!("{} Means, with standard errors in brackets.", extent(results))];
+    opening.extend(conclusion(results, ranking.as_ref()));
+    answer.extend(grids.into_iter().map(|grid| grid.table).chain(claims::table(&results.claims())));
     Document {
         title: format!("Study {}", study.name),
-        opening: vec![format!("{} Means, with standard errors in brackets.", extent(results))],
-        tables: tables.chain(failures(results)).collect(),
+        opening,
+        tables: answer.into_iter().chain(failures(results)).collect(),
         closing,
     }
 }

@@ -49,6 +49,9 @@ pub enum Error {
     /// A request that cannot be met.
     #[error("{0}")]
     Request(String),
+    /// The plan's stop flag was set before a question had its answer.
+    #[error("stopped before there was an answer")]
+    Stopped,
 }
 
 impl Error {

@@ -61,11 +61,12 @@ mod registry;
 mod results;
 mod run;
 mod score;
+mod search;
 mod store;
 mod study;
 
 pub use claim::{Bound, Claim};
-pub use compare::{Comparison, Difference, TimeRatio};
+pub use compare::{Comparison, Difference, KeyEffect, Overall, Ranked, Ranking, TimeRatio};
 pub use error::Error;
 pub use external::{Command, Environment, Generator, Language, write_data};
 pub use gate::{Fault, Gate, GateReport, Movement, Outcome, Tolerances, check, check_within};
@@ -77,9 +78,13 @@ pub use results::{
 };
 pub use run::{Estimate, Plan, memory_limit};
 pub use score::{Record, Replicate, TestScores};
+pub use search::{
+    Answer, Breach, Explore, Explored, Inquiry, Measured, Question, Raced, Requirement, Searched,
+    Solution, Solve, Solved, Tune, Tuned,
+};
 pub use siri_methods::{Configured, MethodKind, Parameters, show_value};
 pub use store::{Merged, Resumption, Store, merge};
 pub use study::{
     Layout, Published, RealData, Setting, Shard, Study, StudyFile, Variant, built_in_scenarios,
-    paper, parse_assignment,
+    paper, parse_assignment, toml_text,
 };

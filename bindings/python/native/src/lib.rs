@@ -134,6 +134,11 @@ fn run_study(py: Python, request: &str, threads: usize) -> PyResult<String> {
 }
 
 #[pyfunction]
+fn read_study(py: Python, request: &str) -> PyResult<String> {
+    Ok(run(py, 1, |_| siri_bindings::read_study(parsed(request)?))?.to_string())
+}
+
+#[pyfunction]
 fn methods() -> String {
     siri_bindings::methods().to_string()
 }
@@ -147,5 +152,8 @@ fn command(py: Python, launcher: Vec<OsString>, arguments: Vec<OsString>, librar
 #[pymodule(name = "_native")]
 mod native {
     #[pymodule_export]
-    use super::{Page, command, methods, predict, read_model, run_study, screen, select, simulate};
+    use super::{
+        Page, command, methods, predict, read_model, read_study, run_study, screen, select,
+        simulate,
+    };
 }

@@ -90,6 +90,7 @@ fn perform(task: &str, request: Sexp, threads: i32, y: Sexp, x: Option<ListSexp>
             )
         }),
         ("study", ..) => run(threads, |job| siri_bindings::run_study(job, request.clone())),
+        ("read_study", ..) => run(1, |_| siri_bindings::read_study(request.clone())),
         ("methods", ..) => Ok(siri_bindings::methods()),
         ("simulate", ..) => return simulate(request),
         _ => run(1, |_| panic!("there is no task `{task}` for these arguments")),

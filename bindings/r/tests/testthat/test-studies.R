@@ -23,3 +23,19 @@ test_that("a study runs built-in methods and functions", {
   expect_identical(false$method, c("sis-star", "top 3"))
   expect_equal(false$mean, c(0, 2))
 })
+
+test_that("a race and its folder come back as data frames", {
+  study <- list(
+    replicates = 20,
+    scenario = list(list(name = "2.10", formula = "x2 + 0.1 * eps", n = 50, p = 5)),
+    method = list(list(id = "sis-star", vary = list(screen_size = c(3, 1))))
+  )
+  out <- tempfile()
+  race <- siri_tune(study, require = "fn <= 0.5", out = out, threads = 1)
+  expect_identical(race$best, c(TRUE, FALSE))
+  expect_identical(attr(race, "fields")$best, "sis-star screen_size=1")
+  expect_equal(siri_rank(out)$mean[1], 0)
+  scores <- siri_report(out, per_replicate = TRUE)
+  expect_identical(unique(scores$setting), "2.10")
+  expect_equal(unique(scores$fp[scores$method == "sis-star screen_size=3"]), 2)
+})

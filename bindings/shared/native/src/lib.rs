@@ -12,7 +12,7 @@ pub use predicting::predict;
 pub use selecting::{methods, screen, select};
 pub use siri;
 pub use siri_math::words::Advice;
-pub use studies::{run_study, simulate};
+pub use studies::{read_study, run_study, simulate};
 pub use waiting::{Failure, Job, wait};
 
 /// The value of a request, which the package's own code has built.

@@ -4,9 +4,11 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, BufWriter, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::time::Instant;
 
 use siri_core::Context;
-use siri_runner::{Plan, Registry, Results, Study};
+use siri_report::{Format, Style};
+use siri_runner::{Manifest, Plan, Registry, Resumption, Shard, Study};
 use siri_table::{Options, Source};
 
 use crate::measure::{
@@ -114,6 +116,24 @@ fn run_siri(folder: &Path, arguments: &str) -> (f64, f64) {
     (time, peak)
 }
 
+/// Within one run of a study on one thread, from its file to its printed tables: the time outside
+/// drawing and fitting, and the whole.
+fn overhead(file: &Path) -> (f64, f64) {
+    let (start, registry) = (Instant::now(), Registry::built_in());
+    let plan = Plan::new(Study::read(file, &registry).unwrap(), &registry).unwrap().giving_up();
+    let manifest = Manifest::new(plan.study().clone()).unwrap();
+    let folder = file.with_extension("");
+    let mut store = plan.open(&folder, manifest, &Resumption::default()).unwrap();
+    pool(1).install(|| plan.run(&mut store, Shard::WHOLE, &|| ())).unwrap();
+    store.write_summaries().unwrap();
+    let report = |format| siri_report::study(store.results(), Style { format, colour: false });
+    store.write_report(&report(Format::Html)).unwrap();
+    std::hint::black_box(report(Format::Text));
+    let whole = start.elapsed().as_secs_f64();
+    let fitting = plan.study().fits() as f64 * mean_seconds(store.results(), "siri-ae");
+    (whole - plan.seconds_drawing() - fitting, whole)
+}
+
 pub fn studies(sheet: &mut Sheet) {
     const REPLICATES: u64 = 100_000;
     let folder = tempfile::tempdir().unwrap();
@@ -132,12 +152,7 @@ pub fn studies(sheet: &mut Sheet) {
     std::fs::write(folder.path().join("many.toml"), text).unwrap();
     let (one, _) = run_siri(folder.path(), "run many.toml --threads 1 --out one");
     let (two, peak) = run_siri(folder.path(), "run many.toml --threads 2 --out two");
-    let results = Results::load(&folder.path().join("one")).unwrap();
-    let generator = results.study().settings[0].generator().unwrap();
-    let drawing = seconds(|| {
-        (1..=REPLICATES).for_each(|number| _ = std::hint::black_box(generator.draw(1, number)))
-    });
-    let harness = one - drawing - REPLICATES as f64 * mean_seconds(&results, "siri-ae");
+    let (harness, whole) = overhead(&folder.path().join("many.toml"));
     sheet.row(
         "100,000 replicates at p = 100, two threads",
         "one thread",
@@ -147,7 +162,7 @@ pub fn studies(sheet: &mut Sheet) {
     sheet.row(
         "Their time outside drawing and fitting",
         "the whole",
-        Amount::Seconds(harness, one),
+        Amount::Seconds(harness, whole),
         Target::AtMost(0.05),
     );
     sheet.row(

@@ -17,6 +17,9 @@ pub struct Compare {
     /// The label of the method to subtract
     #[arg(long, value_name = "METHOD")]
     baseline: String,
+    /// Print every method's table in a large study
+    #[arg(long)]
+    all: bool,
     #[command(flatten)]
     format: FormatOption,
 }
@@ -25,7 +28,14 @@ impl Compare {
     pub fn run(self) -> Outcome {
         let results = load_results(&self.folder)?;
         let comparison = results.compare(&self.baseline)?;
-        console::print(siri_report::comparison(&results, &comparison, self.format.style()))?;
+        let mut detail = siri_report::Detail::default();
+        detail.all = self.all;
+        console::print(siri_report::comparison_with(
+            &results,
+            &comparison,
+            &detail,
+            self.format.style(),
+        ))?;
         Ok(Status::Success)
     }
 }

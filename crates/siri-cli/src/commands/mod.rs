@@ -3,18 +3,22 @@
 mod check;
 mod compare;
 mod completions;
+mod explore;
 mod generate;
 mod init;
 mod list;
 mod merge;
 mod predict;
+mod rank;
 mod replay;
 mod report;
 mod reproduce;
 mod run;
 mod screen;
 mod select;
+mod solve;
 mod submit;
+mod tune;
 
 use crate::Outcome;
 
@@ -28,6 +32,10 @@ pub enum Command {
     Run(run::Run),
     Report(report::Report),
     Compare(compare::Compare),
+    Rank(rank::Rank),
+    Tune(tune::Tune),
+    Solve(solve::Solve),
+    Explore(explore::Explore),
     Check(check::Check),
     Replay(replay::Replay),
     Merge(merge::Merge),
@@ -49,6 +57,10 @@ impl Command {
             Self::Run(command) => command.run(),
             Self::Report(command) => command.run(),
             Self::Compare(command) => command.run(),
+            Self::Rank(command) => command.run(),
+            Self::Tune(command) => command.run(),
+            Self::Solve(command) => command.run(),
+            Self::Explore(command) => command.run(),
             Self::Check(command) => command.run(),
             Self::Replay(command) => command.run(),
             Self::Merge(command) => command.run(),

@@ -40,7 +40,8 @@ impl Replay {
         let mut study = results.study().clone();
         let (setting, method) =
             (results.study().setting(&self.setting)?, results.study().method(&self.method)?);
-        siri_core::Error::check_range("--replicate", self.replicate, 1..=study.replicates)?;
+        let most = study.replicates.max(study.planned(setting, method));
+        siri_core::Error::check_range("--replicate", self.replicate, 1..=most)?;
         let (made, current) = (results.provenance(method), Program::current()?);
         if method.command.is_none() && made.is_some_and(|made| made.program != current) {
             console::warn(

@@ -28,6 +28,9 @@ pub struct Run {
     /// Run only these methods now, by label or id; the others' results stay as they are
     #[arg(long, value_name = "a,b", value_delimiter = ',')]
     methods: Option<Vec<String>>,
+    /// Print every method and setting of a large study
+    #[arg(long)]
+    all: bool,
     /// Exit with 0 even if replicates failed, so that a script goes on to `siri check`
     #[arg(long)]
     allow_failures: bool,
@@ -43,13 +46,18 @@ impl Run {
         let (plan, folder) =
             self.options.plan(self.options.read(&self.study, &registry)?, &registry)?;
         let shard = self.shard.unwrap_or(Shard::WHOLE);
+        self.shard
+            .filter(|&it| it != Shard::WHOLE)
+            .map_or(Ok(()), |_| plan.study().check_divisible())?;
         let resumption = self.options.resumption(self.methods.clone());
         if self.dry_run {
             console::print(Self::describe(&plan, &folder, shard, &resumption, &registry)?)?;
             return Ok(Status::Success);
         }
         let status = execute(&plan, &folder, shard, &resumption, |results| {
-            siri_report::study(results, self.format.style())
+            let mut detail = siri_report::Detail::default();
+            detail.all = self.all;
+            siri_report::study_with(results, &detail, self.format.style()).unwrap_or_default()
         })?;
         Ok(if status == Status::Failure && self.allow_failures { Status::Success } else { status })
     }

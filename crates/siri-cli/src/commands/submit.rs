@@ -51,6 +51,7 @@ impl Submit {
         let registry = Registry::built_in();
         let (plan, folder) =
             self.options.plan(self.options.read(&self.study, &registry)?, &registry)?;
+        plan.study().check_divisible()?;
         let first = Shard::new(1, self.shards)?;
         let arguments = Arguments::checked(&self.sbatch_arguments)?;
         slurm::check_array_size(self.shards, &arguments)?;

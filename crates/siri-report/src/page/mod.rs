@@ -3,6 +3,7 @@
 pub mod analysis;
 pub mod study;
 
+use crate::document::Document;
 use crate::escape::html;
 use crate::plot::Figure;
 use crate::{Format, Style, Table};
@@ -34,7 +35,7 @@ pub struct FigureFile {
 }
 
 impl Page {
-    fn new(title: &str) -> Self {
+    pub fn new(title: &str) -> Self {
         Self { title: html(title), ..Self::default() }
     }
 
@@ -44,6 +45,14 @@ impl Page {
         page.finish()
     }
 
+    pub fn of_document(document: &Document) -> Self {
+        let mut page = Self::new(&document.title);
+        document.opening.iter().for_each(|line| page.paragraph(line));
+        document.tables.iter().for_each(|table| page.table(table));
+        document.closing.iter().for_each(|line| page.paragraph(line));
+        page
+    }
+
     fn push(&mut self, markup: &str) {
         self.sections
             .last_mut()
@@ -51,14 +60,14 @@ impl Page {
             .push_str(markup);
     }
 
-    fn section(&mut self, heading: &str, explanation: &str) {
+    pub fn section(&mut self, heading: &str, explanation: &str) {
         self.sections.push((html(heading), String::new()));
         self.heading = heading.into();
         self.paragraph(explanation);
     }
 
     /// A section for a figure, unless it has no panel.
-    fn illustrate(&mut self, heading: &str, explanation: &str, figure: &Figure) {
+    pub fn illustrate(&mut self, heading: &str, explanation: &str, figure: &Figure) {
         if !figure.panels.is_empty() {
             self.section(heading, explanation);
             self.figure(figure);
@@ -75,10 +84,26 @@ impl Page {
         self.push(&format!("<h3>{}</h3>\n", html(text)));
     }
 
-    fn paragraph(&mut self, text: &str) {
+    pub fn paragraph(&mut self, text: &str) {
         if !text.is_empty() {
             self.push(&format!("<p>{}</p>\n", html(text)));
         }
+    }
+
+    /// A figure that opens on a click, and is printed only if it is open.
+    fn folded(&mut self, heading: &str, figure: &Figure) {
+        self.heading = heading.into();
+        self.push(&format!("<details><summary>{}</summary>", html(heading)));
+        self.figure(figure);
+        self.push("</details>\n");
+    }
+
+    fn conclusion(&mut self, text: &str) {
+        self.push(&format!("<p class=\"answer\">{}</p>\n", html(text)));
+    }
+
+    pub fn code(&mut self, code: &str) {
+        self.push(&format!("<pre>{}</pre>\n", Vec::from_iter(code.lines().map(html)).join("\n")));
     }
 
     fn warning(&mut self, text: &str) {
@@ -96,7 +121,7 @@ impl Page {
         }
     }
 
-    fn table(&mut self, table: &Table) {
+    pub fn table(&mut self, table: &Table) {
         self.push(&table.fragment(HTML));
     }
 

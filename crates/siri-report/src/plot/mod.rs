@@ -36,6 +36,14 @@ impl Figure {
         }
     }
 
+    /// The panels row by row, and the most in a row, if they follow a design with two sides.
+    fn grid(&self) -> Option<(Vec<&[Panel]>, usize)> {
+        const WIDEST: usize = 4;
+        let rows = Vec::from_iter(self.panels.chunk_by(|a, b| a.row == b.row));
+        let columns = rows.iter().map(|row| row.len()).max()?;
+        (rows.len() > 1 && (2..=WIDEST).contains(&columns)).then_some((rows, columns))
+    }
+
     /// For a page, where the titles and the legend wrap as text.
     pub fn html(&self) -> String {
         let key = |(name, mark): &(String, Mark)| {
@@ -55,12 +63,23 @@ impl Figure {
         let keys: String = self.legend.iter().map(key).collect();
         let legend =
             if keys.is_empty() { keys } else { format!("<ul class=\"legend\">{keys}</ul>\n") };
-        let panels: String = self.panels.iter().map(panel).collect();
+        let set = |panels: &[Panel], class: &str| {
+            format!(
+                "<div class=\"panels{class}\">{}</div>",
+                panels.iter().map(panel).collect::<String>()
+            )
+        };
+        let panels = match self.grid() {
+            Some((rows, columns)) => {
+                rows.iter().map(|row| set(row, &format!(" of-{columns}"))).collect()
+            }
+            None => set(&self.panels, ""),
+        };
         let note = match self.note.as_str() {
             "" => String::new(),
             note => format!("<p class=\"note\">{}</p>", html(note)),
         };
-        format!("<div class=\"figure\">{legend}<div class=\"panels\">{panels}</div>{note}</div>\n")
+        format!("<div class=\"figure\">{legend}{panels}{note}</div>\n")
     }
 
     /// Each [estimate](Panel::estimate) that is drawn, with every digit.
@@ -76,6 +95,8 @@ impl Figure {
         const BOLD: f64 = 1.15;
         const WIDE_CHARACTER: f64 = 7.5;
         let columns = if self.panels.len() == 4 { 2 } else { self.panels.len().clamp(1, 3) };
+        let (rows, columns) =
+            self.grid().unwrap_or((self.panels.chunks(columns).collect(), columns));
         let room = (WIDTH + MARGIN) * columns as f64 - MARGIN;
         let heading = text((MARGIN, 26.0), "start", room / BOLD * 11.0 / 14.0, title);
         let mut body = format!("<g font-size=\"14\" font-weight=\"600\">{heading}</g>");
@@ -89,7 +110,7 @@ impl Figure {
             body += &text((MARGIN + x + 16.0, y), "start", room - 16.0, name);
             x += width + MARGIN;
         }
-        for row in self.panels.chunks(columns) {
+        for row in rows {
             y += 30.0;
             for (column, panel) in row.iter().enumerate() {
                 let x = MARGIN + (WIDTH + MARGIN) * column as f64;

@@ -69,6 +69,8 @@ fn tooltip(text: &str) -> String {
 pub struct Panel {
     pub title: String,
     pub height: f64,
+    /// Neighbours with the same one are set side by side, as a row of the design.
+    pub(super) row: String,
     x: Axis,
     y: Axis,
     left: f64,
@@ -87,6 +89,7 @@ impl Panel {
         Self {
             title: title.into(),
             height: HEIGHT,
+            row: String::new(),
             x,
             y,
             left,
@@ -106,6 +109,10 @@ impl Panel {
         let y = Axis::categories("", names).reversed();
         let height = TOP + BOTTOM + ROW * y.ticks.len().max(2) as f64;
         Self { height, ..Self::new(title, x, y) }
+    }
+
+    pub fn in_row(self, row: &str) -> Self {
+        Self { row: row.into(), ..self }
     }
 
     fn across(&self, share: f64) -> f64 {
@@ -179,6 +186,12 @@ impl Panel {
     /// A dashed line from the bottom to the top.
     pub fn upright_guide(&mut self, x: f64) {
         self.guide([(x, -1e300), (x, 1e300)]);
+    }
+
+    /// A dashed line from the left to the right.
+    pub fn level_guide(&mut self, y: f64) {
+        // A logarithmic axis lacks the first point, and starts at the second.
+        self.guide([(-1e300, y), (1e-300, y), (1e300, y)]);
     }
 
     pub fn rectangle(&mut self, (left, bottom): Point, (right, top): Point, colour: &str) {

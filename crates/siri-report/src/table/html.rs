@@ -9,9 +9,9 @@ const LINE: usize = 130;
 
 fn header(table: &Table, layout: &Layout, block: &Block) -> String {
     let mut output = String::from("<thead>");
-    if block.has_titles() {
+    for tier in block.tiers() {
         output += "<tr>";
-        for span in &block.0 {
+        for span in &tier {
             let (count, title) = (span.columns.len(), html(span.title));
             output += &match title.is_empty() {
                 true => format!("<td colspan=\"{count}\"></td>"),
@@ -33,7 +33,7 @@ fn header(table: &Table, layout: &Layout, block: &Block) -> String {
 }
 
 fn cell(table: &Table, layout: &Layout, cell: &Cell, column: usize) -> String {
-    let text = html(&cell.text);
+    let text = if cell.is_best { format!("<b>{}</b>", html(&cell.text)) } else { html(&cell.text) };
     if table.columns[column].prose {
         let wraps = if layout.wraps[column] || layout.widths[column] > 24 { " wraps" } else { "" };
         return format!("<td class=\"prose{wraps}\">{text}</td>");

@@ -40,6 +40,13 @@ fn breakable(text: &str) -> String {
 
 /// A text on one line if it fits `room`, and else in a box that wide.
 fn fitted(text: &str, room: usize, alignment: &str) -> String {
+    // Sizes are set as mathematics, as ρ is.
+    if let Some((size, rest)) =
+        text.split_at_checked(1).filter(|split| ["n", "p"].contains(&split.0))
+        && (rest.is_empty() || rest.starts_with(" = "))
+    {
+        return format!("${size}${}", latex(rest));
+    }
     if width(text) <= room {
         return latex(text);
     }
@@ -49,6 +56,7 @@ fn fitted(text: &str, room: usize, alignment: &str) -> String {
 
 fn cell(layout: &Layout, cell: &Cell, column: usize) -> String {
     let text = fitted(&cell.text, layout.widths[column], "raggedright");
+    let text = if cell.is_best { format!("\\textbf{{{text}}}") } else { text };
     match cell.verdict {
         _ if layout.asides[column] == 0 => text,
         Some(Verdict::Better | Verdict::Worse) => {
@@ -74,9 +82,9 @@ fn header(table: &Table, layout: &Layout, block: &Block) -> String {
     let centred = |count: usize, text: &str, room: usize| {
         format!("\\multicolumn{{{count}}}{{c}}{{{}}}", fitted(text, room, "centering"))
     };
-    if block.has_titles() {
+    for tier in block.tiers() {
         let (mut titles, mut rules, mut used) = (Vec::new(), String::new(), 0);
-        for span in &block.0 {
+        for span in &tier {
             let count = slots(layout, span.columns.clone());
             titles.push(centred(count, span.title, layout.span(&span.columns)));
             if !span.title.is_empty() {
@@ -128,10 +136,16 @@ fn tabulars(table: &Table) -> Vec<(String, usize)> {
         let headings =
             block.columns().map(|at| width(&table.columns[at].heading) / layout.widths[at]);
         let wrapped = titles.max().unwrap_or(0) + headings.max().unwrap_or(0);
-        let fresh = (header(table, &layout, block), HEADER_LINES + wrapped);
+        let fresh = (
+            header(table, &layout, block),
+            HEADER_LINES + wrapped + block.tiers().len().saturating_sub(1),
+        );
         let mut current = fresh.clone();
         for entry in layout.rows(block) {
-            let (line, height) = row(&layout, block, entry);
+            let (mut line, height) = row(&layout, block, entry);
+            if table.gaps.iter().any(|&place| std::ptr::eq(&table.rows[place], entry)) {
+                line.insert_str(0, "\\addlinespace[2pt]\n");
+            }
             let reserve = match entry {
                 Row::Section(_) => 9,
                 Row::Main(_) => 2,

@@ -17,19 +17,35 @@ const WIDEST_KEYS: usize = 48;
 #[derive(Clone)]
 pub struct Span<'a> {
     pub title: &'a str,
+    above: &'a [String],
     pub columns: Range<usize>,
 }
 
 /// Columns that are printed side by side.
 pub struct Block<'a>(pub Vec<Span<'a>>);
 
-impl Block<'_> {
+impl<'a> Block<'a> {
     pub fn columns(&self) -> impl Iterator<Item = usize> {
         self.0.iter().flat_map(|span| span.columns.clone())
     }
 
-    pub fn has_titles(&self) -> bool {
-        self.0.iter().any(|span| !span.title.is_empty())
+    /// The lines of titles over the headings, from the top.
+    pub fn tiers(&self) -> Vec<Vec<Span<'a>>> {
+        let depth = self.0.iter().map(|span| span.above.len()).max().unwrap_or(0);
+        let tier = |level: usize| {
+            let is_shared = |a: &Span, b: &Span| {
+                a.above.len() > level && a.above.get(..=level) == b.above.get(..=level)
+            };
+            let joined = |spans: &[Span<'a>]| Span {
+                title: spans[0].above.get(level).map_or("", String::as_str),
+                above: &[],
+                columns: spans[0].columns.start..spans[spans.len() - 1].columns.end,
+            };
+            self.0.chunk_by(is_shared).map(joined).collect()
+        };
+        let mut tiers = Vec::from_iter((0..depth).map(tier).chain([self.0.clone()]));
+        tiers.retain(|spans: &Vec<Span>| spans.iter().any(|span| !span.title.is_empty()));
+        tiers
     }
 }
 
@@ -115,14 +131,18 @@ impl<'a> Layout<'a> {
         for group in &self.table.groups {
             let (title, Range { mut start, end }) = (group.title.as_str(), group.columns.clone());
             if start < keys.end {
-                leading.push(Span { title, columns: start..end.min(keys.end) });
+                leading.push(Span {
+                    title,
+                    above: &group.above,
+                    columns: start..end.min(keys.end),
+                });
                 start = keys.end;
             }
             while start < end {
                 let fitting =
                     (start + 2..=end).take_while(|&to| self.span(&(start..to)) + GAP <= room);
                 let stop = fitting.last().unwrap_or(start + 1);
-                spans.push(Span { title, columns: start..stop });
+                spans.push(Span { title, above: &group.above, columns: start..stop });
                 start = stop;
             }
         }

@@ -12,6 +12,7 @@ const LINE: usize = 140;
 fn cell(cell: &Cell) -> String {
     match cell.verdict {
         Some(Verdict::Better | Verdict::Worse) => format!("{} **{}**", cell.text, cell.aside),
+        _ if cell.is_best => format!("**{}** {}", markdown(&cell.text), markdown(&cell.aside)),
         _ => markdown(&cell.joined()),
     }
 }

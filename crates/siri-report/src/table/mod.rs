@@ -28,6 +28,10 @@ pub struct Table {
     /// The leading columns that name a row, repeated when a wide table is split.
     keys: usize,
     rows: Vec<Row>,
+    /// The places of the rows that start a set, which LaTeX sets a little apart.
+    gaps: Vec<usize>,
+    /// What the cells that are best have in common.
+    best: String,
     notes: Vec<String>,
 }
 
@@ -42,6 +46,8 @@ struct Column {
 #[derive(Clone, Debug)]
 struct Group {
     title: String,
+    /// The titles over that one, outermost first. Neighbours share those that are the same.
+    above: Vec<String>,
     columns: Range<usize>,
 }
 
@@ -61,6 +67,8 @@ pub(crate) struct Cell {
     pub verdict: Option<Verdict>,
     /// From 0 to 1: how dark its ground is on a page.
     pub shade: Option<f64>,
+    /// Set in bold, or marked in plain text.
+    pub is_best: bool,
 }
 
 impl<T: Into<String>> From<T> for Cell {
@@ -115,9 +123,37 @@ impl Table {
         let column = |heading: String| Column { heading, prose: false };
         self.columns.extend(headings.into_iter().map(Into::into).map(column));
         if self.columns.len() > start {
-            self.groups.push(Group { title: title.into(), columns: start..self.columns.len() });
+            self.groups.push(Group {
+                title: title.into(),
+                above: Vec::new(),
+                columns: start..self.columns.len(),
+            });
         }
         self
+    }
+
+    /// Adds one column or more under several titles, outermost first.
+    pub(crate) fn nested(self, titles: &[String], headings: impl Iterator<Item = String>) -> Self {
+        let (title, above) = titles.split_last().map_or(("", titles), |(last, rest)| (last, rest));
+        let mut table = self.group(title, headings);
+        table.groups.last_mut().into_iter().for_each(|group| group.above = above.into());
+        table
+    }
+
+    /// The title, the caption and the notes alone.
+    pub(crate) fn emptied(self) -> Self {
+        Self { columns: Vec::new(), groups: Vec::new(), rows: Vec::new(), ..self }
+    }
+
+    pub(crate) fn gap(&mut self) {
+        self.gaps.push(self.rows.len());
+    }
+
+    /// Says what the best cells are, if there are any.
+    pub(crate) fn mark_best(&mut self, meaning: &str) {
+        if self.rows.iter().filter_map(Row::cells).flatten().any(|cell| cell.is_best) {
+            self.best = meaning.into();
+        }
     }
 
     /// Repeats the columns added so far in each block of a table that is too wide for one.
@@ -163,6 +199,9 @@ impl Table {
 
     /// As [`Self::render`], but as one part of a longer report.
     pub(crate) fn fragment(&self, style: Style) -> String {
+        if !self.best.is_empty() {
+            return self.with_best_explained(style.format == Format::Text).fragment(style);
+        }
         match style.format {
             Format::Text => text::render(self, style.colour),
             Format::Markdown => markdown::render(self),
@@ -171,6 +210,20 @@ impl Table {
             Format::Latex => latex::render(self),
             Format::Html => html::render(self),
         }
+    }
+
+    /// A terminal may have no bold, so there the best cells get a dot.
+    fn with_best_explained(&self, has_dots: bool) -> Self {
+        let mut table = self.clone();
+        let meaning = std::mem::take(&mut table.best);
+        table.notes.insert(0, format!("{} {meaning}", if has_dots { "•" } else { "Bold:" }));
+        for row in table.rows.iter_mut().filter(|_| has_dots) {
+            let Row::Main(cells) = row else { continue };
+            for cell in cells.iter_mut().filter(|cell| cell.is_best) {
+                cell.aside = format!("{} •", cell.aside).trim().into();
+            }
+        }
+        table
     }
 
     pub(crate) fn title(&self) -> &str {
@@ -194,8 +247,9 @@ impl Table {
     /// Each column's heading after its group's title, for formats with one line of headings.
     fn full_headings(&self) -> Vec<String> {
         let of_group = |group: &Group| -> Vec<String> {
-            let full =
-                |column: &Column| format!("{} {}", group.title, column.heading).trim().into();
+            let titles = group.above.iter().chain([&group.title]).filter(|title| !title.is_empty());
+            let titles: String = titles.map(|title| format!("{title} ")).collect();
+            let full = |column: &Column| format!("{titles}{}", column.heading).trim().into();
             self.columns[group.columns.clone()].iter().map(full).collect()
         };
         self.groups.iter().flat_map(of_group).collect()

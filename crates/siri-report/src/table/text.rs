@@ -3,7 +3,7 @@
 use siri_runner::Verdict;
 use unicode_width::UnicodeWidthStr;
 
-use super::layout::{Block, GAP, INDENT, LINE, Layout};
+use super::layout::{Block, GAP, INDENT, LINE, Layout, Span};
 use super::{Cell, Row, Table};
 use crate::escape::plain;
 
@@ -93,7 +93,8 @@ impl Printer<'_> {
             None => shade,
         };
         let line = |text: &String| {
-            let (mut content, mut visible) = (self.paint(text, shade), width(text));
+            let weight = if cell.is_best { BOLD } else { shade };
+            let (mut content, mut visible) = (self.paint(text, weight), width(text));
             let left = match self.table.columns[column].prose {
                 true => indent,
                 false => room.saturating_sub(aside + visible),
@@ -109,10 +110,18 @@ impl Printer<'_> {
 
     fn block(&mut self, block: &Block) {
         let (table, layout) = (self.table, self.layout);
-        if block.has_titles() {
+        for tier in block.tiers() {
             let titles =
-                block.0.iter().map(|span| Self::centred(span.title, layout.span(&span.columns)));
+                tier.iter().map(|span| Self::centred(span.title, layout.span(&span.columns)));
             self.side_by_side(titles.collect());
+            if tier.len() < block.0.len() {
+                let rule = |span: &Span| {
+                    let room = layout.span(&span.columns);
+                    let stroke = if span.title.is_empty() { " " } else { "─" };
+                    (room, vec![self.paint(&stroke.repeat(room), FAINT)])
+                };
+                self.side_by_side(tier.iter().map(rule).collect());
+            }
         }
         if block.columns().any(|column| !table.columns[column].heading.is_empty()) {
             let heading = |column: usize| {

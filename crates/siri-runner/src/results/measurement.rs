@@ -256,12 +256,7 @@ impl Results {
     }
 
     /// A metric on each replicate of a cell that has it, rising.
-    pub(crate) fn values(
-        &self,
-        setting: &Setting,
-        method: &Variant,
-        metric: Metric,
-    ) -> Vec<(u64, f64)> {
+    pub fn values(&self, setting: &Setting, method: &Variant, metric: Metric) -> Vec<(u64, f64)> {
         if let Metric::Returned(name, _) = metric
             && let Some(derived) = self.study().derived(name)
         {

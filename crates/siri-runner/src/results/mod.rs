@@ -2,7 +2,9 @@
 
 #[cfg(test)]
 mod calibration;
+mod choice;
 mod manifest;
+mod mean;
 mod measurement;
 mod provenance;
 mod standing;
@@ -15,6 +17,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 pub(crate) use manifest::KIND;
 pub use manifest::Manifest;
+pub(crate) use mean::{Mean, Series};
 pub use provenance::{Machine, Program, Provenance};
 pub(crate) use standing::FALSE_ALARM_RATE;
 pub use standing::{ClaimResult, Standing};

@@ -4,18 +4,22 @@ mod estimate;
 mod memory;
 mod pass;
 mod plan;
+mod precision;
 mod probation;
 mod repeat;
+mod rounds;
 mod threads;
 mod verify;
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 pub use estimate::Estimate;
 pub use memory::memory_limit;
-use pass::{Pass, Passed};
+use pass::{Pass, Passed, Share};
 pub use plan::Plan;
 use repeat::Repeated;
+pub(crate) use rounds::{Raise, Rounds};
 
 use crate::results::Placed;
 use crate::store::Differences;
@@ -38,7 +42,8 @@ impl Plan {
     }
 
     /// Fits whatever part of the shard the store lacks, failures included, on the current rayon
-    /// pool. Each record is stored as it ends, and then `progress` is called.
+    /// pool. Each record is stored as it ends, and then `progress` is called. A study with a
+    /// `precision` runs in rounds, and only whole.
     ///
     /// If an external method changes meanwhile, no fit of the new version is kept. The other
     /// methods finish, and the error is an [`Error::Conflict`].
@@ -48,16 +53,44 @@ impl Plan {
         shard: Shard,
         progress: &(dyn Fn() + Sync),
     ) -> Result<(), Error> {
-        let outcome = self.fill(store, shard, progress);
+        if shard != Shard::WHOLE {
+            self.study.check_divisible()?;
+        }
+        let outcome = match self.study.precision.is_empty() {
+            true => {
+                self.verify_once(store).and_then(|()| self.fill(store, Share::Of(shard), progress))
+            }
+            false => Rounds::new(self, Some(store), progress)
+                .and_then(|mut rounds| self.reach_precision(&mut rounds)),
+        };
         self.rest();
         outcome
     }
 
     /// Runs the whole study on the current rayon pool, and stores nothing.
     pub fn run_in_memory(&self) -> Result<Results, Error> {
-        let mut results = Results::new(Manifest::new(self.study.clone())?);
-        let passed = Pass::new(self, &results, Shard::WHOLE, None).run(&|| ());
+        let run = || {
+            if self.study.precision.is_empty() {
+                let mut results = Results::new(Manifest::new(self.study.clone())?);
+                self.fill_memory(&mut results, Share::Of(Shard::WHOLE), &|| ())?;
+                return Ok(results);
+            }
+            let mut rounds = Rounds::new(self, None, &|| ())?;
+            self.reach_precision(&mut rounds)?;
+            Ok(rounds.into_memory().expect("there is no folder to hold them"))
+        };
+        let outcome = run();
         self.rest();
+        outcome
+    }
+
+    fn fill_memory(
+        &self,
+        results: &mut Results,
+        share: Share,
+        progress: &(dyn Fn() + Sync),
+    ) -> Result<(), Error> {
+        let passed = Pass::new(self, results, share, None).run(progress);
         results.manifest = passed.manifest;
         results.insert_placed(passed.placed);
         passed.outcome?;
@@ -66,23 +99,27 @@ impl Plan {
                 "method {}: {change}",
                 self.study.methods[method].label
             ))),
-            None => Ok(results),
+            None => Ok(()),
         }
+    }
+
+    /// Checks a store that [`Self::open`] has not just checked.
+    fn verify_once(&self, store: &mut Store) -> Result<(), Error> {
+        if !std::mem::take(&mut store.is_verified) {
+            self.verify(&mut store.results, &store.folder)?;
+            store.write_manifest(store.results.manifest())?;
+        }
+        self.check_study(&store.results)
     }
 
     fn fill(
         &self,
         store: &mut Store,
-        shard: Shard,
+        share: Share,
         progress: &(dyn Fn() + Sync),
     ) -> Result<(), Error> {
-        if !std::mem::take(&mut store.is_verified) {
-            self.verify(&mut store.results, &store.folder)?;
-            store.write_manifest(store.results.manifest())?;
-        }
-        self.check_study(&store.results)?;
         let Passed { mut placed, manifest, changes, outcome } =
-            Pass::new(self, &store.results, shard, Some(store)).run(progress);
+            Pass::new(self, &store.results, share, Some(store)).run(progress);
         store.results.manifest = manifest;
         if outcome.is_err() {
             store.remember(placed);
@@ -90,8 +127,9 @@ impl Plan {
         }
         let mut differences = Differences::default();
         let count = placed.len();
-        for (place, setting) in self.study.settings.iter().enumerate() {
-            if count > 0 && self.draws_otherwise(&store.results, place) {
+        for place in BTreeSet::from_iter(placed.iter().map(|record| record.0)) {
+            let setting = &self.study.settings[place];
+            if self.draws_otherwise(&store.results, place) {
                 placed.retain(|record| record.0 != place);
                 differences
                     .of_data(format!("setting {}: its data changed during the run", setting.label));

@@ -1,18 +1,36 @@
 //! One pass over the fits that are missing. A replicate's data live only while its methods fit them.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use siri_math::words::option;
 
 use super::probation::{FIRST_FITS, Probation};
 use crate::results::Placed;
-use crate::{Error, Manifest, Plan, Record, Replicate, Results, Shard, Store};
+use crate::{Error, Manifest, Plan, Record, Replicate, Results, Shard, Store, Study};
+
+/// The planned replicates that a pass is for.
+#[derive(Clone, Copy)]
+pub enum Share<'a> {
+    Of(Shard),
+    /// Those that the study did not plan when it was this one.
+    Beyond(&'a Study),
+}
+
+struct Task {
+    setting: usize,
+    /// Each method's place, and its replicates.
+    cells: Vec<(usize, Range<u64>)>,
+    replicates: Range<u64>,
+}
 
 pub struct Pass<'a> {
     plan: &'a Plan,
     known: &'a Results,
     shard: Shard,
+    /// The settings that have replicates in this pass.
+    tasks: Vec<Task>,
     store: Option<&'a Store>,
     /// By method.
     probations: Vec<Option<Probation>>,
@@ -32,38 +50,76 @@ pub struct Passed {
     pub outcome: Result<(), Error>,
 }
 
+impl Task {
+    fn has(&self, method: usize) -> bool {
+        self.cells.binary_search_by_key(&method, |cell| cell.0).is_ok()
+    }
+}
+
 impl<'a> Pass<'a> {
-    pub fn new(plan: &'a Plan, known: &'a Results, shard: Shard, store: Option<&'a Store>) -> Self {
+    pub fn new(plan: &'a Plan, known: &'a Results, share: Share, store: Option<&'a Store>) -> Self {
+        let (shard, before) = match share {
+            Share::Of(shard) => (shard, None),
+            Share::Beyond(study) => (Shard::WHOLE, Some(study)),
+        };
+        let task = |(place, setting)| {
+            let cell = |(place, method)| {
+                let done = before.map_or(0, |study| study.planned(setting, method));
+                Some((place, done + 1..known.study().planned(setting, method) + 1))
+                    .filter(|cell| !cell.1.is_empty())
+            };
+            let cells = Vec::from_iter(plan.study.methods.iter().enumerate().filter_map(cell));
+            let ends = cells.iter().map(|cell| cell.1.clone());
+            let replicates = ends.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))?;
+            Some(Task { setting: place, cells, replicates })
+        };
+        let tasks = plan.study.settings.iter().enumerate().filter_map(task).collect();
         let changes = plan.methods.iter().map(|_| OnceLock::new()).collect();
         let (manifest, error) = (Mutex::new(known.manifest.clone()), OnceLock::new());
+        let probations = Vec::new();
         let mut pass =
-            Self { plan, known, shard, store, probations: Vec::new(), changes, manifest, error };
+            Self { plan, known, shard, tasks, store, probations, changes, manifest, error };
         let (_, proven) = known.labels_with_success();
         let probation = |(place, method): (usize, &crate::Variant)| {
+            (plan.gives_up && !proven.contains(&method.label)).then_some(())?;
             // A method may suit only some settings, so each has its say.
-            let settings = plan.study.settings.iter().filter(|setting| method.runs_on(setting));
-            let jobs = (0..pass.jobs()).filter(|&job| pass.lacks(job, place));
-            let is_new = plan.gives_up && !proven.contains(&method.label);
-            is_new.then(|| Probation::new(jobs, FIRST_FITS.max(settings.count())))?
+            let settings = pass.tasks.iter().filter(|task| task.has(place));
+            let jobs =
+                (0..pass.jobs()).filter(|&job| pass.lacking(job, Some(place)).next().is_some());
+            Probation::new(jobs, FIRST_FITS.max(settings.count()))
         };
         pass.probations = plan.study.methods.iter().enumerate().map(probation).collect();
         pass
     }
 
     fn jobs(&self) -> u64 {
-        self.plan.study.settings.len() as u64 * self.plan.study.replicates
+        let longest =
+            self.tasks.iter().map(|task| task.replicates.end - task.replicates.start).max();
+        self.tasks.len() as u64 * longest.unwrap_or(0)
     }
 
-    /// A job's setting and replicate. Jobs go across the settings, so a partial run covers them evenly.
-    fn place_of(&self, job: u64) -> (usize, u64) {
-        let settings = self.plan.study.settings.len() as u64;
-        ((job % settings) as usize, job / settings + 1)
+    /// A job's task and replicate. Jobs go across the settings, so a partial run covers them evenly.
+    fn place_of(&self, job: u64) -> (&Task, u64) {
+        let task = &self.tasks[(job % self.tasks.len() as u64) as usize];
+        (task, task.replicates.start + job / self.tasks.len() as u64)
     }
 
-    fn lacks(&self, job: u64, method: usize) -> bool {
-        let ((setting, number), study) = (self.place_of(job), &self.plan.study);
-        self.shard.holds(&study.settings[setting], number)
-            && self.known.lacks(&study.settings[setting], &study.methods[method], number)
+    /// The methods that a job is to fit, of all or of one.
+    fn lacking(&self, job: u64, only: Option<usize>) -> impl Iterator<Item = usize> {
+        let ((task, number), study) = (self.place_of(job), &self.plan.study);
+        let setting = &study.settings[task.setting];
+        let cells = if self.shard.holds(setting, number) { &task.cells[..] } else { &[] };
+        let lacks = move |(method, replicates): &&(usize, Range<u64>)| {
+            only.is_none_or(|only| only == *method)
+                && replicates.contains(&number)
+                && self.known.lacks(setting, &study.methods[*method], number)
+        };
+        cells.iter().filter(lacks).map(|cell| cell.0)
+    }
+
+    /// The fits to do.
+    pub fn pending(&self) -> u64 {
+        (0..self.jobs()).map(|job| self.lacking(job, None).count() as u64).sum()
     }
 
     fn is_over(&self) -> bool {
@@ -73,7 +129,7 @@ impl<'a> Pass<'a> {
     pub fn run(self, progress: &(dyn Fn() + Sync)) -> Passed {
         let work = |job, placed: &mut Vec<Placed>| {
             let mut drawn = None;
-            for method in (0..self.plan.methods.len()).filter(|&method| self.lacks(job, method)) {
+            for method in self.lacking(job, None) {
                 let Some(record) = self.attempt(job, method, &mut drawn) else { continue };
                 match self.store.map_or(Ok(()), |store| store.append(&record)) {
                     Ok(()) => {
@@ -87,10 +143,11 @@ impl<'a> Pass<'a> {
         let placed = self.plan.in_parallel(self.jobs(), work, || self.is_over());
 
         let mut manifest = self.manifest.into_inner().unwrap_or_else(PoisonError::into_inner);
-        for (method, probation) in self.plan.study.methods.iter().zip(&self.probations) {
-            let made = manifest.provenance.get_mut(&method.label);
-            if let Some(made) = made.filter(|_| !self.known.paused.contains(&method.label)) {
-                made.stopped = probation.as_ref().and_then(Probation::verdict);
+        for (place, method) in self.plan.study.methods.iter().enumerate() {
+            let has_run = self.tasks.iter().any(|task| task.has(place))
+                && !self.known.paused.contains(&method.label);
+            if let Some(made) = manifest.provenance.get_mut(&method.label).filter(|_| has_run) {
+                made.stopped = self.probations[place].as_ref().and_then(Probation::verdict);
             }
         }
         let changes = self.changes.into_iter().map(OnceLock::into_inner).enumerate();
@@ -105,7 +162,7 @@ impl<'a> Pass<'a> {
         method: usize,
         drawn: &mut Option<Result<Replicate, String>>,
     ) -> Option<Placed> {
-        let (place, number) = self.place_of(job);
+        let (&Task { setting: place, .. }, number) = self.place_of(job);
         let probation = self.probations[method].as_ref();
         let is_off = || self.is_over() || self.changes[method].get().is_some();
         if !probation.is_none_or(|probation| probation.admits(job, is_off)) || is_off() {

@@ -1,13 +1,15 @@
 //! A study made ready to run.
 
+use std::mem::take;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::Instant;
 
 use siri_core::{Context, Data, Fit, Method};
 use siri_datagen::Scenario;
 
 use crate::external::{Drawing, External, Workers};
-use crate::{Configured, Error, Language, Record, Registry, Replicate, Study, Variant};
+use crate::{Configured, Error, Language, Record, Registry, Replicate, Setting, Study, Variant};
 
 /// A study with its generators and methods built.
 pub struct Plan {
@@ -17,8 +19,11 @@ pub struct Plan {
     pub(crate) drawers: Vec<Option<Arc<Workers>>>,
     pub(crate) methods: Vec<Fitter>,
     pub(crate) gives_up: bool,
+    pub(crate) is_inquiry: bool,
     left_out: Vec<String>,
     stop: Arc<AtomicBool>,
+    pub(crate) scheduled: Arc<AtomicU64>,
+    nanoseconds_drawing: AtomicU64,
 }
 
 pub(crate) enum Fitter {
@@ -35,33 +40,53 @@ impl Plan {
         if study.methods.is_empty() {
             return Err(Error::Request(format!("no method can run: {}", left_out.join("; "))));
         }
-        let stop = Arc::new(AtomicBool::new(false));
-        let mut methods: Vec<Fitter> = Vec::new();
-        for method in &study.methods {
-            methods.push(match &method.command {
-                Some(command) => {
-                    let earlier = methods.iter().filter_map(Fitter::external);
-                    Fitter::External(
-                        External::new(command, &method.parameters, &stop, earlier).into(),
-                    )
-                }
-                None => {
-                    let id = method.id.as_deref().unwrap_or_default();
-                    Fitter::Registered(registry.configure(id, &method.parameters)?.into())
-                }
-            });
-        }
-        let (mut generators, mut drawers) = (Vec::new(), Vec::<Option<_>>::new());
-        for setting in &study.settings {
-            let drawing = (setting.function.as_ref())
-                .map(|function| Drawing::new(function, &stop, drawers.iter().flatten()));
-            drawers.push(drawing.as_ref().map(|drawing| drawing.workers.clone()));
-            generators.push(match drawing.map(|drawing| drawing.scenario(&setting.definition)) {
-                Some(scenario) => scenario.map_err(|error| Error::Request(error.to_string()))?,
-                None => setting.generator()?,
-            });
-        }
-        Ok(Self { study, generators, drawers, methods, gives_up: false, left_out, stop })
+        let (methods, settings) = (take(&mut study.methods), take(&mut study.settings));
+        let mut plan = Self {
+            study,
+            generators: Vec::new(),
+            drawers: Vec::new(),
+            methods: Vec::new(),
+            gives_up: false,
+            is_inquiry: false,
+            left_out,
+            stop: Arc::default(),
+            scheduled: Arc::default(),
+            nanoseconds_drawing: AtomicU64::new(0),
+        };
+        methods.into_iter().try_for_each(|method| plan.add_method(method, registry))?;
+        settings.into_iter().try_for_each(|setting| plan.add_setting(setting))?;
+        Ok(plan)
+    }
+
+    pub(crate) fn add_method(&mut self, method: Variant, registry: &Registry) -> Result<(), Error> {
+        let fitter = match &method.command {
+            Some(command) => {
+                let earlier = self.methods.iter().filter_map(Fitter::external);
+                Fitter::External(
+                    External::new(command, &method.parameters, &self.stop, earlier).into(),
+                )
+            }
+            None => {
+                let id = method.id.as_deref().unwrap_or_default();
+                Fitter::Registered(registry.configure(id, &method.parameters)?.into())
+            }
+        };
+        self.methods.push(fitter);
+        self.study.methods.push(method);
+        Ok(())
+    }
+
+    pub(crate) fn add_setting(&mut self, setting: Setting) -> Result<(), Error> {
+        let drawing = (setting.function.as_ref())
+            .map(|function| Drawing::new(function, &self.stop, self.drawers.iter().flatten()));
+        let workers = drawing.as_ref().map(|drawing| drawing.workers.clone());
+        self.generators.push(match drawing.map(|drawing| drawing.scenario(&setting.definition)) {
+            Some(scenario) => scenario.map_err(|error| Error::Request(error.to_string()))?,
+            None => setting.generator()?,
+        });
+        self.drawers.push(workers);
+        self.study.settings.push(setting);
+        Ok(())
     }
 
     /// The same, but a run gives up on a method whose first 20 fits all fail in the same way. Its
@@ -85,6 +110,16 @@ impl Plan {
         self.stop.clone()
     }
 
+    /// Whether rounds will choose each cell's replicates.
+    pub fn is_in_rounds(&self) -> bool {
+        self.is_inquiry || !self.study.precision.is_empty()
+    }
+
+    /// The fits that rounds have set out to do so far. It stays 0 in a run that needs no rounds.
+    pub fn scheduled(&self) -> Arc<AtomicU64> {
+        self.scheduled.clone()
+    }
+
     pub(crate) fn is_stopping(&self) -> bool {
         self.stop.load(Ordering::Relaxed)
     }
@@ -106,8 +141,15 @@ impl Plan {
 
     /// One replicate of the setting in this place.
     pub(crate) fn draw(&self, setting: usize, number: u64) -> Result<Replicate, String> {
-        Replicate::draw(&self.generators[setting], self.study.seed, number)
-            .map_err(|error| error.to_string())
+        let start = Instant::now();
+        let drawn = Replicate::draw(&self.generators[setting], self.study.seed, number);
+        self.nanoseconds_drawing.fetch_add(start.elapsed().as_nanos() as u64, Ordering::Relaxed);
+        drawn.map_err(|error| error.to_string())
+    }
+
+    /// The time that drawing data has taken so far, added over the threads.
+    pub fn seconds_drawing(&self) -> f64 {
+        self.nanoseconds_drawing.load(Ordering::Relaxed) as f64 / 1e9
     }
 
     /// Fits and scores the method in this place.

@@ -22,7 +22,7 @@ pub use resume::Resumption;
 use resume::Terms;
 
 use crate::results::Placed;
-use crate::{Error, Manifest, Results, Shard, write_csv};
+use crate::{Error, Manifest, Results, Shard, Study, write_csv};
 
 /// A results folder, open for writing. No other run can open it meanwhile.
 pub struct Store {
@@ -129,6 +129,19 @@ impl Store {
             data.extend(other.manifest.data.get(label).map(|hash| (label.clone(), hash.clone())));
         }
         self.write_manifest(self.results.manifest())
+    }
+
+    /// Goes on with a study that has more settings or methods, on the terms of opening the folder.
+    pub(crate) fn replan(&mut self, study: Study) -> Result<(), Error> {
+        let mut manifest = Manifest::new(study)?;
+        manifest.command = self.results.manifest.command.clone();
+        let count = self.results.all_records().count();
+        let resumed = self.results.clone().resume_as(manifest, &Terms::default());
+        self.results = resumed.map_err(|differences| differences.in_folder(&self.folder))?;
+        if self.results.all_records().count() < count {
+            self.rewrite_journal()?;
+        }
+        Ok(())
     }
 
     pub(crate) fn write_manifest(&self, manifest: &Manifest) -> Result<(), Error> {

@@ -217,7 +217,9 @@ fn in_file_order<'a, 'i>(
 
 /// In TOML, a key below a `[[section]]` belongs to it, which surprises people.
 pub fn misplaced_hint(key: &str) -> &'static str {
-    if ["seed", "replicates", "metrics", "better", "published", "paper"].contains(&key) {
+    if ["aim", "seed", "replicates", "precision", "metrics", "better", "published", "paper"]
+        .contains(&key)
+    {
         "; the study's own keys go above the first [[section]]"
     } else {
         ""

@@ -7,10 +7,11 @@ use siri_scenarios::{STUDIES, STUDIES_OF_DATA};
 
 use super::document::{Document, Section, folder_of};
 use super::grid::{Point, points};
-use super::limits::{MAX_BYTES, MAX_SETTINGS};
+use super::limits::{MAX_BYTES, MAX_METHODS, MAX_SETTINGS};
 use super::paths::{Folders, default_data_dir};
 use super::setting::built_in_scenarios;
-use super::{Setting, Study};
+use super::template::{Template, method_section};
+use super::{Setting, Study, Variant};
 use crate::error::unknown;
 use crate::{Error, Generator, Parameters, Registry};
 
@@ -139,6 +140,34 @@ impl StudyFile {
         point.values.extend(changes.clone());
         let setting = Setting::resolve(point, &self.folders());
         Ok((seed, setting.map_err(|fault| section.locate(path, fault))?))
+    }
+
+    /// What each setting is made from, in the study's order.
+    pub(crate) fn templates(&self) -> Result<Vec<Template>, Error> {
+        let (document, path) = (Document::parse(&self.text, &self.path)?, &self.path);
+        let points = points(&document.scenarios, path, (MAX_SETTINGS, "settings"))?;
+        let template = |(section, point): (&Section, Point)| {
+            Template::new(point, self.folders()).map_err(|fault| section.locate(path, fault))
+        };
+        points.into_iter().map(template).collect()
+    }
+
+    /// One of the study's methods as a `[[method]]` of its own.
+    pub(crate) fn method_section(
+        &self,
+        method: &Variant,
+        study: &Study,
+        registry: &Registry,
+    ) -> Result<String, Error> {
+        let mut sections = Document::parse(&self.text, &self.path)?.methods;
+        sections.extend(self.more_methods.iter().cloned().map(Section::new));
+        let is_it = |(_, point): &(_, Point)| {
+            let resolved = Variant::resolve(point.clone(), &self.path, &study.settings, registry);
+            resolved.is_ok_and(|resolved| resolved.label == method.label)
+        };
+        let found =
+            points(&sections, &self.path, (MAX_METHODS, "methods"))?.into_iter().find(is_it);
+        Ok(found.map(|(_, point)| method_section(point, method)).unwrap_or_default())
     }
 
     fn folders(&self) -> Folders {

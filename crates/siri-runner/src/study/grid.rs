@@ -13,6 +13,7 @@ use crate::{Error, Parameters, show_value};
 const MAX_NAME: usize = 200;
 
 /// One combination of a section's varied values.
+#[derive(Clone)]
 pub struct Point {
     /// The section's keys with the varied ones set, less `vary` and `name`.
     pub values: Parameters,

@@ -12,11 +12,13 @@ mod naming;
 pub mod paper;
 mod paths;
 mod published;
+mod ranges;
 mod real;
 mod relocate;
 mod setting;
 mod shard;
 mod simulated;
+mod template;
 mod variant;
 
 use std::collections::BTreeMap;
@@ -30,12 +32,15 @@ use document::{Document, Section};
 pub use file::StudyFile;
 use grid::{Point, resolve_all};
 pub use layout::Layout;
-use limits::{MAX_FITS, MAX_METHODS, MAX_SETTINGS, check_replicates};
+use limits::{MAX_FITS, MAX_METHODS, MAX_SETTINGS, check_precision, check_replicates};
 use paths::Folders;
 pub use published::Published;
+pub(crate) use ranges::{Interval, Range, Span, number};
 pub use real::RealData;
 pub use setting::{Setting, built_in_scenarios};
 pub use shard::Shard;
+pub use template::toml_text;
+pub(crate) use template::{Change, Template};
 pub use variant::Variant;
 
 use crate::error::{KeyFault, unknown};
@@ -43,10 +48,12 @@ use crate::{Claim, Command, Direction, Error, Registry};
 
 /// The version of the study format, which a file may state as `format`.
 const FORMAT: u64 = 1;
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 15] = [
     "name",
+    "aim",
     "seed",
     "replicates",
+    "precision",
     "metrics",
     "better",
     "published",
@@ -59,16 +66,28 @@ const KEYS: [&str; 13] = [
     "table",
 ];
 
+/// By the labels of a setting and a method, the replicates of their cell.
+pub(crate) type Counts = BTreeMap<String, BTreeMap<String, u64>>;
+
 /// A study with every default filled in and every grid expanded.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Study {
     /// Names the default results folder.
     pub name: String,
+    /// What it is meant to find out, in its author's words.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub aim: Option<String>,
     /// The source of all randomness.
     pub seed: u64,
     /// Data sets for each setting.
     pub replicates: u64,
+    /// By metric, the standard error at which a cell stops short of that.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub precision: BTreeMap<String, f64>,
+    /// What rounds have given each cell, in place of `replicates`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) counts: Option<Counts>,
     /// Whether a method is set beside the SIRI paper's values even if its parameters are not that paper's.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub published: bool,
@@ -159,6 +178,9 @@ impl Study {
                 .collect(),
             better: top.take("better")?.unwrap_or_default(),
             name: grid::check_name(top.take("name")?.unwrap_or(stem))?,
+            aim: top.take("aim")?,
+            precision: check_precision(top.take("precision")?.unwrap_or_default())?,
+            counts: None,
             seed: top.take("seed")?.unwrap_or(1),
             replicates: check_replicates(top.take("replicates")?.unwrap_or(100))?,
             published: top.take("published")?.unwrap_or_default(),
@@ -175,12 +197,33 @@ impl Study {
 
     /// Runs this many replicates of every method, whatever the file said.
     pub fn set_replicates(&mut self, replicates: u64) {
-        self.replicates = replicates;
+        (self.replicates, self.counts) = (replicates, None);
         self.methods.iter_mut().for_each(|method| method.replicates = None);
     }
 
     /// How many replicates of a setting a method is to fit.
     pub fn planned(&self, setting: &Setting, method: &Variant) -> u64 {
+        let Some(counts) = &self.counts else { return self.most_replicates(setting, method) };
+        counts
+            .get(&setting.label)
+            .and_then(|cells| cells.get(&method.label))
+            .map_or(0, |&count| count)
+    }
+
+    /// Whether rounds chose each cell's replicates, as `precision` and a race do.
+    pub fn is_in_rounds(&self) -> bool {
+        self.counts.is_some()
+    }
+
+    /// Refuses to split a study whose cells need all their replicates so far to decide on the next.
+    pub fn check_divisible(&self) -> Result<(), Error> {
+        let problem = "`precision` decides each round from all the replicates so far, so it cannot \
+            run in shards; run the shards without it, merge them, and then run it on that folder";
+        if self.precision.is_empty() { Ok(()) } else { Err(Error::Request(problem.into())) }
+    }
+
+    /// What the file gives a cell.
+    pub(crate) fn most_replicates(&self, setting: &Setting, method: &Variant) -> u64 {
         if method.runs_on(setting) {
             let most = setting.data.as_ref().map_or(u64::MAX, RealData::most_replicates);
             self.replicates.min(method.replicates.unwrap_or(u64::MAX)).min(most)
@@ -195,7 +238,7 @@ impl Study {
             .settings
             .iter()
             .flat_map(|setting| self.methods.iter().map(move |method| (setting, method)));
-        pairs.filter(|(setting, method)| method.runs_on(setting))
+        pairs.filter(|(setting, method)| self.planned(setting, method) > 0)
     }
 
     /// The fits in the whole study.

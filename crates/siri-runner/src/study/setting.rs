@@ -18,7 +18,7 @@ use crate::external::Drawing;
 use crate::{Claim, Error, Generator, Parameters};
 
 /// The keys of a scenario of either kind.
-const KEYS: [&str; 4] = ["name", "vary", "screen_size", "expect"];
+const KEYS: [&str; 5] = ["name", "vary", "ranges", "screen_size", "expect"];
 
 /// One scenario at one combination of its varied values.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -78,6 +78,7 @@ impl Setting {
     }
 
     pub(super) fn resolve(mut point: Point, folders: &Folders) -> Result<Self, KeyFault> {
+        super::ranges::take(&mut point)?;
         let expect = point.take_claims()?;
         Ok(Self { expect, ..Self::of_keys(point, folders)? })
     }
@@ -181,7 +182,7 @@ impl Setting {
     }
 
     /// The value of a key or a constant here, varied or not.
-    pub(crate) fn value(&self, key: &str) -> Option<Value> {
+    pub fn value(&self, key: &str) -> Option<Value> {
         let constant = || self.definition.constants.get(key).map(|&value| value.into());
         let fixed = || self.keys().remove(key).filter(|value| !value.is_object());
         self.varied.get(key).cloned().or_else(constant).or_else(fixed)

@@ -2,36 +2,47 @@
 
 use siri_runner::{Metric, Setting, Variant};
 
-use super::view::{View, axis};
+use super::view::{View, axis, design_row, is_comparable};
 use crate::grid::{ERRORS, setting_title};
 use crate::metrics::{heading, measured, test_metric};
 use crate::page::Page;
 use crate::plot::{Axis, BLUE, Figure, Mark, Panel, Scale};
 use crate::words::{decimal, significant};
 
-const RANGES: &str =
-    "Each panel has its own range, and symbols that would coincide are set side by side.";
+const RANGES: &str = "Symbols that would coincide are set side by side.";
 
 /// One point a method, with intervals, in each setting that has a pair of metrics.
-fn scatter(view: &View, metrics: impl Fn(&Setting) -> Option<[Metric; 2]>) -> Figure {
-    let panel = |setting: &&Setting| {
+fn scatter<'a>(view: &View<'a>, metrics: impl Fn(&Setting) -> Option<[Metric; 2]>) -> Figure {
+    let points = |&setting: &&'a Setting| {
         let [across, up] = metrics(setting)?;
-        let point = |&(method, mark): &(&Variant, Mark)| {
-            let (x, y) = (view.mean(setting, method, across)?, view.mean(setting, method, up)?);
-            let values = [(across, x), (up, y)]
-                .map(|(metric, mean)| format!("{} {}", heading(metric), significant(mean.value)));
-            Some((x, y, mark, method.label.clone(), values.join(", ")))
+        let point = |&(method, mark): &(&'a Variant, Mark)| {
+            let means = [view.mean(setting, method, across)?, view.mean(setting, method, up)?];
+            Some((means, mark, &method.label))
         };
-        let points: Vec<_> = view.methods.iter().filter_map(point).collect();
-        let (xs, ys): (Vec<_>, Vec<_>) = points.iter().map(|point| (point.0, point.1)).unzip();
-        let mut panel = Panel::new(setting_title(setting), axis(across, &xs), axis(up, &ys));
-        for (x, y, mark, label, values) in &points {
-            panel.estimate(label, (*x, *y), mark.colour);
-            panel.point_apart((x.value, y.value), *mark, &format!("{label}: {values}"));
-        }
-        (!points.is_empty()).then_some(panel)
+        let points = Vec::from_iter(view.methods.iter().filter_map(point));
+        (!points.is_empty()).then_some((setting, [across, up], points))
     };
-    let figure = Figure::of(view.settings.iter().filter_map(panel)).keyed(view.legend());
+    let all = Vec::from_iter(view.settings.iter().filter_map(points));
+    let mut panels = Vec::new();
+    for (setting, metrics, points) in &all {
+        let [across, up] = [0, 1].map(|side| {
+            let metric = metrics[side];
+            let sharing = all.iter().filter(|other| {
+                other.1[side] == metric && (is_comparable(metric) || other.0.label == setting.label)
+            });
+            axis(metric, &Vec::from_iter(sharing.flat_map(|it| &it.2).map(|point| point.0[side])))
+        });
+        let row = design_row(&setting.scenario, &setting.varied);
+        let mut panel = Panel::new(setting_title(setting), across, up).in_row(&row);
+        for &([x, y], mark, label) in points {
+            let values = [(metrics[0], x), (metrics[1], y)]
+                .map(|(metric, mean)| format!("{} {}", heading(metric), significant(mean.value)));
+            panel.estimate(label, (x, y), mark.colour);
+            panel.point_apart((x.value, y.value), mark, &format!("{label}: {}", values.join(", ")));
+        }
+        panels.push(panel);
+    }
+    let figure = Figure::of(panels).keyed(view.legend());
     Figure { note: view.refit_note(|setting| Some(metrics(setting)?[1])), ..figure }
 }
 

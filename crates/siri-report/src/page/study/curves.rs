@@ -3,7 +3,7 @@
 use serde_json::Value;
 use siri_runner::{Metric, Parameters, Setting, show_value};
 
-use super::view::{View, axis};
+use super::view::{View, axis, design_row, is_comparable};
 use crate::grid::setting_title;
 use crate::metrics::{heading, printer};
 use crate::page::Page;
@@ -13,7 +13,8 @@ const MOST_CURVES: usize = 24;
 
 /// One cell of the study, placed on a curve.
 struct Point<'a> {
-    panel: String,
+    /// Its title, and its row of the design.
+    panel: (String, String),
     curve: String,
     /// The method's label and its symbol, which are the same in every figure of the page.
     method: (&'a str, Mark),
@@ -41,21 +42,24 @@ fn label(stem: &str, varied: &Parameters) -> String {
         .fold(stem.into(), |label, (key, value)| format!("{label} {key}={}", show_value(value)))
 }
 
-/// The title of the panel that holds a setting's curve over `key`.
-fn title_without(view: &View, setting: &Setting, key: &str) -> String {
+fn panel_of(setting: &Setting) -> (String, String) {
+    (setting_title(setting), design_row(&setting.scenario, &setting.varied))
+}
+
+/// The panel that holds a setting's curve over `key`.
+fn panel_without(view: &View, setting: &Setting, key: &str) -> (String, String) {
     let siblings = view.settings.iter().filter(|other| other.scenario == setting.scenario);
     let mut rest = setting.clone();
     rest.varied = others(&setting.varied, key, siblings.map(|other| &other.varied));
     rest.label = label(&setting.scenario, &rest.varied);
-    setting_title(&rest)
+    panel_of(&rest)
 }
 
 /// Every cell whose setting varies `key` or, if not `of_setting`, whose method does.
 fn points<'a>(view: &View<'a>, metric: Metric, key: &str, of_setting: bool) -> Vec<Point<'a>> {
     let mut points = Vec::new();
     for setting in view.settings_plotting(metric) {
-        let panel =
-            if of_setting { title_without(view, setting, key) } else { setting_title(setting) };
+        let panel = if of_setting { panel_without(view, setting, key) } else { panel_of(setting) };
         for &(method, mark) in &view.methods {
             let varied = if of_setting { &setting.varied } else { &method.varied };
             let Some(value) = varied.get(key) else { continue };
@@ -87,6 +91,7 @@ fn figure(metric: Metric, key: &str, points: &[Point]) -> Figure {
     // A value that is text has one place in all the panels.
     let by_name =
         points.iter().any(|point| !point.value.is_number()).then(|| axis_of_names(key, &names));
+    let every_mean = Vec::from_iter(points.iter().map(|point| point.mean));
     for title in titles {
         let points: Vec<&Point> = points.iter().filter(|point| point.panel == *title).collect();
         if points.iter().all(|point| point.value == points[0].value) {
@@ -99,8 +104,9 @@ fn figure(metric: Metric, key: &str, points: &[Point]) -> Figure {
         let xs: Vec<f64> = points.iter().map(place).collect();
         let across =
             by_name.as_ref().map_or_else(|| Axis::of_parameter(key, &xs), |named| named.0.clone());
-        let up = axis(metric, &Vec::from_iter(points.iter().map(|point| point.mean)));
-        let mut panel = Panel::new(title, across, up);
+        let own = Vec::from_iter(points.iter().map(|point| point.mean));
+        let up = axis(metric, if is_comparable(metric) { &every_mean } else { &own });
+        let mut panel = Panel::new(&title.0, across, up).in_row(&title.1);
         let mut placed: Vec<(f64, &Point)> = xs.into_iter().zip(points).collect();
         for (_, Point { method: (label, mark), .. }) in &placed {
             if figure.legend.iter().all(|known| known.0 != *label) {
@@ -148,7 +154,8 @@ pub fn section(page: &mut Page, view: &View) {
                 if metric == Metric::Errors { "errors".into() } else { heading(metric) };
             subject.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
             figures.extend(
-                (!figure.panels.is_empty()).then(|| (format!("{subject} by {key}"), figure)),
+                (!figure.panels.is_empty())
+                    .then(|| (format!("{subject} by {key}"), metric, figure)),
             );
         }
     }
@@ -158,9 +165,13 @@ pub fn section(page: &mut Page, view: &View) {
             "Means, with 95% intervals, as one parameter changes and the rest stay fixed.",
         );
     }
-    for (title, figure) in figures.iter().take(MOST_CURVES) {
-        page.subheading(title);
-        page.figure(figure);
+    for (title, metric, figure) in figures.iter().take(MOST_CURVES) {
+        if *metric == figures[0].1 {
+            page.subheading(title);
+            page.figure(figure);
+        } else {
+            page.folded(title, figure);
+        }
     }
     page.note_cut(MOST_CURVES, figures.len(), "plots of a metric by a parameter");
 }

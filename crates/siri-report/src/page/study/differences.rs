@@ -2,7 +2,7 @@
 
 use siri_runner::{Comparison, Difference, Metric, Setting, Variant};
 
-use super::view::{MOST_METHODS, View};
+use super::view::{MOST_METHODS, View, design_row, is_comparable};
 use crate::comparison::finding;
 use crate::grid::setting_title;
 use crate::metrics::{heading, printer};
@@ -35,11 +35,12 @@ pub fn against_baseline(page: &mut Page, view: &View) {
     }
 }
 
-fn panel(setting: &Setting, metric: Metric, rows: &[(&Difference, Mean)]) -> Panel {
-    let ends = rows.iter().flat_map(|(_, mean)| [mean.low, mean.high]).chain([0.0]);
+fn panel(setting: &Setting, metric: Metric, rows: &[(&Difference, Mean)], held: &[Mean]) -> Panel {
+    let ends = held.iter().flat_map(|mean| [mean.low, mean.high]).chain([0.0]);
     let axis = Axis::new(format!("Difference in {}", heading(metric)), Scale::Linear, ends);
     let labels = rows.iter().map(|(row, _)| &row.method.label);
-    let mut panel = Panel::rows(setting_title(setting), axis, labels);
+    let row = design_row(&setting.scenario, &setting.varied);
+    let mut panel = Panel::rows(setting_title(setting), axis, labels).in_row(&row);
     panel.upright_guide(0.0);
     for (y, &(row, mean)) in (0..).map(f64::from).zip(rows) {
         let (_, mark) = KEYS.into_iter().find(|key| key.0 == finding(row)).unwrap_or(KEYS[1]);
@@ -51,7 +52,7 @@ fn panel(setting: &Setting, metric: Metric, rows: &[(&Difference, Mean)]) -> Pan
 }
 
 pub fn section(page: &mut Page, comparison: &Comparison, view: &View) {
-    let (mut panels, mut most_rows) = (Vec::new(), 0);
+    let (mut settings, mut most_rows) = (Vec::new(), 0);
     for all in comparison.differences.chunk_by(|a, b| a.setting.label == b.setting.label) {
         let setting = all[0].setting;
         let Some(metric) = view.headline(setting) else { continue };
@@ -63,8 +64,15 @@ pub fn section(page: &mut Page, comparison: &Comparison, view: &View) {
         }
         most_rows = most_rows.max(rows.len());
         rows.truncate(MOST_METHODS);
-        panels.extend((!rows.is_empty()).then(|| panel(setting, metric, &rows)));
+        settings.extend((!rows.is_empty()).then_some((setting, metric, rows)));
     }
+    let panels = settings.iter().map(|(setting, metric, rows)| {
+        let sharing = settings.iter().filter(|other| {
+            other.1 == *metric && (is_comparable(*metric) || other.0.label == setting.label)
+        });
+        let held = Vec::from_iter(sharing.flat_map(|other| &other.2).map(|row| row.1));
+        panel(setting, *metric, rows, &held)
+    });
     let explanation = format!(
         "Each method minus {} on the same data, with 95% intervals that are not corrected for multiplicity.",
         comparison.baseline.label

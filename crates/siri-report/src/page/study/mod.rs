@@ -2,35 +2,37 @@
 
 mod accuracy;
 mod agreement;
+mod answer;
 mod curves;
 mod differences;
-mod provenance;
-mod view;
+pub mod provenance;
+mod spread;
+pub mod view;
 
 use std::borrow::Cow;
 
 pub use agreement::agreement_svg;
-use siri_runner::{Comparison, Metric, Results, Setting, SummaryRow};
-use view::{MOST_METHODS, MOST_SETTINGS, MOST_VARIABLES, View};
+use siri_runner::{Comparison, Metric, Ranking, Results, Setting, SummaryRow};
+use view::{MOST_SETTINGS, MOST_VARIABLES, View};
 
 use super::{HTML, Page};
 use crate::caveats::{extent, failure_tables, shortfalls, warnings};
 use crate::grid::{Grid, Look, Tally};
 use crate::paper::{self, PaperTable};
-use crate::study::grids;
-use crate::words::{count, thousands};
+use crate::study::{conclusion, grids, left_out, tabulated};
+use crate::words::thousands;
 
 const MOST_COMPARED_CELLS: usize = 500;
 
-/// The first settings and methods of a study that is too large for a page.
-fn head(results: &Results) -> Cow<'_, Results> {
-    let study = results.study();
-    if study.settings.len() <= MOST_SETTINGS && study.methods.len() <= MOST_METHODS {
+/// The settings and methods that a page has room for.
+fn head<'a>(results: &'a Results, ranking: Option<&Ranking<'a>>) -> Cow<'a, Results> {
+    let (study, (settings, methods)) = (results.study(), tabulated(results, ranking, false));
+    if study.settings.len() == settings.len() && study.methods.len() == methods.len() {
         return Cow::Borrowed(results);
     }
     let mut manifest = results.manifest().clone();
-    manifest.study.settings.truncate(MOST_SETTINGS);
-    manifest.study.methods.truncate(MOST_METHODS);
+    manifest.study.settings = settings.into_iter().cloned().collect();
+    manifest.study.methods = methods.into_iter().cloned().collect();
     let mut head = Results::new(manifest.clone());
     for (setting, method) in manifest.study.cells() {
         for (number, record) in results.records(setting, method) {
@@ -40,24 +42,10 @@ fn head(results: &Results) -> Cow<'_, Results> {
     Cow::Owned(head)
 }
 
-fn left_out(all: &Results, shown: &Results) -> Option<String> {
-    let (all, shown) = (all.study(), shown.study());
-    let part = |shown: usize, all: usize, noun| {
-        (shown < all).then(|| format!("the first {shown} of {}", count(all, noun)))
-    };
-    let parts = [
-        part(shown.settings.len(), all.settings.len(), "setting"),
-        part(shown.methods.len(), all.methods.len(), "method"),
-    ];
-    let parts = parts.into_iter().flatten().reduce(|a, b| format!("{a} and {b}"))?;
-    Some(format!(
-        "This page shows and counts verdicts for {parts}. summary.csv and siri report have them all."
-    ))
-}
-
 /// The page of a study, with the paper's tables in place of the usual ones if they are given.
 pub fn page(all: &Results, tables: Option<&[PaperTable]>) -> Page {
-    let results = if tables.is_some() { Cow::Borrowed(all) } else { head(all) };
+    let ranking = tables.is_none().then(|| all.rank(None).ok()).flatten();
+    let results = if tables.is_some() { Cow::Borrowed(all) } else { head(all, ranking.as_ref()) };
     let study = results.study();
     let (settings, methods) = (Vec::from_iter(&study.settings), Vec::from_iter(&study.methods));
     let (title, grids) = match tables {
@@ -68,16 +56,27 @@ pub fn page(all: &Results, tables: Option<&[PaperTable]>) -> Page {
     };
     let shown: Vec<&SummaryRow> = grids.iter().flat_map(|grid| &grid.shown).collect();
     let mut page = Page::new(&title);
+    conclusion(all, ranking.as_ref()).iter().for_each(|line| page.conclusion(line));
     opening(&mut page, all, Tally::of(shown.iter().copied()));
-    left_out(all, &results).iter().for_each(|line| page.warning(line));
+    left_out(all, settings.len(), methods.len()).iter().for_each(|line| page.warning(line));
+    ranking.iter().for_each(|ranking| answer::section(&mut page, all, ranking));
     if let Some(table) = crate::claims::table(&all.claims()) {
         page.section("Claims", "What the study expects, and what these replicates show of it.");
         page.table(&table.untitled());
+    }
+    // A reproduction opens with its verdicts instead.
+    let design = |page: &mut Page| {
+        page.section("Design", "");
+        page.table(&crate::design::table(all).untitled());
+    };
+    if tables.is_none() {
+        design(&mut page);
     }
     agreement::section(&mut page, &shown);
     // The paper's tables are the point of its reproduction. A study's own may be long.
     if tables.is_some() {
         tabulate(&mut page, &grids);
+        design(&mut page);
     }
 
     // Table 1 is about rankings, so the selections in its settings are not plotted.
@@ -90,7 +89,11 @@ pub fn page(all: &Results, tables: Option<&[PaperTable]>) -> Page {
     accuracy::trade_off(&mut page, &view);
     accuracy::power_against_rate(&mut page, &view);
     accuracy::prediction_against_size(&mut page, &view);
-    curves::section(&mut page, &view);
+    // The best few of a grid lie on no curve.
+    if methods.len() == all.study().methods.len() {
+        curves::section(&mut page, &view);
+    }
+    spread::section(&mut page, &view);
     differences::against_baseline(&mut page, &view);
     variables(&mut page, &view);
     accuracy::against_time(&mut page, &view);
@@ -157,8 +160,8 @@ fn variables(page: &mut Page, view: &View) {
 }
 
 /// The page of a comparison: its forest plot and its tables.
-pub fn comparison(results: &Results, comparison: &Comparison) -> String {
-    let document = crate::comparison::document(results, comparison, MOST_COMPARED_CELLS);
+pub fn comparison(results: &Results, comparison: &Comparison, all: bool) -> String {
+    let document = crate::comparison::document(results, comparison, MOST_COMPARED_CELLS, all);
     let mut page = Page::new(&document.title);
     page.paragraph(&extent(results));
     shortfalls(results).iter().for_each(|line| page.warning(line));
@@ -172,6 +175,6 @@ pub fn comparison(results: &Results, comparison: &Comparison) -> String {
         "cells; the other formats have them all",
     );
     document.tables.iter().for_each(|table| page.table(table));
-    provenance::section(&mut page, &head(results));
+    provenance::section(&mut page, &head(results, None));
     page.finish()
 }

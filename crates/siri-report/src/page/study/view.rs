@@ -1,6 +1,6 @@
 //! The part of a study that a page plots.
 
-use siri_runner::{Metric, Results, Setting, SummaryRow, Variant};
+use siri_runner::{Metric, Parameters, Results, Setting, SummaryRow, Variant};
 
 use crate::metrics::{heading, plotted};
 use crate::plot::{Axis, Mark, Mean, Scale, extremes, place_of};
@@ -23,7 +23,9 @@ pub struct View<'a> {
 
 impl<'a> View<'a> {
     pub fn new(results: &'a Results, settings: Vec<&'a Setting>) -> Self {
-        let runs = |method: &&Variant| settings.iter().any(|setting| method.runs_on(setting));
+        let runs = |method: &&Variant| {
+            settings.iter().any(|setting| results.study().planned(setting, method) > 0)
+        };
         let methods: Vec<&Variant> = results.study().methods.iter().filter(runs).collect();
         let metrics = settings.iter().map(|setting| plotted(results, setting)).collect();
         let marks = marks(&methods);
@@ -99,6 +101,21 @@ fn marks(methods: &[&Variant]) -> Vec<Mark> {
     } else {
         (0..methods.len()).map(Mark::nth).collect()
     }
+}
+
+/// Names the row of a design that a setting is in: everything but its last varied key.
+pub fn design_row(scenario: &str, varied: &Parameters) -> String {
+    let outer = varied.values().take(varied.len().saturating_sub(1));
+    if varied.is_empty() {
+        String::new()
+    } else {
+        outer.fold(scenario.into(), |row, value| format!("{row} {value}"))
+    }
+}
+
+/// Whether settings have a metric on one scale, so that their panels can share an axis.
+pub fn is_comparable(metric: Metric) -> bool {
+    !metric.is_in_own_units()
 }
 
 /// A mean with Student's 95% interval, which stops where the metric's range does.

@@ -1,5 +1,12 @@
 //! Paired differences between methods, which all saw the same data.
 
+mod effects;
+mod ranking;
+mod scores;
+
+pub use effects::KeyEffect;
+pub use ranking::{Overall, Ranked, Ranking};
+pub(crate) use scores::{Scores, count_failures, paired};
 use siri_math::distribution::student_upper_quantile;
 
 use crate::metric::mean_and_deviation;
