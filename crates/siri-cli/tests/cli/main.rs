@@ -19,6 +19,7 @@ mod own_data;
 mod real_data;
 mod released;
 mod reproduce;
+mod rounds;
 mod scenarios;
 #[cfg(unix)]
 mod scripted;

@@ -5,6 +5,7 @@ use std::process::Command;
 use siri_report::{Format, Table, comparison, study};
 use siri_runner::paper::{Rows, SIMULATED};
 
+use crate::layouts::{by, factorial};
 use crate::tables::everywhere;
 use crate::{AWKWARD, awkward_results, reproduction, style};
 
@@ -32,6 +33,8 @@ fn reports_compile_and_stay_on_the_page() {
         let log = compile(&(study(&results, latex) + &comparison(&results, &differences, latex)));
         assert!(!log.contains("Overfull") && !log.contains("too large"), "{log}");
     }
+    let log = compile(&by(&factorial(), "method", "metric,n,rho", Format::Latex));
+    assert!(!log.contains("Overfull"), "{log}");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 mod figures;
 mod latex;
+mod layouts;
 mod pages;
 mod selections;
 mod studies;

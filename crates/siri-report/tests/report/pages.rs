@@ -26,8 +26,10 @@ fn the_reproduction_has_every_section() {
     let sections = [
         "Ours against published",
         "Tables",
+        "Design",
         "False positives and negatives",
         "Varied parameters",
+        "Spread over replicates",
         "Paired differences",
         "True variables found",
         "Accuracy against time",
@@ -103,7 +105,7 @@ fn a_huge_study_gives_a_small_page_that_says_what_it_left_out() {
         "replicates = 2\nscenario = [{{id = '2.3', vary = {{n = {sizes:?}}}}}]\nmethod = [{{id = 'siri'}}, {{id = 'lasso'}}]"
     ));
     let page = study(&fill(plan, erratic), style(Format::Html));
-    assert!(page.len() < 1 << 20 && page.contains("the first 48 of 10,000 settings"));
+    assert!(page.len() < 1 << 20 && page.contains("the first 12 of 10,000 settings"));
 }
 
 #[test]

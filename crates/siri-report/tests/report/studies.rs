@@ -22,7 +22,9 @@ pub fn known_results() -> Results {
 #[test]
 fn a_cell_has_its_mean_error_published_value_and_verdict() {
     let text = study(&known_results(), style(Format::Text));
-    let from_row = &text[text.find("siri-ce").unwrap()..];
+    assert!(text.lines().nth(2).unwrap().starts_with("Best on FP + FN: siri-ae, with 0.00."));
+    let errors = &text[text.find("False positives").unwrap()..];
+    let from_row = &errors[errors.find("siri-ce").unwrap()..];
     assert_eq!(
         words(from_row, "siri-ce"),
         ["siri-ce", "5.00", "(0.58)", "worse", "0.00", "(0.00)", "agrees"]
@@ -45,7 +47,8 @@ fn short_cells_show_their_true_counts() {
     assert_eq!(words(&text, "  replicates")[1], "5");
     assert_eq!(words(&text, "  failed")[1], "2");
     assert_eq!(words(&text, "  unconverged")[1], "1");
-    assert_eq!(words(&text, "2.3"), ["2.3", "lasso", "2", "1,", "2", "out", "of", "memory"]);
+    let failures = &text[text.find("Failed replicates").unwrap()..];
+    assert_eq!(words(failures, "2.3"), ["2.3", "lasso", "2", "1,", "2", "out", "of", "memory"]);
     assert!(text.contains("no result yet for 1 of 8 fits"));
 }
 

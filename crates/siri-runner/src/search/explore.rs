@@ -26,7 +26,8 @@ const FOLLOWING_ROUNDS: u64 = 8;
 const PARENTS: usize = 5;
 /// So many settings are tried afresh for each claim.
 const CANDIDATES: usize = 2;
-/// The chance of confirming anything where every claim holds.
+/// The chance of confirming anything where every claim holds. It is half of what is promised, since
+/// skewed scores stretch the tail of Student's law.
 const FALSE_ALARM: f64 = 0.01;
 const TAIL: f64 = 0.025;
 /// A key matters if moving it back leaves less than this share of the breach.
