@@ -21,6 +21,7 @@ pub const STUDIES: &[(&str, &str)] = studies![
     "plus-null",
     "plus-probes",
     "plus-screening",
+    "promises",
     "readings",
     "regression",
     "robustness",

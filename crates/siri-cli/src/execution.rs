@@ -103,10 +103,25 @@ fn warn_of_damage(results: &Results, folder: &Path) {
     }
 }
 
+/// An argument with any absolute path given from the current folder, or else by its last name.
+fn portable(word: &str) -> String {
+    let (flag, value) =
+        word.split_at(word.find('=').filter(|_| word.starts_with("--")).map_or(0, |at| at + 1));
+    let (path, here) = (Path::new(value), std::env::current_dir().unwrap_or_default());
+    let within = path.strip_prefix(&here).ok().filter(|_| here.parent().is_some());
+    match within.or(path.file_name().map(Path::new)) {
+        Some(short) if path.is_absolute() => {
+            format!("{flag}{}", Path::new(".").join(short).display())
+        }
+        _ => word.into(),
+    }
+}
+
 /// The manifest of this run of a shard.
 pub fn manifest(plan: &Plan, shard: Shard) -> Outcome<Manifest> {
     let mut manifest = Manifest::new(plan.study().clone())?;
-    manifest.command = invocation::command_line().map(|word| word.display().to_string()).collect();
+    manifest.command =
+        invocation::command_line().map(|word| portable(&word.to_string_lossy())).collect();
     manifest.shards.extend((shard != Shard::WHOLE).then_some(shard));
     Ok(manifest)
 }

@@ -52,14 +52,13 @@ impl<'a> Output<'a> {
         self.0.display()
     }
 
-    pub fn write(&self, fill: impl FnOnce(File) -> io::Result<()>) -> Outcome<()> {
-        Ok(File::create(self.0)
-            .and_then(fill)
+    pub fn write(&self, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Outcome<()> {
+        Ok(siri_runner::replace_file(self.0, fill)
             .map_err(|e| format!("cannot write {}: {e}", self.name()))?)
     }
 
     pub fn write_text(&self, text: &str) -> Outcome<()> {
-        self.write(|mut file| file.write_all(text.as_bytes()))
+        self.write(|file| file.write_all(text.as_bytes()))
     }
 }
 

@@ -51,9 +51,13 @@ pub fn run(
     bar.finish_and_clear();
     let (table, json) = computed.map_err(|error| format!("Table {number}: {error}"))?;
     let text = table.render(Style { format: Format::Text, colour: false });
+    let write = |extension: &str, text: String| {
+        let path = folder.join(format!("table{number}.{extension}"));
+        siri_runner::replace_file(&path, |file| file.write_all(text.as_bytes()))
+    };
     fs::create_dir_all(folder)
-        .and_then(|()| fs::write(folder.join(format!("table{number}.txt")), text))
-        .and_then(|()| fs::write(folder.join(format!("table{number}.json")), format!("{json:#}\n")))
+        .and_then(|()| write("txt", text))
+        .and_then(|()| write("json", format!("{json:#}\n")))
         .map_err(|error| format!("cannot write to {}: {error}", folder.display()))?;
     console::note(format!("Table {number} is in {}.", folder.display()));
     Ok(table)

@@ -15,5 +15,6 @@ mod kind;
 mod value;
 
 pub use catalogue::{Catalogue, DEFAULT_METHOD, method};
+pub use indicators::OnIndicators;
 pub use kind::{Configured, MethodKind};
 pub use value::{Error, Parameters, show_value, typed};

@@ -165,6 +165,18 @@ pub fn shortfalls(results: &Results) -> Vec<String> {
                 shorten(reason, LONGEST_MESSAGE)
             ));
         }
+        if method.oracle {
+            lines.push(format!(
+                "{} is an oracle, and no method: it is told the true variables.",
+                method.label
+            ));
+        }
+        if let names @ [_, ..] = &Vec::from_iter(results.unadjusted(method))[..] {
+            let (label, names) = (&method.label, names.join("` or `"));
+            lines.push(format!(
+                "{label} is unadjusted where the data have `{names}`, which it does not read."
+            ));
+        }
         if !results.is_repeatable(method) {
             lines.push(format!(
                 "{} is not repeatable from its seed, so another run would give other numbers.",

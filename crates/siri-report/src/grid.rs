@@ -180,6 +180,7 @@ impl<'a> Grid<'a> {
             |usual: usize, count: usize| (count != usual).then(|| thousands(count as u64).into());
         self.detail("replicates", across, |row| unless(full, row.replicates));
         self.detail("failed", across, |row| unless(0, row.failed));
+        self.detail("unadjusted", across, |row| unless(0, row.unadjusted));
         self.detail("unconverged", across, |row| unless(0, row.unconverged));
     }
 

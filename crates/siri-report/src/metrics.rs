@@ -79,6 +79,9 @@ pub fn title(metric: Metric, top: &str) -> String {
             "Share of replicates in which the interval holds the true coefficient"
         }
         Metric::InteractionFp => "Pairs wrongly named as interacting",
+        Metric::MainFp => "Variables wrongly given a term of their own",
+        Metric::MainFn => "True terms of one variable missed",
+        Metric::Concordance => "Concordance of the predicted risks with the test rows' times",
         Metric::InteractionFn => "Interacting pairs missed",
         Metric::MinModelSizePercentile(_) => "Percentiles of the minimum model size",
         Metric::Percentile(base, _) => return format!("Percentiles of {}", heading(*base)),
@@ -118,7 +121,7 @@ pub fn measured(results: &Results, setting: &Setting) -> Vec<Metric> {
 /// The one error of prediction that suits a setting, among the metrics that it has.
 pub fn test_metric(measured: &[Metric], setting: &Setting) -> Option<Metric> {
     let numeric = if setting.data.is_some() { Metric::TestMae } else { Metric::TestMse };
-    [Metric::TestError, Metric::RelativeTestError, numeric]
+    [Metric::Concordance, Metric::TestError, Metric::RelativeTestError, numeric]
         .into_iter()
         .find(|metric| measured.contains(metric))
 }

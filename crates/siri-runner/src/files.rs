@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::io::{self, Read};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
@@ -46,6 +46,49 @@ pub fn has_line_ends_for(path: &Path, fingerprints: [&str; 2]) -> bool {
     };
     let all = [hash(&bytes[..]).unwrap_or_default(), with(b"\n"), with(b"\r\n")];
     fingerprints.iter().all(|wanted| all.iter().any(|hash| hash == wanted))
+}
+
+/// An absolute path with its links followed, as far as it exists.
+fn real(path: &Path) -> PathBuf {
+    let plain = || std::path::absolute(path).unwrap_or_else(|_| path.into());
+    let in_real_folder = || Some(real(path.parent()?).join(path.file_name()?));
+    path.is_dir()
+        .then(|| path.canonicalize().ok())
+        .flatten()
+        .or_else(in_real_folder)
+        .unwrap_or_else(plain)
+}
+
+/// The way from a folder to a path, with `..` where it must climb.
+pub fn path_from(folder: &Path, path: &Path) -> PathBuf {
+    let (folder, path) = (real(&Path::new(".").join(folder)), real(path));
+    let shared = folder.components().zip(path.components()).take_while(|(a, b)| a == b).count();
+    let up = folder.components().skip(shared).map(|_| Component::ParentDir);
+    up.chain(path.components().skip(shared)).collect()
+}
+
+/// The same, unless the two share only the root, so that the way would spell out the whole path.
+pub fn near_path_from(folder: &Path, path: &Path) -> Option<PathBuf> {
+    let way = path_from(folder, path);
+    let climbed = way.components().take_while(|part| *part == Component::ParentDir).count();
+    let depth = real(&Path::new(".").join(folder))
+        .components()
+        .filter(|part| matches!(part, Component::Normal(_)))
+        .count();
+    (climbed < depth && way.is_relative()).then_some(way)
+}
+
+/// Where a way from a folder leads.
+pub fn follow(folder: &Path, way: &Path) -> PathBuf {
+    let mut path = real(&Path::new(".").join(folder));
+    for part in way.components() {
+        match part {
+            Component::ParentDir => _ = path.pop(),
+            Component::CurDir => {}
+            other => path.push(other),
+        }
+    }
+    path
 }
 
 /// Whether a pattern, or the folder that it names, covers a file.

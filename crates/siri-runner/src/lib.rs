@@ -83,7 +83,7 @@ pub use search::{
     Solution, Solve, Solved, Tune, Tuned,
 };
 pub use siri_methods::{Configured, MethodKind, Parameters, show_value};
-pub use store::{Merged, Resumption, Store, merge};
+pub use store::{Merged, Resumption, Store, merge, replace_file};
 pub use study::{
     Layout, Published, RealData, Setting, Shard, Study, StudyFile, Variant, built_in_scenarios,
     paper, parse_assignment, toml_text,

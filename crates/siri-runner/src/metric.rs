@@ -79,6 +79,12 @@ pub enum Metric {
     InteractionFp,
     /// `interaction_fn`: true pairs missed.
     InteractionFn,
+    /// `main_fp`: columns wrongly given a term of their own, by a method that also fits products.
+    MainFp,
+    /// `main_fn`: true such terms missed.
+    MainFn,
+    /// `concordance`: the share of the test rows' comparable pairs whose censored times are put in order.
+    Concordance,
     /// `fp:q90`: that percentile of another metric over the replicates. See [`Self::percentile`].
     Percentile(&'static Metric, u8),
 }
@@ -126,7 +132,7 @@ const PLAIN: [(Metric, &str, Direction); 20] = {
 
 /// Those that a summary has only if the study asks. Studies that are older than these names may
 /// use them for numbers of their own.
-const ON_REQUEST: [(Metric, &str, Direction); 7] = {
+const ON_REQUEST: [(Metric, &str, Direction); 10] = {
     use Direction::*;
     use Metric::*;
     [
@@ -137,6 +143,9 @@ const ON_REQUEST: [(Metric, &str, Direction); 7] = {
         (L2Error, "l2_error", Lower),
         (InteractionFp, "interaction_fp", Lower),
         (InteractionFn, "interaction_fn", Lower),
+        (MainFp, "main_fp", Lower),
+        (MainFn, "main_fn", Lower),
+        (Concordance, "concordance", Higher),
     ]
 };
 
@@ -275,7 +284,10 @@ impl Metric {
     /// Whether it scores predictions of the test rows.
     pub fn is_of_predictions(self) -> bool {
         use Metric::*;
-        matches!(self.base(), TestMse | TestMae | TestError | RelativeTestError | ModelError)
+        matches!(
+            self.base(),
+            TestMse | TestMae | TestError | RelativeTestError | ModelError | Concordance
+        )
     }
 
     /// Whether it is 0 or 1 on each replicate.
@@ -291,7 +303,10 @@ impl Metric {
     pub fn is_share(self) -> bool {
         use Metric::*;
         self.base().is_proportion()
-            || matches!(self.base(), FalseDiscoveryProportion | Power | F1 | TestError | Covered)
+            || matches!(
+                self.base(),
+                FalseDiscoveryProportion | Power | F1 | TestError | Covered | Concordance
+            )
     }
 
     /// Whether it is a whole number on each replicate.
@@ -302,7 +317,10 @@ impl Metric {
                 self,
                 FalsePositives | FalseNegatives | TruePositives | Errors | Size | MinModelSize
             )
-            || matches!(self, FalseSignals | Decoys | InteractionFp | InteractionFn)
+            || matches!(
+                self,
+                FalseSignals | Decoys | InteractionFp | InteractionFn | MainFp | MainFn
+            )
     }
 }
 

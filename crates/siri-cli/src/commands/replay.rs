@@ -52,8 +52,13 @@ impl Replay {
             console::warn("the method is not repeatable from its seed, so the replay may differ");
         }
         (study.settings, study.methods) = (vec![setting.clone()], vec![method.clone()]);
-        for file in study.relocate(&self.folder)? {
-            console::warn(format!("{file} has been edited since, so the replay may differ"));
+        let edited = study.relocate(&self.folder)?;
+        let without_copy = study.relocate(&self.folder)?;
+        for file in edited {
+            console::warn(match without_copy.contains(&file) {
+                true => format!("{file} has been edited since, so the replay may differ"),
+                false => format!("{file} has been edited since, so the folder's own copy is run"),
+            });
         }
         let settings = study.settings.iter().chain(&results.study().settings);
         let tables = Vec::from_iter(settings.flat_map(Setting::files));

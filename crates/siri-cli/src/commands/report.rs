@@ -58,7 +58,8 @@ fn write_figures(results: &Results, folder: &Path) -> Result<(), Error> {
     for figure in &figures {
         for (extension, text) in [("svg", &figure.svg), ("csv", &figure.csv)] {
             let path = folder.join(format!("{}.{extension}", figure.name));
-            std::fs::write(&path, text).map_err(Error::io("write", &path))?;
+            siri_runner::replace_file(&path, |file| file.write_all(text.as_bytes()))
+                .map_err(Error::io("write", &path))?;
         }
     }
     console::note(format!(

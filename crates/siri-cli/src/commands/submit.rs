@@ -69,6 +69,7 @@ impl Submit {
         }
 
         let resumption = self.options.resumption(self.methods.clone());
+        plan.check_loading(&folder, &resumption)?;
         let unfinished = prepare(&plan, &folder, first, &resumption)?;
         if unfinished.is_empty() {
             console::note("Nothing is missing, so nothing was submitted.");
@@ -142,8 +143,15 @@ impl Submit {
         if let Some(methods) = self.chosen() {
             options += &format!(" --methods={}", quote(methods.join(","))?);
         }
+        let mut exports = String::new();
+        for variable in ["SIRI_PYTHON", "SIRI_RSCRIPT"] {
+            let named = std::env::var_os(variable).map(PathBuf::from);
+            if let Some(path) = named.filter(|path| path.components().count() > 1) {
+                exports += &format!("export {variable}={}\n", quote(absolute(path)?)?);
+            }
+        }
         Ok(format!(
-            "exec {} run {} {options} \\\n  --shard \"$SLURM_ARRAY_TASK_ID/{}\" --out \"$SLURM_ARRAY_TASK_ID\" --threads {}",
+            "{exports}exec {} run {} {options} \\\n  --shard \"$SLURM_ARRAY_TASK_ID/{}\" --out \"$SLURM_ARRAY_TASK_ID\" --threads {}",
             launcher()?,
             quote(study)?,
             self.shards,

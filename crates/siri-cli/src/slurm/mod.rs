@@ -88,11 +88,12 @@ impl<'a> Jobs<'a> {
         };
         let reply = match (sbatch(memory), memory) {
             // A partition may allow less, and some sites forbid the request.
-            (Err(error), Some(memory)) if error.to_string().to_lowercase().contains("mem") => {
+            (Err(error), Some(memory)) if refuses_memory(&error.to_string()) => {
+                let reply = sbatch(None)?;
                 console::warn(format!(
                     "Slurm refused {memory}, so the {stem} job asks for no memory"
                 ));
-                sbatch(None)?
+                reply
             }
             (reply, _) => reply?,
         };
@@ -133,6 +134,32 @@ impl<'a> Jobs<'a> {
             std::thread::sleep(Duration::from_secs_f64(pause));
             pause = (pause * 1.1).min(LONGEST_PAUSE);
         }
+    }
+}
+
+/// Whether sbatch's complaint is about the request for memory, and not about a name such as
+/// `highmem`, a membership or its own lack of memory.
+fn refuses_memory(complaint: &str) -> bool {
+    let complaint = complaint.to_lowercase();
+    let mut words = complaint.split(|c: char| !c.is_alphanumeric() && c != '_');
+    let is_limit =
+        |word: &str| word.contains("maxmem") || word.contains("grpmem") || word.contains("minmem");
+    words.any(|word| word == "mem" || word == "memory" || is_limit(word))
+        && !complaint.contains("cannot allocate")
+        && !complaint.contains("invalid partition")
+}
+
+#[test]
+fn only_a_refusal_of_memory_is_taken_for_one() {
+    for said in
+        ["Memory specification can not be satisfied", "--mem is not allowed", "QOSMaxMemoryPerJob"]
+    {
+        assert!(refuses_memory(said), "{said}");
+    }
+    for said in
+        ["you are not a member of it", "invalid partition specified: big-mem", "highmem is down"]
+    {
+        assert!(!refuses_memory(said), "{said}");
     }
 }
 

@@ -73,3 +73,18 @@ fn the_documented_recipe_reaches_the_gate_past_known_failures() {
     assert!(ended.status.success());
     assert!(last_line(&String::from_utf8(ended.stdout).unwrap()).starts_with("PASS"));
 }
+
+#[test]
+fn claims_are_shown_by_the_run_and_checked_in_each_format() {
+    let sandbox = scripted(40, RIGHT, "expect = ['fp <= 0.5', 'fn <= 0.01']");
+    assert!(sandbox.expect(0, "run study.toml").stdout.contains("undecided"));
+    let printed = sandbox.expect(0, "check runs/study").stdout;
+    assert!(last_line(&printed).contains("2 claims: 1 shown to hold, 0 broken, 1 undecided"));
+    let strictly =
+        |format| sandbox.expect(1, &format!("check runs/study --strict --format {format}")).stdout;
+    let json: serde_json::Value = serde_json::from_str(&strictly("json")).unwrap();
+    assert_eq!((&json["outcome"], &json["faults"][0]["metric"]), (&"FAIL".into(), &"fn".into()));
+    assert!(strictly("markdown").starts_with("## siri check: FAIL"));
+    assert!(strictly("junit").contains("<failure message=\"`fn &lt;= 0.01` is not shown to hold"));
+    sandbox.says(2, "check runs/study --margin fp=1", &["--against"]);
+}

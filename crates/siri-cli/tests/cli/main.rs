@@ -1,5 +1,7 @@
 //! The `siri` program, run as users run it.
 
+#[cfg(unix)]
+mod archive;
 mod categories;
 mod commands;
 #[cfg(unix)]
@@ -29,6 +31,8 @@ mod slurm_stand_ins;
 mod support;
 mod table_cases;
 mod tables;
+#[cfg(unix)]
+mod told;
 #[cfg(unix)]
 mod troubles;
 #[cfg(unix)]

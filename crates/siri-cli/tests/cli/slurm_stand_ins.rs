@@ -77,7 +77,7 @@ fn memory_is_requested_unless_the_user_does_or_the_site_forbids_it() {
     {
         let sandbox = cluster();
         assert_eq!(submit(&sandbox, rest).0, 0);
-        assert_eq!(sandbox.read("submitted").contains("--mem=96M"), ours, "{rest}");
+        assert_eq!(sandbox.read("submitted").contains("--mem=97M"), ours, "{rest}");
     }
 }
 

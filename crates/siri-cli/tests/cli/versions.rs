@@ -187,9 +187,11 @@ fn a_moved_project_replays_and_resumes() {
     let replay = "replay b/runs/s --setting real --method mine --replicate 1";
     assert!(sandbox.expect(0, replay).stdout.contains("the same"));
     sandbox.write("b/studies/m.sh", format!("{RIGHT} "));
-    sandbox.says(0, replay, &["m.sh has been edited"]);
+    sandbox.says(0, replay, &["m.sh has been edited", "own copy"]);
     sandbox.write("b/studies/m.sh", RIGHT);
     sandbox.says(0, "run b/studies/study.toml --out b/runs/s --replicates 3", &["2 new fits"]);
     std::fs::remove_file(sandbox.path("b/studies/m.sh")).unwrap();
+    assert!(sandbox.expect(0, replay).stdout.contains("the same"));
+    std::fs::remove_dir_all(sandbox.path("b/runs/s/siri-source")).unwrap();
     sandbox.says(2, replay, &["no longer has m.sh"]);
 }

@@ -95,7 +95,7 @@ impl Results {
             each.map(|setting| self.errors(setting, &study.methods[method]).count()).sum::<usize>()
         };
         // Of two that tie, the one that fails less goes first.
-        let mut methods = Vec::from_iter(0..study.methods.len());
+        let mut methods = study.competitors();
         methods.sort_by_cached_key(|&method| failed(method));
         let order = scores.order(methods);
         let means = Vec::from_iter(order.iter().map(|&method| scores.by_setting(method)));
@@ -148,7 +148,7 @@ impl Results {
     /// The methods that cannot be told from the best in one setting, if two or more have scores.
     pub fn contenders(&self, setting: &Setting, metric: Metric) -> Vec<&Variant> {
         let (methods, scores) = (&self.study().methods, Scores::new(self, metric, &[setting]));
-        let order = scores.order(0..methods.len());
+        let order = scores.order(self.study().competitors());
         let unbeaten = unbeaten(&scores, &order).1.into_iter().filter(|_| order.len() > 1);
         unbeaten.map(|place| &methods[place]).collect()
     }

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use siri_peers::{PEERS, Peer};
 
+use super::Mark;
 use crate::files;
 
 const DEFAULT_TIMEOUT: f64 = 600.0;
@@ -48,6 +49,9 @@ pub struct Command {
     /// Whether the same data and seed give the same result.
     #[serde(default = "yes")]
     pub repeatable: bool,
+    /// What the study says that a program reads from its environment.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) reads: Vec<Mark>,
 }
 
 fn yes() -> bool {
@@ -56,9 +60,20 @@ fn yes() -> bool {
 
 impl Command {
     pub(crate) fn new(arguments: Vec<String>, folder: PathBuf, language: Option<Language>) -> Self {
-        let (files, peer, depends, outputs) = Default::default();
+        let (files, peer, depends, outputs, reads) = Default::default();
         let (timeout, repeatable) = (DEFAULT_TIMEOUT, true);
-        Self { arguments, folder, timeout, files, language, peer, depends, outputs, repeatable }
+        Self {
+            arguments,
+            folder,
+            timeout,
+            files,
+            language,
+            peer,
+            depends,
+            outputs,
+            repeatable,
+            reads,
+        }
     }
 
     /// The file and the name of the function, unless this is a program.
@@ -99,6 +114,19 @@ pub struct Environment {
 }
 
 impl Environment {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.files.is_empty() && self.packages.is_empty()
+    }
+
+    /// Which of these files are no longer what they were.
+    pub(crate) fn edits(&self, command: &Command) -> Vec<String> {
+        let rehash = |name: &String| {
+            Some((name.clone(), files::fingerprint(&command.folder.join(name)).ok()?))
+        };
+        let files = self.files.keys().filter(|name| !command.is_output(name)).filter_map(rehash);
+        self.clone().absorb(&Self { files: files.collect(), ..Self::default() })
+    }
+
     /// Adds what is new in `now`, and says where the two disagree.
     pub(crate) fn absorb(&mut self, now: &Self) -> Vec<String> {
         let mut differences = Vec::new();

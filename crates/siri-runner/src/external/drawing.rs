@@ -1,7 +1,7 @@
 //! A function in Python or R as a scenario's generator.
 
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, OnceLock};
 
 use ndarray::{Array2, Axis, ShapeBuilder, s};
 use rand::seq::index;
@@ -13,7 +13,10 @@ use siri_math::seed;
 use super::reply::Columns;
 use super::worker::{Reply, Worker};
 use super::workers::{Workers, small_seed};
+use crate::error::unknown;
 use crate::{Command, Parameters};
+
+const KEYS: [&str; 3] = ["X", "y", "relevant"];
 
 /// A function that is called as `draw(n, p, **constants)`, and returns `X`, `y` and `relevant`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -40,6 +43,8 @@ impl Generator {
 pub struct Drawing {
     generator: Generator,
     pub workers: Arc<Workers>,
+    /// On the keys of its first result that mean nothing to us.
+    pub warnings: Arc<OnceLock<Vec<String>>>,
 }
 
 #[derive(Debug)]
@@ -55,6 +60,7 @@ impl Drawing {
         Self {
             generator: generator.clone(),
             workers: Workers::of(&generator.command, stop, earlier),
+            warnings: Arc::default(),
         }
     }
 
@@ -78,7 +84,7 @@ impl Drawing {
 impl Source for Draws {
     /// The constants are not in the seed, so settings that differ only in them can share their noise.
     fn draw(&self, seed: u64, replicate: u64) -> Result<Sample, Error> {
-        let Self(Drawing { generator, workers }, Definition { n, p, test_n, .. }) = self;
+        let Self(Drawing { generator, workers, .. }, Definition { n, p, test_n, .. }) = self;
         let (_, name) = generator.command.function().unwrap_or_default();
         let seed =
             seed::derive(seed::derive(seed, &format!("{name} {n} {p}")), &replicate.to_string());
@@ -89,7 +95,14 @@ impl Source for Draws {
             "p": p,
             "parameters": generator.constants,
         });
-        let drawn = workers.call(&[], &request, |reply, worker| self.read(&reply, worker));
+        let drawn = workers.call(&[], &request, |reply, worker| {
+            let keys =
+                reply.value["ignored"].as_array().into_iter().flatten().filter_map(Value::as_str);
+            let warning =
+                |key| format!("ignored in the generator's result: {}", unknown("key", key, KEYS));
+            self.0.warnings.get_or_init(|| keys.take(KEYS.len()).map(warning).collect());
+            self.read(&reply, worker)
+        });
         let (table, relevant) = drawn.map_err(|problem| {
             Error::Source(format!(
                 "the generator `{}` {problem}",

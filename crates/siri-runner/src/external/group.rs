@@ -9,7 +9,8 @@ use std::path::Path;
 use std::process::{Child, Command};
 
 /// Replicates already run in parallel.
-const THREAD_LIMITS: [&str; 3] = ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"];
+const THREAD_LIMITS: [&str; 4] =
+    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"];
 
 /// Whatever is started here, and all that it starts, is killed when this is dropped.
 #[derive(Debug)]

@@ -49,12 +49,29 @@ impl Language {
     }
 
     /// The interpreter, with no script yet.
-    pub(super) fn command(self) -> Command {
-        let mut command = Command::new(self.interpreter());
+    fn command(self) -> Command {
+        self.prepared(Command::new(self.interpreter()))
+    }
+
+    /// The same for a worker. R cannot put its standard input out of its children's reach, so a
+    /// shell moves it to another descriptor.
+    pub(super) fn worker_command(self) -> Command {
+        if self != Self::R || !cfg!(unix) || !Path::new("/dev/fd").exists() {
+            return self.command();
+        }
+        let mut shell = Command::new("/bin/sh");
+        shell.args(["-c", r#"exec "$0" "$@" 7<&0 </dev/null"#]).arg(self.interpreter());
+        shell.env("SIRI_WORKER_REQUESTS", "/dev/fd/7");
+        self.prepared(shell)
+    }
+
+    fn prepared(self, mut command: Command) -> Command {
         if self == Self::Python {
             // A cached module can outlive an edit within the same second, and the order of a set
             // of strings follows the hash seed.
             command.env("PYTHONDONTWRITEBYTECODE", "1").env("PYTHONHASHSEED", "0");
+            // What it printed would be lost with its buffer in a crash.
+            command.env("PYTHONUNBUFFERED", "1");
         }
         // glibc would hand each fit's matrix back to the system, and fault it in again for the next.
         command

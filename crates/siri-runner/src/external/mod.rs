@@ -5,6 +5,7 @@ mod drawing;
 mod function;
 mod group;
 mod interpreter;
+mod marks;
 mod patience;
 mod pool;
 mod program;
@@ -18,11 +19,14 @@ use std::sync::atomic::AtomicBool;
 pub use command::{Command, Environment, Language};
 pub(crate) use drawing::Drawing;
 pub use drawing::Generator;
+pub(crate) use function::score;
+pub(crate) use marks::Mark;
 use ndarray::ArrayView2;
 use patience::Patience;
 pub(crate) use patience::TIMED_OUT;
 use program::Groups;
 pub use program::write_data;
+pub(crate) use reply::not_finite;
 use siri_core::{Context, Data, Fit, Response};
 pub(crate) use workers::Workers;
 use workers::small_seed;
@@ -35,6 +39,21 @@ pub(crate) struct External {
     parameters: Parameters,
     runner: Runner,
     stop: Arc<AtomicBool>,
+}
+
+/// What a method made of a replicate.
+pub(crate) struct Answer {
+    pub fit: Fit,
+    /// A function's own, for the test rows.
+    pub predictions: Option<Response>,
+    /// What the method was not adjusted for.
+    pub ignored: Vec<Mark>,
+}
+
+impl From<Fit> for Answer {
+    fn from(fit: Fit) -> Self {
+        Self { fit, predictions: None, ignored: Vec::new() }
+    }
 }
 
 enum Runner {
@@ -67,7 +86,7 @@ impl External {
         }
     }
 
-    fn workers(&self) -> Option<&Arc<Workers>> {
+    pub fn workers(&self) -> Option<&Arc<Workers>> {
         match &self.runner {
             Runner::Function(workers) => Some(workers),
             Runner::Program(..) => None,
@@ -80,19 +99,23 @@ impl External {
         data: &Data,
         context: &Context,
         new_rows: Option<ArrayView2<f64>>,
-    ) -> Result<(Fit, Option<Response>), String> {
-        let seed = small_seed(context.seed);
+    ) -> Result<Answer, String> {
         let outcome = match &self.runner {
             Runner::Function(workers) => {
-                function::call(workers, &self.parameters, (data, seed), new_rows)
+                function::call(workers, &self.parameters, (data, context), new_rows)
             }
             Runner::Program(groups, files) => {
-                let process = program::process(&self.command, &self.parameters, data, seed);
-                let patience = || Patience::new(self.command.timeout, &self.stop);
-                let outcome = program::call(groups, process, data, patience);
-                files.forget_outputs();
-                let fit = outcome.unwrap_or_else(|error| Err(format!("could not be run: {error}")));
-                fit.map(|fit| (fit, None))
+                let cure = "write it as a function with an argument `event`";
+                Mark::ignored(&Mark::of(data), &self.command.reads, cure).and_then(|ignored| {
+                    let seed = small_seed(context.seed);
+                    let process = program::process(&self.command, &self.parameters, data, seed);
+                    let patience = || Patience::new(self.command.timeout, &self.stop);
+                    let outcome = program::call(groups, process, data, patience);
+                    files.forget_outputs();
+                    let fit = outcome
+                        .unwrap_or_else(|error| Err(format!("could not be run: {error}")))?;
+                    Ok(Answer { ignored, ..fit.into() })
+                })
             }
         };
         let name = self.command.arguments.first().map_or("", String::as_str);

@@ -51,6 +51,10 @@ pub fn process(
     let is_classes = matches!(data.y(), Response::Classes(_));
     process.env("SIRI_SEED", seed.to_string());
     process.env("SIRI_RESPONSE", if is_classes { "classes" } else { "numeric" });
+    for (variable, columns) in [("SIRI_CATEGORIES", data.factors()), ("SIRI_GIVEN", data.given())] {
+        let names = Vec::from_iter(columns.iter().map(|column| format!("x{}", column + 1)));
+        process.env(variable, names.join(","));
+    }
     process.envs(
         parameters.iter().map(|(key, value)| (format!("SIRI_PARAM_{key}"), show_value(value))),
     );

@@ -8,12 +8,24 @@ use siri_core::{Fit, Signal, Warning};
 
 use crate::error::unknown;
 
-const KEYS: [&str; 7] =
-    ["selected", "ranking", "signals", "metrics", "seconds", "unconverged", "warnings"];
+const KEYS: [&str; 10] = [
+    "selected",
+    "ranking",
+    "signals",
+    "coefficients",
+    "intervals",
+    "interactions",
+    "metrics",
+    "seconds",
+    "unconverged",
+    "warnings",
+];
 /// A record stays small, whatever a method says.
 const MOST_WARNINGS: usize = 5;
 const LONGEST_WARNING: usize = 300;
 const MOST_METRICS: usize = 100;
+const FROM_ZERO: &str = "; names count from x1, so those that scikit-learn makes up, which count \
+                         from x0, are all off by one: return the columns' numbers instead";
 
 /// How a reply may name columns. The names x1 … xp always do.
 #[derive(Clone, Copy)]
@@ -60,8 +72,9 @@ impl Columns {
             self.column(item).filter(|&column| column < p).ok_or_else(|| {
                 let numbered = |first| format!(", or the numbers {first} to {}", first + p - 1);
                 let numbers = self.first.map(numbered).unwrap_or_default();
+                let hint = if item == "x0" { FROM_ZERO } else { "" };
                 format!(
-                    "`{key}` has {:.40}, but the variables are x1 … x{p}{numbers}",
+                    "`{key}` has {:.40}, but the variables are x1 … x{p}{numbers}{hint}",
                     item.to_string()
                 )
             })
@@ -80,16 +93,53 @@ impl Columns {
         }
     }
 
-    /// Each signal is a list of candidates. They are taken to be equally likely.
-    fn signals(self, value: &Value) -> Result<Vec<Signal>, String> {
+    /// A list of sets of columns.
+    fn sets(self, key: &str, value: &Value) -> Result<Vec<Vec<usize>>, String> {
         let sets: Vec<&Value> = match value {
             Value::Array(sets) => sets.iter().collect(),
             Value::Object(sets) => sets.values().collect(),
             other => vec![other],
         };
+        sets.into_iter().map(|set| self.read(key, set)).collect()
+    }
+
+    /// Reads the keys of a fit's estimates. Released functions may use those keys for something
+    /// else, so one of another form is only a warning.
+    fn estimates(self, reply: &Map<String, Value>, fit: &mut Fit) -> Vec<String> {
+        let (mut problems, p) = (Vec::new(), self.p);
+        let given = |key: &str| reply.get(key).filter(|value| !leaves(value).is_empty());
+        match given("coefficients").map(numbers) {
+            Some(Some(numbers)) if numbers.len() == p => fit.coefficients = numbers,
+            Some(_) => problems
+                .push(format!("`coefficients` must be {p} finite numbers, with no intercept")),
+            None => {}
+        }
+        let interval = |row: &Value| match leaves(row)[..] {
+            [low, high] => Some([low, high].map(|end| end.as_f64().unwrap_or(f64::NAN))),
+            _ => None,
+        };
+        let rows =
+            |value: &Value| value.as_array()?.iter().map(interval).collect::<Option<Vec<_>>>();
+        match given("intervals").map(rows) {
+            Some(Some(rows)) if rows.len() == p => fit.intervals = rows,
+            Some(_) => problems.push(format!("`intervals` must be {p} rows of two numbers")),
+            None => {}
+        }
+        match given("interactions").map(|value| self.sets("interactions", value)) {
+            Some(Ok(sets)) if sets.iter().all(|set| set.len() > 1) => fit.interactions = sets,
+            Some(Ok(_)) => {
+                problems.push("`interactions` must be a list of pairs of columns".into())
+            }
+            Some(Err(problem)) => problems.push(problem),
+            None => {}
+        }
+        problems
+    }
+
+    /// Each signal is a list of candidates. They are taken to be equally likely.
+    fn signals(self, value: &Value) -> Result<Vec<Signal>, String> {
         let mut signals = Vec::new();
-        for set in sets {
-            let candidates = self.read("signals", set)?;
+        for candidates in self.sets("signals", value)? {
             let share = 1.0 / candidates.len() as f64;
             let weighted = candidates.iter().map(|&column| (column, share)).collect();
             signals.extend(candidates.first().map(|&column| Signal::new(column, weighted)));
@@ -117,9 +167,9 @@ pub fn read(
     fit.seconds = Some(stated.filter(|&seconds| seconds >= 0.0).unwrap_or(seconds));
 
     let strange = reply.keys().filter(|key| !KEYS.contains(&key.as_str()));
-    let mut warnings: Vec<String> = strange
-        .map(|key| format!("ignored in the reply: {}", strange_key(key, value(key))))
-        .collect();
+    let ignored =
+        strange.map(|key| strange_key(key, value(key))).chain(columns.estimates(reply, &mut fit));
+    let mut warnings = Vec::from_iter(ignored.map(|why| format!("ignored in the reply: {why}")));
     warnings.extend(read_metrics(value("metrics"), &mut fit)?);
     let text = |item: &Value| item.as_str().map_or_else(|| item.to_string(), String::from);
     warnings.extend(leaves(value("warnings")).into_iter().map(text).chain(said));
@@ -143,6 +193,11 @@ fn strange_key(key: &str, value: &Value) -> String {
     }
 }
 
+/// The warning on a metric that was returned, but has no value.
+pub fn not_finite(name: &str) -> String {
+    format!("the metric `{name:.80}` is not one finite number")
+}
+
 /// Returns a warning for each metric that is not a finite number.
 fn read_metrics(value: &Value, fit: &mut Fit) -> Result<Vec<String>, String> {
     let metrics = match value {
@@ -159,7 +214,7 @@ fn read_metrics(value: &Value, fit: &mut Fit) -> Result<Vec<String>, String> {
         let number = single(value).and_then(|leaf| leaf.as_f64().or(leaf.as_bool().map(f64::from)));
         match number {
             Some(number) => drop(fit.metrics.insert(name.clone(), number)),
-            None => warnings.push(format!("the metric `{name:.80}` is not one finite number")),
+            None => warnings.push(not_finite(name)),
         }
     }
     Ok(warnings)

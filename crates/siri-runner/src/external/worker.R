@@ -3,7 +3,11 @@
 
 local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_linter.
   folder <- Sys.getenv("SIRI_WORKER_FOLDER")
+  file.create(file.path(folder, "started"))
   home <- getwd()
+  requests <- Sys.getenv("SIRI_WORKER_REQUESTS", "stdin")
+  Sys.unsetenv("SIRI_WORKER_REQUESTS")
+  marks <- c("categories", "given", "validation", "groups", "event")
   most_warnings <- 100
   state <- new.env()
   state$packages <- list(c("R", as.character(getRversion())))
@@ -53,7 +57,11 @@ local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_l
       state$warnings <- head(unique(c(state$warnings, conditionMessage(warning))), most_warnings)
       tryInvokeRestart("muffleWarning")
     }
-    fail <- function(error) c(error = quote_text(substr(conditionMessage(error)[1], 1, 1000)))
+    fail <- function(error) {
+      text <- substr(conditionMessage(error)[1], 1, 1000)
+      exhausted <- grepl("cannot allocate|memory (exhausted|limit)|bad_alloc", text)
+      c(error = quote_text(text), exhausted = tolower(exhausted))
+    }
     reply <- tryCatch(withCallingHandlers(task, warning = note), error = fail)
     reply <- c(reply, newly_loaded())
     if (length(state$warnings) > 0) reply["warnings"] <- to_json(state$warnings)
@@ -91,7 +99,19 @@ local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_l
     state$user <- get0(name, globalenv(), mode = "function", inherits = FALSE)
     if (is.null(state$user)) stop(sprintf("%s has no function `%s`", file, name))
     state$kinds <- RNGkind()
-    character()
+    # A mark whose default is one number or text is a parameter of the function's own.
+    named <- as.list(formals(state$user))[-(1:2)]
+    named <- named[names(named) %in% marks]
+    state$marks <- names(named)[!vapply(named, function(own) is.atomic(own) && length(own) == 1, NA)]
+    state$defaulted <- names(named)[!vapply(named, deparse1, "") %in% c("", "NULL")]
+    c(signature = to_json(as.character(state$marks)))
+  }
+
+  # A matrix or a data frame as a list of its rows.
+  by_row <- function(value) {
+    if (is.null(dim(value))) return(value)
+    value <- as.matrix(value)
+    lapply(seq_len(nrow(value)), function(row) unname(value[row, ]))
   }
 
   read_matrix <- function(data, n, p) {
@@ -103,17 +123,32 @@ local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_l
   }
 
   fit <- function(request) {
-    Sys.setenv(SIRI_RESPONSE = if (request$classes) "classes" else "numeric")
+    Sys.setenv(SIRI_RESPONSE = if (request$classes > 0) "classes" else "numeric")
     data <- file(file.path(folder, "data"), "rb", raw = TRUE)
-    x <- read_matrix(data, request$n, request$p)
-    y <- readBin(data, "double", request$n)
+    read_rows <- function(n) {
+      x <- read_matrix(data, n, request$p)
+      y <- readBin(data, "double", n)
+      list(X = x, y = if (request$classes > 0) factor(y, seq_len(request$classes) - 1) else y)
+    }
+    training <- read_rows(request$n)
+    told <- list(
+      categories = as.integer(request$categories),
+      given = as.integer(request$given),
+      groups = if (request$groups) as.integer(readBin(data, "double", request$n)),
+      event = if (request$event) as.integer(readBin(data, "double", request$n)),
+      validation = if (request$validation > 0) read_rows(request$validation)
+    )
     new <- if (request$new_rows > 0) read_matrix(data, request$new_rows, request$p)
     close(data)
-    if (request$classes) y <- factor(y)
+    # With nothing to tell, a default of the function's own stands.
+    idle <- intersect(names(told)[lengths(told) == 0], state$defaulted)
+    wanted <- setdiff(state$marks, c(idle, names(request$parameters)))
     # As symbols, so that an error does not spell out the data.
-    arguments <- c(list(quote(x), quote(y)), request$parameters)
+    values <- list2env(c(list(x = training$X, y = training$y), told))
+    symbols <- sapply(wanted, as.name, simplify = FALSE)
+    arguments <- c(list(quote(x), quote(y)), symbols, request$parameters)
     start <- unclass(Sys.time())
-    result <- do.call(state$user, arguments)
+    result <- do.call(state$user, arguments, envir = values)
     reply <- c(seconds = sprintf("%.6f", max(0, unclass(Sys.time()) - start)))
     if (is.list(result) && !is.null(names(result))) {
       if (!is.null(result[["predict"]]) && !is.null(new)) {
@@ -123,8 +158,26 @@ local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_l
       }
       result[["predict"]] <- NULL
       if (!is.null(result[["metrics"]])) result[["metrics"]] <- as.list(result[["metrics"]])
+      for (key in intersect(c("intervals", "interactions"), names(result))) {
+        result[key] <- list(by_row(result[[key]]))
+      }
+      if (isS4(result[["coefficients"]])) result$coefficients <- as.matrix(result$coefficients)
     }
     c(reply, value = to_json(result))
+  }
+
+  score <- function(request) {
+    numbers <- function(items) vapply(items, function(item) c(item, NA)[1], 0)
+    tidy <- function(side) {
+      for (key in intersect(c("selected", "relevant", "ranking"), names(side))) {
+        side[[key]] <- as.integer(side[[key]])
+      }
+      side$interactions <- as.list(side$interactions)
+      if (!is.null(side$coefficients)) side$coefficients <- numbers(side$coefficients)
+      if (!is.null(side$intervals)) side$intervals <- t(vapply(side$intervals, numbers, c(0, 0)))
+      side
+    }
+    c(value = to_json(as.list(state$user(tidy(request$fit), tidy(request$truth)))))
   }
 
   draw <- function(request) {
@@ -141,13 +194,15 @@ local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_l
     writeBin(as.double(if (labels) factor(y) else y), data)
     close(data)
     shape <- c(dim(x), length(y))
-    c(value = to_json(list(shape = shape, labels = labels, relevant = result[["relevant"]])))
+    ignored <- setdiff(names(result), c("X", "y", "relevant"))
+    found <- list(shape = shape, labels = labels, relevant = result[["relevant"]], ignored = ignored)
+    c(value = to_json(found))
   }
 
   answer(load_function())
   # The function may close every connection, so none is kept between requests.
   next_request <- function() {
-    input <- file("stdin", "r", raw = TRUE)
+    input <- file(requests, "r", raw = TRUE)
     on.exit(close(input))
     readLines(input, 1)
   }
@@ -157,6 +212,6 @@ local(envir = new.env(parent = parent.env(globalenv())), { # nolint: cyclocomp_l
     if (!identical(RNGkind(), state$kinds)) do.call(RNGkind, as.list(state$kinds))
     set.seed(request$seed)
     Sys.setenv(SIRI_SEED = sprintf("%.0f", request$seed))
-    answer(if (request$task == "draw") draw(request) else fit(request))
+    answer(switch(request$task, draw = draw, fit = fit, score = score)(request))
   }
 })

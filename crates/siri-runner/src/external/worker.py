@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib.metadata
 import importlib.util
+import inspect
 import json
 import math
 import os
@@ -15,9 +16,10 @@ import traceback
 import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 Fields = dict[str, Any]
 Function = Callable[..., Any]
@@ -27,12 +29,25 @@ HOME = Path.cwd()
 # On Windows, its compiled modules have a folder of their own.
 STANDARD_LIBRARY = {Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix, "DLLs")}
 MOST_WARNINGS = 100
+MARKS = ("categories", "given", "validation", "groups", "event")
+(FOLDER / "started").touch()
 
 # Our own copies of both channels, which the function can neither read nor redirect.
 requests = os.fdopen(os.dup(0), encoding="utf-8")
 marks = os.dup(1)
 os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 reported = set(sys.modules) - {"numpy"}
+defaults: Fields = {}
+
+
+class Rows(NamedTuple):
+    """The rows for tuning. They unpack as a pair, and also answer to their names."""
+
+    X: Any
+    y: Any
+
+    def __getitem__(self, key: Any) -> Any:  # noqa: ANN401 (a place, a slice or a name)
+        return getattr(self, key) if isinstance(key, str) else tuple.__getitem__(self, key)
 
 
 def plain(value: object) -> object:
@@ -103,7 +118,7 @@ def answer(task: Function, *arguments: object) -> None:
     try:
         reply = task(*arguments)
     except (Exception, SystemExit) as error:  # noqa: BLE001 (any is the fit's failure)
-        reply = {"error": describe(error)}
+        reply = {"error": describe(error), "exhausted": isinstance(error, MemoryError)}
     reply.update(newly_loaded(), warnings=list(dict.fromkeys(said))[:MOST_WARNINGS])
     (FOLDER / "reply").write_bytes(json.dumps(reply, ensure_ascii=False).encode(errors="replace"))
     os.write(marks, os.environ["SIRI_WORKER_MARK"].encode())
@@ -132,7 +147,26 @@ def load(found: list[Function]) -> Fields:
     if not hasattr(module, name):
         raise NameError(f"{path.name} has no function `{name}`")
     found.append(getattr(module, name))
-    return {}
+    defaults.update(marks_of(found[0]))
+    return {"signature": list(defaults)}
+
+
+def marks_of(function: Function) -> Fields:
+    """The marks that a function names after X and y, each with its default or else None.
+
+    One whose default is a number or a text is a parameter of the function's own.
+    """
+    try:
+        arguments = list(inspect.signature(function).parameters.values())
+    except (TypeError, ValueError):
+        return {}
+    return {
+        argument.name: None if argument.default is argument.empty else argument.default
+        for place, argument in enumerate(arguments)
+        if argument.name in MARKS and not isinstance(argument.default, (int, float, str))
+        if argument.kind is argument.KEYWORD_ONLY
+        or (argument.kind is argument.POSITIONAL_OR_KEYWORD and place > 1)
+    }
 
 
 def fit(function: Function, request: Fields) -> Fields:
@@ -140,25 +174,46 @@ def fit(function: Function, request: Fields) -> Fields:
     n, p, rows = request["n"], request["p"], request["new_rows"]
     os.environ["SIRI_RESPONSE"] = "classes" if request["classes"] else "numeric"
     with (FOLDER / "data").open("rb") as data:
-        x = np.fromfile(data, count=n * p).reshape((n, p), order="F")
-        y = np.fromfile(data, count=n).astype(int if request["classes"] else float)
+
+        def matrix(rows: int) -> NDArray[np.float64]:
+            return np.fromfile(data, count=rows * p).reshape((rows, p), order="F")
+
+        def sample(rows: int) -> Rows:
+            kind = int if request["classes"] else float
+            return Rows(matrix(rows), np.fromfile(data, count=rows).astype(kind))
+
+        x, y = sample(n)
+        told = {name: request[name] for name in MARKS}
+        for name in ("groups", "event"):
+            told[name] = np.fromfile(data, count=n).astype(int) if request[name] else None
+        told["validation"] = sample(request["validation"]) if request["validation"] else None
+        # With nothing to tell, a default of the function's own stands.
+        told = {name: told[name] for name, own in defaults.items() if own is None or request[name]}
         start = time.perf_counter()
-        result = function(x, y, **request["parameters"])
+        result = function(x, y, **told | request["parameters"])
         reply: Fields = {"seconds": time.perf_counter() - start}
         if isinstance(result, Mapping):
             result = dict(result)
             predict = result.pop("predict", None)
             if predict is not None and rows > 0:
-                new = np.fromfile(data, count=rows * p).reshape((rows, p), order="F")
-                reply["predictions"] = plain(np.asarray(predict(new), dtype=float))
+                reply["predictions"] = plain(np.asarray(predict(matrix(rows)), dtype=float))
     return reply | {"value": plain(result)}
+
+
+def score(function: Function, request: Fields) -> Fields:
+    """Calls a metric."""
+    for side in (request["fit"], request["truth"]):
+        for key in {"coefficients", "intervals"} & side.keys():
+            side[key] = np.array(side[key], dtype=float)
+    return {"value": plain(function(request["fit"], request["truth"]))}
 
 
 def draw(function: Function, request: Fields) -> Fields:
     """Calls a generator, and leaves its predictors and response in the file of data."""
     result = function(request["n"], request["p"], **request["parameters"])
-    keys = ("X", "y", "relevant")
+    keys, ignored = ("X", "y", "relevant"), []
     if isinstance(result, Mapping):
+        ignored = [str(key) for key in result if key not in keys]
         result = [result[key] for key in keys if key in result]
     if not isinstance(result, (list, tuple)) or len(result) != len(keys):
         raise ValueError("a generator must return X, y and relevant")
@@ -167,9 +222,8 @@ def draw(function: Function, request: Fields) -> Fields:
     with (FOLDER / "data").open("r+b") as data:
         data.write(x.tobytes(order="F"))
         data.write((np.unique(y, return_inverse=True)[1] if labels else y).astype(float).tobytes())
-    return {
-        "value": {"shape": [*x.shape, len(y)], "labels": [labels], "relevant": plain(result[2])}
-    }
+    shape, relevant = [*x.shape, len(y)], plain(result[2])
+    return {"value": {"shape": shape, "labels": [labels], "relevant": relevant, "ignored": ignored}}
 
 
 def main() -> None:
@@ -182,7 +236,7 @@ def main() -> None:
         seed_generators(request["seed"])
         # Python would otherwise give each warning in a worker's first fit alone.
         with warnings.catch_warnings():
-            answer(draw if request["task"] == "draw" else fit, found[0], request)
+            answer({"draw": draw, "fit": fit, "score": score}[request["task"]], found[0], request)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 //! One interpreter that stays alive and calls one function on request.
 //!
-//! A request is a line on its standard input. Arrays pass through the file `data` as doubles,
+//! It first makes the file `started`. A request is a line on its standard input. Arrays pass through the file `data` as doubles,
 //! column by column, and the reply through the file `reply` as JSON. The worker then prints a mark.
 //! Since nothing else in its output means anything, the function may print what it likes.
 
@@ -16,6 +16,7 @@ use serde_json::Value;
 use tempfile::TempDir;
 
 use super::group::{self, Group};
+use super::marks::Mark;
 use super::patience::{MESSAGE_BYTES, POLL, Patience, quoting};
 use crate::{Command, Language};
 
@@ -39,6 +40,10 @@ pub struct Reply {
     pub files: Vec<String>,
     /// Likewise each package, with its version.
     pub packages: Vec<(String, String)>,
+    /// Once it has loaded the function, the marks that its signature names.
+    pub signature: Vec<Mark>,
+    /// Whether memory ran out, after which it cannot be trusted.
+    pub exhausted: bool,
 }
 
 #[derive(Debug)]
@@ -67,7 +72,7 @@ impl Worker {
         }
         let (file, function) = command.function().unwrap_or_default();
         let (output, writer) = io::pipe()?;
-        let mut process = language.command();
+        let mut process = language.worker_command();
         process.arg(folder.path().join(name)).current_dir(home);
         process.env("SIRI_WORKER_FOLDER", folder.path()).env("SIRI_WORKER_MARK", MARK);
         process.env("SIRI_WORKER_FILE", file).env("SIRI_WORKER_FUNCTION", function);
@@ -145,7 +150,9 @@ impl Worker {
             if let Ok(Some(status)) = self.child.try_wait() {
                 // Its last words, or even its mark, may still be in the pipe.
                 return self.marks.recv_timeout(10 * POLL).map_err(|_| match status.code() {
-                    Some(NOT_FOUND) => self.language.cannot_start(&status),
+                    Some(NOT_FOUND) if !self.folder.path().join("started").exists() => {
+                        self.language.cannot_start(&status)
+                    }
                     _ => format!("ended with {status}"),
                 });
             }

@@ -1,15 +1,17 @@
 //! The workers of one function, and what they have loaded.
 
+use std::path::Path;
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use ndarray::ArrayView2;
 use serde_json::Value;
 
+use super::marks::Mark;
 use super::patience::Patience;
 use super::pool::Pool;
 use super::worker::{Reply, Worker};
-use crate::files::{Hashes, Watch, fingerprint};
+use crate::files::{Hashes, Watch, fingerprint, path_from};
 use crate::{Command, Environment, Language};
 
 /// Loading packages is no part of a fit, so a short `timeout` does not cut it off.
@@ -26,6 +28,7 @@ pub struct Workers {
     loaded: Mutex<(Environment, Option<String>)>,
     /// Those that the study names, and those that have been imported.
     files: Watch,
+    signature: OnceLock<Vec<Mark>>,
 }
 
 impl Workers {
@@ -44,12 +47,13 @@ impl Workers {
                 stop: stop.clone(),
                 loaded: Mutex::default(),
                 files: Watch::new(&command.folder, on_disk),
+                signature: OnceLock::new(),
             })
         })
     }
 
     /// Calls the function on an idle worker, or else on a new one. `read` gets the reply while the
-    /// worker is still in hand. A worker that crashed or timed out is not used again.
+    /// worker is still in hand. A worker that crashed, timed out or ran out of memory is not used again.
     pub fn call<T>(
         &self,
         arrays: &[ArrayView2<f64>],
@@ -61,16 +65,32 @@ impl Workers {
         let mut worker = alive.map_or_else(|| self.start(), Ok)?;
         worker.write(arrays).map_err(|error| format!("could not be given its data: {error}"))?;
         let reply = worker.ask(request, &Patience::new(self.command.timeout, &self.stop))?;
+        let is_sound = !reply.exhausted;
         let outcome = self.digest(reply).and_then(|reply| read(reply, &mut worker));
-        self.idle.put(worker);
+        if is_sound {
+            self.idle.put(worker);
+        }
         outcome
+    }
+
+    /// The marks that the function names as arguments. It is loaded, if it has not been.
+    pub fn signature(&self) -> Result<Vec<Mark>, String> {
+        if self.signature.get().is_none() {
+            self.idle.put(self.start()?);
+        }
+        Ok(self.signature.get().cloned().unwrap_or_default())
+    }
+
+    /// As the study names it.
+    pub fn name(&self) -> String {
+        self.command.arguments.concat()
     }
 
     fn start(&self) -> Result<Worker, String> {
         let mut worker = Worker::start(&self.command, self.language)
             .map_err(|error| format!("could not be started: {error}"))??;
         let patience = Patience::new(self.command.timeout.max(START_UP_SECONDS), &self.stop);
-        self.digest(worker.reply(&patience)?)?;
+        _ = self.signature.set(self.digest(worker.reply(&patience)?)?.signature);
         Ok(worker)
     }
 
@@ -79,8 +99,12 @@ impl Workers {
         let Command { files, folder, .. } = &self.command;
         let is_new = |name: &String| !files.contains_key(name) && !self.command.is_output(name);
         let hash = |name: String| fingerprint(&folder.join(&name)).ok().map(|hash| (name, hash));
+        let from_folder = |name: String| match Path::new(&name).is_absolute() {
+            true => path_from(folder, name.as_ref()).to_string_lossy().into_owned(),
+            false => name,
+        };
         let news = Environment {
-            files: reply.files.drain(..).filter(is_new).filter_map(hash).collect(),
+            files: reply.files.drain(..).map(from_folder).filter(is_new).filter_map(hash).collect(),
             packages: reply.packages.drain(..).collect(),
         };
         self.files.add(&news.files);

@@ -22,7 +22,10 @@ fn is_compared(study: &Study, metric: Metric) -> bool {
         matches!(metric, FalsePositives | FalseNegatives | Covered | FalseSignals);
     let is_of_estimates =
         matches!(metric, L2Error | Bias(_) | Coverage(_) | InteractionFp | InteractionFn);
-    let is_other = matches!(metric, Screened(_) | MinModelSize | TestMse | TestError | ModelError);
+    let is_other = matches!(
+        metric,
+        Screened(_) | MinModelSize | TestMse | TestError | ModelError | Concordance
+    );
     is_of_selection
         || is_of_estimates
         || is_other
@@ -132,6 +135,8 @@ impl Gate {
         }
         if let [ours, theirs] = failures.counts
             && ours < theirs
+            // With `precision`, a cell stops where its own errors allow.
+            && now.0.study().precision.is_empty()
         {
             let shortfall = format!("only {ours} of the baseline's {theirs} replicates were run");
             match self.strict || self.margins.names().next().is_some() {

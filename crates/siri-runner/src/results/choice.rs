@@ -16,7 +16,7 @@ impl Results {
             Some(name) => Some(self.metric(name)).filter(is_measured),
             None => (study.metrics.iter().map(|name| self.metric(name)))
                 .filter(|metric| metric.direction() != Direction::Neither)
-                .chain([Metric::Errors, Metric::TestError, Metric::TestMse])
+                .chain([Metric::Errors, Metric::TestError, Metric::TestMse, Metric::Concordance])
                 .find(is_measured),
         };
         found.ok_or_else(|| Error::Request(self.unmeasured(name)))

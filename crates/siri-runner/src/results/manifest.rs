@@ -44,6 +44,9 @@ pub struct Manifest {
     /// By setting label, what its generator has loaded.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) generators: BTreeMap<String, Environment>,
+    /// What the functions of the study's metrics have loaded.
+    #[serde(default, skip_serializing_if = "Environment::is_empty")]
+    pub(crate) scorers: Environment,
 }
 
 impl Manifest {
@@ -62,6 +65,7 @@ impl Manifest {
             provenance: BTreeMap::new(),
             data: BTreeMap::new(),
             generators: BTreeMap::new(),
+            scorers: Environment::default(),
         })
     }
 

@@ -62,7 +62,7 @@ impl Metric {
                 _ if self.is_of_predictions() => {
                     let is_of_classes = setting.definition.response == ResponseKind::Classes;
                     (setting.definition.test_n > 0 || setting.data.is_some())
-                        && is_of_classes == (self == Self::TestError)
+                        && (is_of_classes == (self == Self::TestError) || self == Self::ModelError)
                 }
                 _ => has_true || !self.needs_a_true_variable(),
             }
@@ -136,6 +136,9 @@ impl Metric {
             Self::Coverage(variable) => f64::from(entry(&estimates?.covers, variable)?),
             Self::InteractionFp => estimates?.pairs?[0] as f64,
             Self::InteractionFn => estimates?.pairs?[1] as f64,
+            Self::MainFp => estimates?.main_effects?[0] as f64,
+            Self::MainFn => estimates?.main_effects?[1] as f64,
+            Self::Concordance => test?.concordance?,
             Self::Returned(name, _) => *record.metrics.get(name)?,
             Self::Seconds => record.seconds,
             Self::Stability | Self::MinModelSizePercentile(_) | Self::Percentile(..) => {
@@ -206,6 +209,7 @@ impl Results {
             Metric::on_request().any(|known| known == metric)
                 || matches!(metric, Bias(_) | Coverage(_))
         });
+        further.extend((!self.study().owns("concordance", &self.returned)).then_some(Concordance));
         // A function that returns estimates is asking for their errors.
         if method.command.is_some() {
             let families = ["l2_error", "bias", "coverage", "interaction_fp", "interaction_fn"];

@@ -40,6 +40,9 @@ pub struct SummaryRow<'a> {
     pub unconverged: usize,
     /// For a metric of predictions, the replicates in which a ridge refit made them.
     pub refit: usize,
+    /// The replicates in which a program or a function did not allow for the data's covariates,
+    /// groups or categories.
+    pub unadjusted: usize,
     /// The paper's cell, if it has one.
     pub published: Option<Published>,
     /// Ours against that cell.
@@ -86,6 +89,7 @@ impl Results {
                 true => count(|record| record.test.as_ref().is_some_and(|test| test.refit)),
                 false => 0,
             },
+            unadjusted: count(|record| !record.unadjusted.is_empty()),
             published,
             verdict: judged.map(|judged| judged.0),
             distance: judged.map_or(0.0, |judged| judged.1),
@@ -114,6 +118,14 @@ impl Results {
             rows.extend(metrics.into_iter().map(|metric| self.summarize(setting, method, metric)));
         }
         rows
+    }
+
+    /// The names of the arguments, such as `given`, that a method ignored though its data had them.
+    pub fn unadjusted(&self, method: &Variant) -> BTreeSet<&'static str> {
+        self.records_of(method)
+            .flat_map(|record| &record.unadjusted)
+            .map(|mark| mark.name())
+            .collect()
     }
 
     /// The rows of the summary that have a published value.
@@ -178,8 +190,21 @@ fn varied_columns<'a>(rows: &[SummaryRow<'a>]) -> Vec<Varied<'a>> {
     columns
 }
 
+type MarkColumn = (&'static str, fn(&SummaryRow) -> usize);
+
+/// The columns that are there only if some row needs them, and no varied key has their name.
+fn mark_columns(rows: &[SummaryRow]) -> Vec<MarkColumn> {
+    let all: [MarkColumn; 2] =
+        [("unadjusted", |row| row.unadjusted), ("oracle", |row| row.method.oracle.into())];
+    let varied = varied_columns(rows);
+    let is_needed = |(heading, count): &MarkColumn| {
+        rows.iter().any(|row| count(row) > 0) && varied.iter().all(|it| it.heading != *heading)
+    };
+    all.into_iter().filter(is_needed).collect()
+}
+
 impl SummaryRow<'_> {
-    fn fields(&self, varied: &[Varied]) -> Parameters {
+    fn fields(&self, varied: &[Varied], marks: &[MarkColumn]) -> Parameters {
         let definition = &self.setting.definition;
         let fixed = [
             json!(self.setting.label),
@@ -206,14 +231,21 @@ impl SummaryRow<'_> {
             let value = if *of_setting { self.setting.value(key) } else { of_method() };
             (heading.clone(), value.unwrap_or_default())
         };
-        COLUMNS.split(',').map(String::from).zip(fixed).chain(varied.iter().map(field)).collect()
+        let marks = marks.iter().map(|(heading, count)| (heading.to_string(), json!(count(self))));
+        COLUMNS
+            .split(',')
+            .map(String::from)
+            .zip(fixed)
+            .chain(varied.iter().map(field))
+            .chain(marks)
+            .collect()
     }
 }
 
 /// The rows of `summary.csv` as objects, with a field for each key that any of them varies.
 pub fn summary_objects(rows: &[SummaryRow]) -> Vec<Parameters> {
-    let varied = varied_columns(rows);
-    rows.iter().map(|row| row.fields(&varied)).collect()
+    let (varied, marks) = (varied_columns(rows), mark_columns(rows));
+    rows.iter().map(|row| row.fields(&varied, &marks)).collect()
 }
 
 /// Writes rows in the format of `summary.csv`.
@@ -225,9 +257,11 @@ pub fn write_csv(rows: &[SummaryRow], writer: impl Write) -> io::Result<()> {
     };
     let (mut writer, varied) = (csv::Writer::from_writer(writer), varied_columns(rows));
     let headings = COLUMNS.split(',').chain(varied.iter().map(|column| &*column.heading));
+    let marks = mark_columns(rows);
+    let headings = headings.chain(marks.iter().map(|mark| mark.0));
     writer.write_record(headings.map(|heading| cell(heading.into())))?;
     for row in rows {
-        writer.write_record(row.fields(&varied).into_values().map(cell))?;
+        writer.write_record(row.fields(&varied, &marks).into_values().map(cell))?;
     }
     writer.flush()
 }

@@ -60,7 +60,7 @@ pub(crate) fn kind_of(message: &str) -> String {
 }
 
 impl Results {
-    fn records_of<'a>(&'a self, method: &Variant) -> impl Iterator<Item = &'a Record> {
+    pub(super) fn records_of<'a>(&'a self, method: &Variant) -> impl Iterator<Item = &'a Record> {
         let settings = self.study().settings.iter();
         settings.flat_map(move |setting| self.records(setting, method)).map(|(_, record)| record)
     }

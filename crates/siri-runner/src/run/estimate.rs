@@ -50,9 +50,11 @@ impl Plan {
             |setting: &Setting, method: &Variant| known.pending_in(setting, method, shard) as f64;
 
         let (mut seconds, mut untimed, mut trials) = (0.0, Vec::new(), HashMap::new());
-        for (variant, method) in study.methods.iter().zip(&self.methods) {
+        for (method, variant) in study.methods.iter().enumerate() {
             let timed = variant.id.as_deref().and_then(|id| {
-                let time = trials.entry(id).or_insert_with(|| trial.fit(method).ok()?.seconds);
+                let time = trials
+                    .entry(id)
+                    .or_insert_with(|| self.answer(method, &trial, false).ok()?.fit.seconds);
                 time.zip(registry.kind(id).ok())
             });
             let Some((time, kind)) = timed else {

@@ -9,6 +9,9 @@ use crate::{Setting, Study};
 const DATA_BUDGET: u64 = 8_000_000_000;
 /// A job that asks for too little is killed, so this allows for `spam`, which holds the most.
 const COPIES_OF_DATA: u64 = 8;
+/// `siri-plus` holds its probes of the response and its model's columns for each row, however few
+/// the predictors are.
+const BYTES_PER_ROW: u64 = 6000;
 /// A merge holds each record twice.
 const BYTES_PER_RECORD: u64 = 1000;
 /// The program, its page and the methods' small tables.
@@ -19,7 +22,8 @@ const INTERPRETER_BYTES: u64 = 300_000_000;
 impl Study {
     fn largest_data(&self) -> u64 {
         let bytes = |Setting { definition, .. }: &Setting| {
-            8 * (definition.n + definition.test_n) as u64 * definition.p as u64
+            8 * (definition.n + definition.test_n + definition.validation_n) as u64
+                * definition.p as u64
         };
         self.settings.iter().map(bytes).max().unwrap_or(1).max(1)
     }
@@ -33,7 +37,9 @@ impl Study {
         processes.sort_unstable();
         processes.dedup();
         let each = INTERPRETER_BYTES + COPIES_OF_DATA * self.largest_data();
-        COPIES_OF_DATA * self.largest_data() + processes.len() as u64 * each
+        let rows = self.settings.iter().map(|setting| setting.definition.n as u64).max();
+        let own = COPIES_OF_DATA * self.largest_data() + BYTES_PER_ROW * rows.unwrap_or(0);
+        own + processes.len() as u64 * each
     }
 
     fn shared_bytes(&self) -> u64 {

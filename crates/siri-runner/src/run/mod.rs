@@ -8,7 +8,9 @@ mod precision;
 mod probation;
 mod repeat;
 mod rounds;
+mod scoring;
 mod threads;
+mod trial;
 mod verify;
 
 use std::collections::BTreeSet;
@@ -35,8 +37,11 @@ impl Plan {
         manifest: Manifest,
         resumption: &Resumption,
     ) -> Result<Store, Error> {
-        let mut store =
-            Store::open_if(folder, manifest, resumption, |results| self.verify(results, folder))?;
+        self.check_redo(folder, resumption, repeat::FAILURES_IN_A_ROW)?;
+        let accept = |results: &mut Results| {
+            self.verify(results, folder).and_then(|()| self.check_names(results))
+        };
+        let mut store = Store::open_if(folder, manifest, resumption, accept)?;
         store.is_verified = !self.is_stopping();
         Ok(store)
     }
@@ -121,6 +126,7 @@ impl Plan {
         let Passed { mut placed, manifest, changes, outcome } =
             Pass::new(self, &store.results, share, Some(store)).run(progress);
         store.results.manifest = manifest;
+        self.note_loaded(&mut store.results.manifest);
         if outcome.is_err() {
             store.remember(placed);
             return outcome;

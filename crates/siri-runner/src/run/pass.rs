@@ -171,8 +171,7 @@ impl<'a> Pass<'a> {
         let (setting, variant) =
             (&self.plan.study.settings[place], &self.plan.study.methods[method]);
         let drawn = drawn.get_or_insert_with(|| self.plan.draw(place, number));
-        if let Some(change) = self.plan.drawers[place].as_ref().and_then(|workers| workers.change())
-        {
+        if let Some(change) = self.plan.helper_change(place) {
             let problem = format!(
                 "setting {}: {change}; restore it, or use {fresh}",
                 setting.label,

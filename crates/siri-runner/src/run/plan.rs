@@ -3,31 +3,36 @@
 use std::mem::take;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::time::Instant;
 
-use siri_core::{Context, Data, Fit, Method};
+use siri_core::Fit;
 use siri_datagen::Scenario;
 
 use crate::external::{Drawing, External, Workers};
-use crate::{Configured, Error, Language, Record, Registry, Replicate, Setting, Study, Variant};
+use crate::{Configured, Error, Language, Registry, Replicate, Setting, Study, Variant};
 
 /// A study with its generators and methods built.
 pub struct Plan {
     pub(crate) study: Study,
     pub(crate) generators: Vec<Scenario>,
-    /// By setting, the workers of the function that draws it, if one does.
-    pub(crate) drawers: Vec<Option<Arc<Workers>>>,
+    /// By setting, the function that draws it, if one does.
+    pub(crate) drawers: Vec<Option<Drawing>>,
+    /// The functions of the study's own metrics.
+    pub(crate) scorers: Vec<Arc<Workers>>,
+    /// Whether the true means of the test rows are wanted.
+    pub(crate) needs_means: bool,
     pub(crate) methods: Vec<Fitter>,
     pub(crate) gives_up: bool,
     pub(crate) is_inquiry: bool,
     left_out: Vec<String>,
     stop: Arc<AtomicBool>,
     pub(crate) scheduled: Arc<AtomicU64>,
-    nanoseconds_drawing: AtomicU64,
+    pub(super) nanoseconds_drawing: AtomicU64,
 }
 
 pub(crate) enum Fitter {
     Registered(Box<Configured>),
+    /// Least squares, for the true columns.
+    Oracle(Box<Configured>),
     External(Box<External>),
 }
 
@@ -40,6 +45,9 @@ impl Plan {
         if study.methods.is_empty() {
             return Err(Error::Request(format!("no method can run: {}", left_out.join("; "))));
         }
+        let (needs_means, stop) = (study.needs_model_error(&Default::default()), Arc::default());
+        let scorers =
+            study.scorers.iter().map(|it| Workers::of(it, &stop, std::iter::empty())).collect();
         let (methods, settings) = (take(&mut study.methods), take(&mut study.settings));
         let mut plan = Self {
             study,
@@ -49,7 +57,9 @@ impl Plan {
             gives_up: false,
             is_inquiry: false,
             left_out,
-            stop: Arc::default(),
+            stop,
+            scorers,
+            needs_means,
             scheduled: Arc::default(),
             nanoseconds_drawing: AtomicU64::new(0),
         };
@@ -66,6 +76,9 @@ impl Plan {
                     External::new(command, &method.parameters, &self.stop, earlier).into(),
                 )
             }
+            None if method.oracle => {
+                Fitter::Oracle(Registry::built_in().configure("ols", &method.parameters)?.into())
+            }
             None => {
                 let id = method.id.as_deref().unwrap_or_default();
                 Fitter::Registered(registry.configure(id, &method.parameters)?.into())
@@ -78,13 +91,13 @@ impl Plan {
 
     pub(crate) fn add_setting(&mut self, setting: Setting) -> Result<(), Error> {
         let drawing = (setting.function.as_ref())
-            .map(|function| Drawing::new(function, &self.stop, self.drawers.iter().flatten()));
-        let workers = drawing.as_ref().map(|drawing| drawing.workers.clone());
+            .map(|function| Drawing::new(function, &self.stop, self.helpers()));
+        let drawer = drawing.clone();
         self.generators.push(match drawing.map(|drawing| drawing.scenario(&setting.definition)) {
             Some(scenario) => scenario.map_err(|error| Error::Request(error.to_string()))?,
             None => setting.generator()?,
         });
-        self.drawers.push(workers);
+        self.drawers.push(drawer);
         self.study.settings.push(setting);
         Ok(())
     }
@@ -135,16 +148,8 @@ impl Plan {
         let setting = self.study.settings.iter().take_while(|&other| other != setting).count();
         let method = self.study.methods.iter().take_while(|&other| other != method).count();
         let replicate = self.draw(setting, number).map_err(Error::Request)?;
-        let fit = replicate.fit(&self.methods[method]);
+        let fit = self.answer(method, &replicate, false).map(|answer| answer.fit);
         Ok((replicate, fit))
-    }
-
-    /// One replicate of the setting in this place.
-    pub(crate) fn draw(&self, setting: usize, number: u64) -> Result<Replicate, String> {
-        let start = Instant::now();
-        let drawn = Replicate::draw(&self.generators[setting], self.study.seed, number);
-        self.nanoseconds_drawing.fetch_add(start.elapsed().as_nanos() as u64, Ordering::Relaxed);
-        drawn.map_err(|error| error.to_string())
     }
 
     /// The time that drawing data has taken so far, added over the threads.
@@ -152,24 +157,21 @@ impl Plan {
         self.nanoseconds_drawing.load(Ordering::Relaxed) as f64 / 1e9
     }
 
-    /// Fits and scores the method in this place.
-    pub(crate) fn record(&self, setting: usize, method: usize, replicate: &Replicate) -> Record {
-        let (method, mut predicted) = (&self.methods[method], None);
-        let outcome = replicate.fit_by(|data, context| {
-            let Some(external) = method.external() else { return method.fit(data, context) };
-            let test_rows = replicate.sample.test.as_ref().map(|test| test.x.view());
-            let (fit, own) =
-                external.fit(data, context, test_rows).map_err(siri_core::Error::Failed)?;
-            predicted = own;
-            Ok(fit)
-        });
-        Record::scored(&self.study.settings[setting], replicate, &outcome, predicted)
+    /// The workers of the generators and of the metrics.
+    fn helpers(&self) -> impl Iterator<Item = &Arc<Workers>> {
+        self.drawers.iter().flatten().map(|drawing| &drawing.workers).chain(&self.scorers)
+    }
+
+    /// How the function that draws a setting, or one that scores it, has changed in this run.
+    pub(crate) fn helper_change(&self, setting: usize) -> Option<String> {
+        let drawer = self.drawers[setting].iter().map(|drawing| &drawing.workers);
+        drawer.chain(&self.scorers).find_map(|workers| workers.change())
     }
 
     /// Ends every process that is kept between fits.
     pub(crate) fn rest(&self) {
         self.methods.iter().filter_map(Fitter::external).for_each(External::rest);
-        self.drawers.iter().flatten().for_each(|workers| workers.rest());
+        self.helpers().for_each(|workers| workers.rest());
     }
 }
 
@@ -177,19 +179,7 @@ impl Fitter {
     pub fn external(&self) -> Option<&External> {
         match self {
             Self::External(external) => Some(external),
-            Self::Registered(_) => None,
-        }
-    }
-}
-
-impl Method for Fitter {
-    fn fit(&self, data: &Data, context: &Context) -> Result<Fit, siri_core::Error> {
-        match self {
-            Self::Registered(method) => method.fit(data, context),
-            Self::External(external) => external
-                .fit(data, context, None)
-                .map(|fitted| fitted.0)
-                .map_err(siri_core::Error::Failed),
+            Self::Registered(_) | Self::Oracle(_) => None,
         }
     }
 }

@@ -13,7 +13,7 @@ const LONG_ENOUGH: Duration = Duration::from_secs(60);
 const NEW_FITS_PER_REPEAT: usize = 10;
 const ON_ENDING: usize = 3;
 /// So many failures in a row are no chance, even for a method that fails a third of the time.
-const FAILURES_IN_A_ROW: usize = 10;
+pub const FAILURES_IN_A_ROW: usize = 10;
 /// A fit that differs is repeated so many more times, to tell a changed method from a random one.
 /// On resuming that only chooses the message; at the end of a run it decides what is kept.
 const SECOND_OPINIONS: [usize; 2] = [2, 10];
@@ -87,7 +87,7 @@ impl Plan {
     }
 
     /// In the order in which a run computes them.
-    fn successes<'a>(
+    pub(super) fn successes<'a>(
         &self,
         known: &'a Results,
         placed: &'a [Placed],

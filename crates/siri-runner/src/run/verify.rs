@@ -1,13 +1,16 @@
 //! Whether a plan still gives the results that are stored, which definitions alone cannot tell.
 
 use std::path::Path;
-
-use xxhash_rust::xxh3::Xxh3;
+use std::time::{Duration, Instant};
 
 use super::repeat::Repeated;
-use crate::files::fingerprint;
+use super::scoring::training_hash;
+use crate::external::Workers;
 use crate::store::{DATA_CHANGED, Differences};
-use crate::{Environment, Error, Plan, Replicate, Results, Shard, Variant};
+use crate::{Environment, Error, Manifest, Plan, Replicate, Results, Shard, Variant};
+
+/// A resumed run draws a generator's stored replicates again, for at most this long.
+const REDRAWING: Duration = Duration::from_secs(10);
 
 impl Plan {
     pub(super) fn check_study(&self, results: &Results) -> Result<(), Error> {
@@ -30,8 +33,13 @@ impl Plan {
         let mut differences = Differences::default();
         let has_external = self.methods.iter().any(|method| method.external().is_some())
             || self.drawers.iter().any(Option::is_some);
-        if has_external || results.pending(Shard::WHOLE) > 0 {
+        self.verify_helpers(results, &mut differences);
+        if differences.is_empty() && (has_external || results.pending(Shard::WHOLE) > 0) {
             self.verify_data(results, &mut differences)?;
+            if differences.is_empty() {
+                self.redraw(results, &mut differences);
+            }
+            self.note_loaded(&mut results.manifest);
         }
         differences.check().map_err(|differences| differences.in_folder(folder))?;
 
@@ -46,6 +54,74 @@ impl Plan {
             differences.of_method(&self.study.methods[method].label, changes);
         }
         differences.check().map_err(|differences| differences.in_folder(folder))
+    }
+
+    /// Hashes again the files that the generators and the metrics have loaded.
+    fn verify_helpers(&self, results: &Results, differences: &mut Differences) {
+        for setting in &self.study.settings {
+            let both =
+                results.manifest.generators.get(&setting.label).zip(setting.function.as_ref());
+            for edit in
+                both.map(|(loaded, function)| loaded.edits(&function.command)).unwrap_or_default()
+            {
+                differences.of_data(format!("setting {}: {edit}", setting.label));
+            }
+        }
+        let edits =
+            self.study.scorers.first().map(|command| results.manifest.scorers.edits(command));
+        edits
+            .into_iter()
+            .flatten()
+            .for_each(|edit| differences.of_data(format!("metrics: {edit}")));
+    }
+
+    /// Adds the files that the generators and the metrics have loaded by now.
+    pub(super) fn note_loaded(&self, manifest: &mut Manifest) {
+        let files = |workers: &Workers| Environment {
+            files: workers.environment().files,
+            ..Environment::default()
+        };
+        for (setting, drawing) in self.study.settings.iter().zip(&self.drawers) {
+            if let Some(loaded) =
+                drawing.as_ref().map(|it| files(&it.workers)).filter(|it| !it.is_empty())
+            {
+                manifest.generators.entry(setting.label.clone()).or_default().absorb(&loaded);
+            }
+        }
+        self.scorers.iter().for_each(|workers| _ = manifest.scorers.absorb(&files(workers)));
+    }
+
+    /// A generator may read something that no hash covers, and that only some replicates show.
+    fn redraw(&self, results: &Results, differences: &mut Differences) {
+        let mut stored = Vec::new();
+        for (place, setting) in
+            self.study.settings.iter().enumerate().filter(|it| it.1.function.is_some())
+        {
+            stored.extend(
+                results
+                    .data_hashes(&setting.label)
+                    .into_iter()
+                    .map(|(number, hash)| (hash, place, number)),
+            );
+        }
+        // By their hashes, so that a check that is cut short has covered them evenly.
+        stored.sort_unstable();
+        let check = |job: u64, changed: &mut Vec<_>| {
+            let (hash, place, number) = stored[job as usize];
+            let now = self.draw(place, number).ok().and_then(|replicate| replicate.hash);
+            changed.extend(now.filter(|now| now != hash).map(|_| (place, number)));
+        };
+        let start = Instant::now();
+        let mut changed =
+            self.in_parallel(stored.len() as u64, check, || start.elapsed() > REDRAWING);
+        changed.sort_unstable();
+        changed.dedup_by_key(|found| found.0);
+        for (place, number) in changed {
+            let label = &self.study.settings[place].label;
+            differences.of_data(format!(
+                "setting {label}: its generator now draws other data for replicate {number}"
+            ));
+        }
     }
 
     /// Hashes the first replicate of each setting, and compares it with the stored hash.
@@ -103,11 +179,7 @@ impl Plan {
             return Vec::new();
         }
         let mut stored = made.environment.clone();
-        let rehash =
-            |name: &String| Some((name.clone(), fingerprint(&command.folder.join(name)).ok()?));
-        let files = stored.files.keys().filter(|name| !command.is_output(name)).filter_map(rehash);
-        let edits =
-            stored.absorb(&Environment { files: files.collect(), ..Environment::default() });
+        let edits = stored.edits(command);
         if !edits.is_empty() || !self.is_checked(known, place) {
             return edits;
         }
@@ -128,13 +200,6 @@ impl Plan {
     }
 }
 
-/// In single precision, since `exp` and its kin may differ in the last bit between systems.
 fn hash_of(replicate: &Replicate) -> String {
-    let (sample, mut hash) = (&replicate.sample, Xxh3::with_seed(replicate.sample.method_seed));
-    for values in sample.x.columns().into_iter().chain([ndarray::aview1(&sample.y)]) {
-        let rounded: Vec<[u8; 4]> =
-            values.iter().map(|&value| (value as f32).to_le_bytes()).collect();
-        hash.update(rounded.as_flattened());
-    }
-    format!("{:016x}", hash.digest())
+    format!("{:016x}", training_hash(replicate).digest())
 }

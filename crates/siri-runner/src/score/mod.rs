@@ -1,6 +1,7 @@
 //! One replicate, one fit to it, and the record that scores the fit.
 
 mod estimates;
+pub(crate) mod oracle;
 mod record;
 mod replicate;
 mod ridge;

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use siri_core::{Fit, Response, Signal, Warning, default_screen_size};
 
 use super::estimates::Estimates;
+use crate::external::Mark;
 use crate::{Metric, Replicate, Setting, TestScores};
 
 /// One method's result on one replicate. Variables count from 1, so 1 is x1. A field that may be
@@ -45,6 +46,9 @@ pub struct Record {
     /// Whether a solver stopped before it converged.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub unconverged: bool,
+    /// What the data have that a program or a function did not allow for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) unadjusted: Vec<Mark>,
     /// Why there is no result.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
@@ -75,19 +79,34 @@ impl Record {
         outcome: &Result<Fit, String>,
         predicted: Option<Response>,
     ) -> Self {
-        let (fit, sample) = match outcome {
-            Ok(fit) => (fit, &replicate.sample),
-            Err(error) => return Self::failure(error),
-        };
+        match outcome {
+            Ok(fit) => Self::of_replicate(setting, replicate, fit, predicted, None),
+            Err(error) => Self::failure(error),
+        }
+    }
+
+    /// The same for a success. `means` are the true means of the test rows, if they are wanted.
+    pub(crate) fn of_replicate(
+        setting: &Setting,
+        replicate: &Replicate,
+        fit: &Fit,
+        predicted: Option<Response>,
+        means: Option<&[f64]>,
+    ) -> Self {
+        let sample = &replicate.sample;
         let truth = sample.relevant.iter().map(|column| column + 1).collect();
         let record = Self::of_fit(setting, fit, sample.x.dim(), truth, &sample.given);
-        match TestScores::new(replicate, fit, predicted) {
-            Ok(test) => Self { test: test.map(Box::new), ..record },
+        match TestScores::new(replicate, fit, predicted, means) {
+            Ok(test) => Self {
+                test: test.map(Box::new),
+                estimates: Estimates::new(fit, sample).map(Box::new),
+                ..record
+            },
             Err(problem) => Self::failure(&format!("the test rows cannot be scored: {problem}")),
         }
     }
 
-    fn failure(error: &str) -> Self {
+    pub(crate) fn failure(error: &str) -> Self {
         Self { error: Some(error.into()), ..Self::default() }
     }
 
@@ -135,8 +154,9 @@ impl Record {
                 .warnings
                 .iter()
                 .any(|warning| matches!(warning, Warning::NotConverged(_))),
+            // Neither is a fault in the fit.
             warnings: (fit.warnings.iter())
-                .filter(|warning| !matches!(warning, Warning::Advice(_)))
+                .filter(|warning| !matches!(warning, Warning::Advice(_) | Warning::Void(_)))
                 .map(Warning::to_string)
                 .collect(),
             ..Self::default()

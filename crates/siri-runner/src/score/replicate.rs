@@ -17,6 +17,10 @@ pub struct Replicate {
     pub sample: Sample,
     /// The response as methods see it.
     pub response: Response,
+    /// Of all its data, if a function drew them.
+    pub(crate) hash: Option<String>,
+    /// The true mean of each test row, if the study needs that.
+    pub(crate) means: Option<Vec<f64>>,
     /// Likewise, that of the rows for tuning.
     validation: Option<Response>,
 }
@@ -40,7 +44,7 @@ impl Replicate {
                 Response::Classes(codes.into_iter().map(code).collect())
             }
         });
-        Ok(Self { sample, response, validation })
+        Ok(Self { sample, response, validation, hash: None, means: None })
     }
 
     /// The training rows as a method sees them.

@@ -26,6 +26,9 @@ pub struct TestScores {
     /// The share of wrong classes, for classes.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub error: Option<f64>,
+    /// Harrell's concordance of the predicted risks, for censored times.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub concordance: Option<f64>,
     /// Whether the method has no model, so that a ridge refit on its variables predicted.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub refit: bool,
@@ -37,6 +40,7 @@ impl TestScores {
         replicate: &Replicate,
         fit: &Fit,
         predicted: Option<Response>,
+        means: Option<&[f64]>,
     ) -> Result<Option<Self>, String> {
         let (sample, y) = (&replicate.sample, &replicate.response);
         let Some(test) = &sample.test else { return Ok(None) };
@@ -47,6 +51,8 @@ impl TestScores {
             (None, Some(model)) => {
                 model.predict(test.x.view()).map_err(|error| error.to_string())?.response
             }
+            // A ridge refit would take censored times for observed ones.
+            (None, None) if test.events.is_some() => return Ok(None),
             (None, None) => ridge::refit(sample, y, &fit.selected, test),
         };
         let (predicted, rows) = (predicted.to_numbers(), test.y.len());
@@ -63,11 +69,15 @@ impl TestScores {
                 Err("a prediction is not finite, or is far too large")
             }
         };
-        if let Response::Classes(_) = y {
+        if let Some(events) = &test.events {
+            mean(&test.y, f64::abs)?;
+            scores.concordance = siri_math::concordance::concordance(&test.y, events, &predicted);
+        } else if let Response::Classes(_) = y {
             let actual = codes_like(&test.y, &sample.y, y);
             scores.error = mean(&actual, |gap| f64::from(gap != 0.0))?;
         } else {
             (scores.mse, scores.mae) = (mean(&test.y, |gap| gap * gap)?, mean(&test.y, f64::abs)?);
+            scores.model_error = means.map_or(Ok(None), |means| mean(means, |gap| gap * gap))?;
             scores.relative_error =
                 scores.mse.zip(sample.noise_variance).map(|(mse, noise)| mse / noise);
         }

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::{Command, Parameters, Setting, Variant, show_value};
+use crate::{Command, Parameters, Results, Setting, Study, Variant, show_value};
 
 /// The keys whose values differ, as "`key` was a, and is now b".
 fn changed_keys(before: &Parameters, now: &Parameters) -> Vec<String> {
@@ -36,6 +36,8 @@ pub fn of_method(before: &Variant, now: &Variant) -> Vec<String> {
         keys.extend(
             method.command.iter().map(|command| ("command".into(), json!(command.arguments))),
         );
+        let reads = method.command.iter().filter(|command| !command.reads.is_empty());
+        keys.extend(reads.map(|command| ("reads".into(), json!(command.reads))));
         keys
     };
     let mut changes = changed_keys(&keys(before), &keys(now));
@@ -45,6 +47,26 @@ pub fn of_method(before: &Variant, now: &Variant) -> Vec<String> {
     }
     if let (Some(before), Some(now)) = (&before.command, &now.command) {
         changes.extend(of_files(before, now));
+    }
+    changes
+}
+
+/// What a study would score, as each fit ends, that the stored fits were not scored on.
+pub fn of_scoring(stored: &Results, now: &Study) -> Vec<String> {
+    let (before, mut changes) = (stored.study(), Vec::new());
+    for new in &now.scorers {
+        match before.scorers.iter().find(|old| old.arguments == new.arguments) {
+            Some(old) => changes.extend(of_files(old, new)),
+            None => changes
+                .push(format!("the stored fits were not scored by {}", new.arguments.concat())),
+        }
+    }
+    let has_tests = || stored.all_records().any(|found| found.3.test.is_some());
+    if now.needs_model_error(&stored.returned)
+        && !before.needs_model_error(&stored.returned)
+        && has_tests()
+    {
+        changes.push("the stored fits were not scored on `model_error`".into());
     }
     changes
 }

@@ -37,8 +37,12 @@ impl Differences {
         self.lines.push(line);
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.lines.is_empty()
+    }
+
     pub fn check(self) -> Result<(), Self> {
-        if self.lines.is_empty() { Ok(()) } else { Err(self) }
+        if self.is_empty() { Ok(()) } else { Err(self) }
     }
 
     /// The first few lines, and a count of the rest.

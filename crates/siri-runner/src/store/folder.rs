@@ -44,20 +44,43 @@ pub fn remove(folder: &Path, names: &[&str]) -> Result<(), Error> {
     paths.try_for_each(|path| fs::remove_file(&path).map_err(Error::io("remove", &path)))
 }
 
-/// Writes beside the file and then renames, so the file is whole or as it was.
+/// [`replace_file`], for one of ours.
 pub fn replace(
     folder: &Path,
     name: &str,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Error> {
-    let (scratch, path) = (folder.join(SCRATCH), folder.join(name));
+    let path = folder.join(name);
+    replace_by(&folder.join(SCRATCH), &path, write).map_err(Error::io("write", &path))
+}
+
+/// Writes beside a file and then renames, so that the file is whole or as it was. A device or a
+/// pipe is written as it is.
+pub fn replace_file(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
+    if path.metadata().is_ok_and(|about| !about.is_file()) || path.starts_with("/dev") {
+        return write(&mut File::create(path)?);
+    }
+    let path = path.canonicalize().unwrap_or_else(|_| path.into());
+    let permissions = path.metadata().ok().map(|about| about.permissions());
+    replace_by(&path.with_file_name(format!("{SCRATCH}-{}", std::process::id())), &path, write)?;
+    permissions.map_or(Ok(()), |permissions| fs::set_permissions(&path, permissions))
+}
+
+fn replace_by(
+    scratch: &Path,
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> io::Result<()> {
     let attempt = || {
-        let mut writer = BufWriter::new(File::create(&scratch)?);
+        let mut writer = BufWriter::new(File::create(scratch)?);
         write(&mut writer)?;
         writer.into_inner()?.sync_all()?;
-        fs::rename(&scratch, &path)
+        fs::rename(scratch, path)
     };
-    attempt().inspect_err(|_| drop(fs::remove_file(&scratch))).map_err(Error::io("write", &path))
+    attempt().inspect_err(|_| drop(fs::remove_file(scratch)))
 }
 
 /// Copies our files to a new folder inside this one, and returns it.
@@ -69,5 +92,6 @@ pub fn copy_aside(folder: &Path) -> Result<PathBuf, Error> {
         fs::copy(folder.join(name), aside.join(name))
             .map_err(Error::io("write", &aside.join(name)))?;
     }
+    super::source::carry_over(folder, &aside)?;
     Ok(aside)
 }

@@ -49,7 +49,7 @@ impl Results {
         }
         let (manifest, journal) = (folder.join(MANIFEST), folder.join(JOURNAL));
         let bytes = fs::read(&manifest).map_err(Error::io("read", &manifest))?;
-        let mut results = Self::new(Manifest::parse(&bytes, &manifest)?);
+        let mut results = Self::new(Manifest::parse(&bytes, &manifest)?.placed_in(folder));
         let tidy = match File::open(&journal) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(true),
             opened => opened.and_then(|file| journal::read(BufReader::new(file), &mut results)),

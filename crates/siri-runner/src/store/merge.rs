@@ -39,6 +39,12 @@ pub fn merge(inputs: &[PathBuf], out: &Path) -> Result<Merged, Error> {
             Ok(resumed) => manifest = resumed.manifest,
             Err(found) => differences = found.lines(),
         }
+        for label in part.study().settings.iter().map(|setting| &setting.label) {
+            let number = part.first_other_data(&parts[0], label).filter(|_| differences.is_empty());
+            differences.extend(
+                number.map(|number| format!("setting {label}: replicate {number} has other data")),
+            );
+        }
         foreign.extend(differences.iter().map(|line| format!("\n  {}: {line}", folder.display())));
     }
     if !foreign.is_empty() {
@@ -62,6 +68,7 @@ pub fn merge(inputs: &[PathBuf], out: &Path) -> Result<Merged, Error> {
         ),
         other => other,
     })?;
+    present.iter().try_for_each(|folder| super::source::carry_over(folder, out))?;
     parts.iter().try_for_each(|part| store.absorb(part, Shard::WHOLE))?;
 
     let results = store.results();

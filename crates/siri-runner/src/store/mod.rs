@@ -8,12 +8,14 @@ mod load;
 mod lock;
 mod merge;
 mod resume;
+mod source;
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 pub(crate) use changes::DATA_CHANGED;
 pub(crate) use conflict::Differences;
+pub use folder::replace_file;
 use folder::{JOURNAL, MANIFEST, OWN_FILES, REPORT, SUMMARY, TIMING, remove, replace};
 use journal::Journal;
 use lock::Lock;
@@ -66,6 +68,9 @@ impl Store {
         let lock = Lock::take(folder)?;
         let (mut results, tidy) = Results::resume(folder, manifest, resumption)?;
         accept(&mut results)?;
+        if resumption.fresh && Results::exist_in(folder) {
+            source::discard(folder, results.manifest())?;
+        }
         // Were the run to die, the summaries would describe another study.
         remove(folder, if resumption.fresh { &OWN_FILES } else { &[SUMMARY, TIMING, REPORT] })?;
         // The journal goes first, so that no record is ever read under a changed definition.
@@ -73,6 +78,7 @@ impl Store {
             replace(folder, JOURNAL, |writer| journal::write_all(&results, writer))?;
         }
         write_manifest(folder, results.manifest())?;
+        source::keep(folder, results.manifest())?;
         let journal = open_journal(folder)?;
         Ok(Self { journal, folder: folder.into(), results, tidy: true, is_verified: false, lock })
     }
@@ -119,7 +125,8 @@ impl Store {
 
     /// Takes over what `other` knows of how this study's methods and data were made.
     fn learn(&mut self, other: &Results) -> Result<(), Error> {
-        let Manifest { study, provenance, data, .. } = &mut self.results.manifest;
+        let Manifest { study, provenance, data, generators, scorers, .. } =
+            &mut self.results.manifest;
         for label in study.methods.iter().map(|method| &method.label) {
             provenance.extend(
                 other.manifest.provenance.get(label).map(|made| (label.clone(), made.clone())),
@@ -127,7 +134,10 @@ impl Store {
         }
         for label in study.settings.iter().map(|setting| &setting.label) {
             data.extend(other.manifest.data.get(label).map(|hash| (label.clone(), hash.clone())));
+            generators
+                .extend(other.manifest.generators.get(label).map(|it| (label.clone(), it.clone())));
         }
+        scorers.absorb(&other.manifest.scorers);
         self.write_manifest(self.results.manifest())
     }
 
@@ -188,6 +198,7 @@ impl Store {
         if !self.tidy {
             self.rewrite_journal()?;
         }
+        source::keep(&self.folder, self.results.manifest())?;
         replace(&self.folder, SUMMARY, |writer| write_csv(&self.results.summary(), writer))?;
         replace(&self.folder, TIMING, |writer| write_csv(&self.results.timing(), writer))
     }
@@ -200,7 +211,7 @@ impl Store {
 
 fn write_manifest(folder: &Path, manifest: &Manifest) -> Result<(), Error> {
     replace(folder, MANIFEST, |writer| {
-        serde_json::to_writer_pretty(&mut *writer, manifest)?;
+        serde_json::to_writer_pretty(&mut *writer, &manifest.portable(folder))?;
         writeln!(writer)
     })
 }

@@ -24,7 +24,7 @@ pub struct Resumption {
 /// The same, by label.
 #[derive(Default)]
 pub struct Terms {
-    redo: BTreeSet<String>,
+    pub redo: BTreeSet<String>,
     pub paused: BTreeSet<String>,
 }
 
@@ -83,6 +83,11 @@ impl Results {
         let same_settings = carry_settings(&self.manifest, &mut now, &settings, &mut differences);
         let same_methods =
             carry_methods(&self.manifest, &mut now, (&methods, terms), &mut differences);
+        if !methods.is_empty() {
+            let changes = changes::of_scoring(&self, &now.study).into_iter();
+            let changes = changes.chain(now.scorers.absorb(&self.manifest.scorers));
+            changes.for_each(|change| differences.of_data(format!("metrics: {change}")));
+        }
         differences.check()?;
 
         // A failure is kept only if it says something about the study as it is now.
@@ -123,6 +128,9 @@ fn carry_settings(
         }
         if !with_success.contains(label) {
             continue;
+        }
+        if let Some(loaded) = before.generators.get(label) {
+            changes.extend(now.generators.entry(label.clone()).or_default().absorb(loaded));
         }
         if let Some(hash) = before.data.get(label)
             && now.data.entry(label.clone()).or_insert_with(|| hash.clone()) != hash

@@ -8,6 +8,7 @@ use siri_peers::PEERS;
 use super::document::folder_of;
 use super::grid::Point;
 use crate::error::{KeyFault, unknown};
+use crate::external::Mark;
 use crate::files::{self, fingerprint};
 use crate::{Command, Language, Parameters};
 
@@ -15,7 +16,7 @@ use crate::{Command, Language, Parameters};
 const MAX_TIMEOUT: f64 = 2_592_000.0;
 
 impl Command {
-    pub(super) const KEYS: [&str; 4] = ["timeout", "depends", "outputs", "repeatable"];
+    pub(super) const KEYS: [&str; 5] = ["timeout", "depends", "outputs", "repeatable", "reads"];
 
     /// Takes the keys of a program or a function, if the section has one.
     pub(super) fn take(point: &mut Point, file: &Path) -> Result<Option<Self>, KeyFault> {
@@ -30,7 +31,22 @@ impl Command {
             return Ok(None);
         };
         let repeatable = unvaried(point, "repeatable")?.unwrap_or(true);
-        Ok(Some(Self { repeatable, ..command.with_keys(point)? }))
+        let mut reads = Vec::new();
+        for name in unvaried::<Vec<String>>(point, "reads")?.unwrap_or_default() {
+            let readable = [Mark::Categories, Mark::Given];
+            let problem = match readable.into_iter().find(|mark| mark.name() == name) {
+                _ if command.language.is_some() => {
+                    "a function's own arguments say what it reads".into()
+                }
+                Some(mark) => {
+                    reads.push(mark);
+                    continue;
+                }
+                None => unknown("name", &name, readable.map(Mark::name)),
+            };
+            return Err(KeyFault::new("reads", format!("`reads`: {problem}")));
+        }
+        Ok(Some(Self { repeatable, reads, ..command.with_keys(point)? }))
     }
 
     /// Takes the keys of a function that must follow its seed, as a generator must.

@@ -2,6 +2,7 @@
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use siri_scenarios::{STUDIES, STUDIES_OF_DATA};
 
@@ -23,6 +24,21 @@ pub struct StudyFile {
     data_dir: Option<PathBuf>,
     more_methods: Vec<Parameters>,
     is_shipped: bool,
+}
+
+/// What a study was read from, of which its results folder keeps a copy.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Origin {
+    pub folder: Option<PathBuf>,
+    /// The name and the bytes of its own file, and of that of its published values.
+    pub files: Vec<(String, Arc<[u8]>)>,
+}
+
+/// Two studies are the same however they were typed.
+impl PartialEq for Origin {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl StudyFile {
@@ -106,7 +122,11 @@ impl StudyFile {
     pub fn study(&self, registry: &Registry) -> Result<Study, Error> {
         let mut document = Document::parse(&self.text, &self.path)?;
         document.methods.extend(self.more_methods.iter().cloned().map(Section::new));
-        Study::resolve(&document, &self.path, &self.folders(), registry)
+        let mut study = Study::resolve(&document, &self.path, &self.folders(), registry)?;
+        let name = self.path.file_name().map_or("study.toml".into(), |name| name.to_string_lossy());
+        study.origin.files.push((name.into(), self.text.as_bytes().into()));
+        study.origin.folder = Some(folder_of(&self.path));
+        Ok(study)
     }
 
     /// The study's seed, and the setting with this label, or else the first, with some keys

@@ -29,6 +29,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use derived::Derived;
 pub use document::parse_assignment;
 use document::{Document, Section};
+pub(crate) use file::Origin;
 pub use file::StudyFile;
 use grid::{Point, resolve_all};
 pub use layout::Layout;
@@ -37,6 +38,7 @@ use paths::Folders;
 pub use published::Published;
 pub(crate) use ranges::{Interval, Range, Span, number};
 pub use real::RealData;
+pub(crate) use relocate::{MOST_LEVELS_UP, SOURCE, paths, source_folder};
 pub use setting::{Setting, built_in_scenarios};
 pub use shard::Shard;
 pub use template::toml_text;
@@ -113,6 +115,8 @@ pub struct Study {
     /// The functions that score each fit.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) scorers: Vec<Command>,
+    #[serde(skip)]
+    pub(crate) origin: Origin,
     /// In the file's order.
     pub settings: Vec<Setting>,
     /// In the file's order.
@@ -144,8 +148,10 @@ impl Study {
         study.check_metrics().map_err(|fault| document.locate(file, fault))?;
         study.check().map_err(|problem| Error::file(file, problem))?;
         if let Some(name) = document.top.values.get("published").and_then(|name| name.as_str()) {
-            let read =
-                folders.published(name).and_then(|bytes| study.read_values(name.as_ref(), &bytes));
+            let read = folders.published(name).and_then(|bytes| {
+                study.origin.files.push((name.into(), bytes.as_slice().into()));
+                study.read_values(name.as_ref(), &bytes)
+            });
             let fault = |problem| KeyFault::new("published", format!("`published`: {problem}"));
             read.map_err(|problem| document.top.locate(file, fault(problem)))?;
         }
@@ -190,6 +196,7 @@ impl Study {
             values: Vec::new(),
             derived: Vec::new(),
             scorers: Vec::new(),
+            origin: Origin::default(),
             settings: Vec::new(),
             methods: Vec::new(),
         })
@@ -239,6 +246,14 @@ impl Study {
             .iter()
             .flat_map(|setting| self.methods.iter().map(move |method| (setting, method)));
         pairs.filter(|(setting, method)| self.planned(setting, method) > 0)
+    }
+
+    /// The places of the methods that can be ranked: an oracle is only a yardstick for the others.
+    pub(crate) fn competitors(&self) -> Vec<usize> {
+        let has_other = self.methods.iter().any(|method| !method.oracle);
+        (0..self.methods.len())
+            .filter(|&place| !(has_other && self.methods[place].oracle))
+            .collect()
     }
 
     /// The fits in the whole study.

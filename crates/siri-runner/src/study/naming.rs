@@ -68,6 +68,17 @@ impl Study {
             .collect()
     }
 
+    /// The true mean of each test row takes time, so it is found only for a study that needs it.
+    pub(crate) fn needs_model_error(&self, returned: &BTreeSet<String>) -> bool {
+        let names = self
+            .required_metrics()
+            .into_iter()
+            .map(|entry| entry.1)
+            .chain(self.published_metrics());
+        let mut names = names.chain(self.precision.keys().map(String::as_str));
+        names.any(|name| self.meaning(name, returned).base() == Metric::ModelError)
+    }
+
     /// The names that only a program or a function can give a meaning to, each after its key.
     pub(crate) fn unexplained(&self, returned: &BTreeSet<String>) -> Vec<(&'static str, &str)> {
         let is_unexplained = |&(_, name): &(&str, &str)| match self.meaning(name, returned).base() {

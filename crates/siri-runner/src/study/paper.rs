@@ -72,7 +72,7 @@ pub fn joint_study(tables: &[(u8, Study)]) -> Result<Study, Error> {
             labels.push(setting.label.clone());
         }
     }
-    Ok(laid_out(joint))
+    Ok(laid_out(Study { origin: study().origin.clone(), ..joint }))
 }
 
 /// The same study, with its report in the paper's tables.

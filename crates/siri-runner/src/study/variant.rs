@@ -11,6 +11,7 @@ use super::setting::Setting;
 use crate::error::{KeyFault, unknown};
 use crate::{Claim, Command, Error, Parameters, Registry};
 
+const ORACLE: &str = "oracle";
 const KINDS: [&str; 5] = ["id", "command", "python", "r", "peer"];
 
 /// One method at one combination of its varied values.
@@ -33,6 +34,9 @@ pub struct Variant {
     pub replicates: Option<u64>,
     /// The labels of the settings to run on, if not all.
     pub settings: Option<Vec<String>>,
+    /// Whether it is the oracle, which the harness computes from the true variables.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub oracle: bool,
     /// The claims on it in every setting.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub expect: Vec<Claim>,
@@ -53,6 +57,7 @@ impl Variant {
             replicates: None,
             settings: None,
             expect: Vec::new(),
+            oracle: false,
         })
     }
 
@@ -74,7 +79,14 @@ impl Variant {
             .transpose()?;
         let expect = point.take_claims()?;
         let id: Option<String> = point.take("id")?;
+        let oracle = id.as_deref() == Some(ORACLE) && registry.0.kind(ORACLE).is_err();
         let (command, parameters) = match &id {
+            Some(_) if oracle => {
+                let runs_there =
+                    |it: &&Setting| chosen.as_ref().is_none_or(|all| all.contains(&it.label));
+                check_oracle(&point, settings.iter().filter(runs_there))?;
+                (None, Parameters::new())
+            }
             Some(id) => (None, configure(id, &point, registry)?),
             None => {
                 let command = Command::take(&mut point, file)?.ok_or_else(|| no_kind(&point))?;
@@ -101,7 +113,27 @@ impl Variant {
             replicates,
             settings: chosen,
             expect,
+            oracle,
         })
+    }
+}
+
+fn check_oracle<'a>(
+    point: &Point,
+    mut settings: impl Iterator<Item = &'a Setting>,
+) -> Result<(), KeyFault> {
+    if let Some(key) = point.values.keys().next() {
+        return Err(KeyFault::new(key, format!("the oracle has no parameters, so remove `{key}`")));
+    }
+    match settings.find(|setting| !setting.has_truth()) {
+        Some(setting) => Err(KeyFault::new(
+            "id",
+            format!(
+                "the oracle needs the true variables, which `{}` does not give; name other `scenarios` for it",
+                setting.label
+            ),
+        )),
+        None => Ok(()),
     }
 }
 

@@ -12,7 +12,8 @@ fn fixture(version: u64) -> PathBuf {
 }
 
 fn study(folder: &Path) -> Study {
-    Study::read(&folder.join("study.toml"), &registry()).unwrap()
+    let files = ["study.toml", "siri-source/study.toml"].map(|name| folder.join(name));
+    Study::read(files.iter().find(|file| file.exists()).unwrap(), &registry()).unwrap()
 }
 
 /// Every stored row, with the values of its stored columns. Later releases may add more of both.
@@ -32,7 +33,7 @@ fn assert_has_the_stored_summary(results: &Results, folder: &Path) {
 
 #[test]
 fn a_folder_and_its_study_file_open_whole_in_each_format() {
-    for (version, failures) in [(1, 2), (2, 1)] {
+    for (version, failures) in [(1, 2), (2, 1), (3, 0)] {
         let folder = fixture(version);
         let results = Results::load(&folder).unwrap();
         assert_eq!(results.manifest().format_version, version);
@@ -63,6 +64,17 @@ fn format_2_keeps_attempts_warnings_and_what_a_function_loaded() {
     assert_eq!(results.warnings()[0].message, "UserWarning: a warning");
     assert!(results.provenance(method).unwrap().environment.packages.contains_key("numpy"));
     assert!(!results.is_repeatable(method));
+}
+
+#[test]
+fn format_3_finds_its_own_scripts_and_a_returned_name_keeps_its_meaning() {
+    let results = Results::load(&fixture(3)).unwrap();
+    let mut study = results.study().clone();
+    assert_eq!(study.relocate(&fixture(3)).unwrap(), [""; 0]);
+    let method = study.method("mine").unwrap();
+    assert!(method.command.as_ref().unwrap().folder.join("mine.py").exists());
+    assert_eq!(results.summarize(&study.settings[0], method, results.metric("tp")).mean, Some(9.0));
+    assert_eq!(results.claims().len(), 2);
 }
 
 #[test]

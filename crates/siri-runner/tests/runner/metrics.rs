@@ -215,3 +215,33 @@ fn each_metric_has_its_own_direction_in_comparisons_and_in_the_gate() {
     );
     assert!(check_within(&bad, &good, &"min_model_size:q50=1".parse().unwrap()).is_err());
 }
+
+#[test]
+fn the_oracle_has_the_model_error_and_the_coverage_of_least_squares_on_the_true_columns() {
+    let results =
+        run("replicates = 400\nmetrics = ['model_error', 'coverage', 'bias:x3', 'ratio:q50', 'tp']
+        scenario = [{ name = 's', formula = '3 * x2 + x5 + eps', n = 40, p = 8, test_n = 50 }]
+        method = [{ id = 'oracle' }, { id = 'ols' }]
+        metric = [{ name = 'ratio', formula = '2 * model_error / 2', relative_to = 'ols' }]");
+    let rows = results.summary();
+    let row = |method: &str, metric: &str| {
+        rows.iter()
+            .find(|row| row.method.label == method && row.metric.to_string() == metric)
+            .unwrap()
+    };
+    // With an intercept and k normal columns it is 1 / n + (1 + 1 / n) k / (n − k − 2).
+    let expected = |k: f64| 0.025 + 1.025 * k / (38.0 - k);
+    for (method, metric, value) in [
+        ("oracle", "model_error", expected(2.0)),
+        ("ols", "model_error", expected(8.0)),
+        ("oracle", "coverage:x5", 0.95),
+        ("oracle", "bias:x3", 0.0),
+        ("ols", "bias:x3", 0.0),
+        ("oracle", "tp", 2.0),
+        ("ols", "ratio", 1.0),
+    ] {
+        let row = row(method, metric);
+        assert!((row.mean.unwrap() - value).abs() <= 3.5 * row.se.unwrap(), "{metric} of {method}");
+    }
+    assert!(row("oracle", "ratio:q50").mean < Some(0.5));
+}

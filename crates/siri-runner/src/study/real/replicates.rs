@@ -25,6 +25,18 @@ impl Replicates {
     pub fn new(data: RealData) -> Result<Self, KeyFault> {
         Ok(Self { first: read(&data, 0)?, data })
     }
+
+    /// Another file of a pattern. If it has the first's response, that is its response too,
+    /// wherever it stands. Files without a header have no names to go by.
+    fn later(&self, place: usize) -> Result<Table, KeyFault> {
+        let (table, (predictors, response)) = (read(&self.data, place)?, &self.first.names);
+        if !table.names.0.contains(response) || *response == format!("x{}", predictors.len() + 1) {
+            return Ok(table);
+        }
+        let mut named = self.data.clone();
+        named.recipe.target.get_or_insert_with(|| response.clone());
+        read(&named, place)
+    }
 }
 
 fn read(data: &RealData, place: usize) -> Result<Table, KeyFault> {
@@ -63,8 +75,7 @@ impl Source for Replicates {
         let table = match replicate.saturating_sub(1) % count {
             0 => &self.first,
             place => {
-                other = read(&self.data, place as usize)
-                    .map_err(|fault| Error::Source(fault.problem))?;
+                other = self.later(place as usize).map_err(|fault| Error::Source(fault.problem))?;
                 &other
             }
         };

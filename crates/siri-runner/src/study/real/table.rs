@@ -27,6 +27,8 @@ pub(super) struct Table {
     pub factors: Vec<usize>,
     /// The first row of the last file.
     pub last_file: usize,
+    /// The names of the predictors, and of the response.
+    pub names: (Vec<String>, String),
     pub notices: Vec<String>,
 }
 
@@ -35,6 +37,7 @@ struct Stack {
     x: Array2<f64>,
     y: Vec<f64>,
     names: Vec<String>,
+    response: String,
     /// The labels of each column that is a category.
     levels: BTreeMap<usize, Vec<String>>,
     /// The labels of a response that is one.
@@ -116,6 +119,7 @@ impl Table {
             given,
             factors,
             last_file,
+            names: (all.names, all.response),
             notices: all.notices,
         })
     }
@@ -129,6 +133,7 @@ impl Stack {
             notices
                 .push(format!("the response is `{}`; key `target` names another", response.name));
         }
+        let response = table.response.as_ref().map(|it| it.name.clone()).unwrap_or_default();
         let (y, classes) = match table.response.map(|response| response.values) {
             Some(Values::Numeric(y)) => (y, None),
             Some(Values::Classes { labels, codes }) => {
@@ -147,6 +152,7 @@ impl Stack {
             groups,
             events,
             names: table.names,
+            response,
             levels: table.levels,
             classes,
             notices,
