@@ -21,6 +21,9 @@ const ASYMMETRY: f64 = 1e-6;
 /// combination to within rounding.
 const SMALLEST_PIVOT: f64 = 1e-10;
 
+/// Rows are drawn so many at a time, so that a thousand columns of them stay in the cache.
+const STRIP: usize = 128;
+
 /// A checked and factored covariance matrix. Its clones share the numbers.
 #[derive(Clone, Debug)]
 pub struct Covariance {
@@ -142,13 +145,16 @@ impl Covariance {
         vectorized(
             #[inline(always)]
             || {
-                for j in (0..columns.len()).rev() {
+                let strips = (0..n).step_by(STRIP).map(|first| first..n.min(first + STRIP));
+                let steps = strips
+                    .flat_map(|rows| (0..columns.len()).rev().map(move |j| (rows.clone(), j)));
+                for (rows, j) in steps {
                     let (earlier, later) = values.split_at_mut(j * n);
-                    let (target, weights) = (&mut later[..n], &factor[j * order..]);
+                    let (target, weights) = (&mut later[rows.clone()], &factor[j * order..]);
                     target.iter_mut().for_each(|z| *z *= weights[j]);
                     for (source, &weight) in earlier.chunks_exact(n).zip(weights) {
                         if weight != 0.0 {
-                            vector::add_scaled(target, weight, source);
+                            vector::add_scaled(target, weight, &source[rows.clone()]);
                         }
                     }
                 }
