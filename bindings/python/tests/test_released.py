@@ -10,7 +10,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-
 import siri_select as siri
 
 FIXTURES = Path(__file__).parent / "fixtures"
