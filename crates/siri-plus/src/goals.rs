@@ -1,8 +1,9 @@
 //! From a search to the fit that each goal asks for.
 
+use std::collections::BTreeSet;
 use std::f64::consts::LN_10;
 
-use siri_core::{Context, Data, Error, Evidence, Fit, Method};
+use siri_core::{Capabilities, Context, Data, Error, Evidence, Fit, Method};
 use siri_math::words::option;
 
 use crate::parameters::{Goal, SiriPlus};
@@ -13,12 +14,18 @@ use crate::{effects, prediction, warnings};
 
 /// A response with more classes is a number or an identifier that was read as classes.
 const MOST_CLASSES: usize = 200;
+/// Each level of a covariate is a vector that every probe and every column sheds.
+const MOST_GIVEN_LEVELS: usize = 1000;
 
 impl Method for SiriPlus {
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
         siri_core::Configurable::check(self)?;
         data.progress().checkpoint()?;
         siri_core::OnDistinctRows(&Selector(self)).fit(data, context)
+    }
+
+    fn capabilities(&self) -> Capabilities {
+        Capabilities::stated_by(self).groups(true).series(true).events(true)
     }
 
     fn takes_factors(&self) -> bool {
@@ -38,13 +45,18 @@ impl Method for SiriPlus {
     }
 }
 
-/// The method on rows that are taken to be independent.
+/// The method on rows whose repeats have been dealt with.
 struct Selector<'a>(&'a SiriPlus);
 
 impl Method for Selector<'_> {
+    fn capabilities(&self) -> Capabilities {
+        self.0.capabilities().repeats(false)
+    }
+
     fn fit(&self, data: &Data, context: &Context) -> Result<Fit, Error> {
         let options = self.0;
         check_classes(data)?;
+        check_levels(data)?;
         if options.goal == Goal::Predict {
             Error::check_rows(data.n(), 2 * PANEL_FOLDS, "the goal `predict`")?;
         }
@@ -76,6 +88,7 @@ impl Method for Selector<'_> {
             fit.model = Some(prediction::model(&problem, data.y(), &needed));
             fit.trace = search.trace();
         }
+        fit.model = fit.model.map(|model| prediction::finished(&problem, model));
         data.progress().begin("ranking", 1);
         fit.ranking = search.ranking(&fit.selected, context.full_ranking);
         fit.warnings = warnings::all(&problem, &mut search, &fit, is_full, withheld);
@@ -98,10 +111,26 @@ fn describe(problem: &Problem, needed: &[usize], rated: &[Rated], fit: &mut Fit)
 
 fn check_classes(data: &Data) -> Result<(), Error> {
     let siri_core::Response::Classes(codes) = data.y() else { return Ok(()) };
-    match codes.iter().collect::<std::collections::BTreeSet<_>>().len() {
+    match codes.iter().collect::<BTreeSet<_>>().len() {
         classes if classes > MOST_CLASSES => Err(Error::Unsuitable(format!(
             "the response has {classes} classes, and at most {MOST_CLASSES} are allowed; merge \
              rare classes, or read the response as numbers"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// Every level of a covariate is adjusted for, so too many are refused rather than pooled.
+fn check_levels(data: &Data) -> Result<(), Error> {
+    let levels = |&j: &usize| {
+        BTreeSet::from_iter(data.x().column(j).iter().map(|code| code.to_bits())).len()
+    };
+    match data.given().iter().filter(|j| data.factors().contains(j)).map(levels).sum::<usize>() {
+        levels if levels > MOST_GIVEN_LEVELS => Err(Error::Unsuitable(format!(
+            "the covariates of {} have {levels} levels, and at most {MOST_GIVEN_LEVELS} can be \
+             adjusted for; name a column of subjects or sites with {} instead",
+            option("given"),
+            option("groups")
         ))),
         _ => Ok(()),
     }

@@ -21,6 +21,7 @@
 //! ```
 
 mod cells;
+mod dependence;
 mod effects;
 mod evidence;
 mod forward;
@@ -37,6 +38,7 @@ mod reference;
 mod scan;
 mod search;
 mod target;
+mod times;
 mod warnings;
 
 pub use parameters::{Goal, SiriPlus};

@@ -1,18 +1,21 @@
 //! The data as the search reads them: normal scores, in an order of rows that suits it.
 
+use std::sync::Arc;
+
 use ndarray::{ArrayBase, Ix2, ViewRepr};
-use siri_core::{Data, Response, Watch};
+use siri_core::{Data, Watch};
 use siri_math::distribution::normal_quantile;
 use siri_math::panels::LANES;
 
 use crate::cells::{Cells, MOST_CELLS};
+use crate::dependence::Dependence;
 use crate::forward::{ROWS_PER_TERM, Variable};
 use crate::numeric::basis::Basis;
 use crate::numeric::rounded::{Panel, Vectors};
 use crate::numeric::scores::{MOST_DISCRETE_VALUES, Scorer, Ties, decoded};
 use crate::numeric::vector::{map, standardized};
 use crate::parameters::SiriPlus;
-use crate::target::{Target, classes, modelled, slices, stratified_order};
+use crate::target::{Target, classes, numbers, slices, stratified_order};
 
 /// A covariate's spline has this many pieces times ∛n, so its bias falls faster than the noise.
 const KNOT_DENSITY: f64 = 2.0;
@@ -23,7 +26,7 @@ pub struct Problem<'a> {
     pub options: &'a SiriPlus,
     pub n: usize,
     pub p: usize,
-    /// The response, in the order of `rows`.
+    /// The response as [`numbers`], in the order of `rows`.
     pub y: Vec<f64>,
     pub target: Target,
     /// The 0/1 indicator of each slice of the response.
@@ -37,6 +40,7 @@ pub struct Problem<'a> {
     pub covariates: &'a [usize],
     /// The constant, and a flexible function of each covariate.
     pub adjustment: Basis,
+    pub dependence: Option<Arc<Dependence>>,
     pub watch: Watch<'a>,
     /// An `ArrayView2`, spelt out because the alias is invariant in its lifetime.
     x: ArrayBase<ViewRepr<&'a f64>, Ix2, f64>,
@@ -47,18 +51,12 @@ pub struct Problem<'a> {
 impl<'a> Problem<'a> {
     pub fn new<'x: 'a>(data: &Data<'x>, options: &'a SiriPlus, parallel: bool) -> Self {
         let (n, p) = (data.n(), data.p());
-        let numbers = data.y().to_numbers();
+        let numbers = numbers(data);
         let rows = stratified_order(&numbers);
         let y: Vec<f64> = rows.iter().map(|&row| numbers[row]).collect();
         let scorer = Scorer::new(n);
-        let scores = scorer.scores(&y);
-        let target = match data.y() {
-            Response::Numeric(_) if scores.ties.distinct > 2 => {
-                Target::Numeric { standard: standardized(&y).0, scores }
-            }
-            _ => Target::Classes(classes(&y)),
-        };
-        let slices = slices(&target);
+        let target = Target::new(data, &rows, &y, &scorer);
+        let (slices, dependence) = (slices(&target), Dependence::new(data, &rows, &y));
         let parallel = parallel && n * p >= PARALLEL_CELLS;
         let (x, panels, ties) = (data.x(), Vec::new(), Vec::new());
         let (categories, covariates) = (data.factors(), data.given());
@@ -76,6 +74,7 @@ impl<'a> Problem<'a> {
             categories,
             covariates,
             adjustment,
+            dependence,
             watch,
             x,
             rows,
@@ -112,7 +111,9 @@ impl<'a> Problem<'a> {
         let mut span = Basis::constant(self.n);
         for &column in self.covariates {
             let curves: Vec<Vec<f32>> = if self.is_discrete(column) {
-                self.cells(column).indicators().collect()
+                // No level is pooled, however rare.
+                let x = self.values(column);
+                classes(&x).into_iter().map(|level| level.indicator).collect()
             } else {
                 let (x, z) = (self.standard(column), self.scores(column));
                 let plain = [z.clone(), x.clone(), map(&x, |x| x * x)];
@@ -130,13 +131,11 @@ impl<'a> Problem<'a> {
         span
     }
 
-    /// What selected variables are fitted to: a number's scores, or each modelled class.
+    /// What selected variables are fitted to: a number's scores, each modelled class, or log-rank scores.
     pub fn targets(&self) -> Vec<&[f32]> {
         match &self.target {
             Target::Numeric { scores, .. } => vec![&scores.values],
-            Target::Classes(classes) => {
-                modelled(classes).iter().map(|own| &own.indicator[..]).collect()
-            }
+            other => other.likelihoods().into_iter().map(|part| part.1).collect(),
         }
     }
 
@@ -152,6 +151,13 @@ impl<'a> Problem<'a> {
 
     pub fn is_parallel(&self) -> bool {
         self.parallel
+    }
+
+    /// A vector's values in the order of the data's own rows.
+    pub fn in_first_order(&self, values: &[f32]) -> Vec<f32> {
+        let mut ordered = vec![0.0; self.n];
+        self.rows.iter().zip(values).for_each(|(&row, &value)| ordered[row] = value);
+        ordered
     }
 
     /// A column as it was given.

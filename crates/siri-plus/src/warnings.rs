@@ -3,13 +3,15 @@
 use std::collections::BTreeSet;
 
 use siri_core::{Fit, Warning};
-use siri_math::words::{Advice, count};
+use siri_math::words::{Advice, count, option};
 
 use crate::evidence::RETIRED_FAMILIES;
 use crate::look_ahead::FullBudget;
+use crate::numeric::basis::Basis;
+use crate::numeric::vector::dot;
 use crate::parameters::Goal;
 use crate::problem::Problem;
-use crate::search::Search;
+use crate::search::{SHORTLIST, Search};
 use crate::target::{FEWEST_CLASS_ROWS, Target};
 
 /// So many related columns beyond the selection are worth a word about the other goals.
@@ -18,6 +20,10 @@ const MANY_RELATED: usize = 10;
 const MANY_WEAK: usize = 4;
 /// The customary rate.
 const ADVISED_FDR: f64 = 0.1;
+/// Chance gives neighbouring residuals a correlation of so many standard errors once in a hundred.
+const ALIKE_ROWS_Z: f32 = 2.33;
+/// A variance that is too large by this factor about triples the false selections.
+const HARMFUL_INFLATION: f32 = 1.15;
 
 pub fn all(
     problem: &Problem,
@@ -33,6 +39,7 @@ pub fn all(
         (!constant.is_empty()).then_some(Warning::ConstantColumns(constant)),
         (!explained.is_empty()).then_some(Warning::ExplainedColumns(explained)),
         small_class(&problem.target),
+        search.residuals().and_then(|residuals| alike_rows(problem, &residuals)),
         is_full.then(|| no_room(problem, fit.selected.len())),
         unsettled(search.passed_over()).filter(|_| !is_full),
         (withheld > 0).then(|| ambiguous(withheld)),
@@ -53,6 +60,36 @@ fn small_class(target: &Target) -> Option<Warning> {
          rare classes",
         count(size, "row")
     )))
+}
+
+/// Warns if the residuals of neighbouring rows are alike beyond chance, and the columns' are too.
+/// Each column first sheds the response, so that a table sorted by it does not count.
+fn alike_rows(problem: &Problem, residuals: &[f32]) -> Option<Warning> {
+    let residuals = problem.in_first_order(residuals);
+    let alike = dot(&residuals, &residuals[1..]);
+    if problem.dependence.is_some() || alike * (problem.n as f32).sqrt() < ALIKE_ROWS_Z {
+        return None;
+    }
+    let mut response = Basis::constant(problem.n);
+    problem.targets().into_iter().for_each(|target| _ = response.extend(target.to_vec()));
+    let columns = (0..problem.p).step_by(problem.p.div_ceil(SHORTLIST));
+    let columns = columns.filter_map(|column| response.remainder(problem.scores(column)));
+    let columns = Vec::from_iter(columns.map(|own| problem.in_first_order(&own)));
+    // Bartlett's factor for the variance of the mean column's statistic.
+    let term = |lag: usize| {
+        let of_columns: f32 = columns.iter().map(|own| dot(own, &own[lag..])).sum();
+        2.0 * dot(&residuals, &residuals[lag..]) * of_columns / columns.len() as f32
+    };
+    let inflation = 1.0 + (1..problem.n.isqrt()).map(term).sum::<f32>();
+    (inflation > HARMFUL_INFLATION).then(|| {
+        Warning::Other(format!(
+            "neighbouring rows have alike residuals (correlation {alike:.2}), but the tests take rows \
+             to be independent, and may select too much; if rows share a subject or a batch, name \
+             its column with {}, and if they are in order of time, use {}",
+            option("groups"),
+            option("series")
+        ))
+    })
 }
 
 fn no_room(problem: &Problem, size: usize) -> Warning {

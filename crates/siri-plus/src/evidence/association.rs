@@ -2,18 +2,20 @@
 
 use std::ops::Range;
 
-use super::candidate::{Candidate, Law};
+use super::candidate::{Candidate, Law, has_long_tails};
+use super::space::Space;
 use super::tail::{chi_square_evidence, saddlepoint};
-use crate::numeric::ROUNDING;
 use crate::numeric::basis::normalized;
-use crate::numeric::vector::{combine, dot, dots, map, update};
+use crate::numeric::vector::{combine, dot, dots, map, mean_of, product, update, zip};
+use crate::numeric::{LEAST_FREEDOM_SHARE, ROUNDING};
 
 /// The correlations of a candidate's shapes with a list of probes.
 pub struct Correlations<'a> {
     candidate: Candidate,
     probes: &'a [Vec<f32>],
     by_shape: Vec<Vec<f32>>,
-    /// The dimension of the space that both lie in.
+    space: &'a Space,
+    /// The dimension of the part of it that both lie in.
     dimension: usize,
 }
 
@@ -23,13 +25,15 @@ impl<'a> Correlations<'a> {
         candidate: Candidate,
         probes: &'a [Vec<f32>],
         reach: &[usize],
-        dimension: usize,
+        space: &'a Space,
     ) -> Self {
+        let values = if candidate.law == Law::Values { space.values.vectors.len() } else { 0 };
+        let dimension = space.dimension().saturating_sub(values);
         let own = |(k, shape): (usize, &Vec<f32>)| {
             dots(shape, probes[..*reach.get(k).unwrap_or(&probes.len())].iter().map(Vec::as_slice))
         };
         let by_shape = candidate.shapes.iter().enumerate().map(own).collect();
-        Self { candidate, probes, by_shape, dimension }
+        Self { candidate, probes, by_shape, space, dimension }
     }
 
     pub fn shapes(&self) -> usize {
@@ -80,21 +84,39 @@ impl Association<'_> {
         chi_square_evidence(self.chi_square(self.trace), self.freedom())
     }
 
-    /// The evidence, less what a candidate's uneven variance or long tails could account for. Both
-    /// are judged along the strongest pair of a probe and a shape. `is_product` says that the probes
-    /// hold functions of the selected variables, and so may rest on a few rows.
+    /// The evidence, less what a candidate's uneven variance or long tails, or dependent rows, could
+    /// account for. All are judged along the strongest pair of a probe and a shape. `is_product`
+    /// says that the probes hold functions of the selected variables, and so may rest on a few rows.
     pub fn corrected_evidence(&self, is_product: bool) -> f64 {
-        let Candidate { law, ref profile, .. } = self.of.candidate;
+        let (Candidate { law, profile, surface, .. }, whitening) =
+            (&self.of.candidate, &self.of.space.whitening);
+        let exposure = &self.of.space.exposure;
+        let (law, is_even) = (
+            *law,
+            profile.is_none() && surface.is_none() && whitening.is_none() && exposure.is_none(),
+        );
         let is_normal = law == Law::Normal && self.shapes == (0..1);
-        if is_normal && profile.is_none() {
+        if is_normal && is_even {
             return self.plain_evidence();
         }
         let (probe, shape) = self.strongest_pair();
-        let inflation = profile.as_ref().map_or(1.0, |profile| {
-            let (probe, shape) = (map(&probe, |v| v * v), map(&shape, |v| v * v));
-            let shared: f32 = profile.vectors.iter().map(|t| dot(t, &probe) * dot(t, &shape)).sum();
-            f64::from(shared * probe.len() as f32).max(1.0)
-        });
+        let mut inflation = 1.0_f32;
+        for functions in profile.iter().chain(surface) {
+            let along =
+                |of: &[f32]| dots(&map(of, |v| v * v), functions.vectors.iter().map(Vec::as_slice));
+            inflation = inflation.max(probe.len() as f32 * dot(&along(&probe), &along(&shape)));
+        }
+        if let Some(exposure) = exposure {
+            inflation = inflation
+                .max(dot(&product(&shape, &shape), exposure) / mean_of(exposure, |own| own));
+        }
+        let dependence = whitening.as_ref().map_or(1.0, |own| own.inflation(&probe, &shape));
+        let [probe, shape] =
+            [probe, shape].map(|own| whitening.iter().fold(own, |own, rows| rows.independent(own)));
+        if law == Law::Values && has_long_tails(&shape) {
+            inflation = inflation.max(sandwich(&probe, &shape));
+        }
+        let inflation = f64::from(inflation * dependence);
         let mut statistic = self.chi_square(self.trace);
         let correlation = f64::from(dot(&probe, &shape));
         let trace_drawing = |drawn: &[f32], fixed: &[f32]| {
@@ -134,4 +156,15 @@ impl Association<'_> {
         let [probes, shapes] = self.vectors();
         (unit(probes, strongest), unit(shapes, &loadings))
     }
+}
+
+/// The factor by which a sandwich variance of the slope of one unit vector on another exceeds the
+/// usual one. A row's leverage is its share of both, so it is large if a few rows are far out in both.
+fn sandwich(probe: &[f32], shape: &[f32]) -> f32 {
+    let slope = dot(probe, shape);
+    let left_out = zip(probe, shape, move |g, u| {
+        (g - slope * u) / (1.0 - u * u - g * g).max(LEAST_FREEDOM_SHARE as f32)
+    });
+    let terms = product(&left_out, shape);
+    probe.len() as f32 * dot(&terms, &terms) / (1.0 - slope * slope).max(ROUNDING)
 }

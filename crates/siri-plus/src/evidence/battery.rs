@@ -5,8 +5,9 @@ use std::ops::Range;
 
 use super::families::{FAMILIES, Kind, Shapes, weighted_shapes};
 use super::probes::{Block, Sources};
+use super::space::Space;
 use super::{SHAPES, chi_square_evidence};
-use crate::forward::{MOST_LEADERS, Roles, Shape, Variable, WorkingModel};
+use crate::forward::{MOST_LEADERS, Roles, Variable, WorkingModel};
 use crate::numeric::basis::Basis;
 use crate::numeric::regression::t_squares;
 use crate::numeric::vector::product;
@@ -30,16 +31,11 @@ struct Tested(Block, Kind, Vec<(Shapes, f64)>);
 
 #[derive(Clone, Default)]
 pub struct Battery {
-    /// The covariates' curves, and the selected variables' scores or levels.
-    pub given: Basis,
-    /// The leaders' plainest curves, orthogonal to `given`.
-    pub(super) curves: Basis,
-    /// The leaders' values, orthogonal to `given`, if any test reads a candidate's values.
-    pub(super) values: Basis,
-    /// The standardised fits of the mean and the spread, or else the first variable.
-    pub(super) fits: Vec<Vec<f32>>,
-    /// Unit vectors, orthogonal to `given`. Those that are tested against more shapes come first.
+    pub space: Space,
+    /// Unit vectors of that space. Those that are tested against more shapes come first.
     pub probes: Vec<Vec<f32>>,
+    /// If the space is whitened, what stands for each probe against columns that are not.
+    unwhitened: Vec<Vec<f32>>,
     /// How many of the probes each shape is tested against.
     pub reach: [usize; SHAPES],
     /// In the order of their probes.
@@ -54,23 +50,16 @@ impl Battery {
             given.extend(values.to_vec());
         }
         let roles = Roles::new(problem, variables, MOST_LEADERS);
-        let model = WorkingModel::new(problem, &roles);
-        let mut values = Basis::default();
-        for variable in roles.leaders().iter().filter(|_| model.raw.is_some()) {
-            given.remainder(variable.values().to_vec()).map(|left| values.extend(left));
-        }
-        let channels = model.means.iter().take(1).chain(&model.spread);
-        let mut fits = Vec::from_iter(channels.filter_map(|channel| channel.fit.clone()));
-        fits.extend(roles.all.first().filter(|_| fits.is_empty()).map(|own| own.scores.clone()));
-        let tested =
-            tested(&Sources { problem, roles: &roles, model, given: &given, values: &values });
-        let curves = curves(&given, roles.leaders());
-        let mut battery = Self { given, curves, values, fits, ..Self::default() }.with(tested);
+        let mut model = WorkingModel::new(problem, &roles);
+        let space = Space::new(problem, given, &roles, &model);
+        let is_white = space.whiten(&mut model);
+        let tested = tested(&Sources { problem, roles: &roles, model }, &space, is_white);
+        let mut battery = Self::with(space, tested);
 
         // The more of the selected variables are plain trends, the likelier the next is one too.
         if !problem.options.equal_weights {
             let share = roles.plain_trends as f64 / (PRIOR_VARIABLES + variables.len() as f64);
-            let trends = match battery.single(Kind::Mean, Shapes::Value).next() {
+            let trends = match battery.raw() {
                 Some(raw) => vec![(raw, Shapes::Value)],
                 None => battery.means(problem).map(|probe| (probe, Shapes::Score)).collect(),
             };
@@ -82,24 +71,29 @@ impl Battery {
         battery
     }
 
-    /// The same adjustment with these tests, whose weights are scaled to sum to one.
-    fn with(mut self, mut tested: Vec<Tested>) -> Self {
+    /// These tests, with weights that are scaled to sum to one.
+    fn with(space: Space, mut tested: Vec<Tested>) -> Self {
+        let mut battery = Self { space, ..Self::default() };
         let depth = |own: &Tested| own.2.iter().map(|test| test.0.range().end).max().unwrap_or(0);
         tested.sort_by_key(|own| Reverse(depth(own)));
         let total: f64 = tested.iter().flat_map(|own| &own.2).map(|test| test.1).sum();
         for own in tested {
-            let probes = self.probes.len()..self.probes.len() + own.0.len();
-            self.reach[..depth(&own)].fill(probes.end);
+            let probes = battery.probes.len()..battery.probes.len() + own.0.len();
+            battery.reach[..depth(&own)].fill(probes.end);
             let Tested(block, kind, tests) = own;
-            self.probes.extend(block);
-            self.tests.extend(tests.into_iter().map(|(shapes, weight)| Test {
+            battery.probes.extend(block);
+            battery.tests.extend(tests.into_iter().map(|(shapes, weight)| Test {
                 probes: probes.clone(),
                 shapes,
                 weight: weight / total,
                 kind,
             }));
         }
-        self
+        if let Some(whitening) = &battery.space.whitening {
+            battery.unwhitened =
+                battery.probes.iter().map(|own| whitening.transposed(own)).collect();
+        }
+        battery
     }
 
     /// The few plain tests that one more variable changes most: the residuals against the first two
@@ -110,22 +104,22 @@ impl Battery {
             for probe in self.single(kind, Shapes::Score).map(|place| &self.probes[place]) {
                 let tests = vec![(Shapes::Score, 1.0), (Shapes::Absolute, 0.25)];
                 tested.push(Tested(vec![probe.clone()], kind, tests));
-                let times = self.given.remainder(product(probe, latest));
+                let times = self.space.shed.remainder(product(probe, latest));
                 tested.extend(times.map(|own| Tested(vec![own], kind, vec![(Shapes::Score, 0.5)])));
             }
         }
-        Self { given: self.given.clone(), ..Self::default() }.with(tested)
+        Self::with(self.space.plain(), tested)
     }
 
-    /// The dimension of the space that probes and shapes lie in.
-    pub fn dimension(&self) -> usize {
-        self.given.vectors[0].len().saturating_sub(self.given.vectors.len())
+    /// The probes, for inner products with columns as they are.
+    pub fn against_columns(&self) -> &[Vec<f32>] {
+        if self.space.whitening.is_some() { &self.unwhitened } else { &self.probes }
     }
 
     /// How many numbers it holds.
     pub fn cells(&self) -> usize {
-        let vectors = self.given.vectors.len() + self.curves.vectors.len() + self.probes.len();
-        vectors * self.given.vectors[0].len()
+        let vectors = self.space.vectors() + self.probes.len() + self.unwhitened.len();
+        vectors * self.space.given.vectors[0].len()
     }
 
     /// The places of the probes of a kind that are tested alone against these shapes.
@@ -140,14 +134,14 @@ impl Battery {
         self.single(Kind::Mean, Shapes::Score).take(problem.targets().len())
     }
 
-    /// The untamed residuals on a number's own scale, as a probe.
-    pub fn raw_probe(&self) -> Option<&Vec<f32>> {
-        self.single(Kind::Mean, Shapes::Value).next().map(|place| &self.probes[place])
+    /// The place of the untamed residuals on a number's own scale.
+    pub fn raw(&self) -> Option<usize> {
+        self.single(Kind::Mean, Shapes::Value).next()
     }
 }
 
 /// The probes of every family in use. Its single probes share one weight, and its blocks another.
-fn tested(sources: &Sources) -> Vec<Tested> {
+fn tested(sources: &Sources, space: &Space, is_white: bool) -> Vec<Tested> {
     let options = sources.problem.options;
     let families = Vec::from_iter(FAMILIES.iter().filter(|family| family.is_used(options)));
     let tested = sources.problem.map(families.len(), |k| {
@@ -155,7 +149,13 @@ fn tested(sources: &Sources) -> Vec<Tested> {
         let singly = probes.singly.into_iter().map(|probe| vec![probe]).collect();
         let mut tested = Vec::new();
         for (blocks, weights) in [(singly, family.singly), (probes.jointly, family.jointly)] {
-            let blocks = blocks.into_iter().map(|block| orthonormal(block, sources.given));
+            let reads_values = weighted_shapes(weights).any(|own| own.0 == Shapes::Value);
+            let whitened = |probe| {
+                if is_white && family.kind != Kind::Inverse { probe } else { space.whitened(probe) }
+            };
+            let blocks = blocks.into_iter().map(|block: Block| {
+                orthonormal(block.into_iter().map(whitened), space, reads_values)
+            });
             let blocks = Vec::from_iter(blocks.filter(|block| !block.is_empty()));
             let share =
                 |weight| if options.equal_weights { 1.0 } else { weight } / blocks.len() as f64;
@@ -184,22 +184,12 @@ pub fn trend_evidence(problem: &Problem, variables: &[&Variable]) -> Vec<f64> {
     best
 }
 
-/// An orthonormal basis of what `given` leaves of a block.
-fn orthonormal(block: Block, given: &Basis) -> Block {
+/// An orthonormal basis of what the selected variables leave of a block.
+fn orthonormal(block: impl Iterator<Item = Vec<f32>>, space: &Space, reads_values: bool) -> Block {
     let mut span = Basis::default();
-    for probe in block.into_iter().filter_map(|probe| given.remainder(probe)) {
-        span.extend(probe);
+    for probe in block.filter_map(|probe| space.shed.remainder(probe)) {
+        let probe = if reads_values { space.values.remainder(probe) } else { Some(probe) };
+        probe.map(|probe| span.extend(probe));
     }
     span.vectors
-}
-
-/// An orthonormal basis of the variables' plainest curves, less their part in `given`.
-fn curves(given: &Basis, variables: &[&Variable]) -> Basis {
-    let mut span = given.clone();
-    for shape in [Shape::Absolute, Shape::Value, Shape::Square, Shape::Legendre(3)] {
-        for variable in variables {
-            variable.place(shape).map(|place| span.extend(variable.factors[place].values.clone()));
-        }
-    }
-    Basis { vectors: span.vectors.split_off(given.vectors.len()) }
 }

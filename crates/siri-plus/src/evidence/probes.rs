@@ -2,7 +2,6 @@
 
 use crate::cells::Cells;
 use crate::forward::{Channel, FOREMOST, Roles, Shape, WorkingModel};
-use crate::numeric::basis::Basis;
 use crate::numeric::vector::{centre, product, standardize};
 use crate::problem::Problem;
 use crate::target::SLICE_ROWS;
@@ -26,19 +25,11 @@ pub struct Sources<'a> {
     pub problem: &'a Problem<'a>,
     pub roles: &'a Roles<'a>,
     pub model: WorkingModel,
-    pub given: &'a Basis,
-    pub values: &'a Basis,
 }
 
 impl Sources<'_> {
     fn scores(&self) -> impl Iterator<Item = &Vec<f32>> {
         self.roles.leaders().iter().map(|variable| &variable.scores)
-    }
-
-    fn without_values(&self, mut probe: Vec<f32>) -> Vec<f32> {
-        self.given.project_out(&mut probe);
-        self.values.project_out(&mut probe);
-        probe
     }
 
     /// The probes that each channel of the mean gives: one channel, or one for each modelled class.
@@ -91,13 +82,12 @@ pub fn unweighted(from: &Sources) -> Probes {
 
 /// With the candidate's values, this is the classical t test of a regression coefficient.
 pub fn values(from: &Sources) -> Probes {
-    singly(from.model.raw.clone().map(|raw| from.without_values(raw)))
+    singly(from.model.raw.clone())
 }
 
 pub fn value_products(from: &Sources) -> Probes {
     let values = || from.roles.leaders().iter().map(|variable| variable.values());
-    let products = from.model.raw.iter().flat_map(|raw| times(raw, values()));
-    singly(products.map(|probe| from.without_values(probe)))
+    singly(from.model.raw.iter().flat_map(|raw| times(raw, values())))
 }
 
 pub fn spread(from: &Sources) -> Probes {
@@ -170,7 +160,7 @@ pub fn sliced_scores(from: &Sources) -> Probes {
 
 pub fn inverse(from: &Sources) -> Probes {
     let scores = Vec::from_iter(from.scores().map(Vec::as_slice));
-    if scores.is_empty() || from.model.means.is_empty() {
+    if scores.is_empty() || from.model.means.is_empty() || from.problem.slices.is_empty() {
         return Probes::default();
     }
     singly(super::inverse::slopes(&scores, &from.problem.slices))

@@ -1,7 +1,5 @@
 //! The evidence for one column, or for one function of a group of columns.
 
-use std::slice::from_ref;
-
 use siri_math::elementary::{exp, ln};
 
 use super::association::Correlations;
@@ -17,29 +15,41 @@ const NEGLIGIBLE_TEST: f64 = 4.0;
 impl Battery {
     /// −ln p for the hypothesis that the column is irrelevant, or nothing if it is constant or the
     /// selected variables explain it. p is the weighted harmonic mean of the tests' p-values.
-    pub fn evidence(&self, problem: &Problem, column: usize) -> Option<f64> {
-        self.combined(problem, column, problem.options.tail_correction)
+    ///
+    /// A column that they predict through a curve or a surface is tested again without those, and
+    /// gets the lower evidence. As a short cut, that is left out below the evidence that is `needed`.
+    pub fn evidence(&self, problem: &Problem, column: usize, needed: f64) -> Option<f64> {
+        let corrects = problem.options.tail_correction;
+        let first = self.combined(problem, column, corrects, false)?;
+        let may_matter = corrects && (first >= needed || problem.options.exact);
+        if may_matter && self.space.is_curved(problem.scores(column)) {
+            return Some(first.min(self.combined(problem, column, corrects, true).unwrap_or(0.0)));
+        }
+        Some(first)
     }
 
     /// The same without the corrections, which differ between columns by more than close rivals do.
     /// A category's rare levels need them too much.
     pub fn uncorrected_evidence(&self, problem: &Problem, column: usize) -> Option<f64> {
-        self.combined(
-            problem,
-            column,
-            problem.options.tail_correction && problem.is_category(column),
-        )
+        let corrects = problem.options.tail_correction && problem.is_category(column);
+        self.combined(problem, column, corrects, false)
     }
 
-    fn combined(&self, problem: &Problem, column: usize, corrects: bool) -> Option<f64> {
-        let candidate = Candidate::column(self, problem, column)?;
+    fn combined(
+        &self,
+        problem: &Problem,
+        column: usize,
+        corrects: bool,
+        sheds_surface: bool,
+    ) -> Option<f64> {
+        let space = &self.space;
+        let candidate = Candidate::column(space, problem, column, sheds_surface)?;
         let is_category = candidate.law == Law::Levels;
         let reads_values = !is_category && self.tests.iter().any(|own| own.shapes == Shapes::Value);
-        let values = reads_values.then(|| candidate.values(self, problem, column)).flatten();
-        let dimension = self.dimension().saturating_sub(self.values.vectors.len());
-        let values = values.map(|values| Correlations::new(values, &self.probes, &[], dimension));
+        let values = reads_values.then(|| candidate.values(space, problem, column)).flatten();
+        let values = values.map(|values| Correlations::new(values, &self.probes, &[], space));
         let reach = if is_category { &[][..] } else { &self.reach };
-        let scores = Correlations::new(candidate, &self.probes, reach, self.dimension());
+        let scores = Correlations::new(candidate, &self.probes, reach, space);
 
         let mut tests = Vec::from_iter(self.tests.iter().filter_map(|test| {
             let (of, wanted) = match test.shapes {
@@ -78,30 +88,31 @@ impl Battery {
     pub fn score_product(&self, problem: &Problem, columns: &[usize]) -> Option<Candidate> {
         let factors = columns.iter().map(|&column| {
             let scores = problem.scores(column);
-            self.given.remainder(scores.clone()).unwrap_or(scores)
+            self.space.given.remainder(scores.clone()).unwrap_or(scores)
         });
-        let shape = self.given.remainder(factors.reduce(|a, b| product(&a, &b))?)?;
+        let shape = self.space.remainder(factors.reduce(|a, b| product(&a, &b))?)?;
         Some(Candidate::shape(shape, Law::Any))
     }
 
     /// The product of two columns' values, less what the selected variables predict of it.
     pub fn value_product(&self, problem: &Problem, pair: &[usize]) -> Option<Candidate> {
         let [a, b] = [pair[0], pair[1]].map(|column| problem.standard(column));
-        let shape = self.values.remainder(self.given.remainder(product(&a, &b))?)?;
+        let shape = self.space.values.remainder(self.space.remainder(product(&a, &b))?)?;
         Some(Candidate::shape(shape, Law::Values))
     }
 
-    /// −ln p for the hypothesis that a group's candidate is unrelated to one probe. Corrections only
+    /// −ln p for the hypothesis that a group's candidate is unrelated to the probe at a place. Corrections only
     /// lower it, so they are skipped if it is below `bar` anyway.
     pub fn group_evidence(
         &self,
         problem: &Problem,
-        probe: &Vec<f32>,
+        probe: usize,
         candidate: Option<Candidate>,
         bar: f64,
     ) -> f64 {
         let Some(candidate) = candidate else { return 0.0 };
-        let correlations = Correlations::new(candidate, from_ref(probe), &[], self.dimension());
+        let correlations =
+            Correlations::new(candidate, &self.probes[probe..=probe], &[], &self.space);
         let Some(test) = correlations.test(0..1, 0..correlations.shapes()) else { return 0.0 };
         match test.plain_evidence() {
             plain if plain < bar || !problem.options.tail_correction => plain,

@@ -7,7 +7,7 @@ use siri_math::elementary::ln;
 use super::index::indices;
 use super::roles::TERM_CHOOSING_ROWS;
 use super::{Expansion, Roles, Shape, Variable};
-use crate::numeric::regression::{least_squares, logistic, probabilities};
+use crate::numeric::regression::{Likelihood, least_squares, newton};
 use crate::numeric::scores::Scores;
 use crate::numeric::vector::{
     apply, centre, combine, difference, dot, exp, map, mean_of, mean_square, product, standardize,
@@ -15,7 +15,7 @@ use crate::numeric::vector::{
 };
 use crate::numeric::{EXACT_FIT, ROUNDING};
 use crate::problem::Problem;
-use crate::target::{Class, Target, modelled};
+use crate::target::Target;
 
 /// The response's own scale is still tested if its fit is within this deviance of the ranks' fit.
 const RAW_SCALE_MARGIN: f32 = 15.0;
@@ -37,7 +37,7 @@ pub struct Channel {
 
 #[derive(Default)]
 pub struct WorkingModel {
-    /// One channel for a number or two classes, one a class for more, and none after an exact fit.
+    /// One channel for a number, a time or two classes, one a class for more, and none after an exact fit.
     pub means: Vec<Channel>,
     /// The indicators of the classes that get no model.
     pub small_classes: Vec<Vec<f32>>,
@@ -47,24 +47,30 @@ pub struct WorkingModel {
     pub spread: Option<Channel>,
     /// The residuals of a number on its own scale, untamed, if that scale fits about as well.
     pub raw: Option<Vec<f32>>,
+    /// The variance of each martingale residual. Through the censoring, it may depend on any column.
+    pub exposure: Option<Vec<f32>>,
 }
 
 impl WorkingModel {
     pub fn new(problem: &Problem, given: &Roles) -> Self {
         let none = Roles::default();
         let given = if problem.options.forward_model { given } else { &none };
-        match &problem.target {
-            Target::Numeric { standard, scores } => Self::numeric(problem, given, standard, scores),
-            Target::Classes(classes) => {
-                let large = modelled(classes);
-                let small = if classes.len() == 2 { &[] } else { &classes[large.len()..] };
-                Self {
-                    means: large.iter().map(|class| class_channel(problem, given, class)).collect(),
-                    small_classes: small.iter().map(|class| class.indicator.clone()).collect(),
-                    ..Self::default()
-                }
-            }
+        if let Target::Numeric { standard, scores } = &problem.target {
+            return Self::numeric(problem, given, standard, scores);
         }
+        let parts = problem.target.likelihoods().into_iter();
+        let (means, mut variances): (Vec<_>, Vec<_>) =
+            parts.map(|own| by_likelihood(problem, given, own)).unzip();
+        let mut model = Self { means, ..Self::default() };
+        match &problem.target {
+            Target::Classes(classes) if classes.len() > 2 => {
+                let small = &classes[model.means.len()..];
+                model.small_classes = small.iter().map(|class| class.indicator.clone()).collect();
+            }
+            Target::Times(_) => model.exposure = variances.pop(),
+            _ => {}
+        }
+        model
     }
 
     fn numeric(problem: &Problem, given: &Roles, standard: &[f32], scores: &Scores) -> Self {
@@ -112,22 +118,28 @@ impl WorkingModel {
         centre(&mut even_magnitudes);
         Self {
             means: vec![mean.channel(product(&even, &precisions))],
-            small_classes: Vec::new(),
             unweighted: Some(residuals),
             spread: Some(spread.channel(even_magnitudes)),
             raw,
+            ..Self::default()
         }
     }
 }
 
-fn class_channel(problem: &Problem, given: &Roles, class: &Class) -> Channel {
-    let mut centred = class.indicator.clone();
-    let share = centre(&mut centred);
+/// Terms are chosen by least squares, and fitted by the likelihood. The residuals' variances follow.
+fn by_likelihood(
+    problem: &Problem,
+    given: &Roles,
+    (of, target): (&dyn Likelihood, &[f32]),
+) -> (Channel, Vec<f32>) {
+    let mut centred = target.to_vec();
+    centre(&mut centred);
     let mut model = Regression::of_mean(problem, given, &centred, Shape::Score);
     model.coefficients.fill(0.0);
-    model.coefficients[0] = (share / (1.0 - share)).ln();
-    logistic(&model.design, &class.indicator, &[], &mut model.coefficients);
-    model.channel(difference(&class.indicator, &probabilities(&model.fitted())))
+    model.coefficients[0] = of.start();
+    newton(&model.design, of, &[], &mut model.coefficients);
+    let (residuals, variances) = of.residuals(&model.fitted());
+    (model.channel(residuals), variances)
 }
 
 /// Pulls in outliers, twice, since they inflate the first standard deviation.

@@ -11,6 +11,7 @@ use siri_math::panels::LANES;
 
 use super::residuals;
 use crate::evidence::Battery;
+use crate::numeric::basis::normalized;
 use crate::numeric::rounded::Panel;
 use crate::numeric::scores::decoded;
 use crate::numeric::vector::{add_scaled, apply, update, visit_reaching};
@@ -37,7 +38,7 @@ struct Beam<'a> {
     problem: &'a Problem<'a>,
     battery: &'a Battery,
     panels: &'a [Panel],
-    probe: &'a [f32],
+    probe: Vec<f32>,
     /// The rounds in which the best sets of each size may replace a member, to undo an early choice.
     revisions: usize,
 }
@@ -53,10 +54,11 @@ pub fn proposals(
     (depth, penalty): (usize, f64),
     proxies: bool,
 ) -> Vec<Vec<usize>> {
-    let raw = battery.raw_probe().filter(|_| proxies && problem.n * problem.p <= KEPT_CELLS);
+    let raw = battery.raw().filter(|_| proxies && problem.n * problem.p <= KEPT_CELLS);
     let values = raw.map(|raw| (problem.value_panels(), raw));
-    let scores = residuals(problem, battery).into_iter().map(|probe| (&problem.panels, probe));
-    let beams = scores.chain(values.iter().map(|own| (&own.0, own.1))).map(|(panels, probe)| {
+    let scores = residuals(problem, battery).into_iter().map(|place| (&problem.panels, place));
+    let beams = scores.chain(values.iter().map(|own| (&own.0, own.1))).map(|(panels, place)| {
+        let probe = normalized(battery.against_columns()[place].clone(), 0.0).unwrap_or_default();
         Beam { problem, battery, panels, probe, revisions: 2 * usize::from(proxies) }
     });
     let gain = |(ratio, set): (f64, Vec<usize>)| (ratio - penalty * set.len() as f64, set);
@@ -71,9 +73,9 @@ impl Beam<'_> {
     /// The best few sets of each size, with their log likelihood ratios.
     fn search(&self, depth: usize) -> Vec<(f64, Vec<usize>)> {
         let problem = self.problem;
-        let with_probe = self.covariances(&[self.probe]).remove(0);
+        let with_probe = self.covariances(&[&self.probe]).remove(0);
         let mut left = vec![1.0; problem.p];
-        for explained in self.covariances(&self.battery.given.vectors[1..]) {
+        for explained in self.covariances(&self.battery.space.given.vectors[1..]) {
             update(&mut left, &explained, |left, explained| left - explained * explained);
         }
         let mut with_members = BTreeMap::new();
@@ -101,7 +103,7 @@ impl Beam<'_> {
                 beam = best([beam, extended(&shorter, BEAM_BRANCHES)].concat(), width);
             }
             parents = beam.iter().map(|set| set.columns.clone()).collect();
-            let freedom = self.battery.dimension() as f64 - size as f64;
+            let freedom = self.battery.space.dimension() as f64 - size as f64;
             let ratio = |set: &Set| -0.5 * freedom * f64::from(set.unexplained).ln();
             found.extend(beam.iter().take(PROPOSALS).map(|set| (ratio(set), set.columns.clone())));
         }
@@ -125,7 +127,7 @@ impl Beam<'_> {
             let codes = self.panels[column / LANES].codes(column % LANES, self.problem.n);
             let mut values = decoded(&codes);
             apply(&mut values, move |value| value * scale);
-            self.battery.given.project_out(&mut values);
+            self.battery.space.given.project_out(&mut values);
             values
         };
         let products = self.covariances(&Vec::from_iter(members.iter().map(left)));

@@ -95,7 +95,7 @@ impl Pass<'_> {
     }
 }
 
-/// The residuals of the mean: one vector, or those of the largest classes.
-fn residuals<'b>(problem: &Problem, battery: &'b Battery) -> Vec<&'b Vec<f32>> {
-    battery.means(problem).take(MOST_SEARCHED_RESIDUALS).map(|k| &battery.probes[k]).collect()
+/// The places of the residuals of the mean: one probe, or those of the largest classes.
+fn residuals(problem: &Problem, battery: &Battery) -> Vec<usize> {
+    battery.means(problem).take(MOST_SEARCHED_RESIDUALS).collect()
 }

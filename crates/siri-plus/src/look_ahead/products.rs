@@ -21,9 +21,8 @@ const SPREAD_BUDGET_SHARE: f64 = 0.15;
 type Found = (f32, usize, usize);
 
 /// The residuals of the mean, weighted and not, or those of the largest classes.
-fn means(battery: &Battery) -> impl Iterator<Item = &Vec<f32>> {
-    let places = battery.single(Kind::Mean, Shapes::Score).take(MOST_SEARCHED_RESIDUALS);
-    places.map(|place| &battery.probes[place])
+fn means(battery: &Battery) -> impl Iterator<Item = usize> {
+    battery.single(Kind::Mean, Shapes::Score).take(MOST_SEARCHED_RESIDUALS)
 }
 
 /// The best groups of four kinds: a pair, a pair times a selected variable and a triple for the
@@ -40,30 +39,32 @@ pub fn best_groups(pass: &Pass) -> Vec<Group> {
 
     let (p, finalists) = (problem.p as f64, problem.shortlist(FINALISTS));
     let mut groups = Vec::new();
-    let mut test = |probe: &Vec<f32>, per_pair: f64, found: Vec<Vec<usize>>| {
+    let mut test = |probe: usize, per_pair: f64, found: Vec<Vec<usize>>| {
         groups.extend(pass.test(found, 0.5 * p * p * per_pair * probes as f64, |columns, bar| {
             let scores = battery.score_product(problem, columns);
             let evidence = battery.group_evidence(problem, probe, scores, bar);
             // A pair is tested on its values too, with half the weight.
-            let raw = battery.raw_probe().filter(|_| columns.len() == 2);
+            let raw = battery.raw().filter(|_| columns.len() == 2);
             raw.map_or(evidence, |raw| {
                 let values = battery.value_product(problem, columns);
                 evidence.max(battery.group_evidence(problem, raw, values, bar) - LN_2)
             })
         }));
     };
-    for probe in means(battery) {
+    for place in means(battery) {
+        let probe = &battery.against_columns()[place];
         let pairs =
             leaders.pairs_with_any(probe, products, priority, problem.shortlist(2 * SHORTLIST));
-        test(probe, 1.0, pairs);
+        test(place, 1.0, pairs);
         let anchored = anchors.iter().map(|&anchor| (anchor, anchored_count));
-        test(probe, anchors.len() as f64, leaders.triples(probe, anchored, finalists));
+        test(place, anchors.len() as f64, leaders.triples(probe, anchored, finalists));
         let thirds = leaders.columns.iter().copied().zip(0..triple_count);
-        test(probe, p / 3.0, leaders.triples(probe, thirds, finalists));
+        test(place, p / 3.0, leaders.triples(probe, thirds, finalists));
     }
-    for probe in battery.single(Kind::Spread, Shapes::Score).map(|place| &battery.probes[place]) {
+    for place in battery.single(Kind::Spread, Shapes::Score) {
+        let probe = &battery.against_columns()[place];
         let products = SPREAD_BUDGET_SHARE * products;
-        test(probe, 1.0, leaders.pairs_with_any(probe, products, priority, finalists));
+        test(place, 1.0, leaders.pairs_with_any(probe, products, priority, finalists));
     }
     groups
 }

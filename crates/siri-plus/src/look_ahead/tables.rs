@@ -88,8 +88,8 @@ impl<'a> Tables<'a> {
             singles.iter_mut().for_each(|task| task.1 = 0);
         }
         let (probes, mut groups) = (residuals(problem, battery), Vec::new());
-        for probe in &probes {
-            let signs = Signs::new(probe);
+        for &probe in &probes {
+            let signs = Signs::new(&battery.against_columns()[probe]);
             let partition = |place: usize| signs.partition(&self.cells(self.columns[place]));
             let partitions = problem.map(self.columns.len(), partition);
             let panels = Vec::from_iter(partitions.chunks(LANES).map(|some| signs.panel(some)));
@@ -109,7 +109,8 @@ impl<'a> Tables<'a> {
                     choices * probes.len() as f64,
                     |columns, bar| {
                         let cells = columns.iter().map(|&j| self.cells(j)).reduce(|a, b| a.by(&b));
-                        let table = cells.and_then(|cells| Candidate::table(battery, &cells));
+                        let table =
+                            cells.and_then(|cells| Candidate::table(&battery.space, &cells, false));
                         battery.group_evidence(problem, probe, table, bar)
                     },
                 ));

@@ -7,7 +7,6 @@ pub mod rounded;
 pub mod scores;
 mod sorting;
 pub mod vector;
-pub mod wald;
 
 /// A vector with less than this share of its sum of squares left is taken to lie in the span.
 pub const SPANNED: f32 = 1e-4;

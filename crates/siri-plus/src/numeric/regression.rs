@@ -1,12 +1,12 @@
-//! Weighted least squares and logistic regression on a few columns.
+//! Weighted least squares and penalised likelihood on a few columns.
 
 use siri_math::cholesky;
 
 use super::ROUNDING;
-use super::vector::{centre, combine, difference, dot, dots, exp, map, product, update, zip};
+use super::vector::{centre, combine, difference, dot, dots, product, update};
 
-/// The prior precision of each logistic coefficient, which keeps separable classes finite.
-pub const LOGISTIC_RIDGE: f64 = 0.1;
+/// The prior precision of each coefficient of a likelihood, which keeps separable classes finite.
+pub const RIDGE: f64 = 0.1;
 /// Newton's method needs about this many steps when classes are separable.
 pub const MOST_NEWTON_STEPS: usize = 12;
 /// It stops once a step gains less deviance than this.
@@ -35,13 +35,8 @@ pub fn cross_products(
 }
 
 /// Its Cholesky factor.
-fn gram(
-    columns: &[impl AsRef<[f32]>],
-    rows: usize,
-    weights: Option<&[f32]>,
-    ridge: f64,
-) -> Vec<f64> {
-    let mut gram = cross_products(columns, rows, weights, ridge);
+fn gram(columns: &[impl AsRef<[f32]>], rows: usize, weights: Option<&[f32]>) -> Vec<f64> {
+    let mut gram = cross_products(columns, rows, weights, 0.0);
     cholesky::factor(&mut gram, columns.len(), ROUNDING.into());
     gram
 }
@@ -50,7 +45,7 @@ fn gram(
 pub fn t_squares(columns: &[impl AsRef<[f32]>], target: &[f32]) -> (Vec<f64>, Vec<f32>) {
     let (n, d, mut target) = (target.len(), columns.len(), target.to_vec());
     centre(&mut target);
-    let factor = gram(columns, n, None, 0.0);
+    let factor = gram(columns, n, None);
     let mut weights: Vec<f64> = columns.iter().map(|c| dot(c.as_ref(), &target).into()).collect();
     cholesky::solve(&factor, d, &mut weights);
     let fitted = combine(columns, &Vec::from_iter(weights.iter().map(|&w| w as f32)), n);
@@ -72,7 +67,7 @@ pub fn least_squares(
     target: &[f32],
     weights: Option<&[f32]>,
 ) -> Vec<f32> {
-    let factor = gram(columns, target.len(), weights, 0.0);
+    let factor = gram(columns, target.len(), weights);
     let weighted = weights.map(|weights| product(target, weights));
     let target = weighted.as_deref().unwrap_or(target);
     let mut solution: Vec<f64> = columns.iter().map(|c| dot(c.as_ref(), target).into()).collect();
@@ -80,27 +75,52 @@ pub fn least_squares(
     solution.into_iter().map(|value| value as f32).collect()
 }
 
-pub fn probabilities(log_odds: &[f32]) -> Vec<f32> {
-    map(log_odds, |value| (1.0 + exp(-value.max(-30.0))).recip())
+/// A kind of response that is fitted by its likelihood, given a score for each row.
+pub trait Likelihood: Sync {
+    /// The slope of the log likelihood along each row's score, and the variance of that slope.
+    fn residuals(&self, scores: &[f32]) -> (Vec<f32>, Vec<f32>);
+
+    /// The best score that is the same for all rows.
+    fn start(&self) -> f32 {
+        0.0
+    }
+
+    /// For each column, a vector. Their inner products are the information that a baseline absorbs.
+    fn absorbed(&self, _scores: &[f32], _columns: &[Vec<f32>]) -> Vec<Vec<f32>> {
+        Vec::new()
+    }
 }
 
-/// Improves the coefficients of a ridge logistic regression of 0/1 `outcomes`, whose log odds are
-/// `offset` plus the columns' combination. The first column is the constant, and is not penalised.
-pub fn logistic(columns: &[Vec<f32>], outcomes: &[f32], offset: &[f32], coefficients: &mut [f32]) {
-    let (n, d) = (outcomes.len(), columns.len());
+/// The lower triangle of the penalised information, for rows of these weights.
+pub fn information(
+    columns: &[Vec<f32>],
+    of: &dyn Likelihood,
+    scores: &[f32],
+    weights: &[f32],
+) -> Vec<f64> {
+    let mut information = cross_products(columns, scores.len(), Some(weights), RIDGE);
+    let absorbed = of.absorbed(scores, columns);
+    let lost = cross_products(&absorbed, absorbed.first().map_or(0, Vec::len), None, 0.0);
+    information.iter_mut().zip(lost).for_each(|(own, lost)| *own -= lost);
+    information
+}
+
+/// Improves the coefficients of a ridge fit whose scores are `offset` plus the columns' combination.
+/// The first column is the constant, and is not penalised.
+pub fn newton(columns: &[Vec<f32>], of: &dyn Likelihood, offset: &[f32], coefficients: &mut [f32]) {
+    let (n, d) = (columns[0].len(), columns.len());
     for _ in 0..MOST_NEWTON_STEPS {
-        let mut log_odds = combine(columns, coefficients, n);
-        update(&mut log_odds, offset, |a, b| a + b);
-        let fitted = probabilities(&log_odds);
-        let errors = zip(outcomes, &fitted, |outcome, fitted| outcome - fitted);
-        let weights =
-            zip(&fitted, &errors, |p, error| (p * (1.0 - p)).max(NEWTON_DAMPING * error * error));
-        let penalty =
-            |k: usize| if k == 0 { 0.0 } else { LOGISTIC_RIDGE * f64::from(coefficients[k]) };
+        let mut scores = combine(columns, coefficients, n);
+        update(&mut scores, offset, |a, b| a + b);
+        let (errors, mut weights) = of.residuals(&scores);
+        update(&mut weights, &errors, |weight, error| weight.max(NEWTON_DAMPING * error * error));
+        let penalty = |k: usize| if k == 0 { 0.0 } else { RIDGE * f64::from(coefficients[k]) };
         let gradient: Vec<f64> =
             (0..d).map(|k| f64::from(dot(&columns[k], &errors)) - penalty(k)).collect();
         let mut step = gradient.clone();
-        cholesky::solve(&gram(columns, n, Some(&weights), LOGISTIC_RIDGE), d, &mut step);
+        let mut factor = information(columns, of, &scores, &weights);
+        cholesky::factor(&mut factor, d, ROUNDING.into());
+        cholesky::solve(&factor, d, &mut step);
         coefficients.iter_mut().zip(&step).for_each(|(value, step)| *value += *step as f32);
         if siri_math::vector::dot(&gradient, &step) < NEWTON_TOLERANCE {
             break;

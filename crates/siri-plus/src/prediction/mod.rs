@@ -2,9 +2,11 @@
 
 mod bumps;
 mod coding;
+mod hazard;
 mod net;
 mod panel;
 mod terms;
 
+pub use hazard::finished;
 pub use panel::{PANEL_FOLDS, best_panel};
 pub use terms::model;

@@ -9,12 +9,14 @@ use siri_core::{Cell, Context, Data, Error, Folds, Response, Tuning};
 
 use super::bumps::{BUMP_RIDGES, Bumps};
 use super::coding::{Coding, Link, Values};
+use super::hazard::on_targets_scale;
 use super::net::Net;
 use crate::forward::MOST_DESCRIBED;
 use crate::numeric::ROUNDING;
 use crate::numeric::vector::{add_scaled, difference, product, standardize};
 use crate::problem::Problem;
 use crate::search::Search;
+use crate::target::{Target, numbers};
 
 /// Each fold repeats the search, so there are few.
 pub const PANEL_FOLDS: usize = 5;
@@ -79,7 +81,7 @@ pub fn best_panel(
     let winner = smallest_near_best(&losses, &sizes);
 
     let model = |kind: usize| match kind {
-        0 => super::model(problem, data.y(), search.selected()),
+        0 => on_targets_scale(problem, super::model(problem, data.y(), search.selected())),
         1 => fitted_net.model(&coding, net.link),
         _ => {
             let (width, ridge) =
@@ -102,8 +104,11 @@ pub fn best_panel(
     Ok(Panel { columns: panel(&weights), model, tuning })
 }
 
-/// The covariates and the most relevant columns, except categories.
+/// The covariates and the most relevant columns, except categories. A hazard has no kernel.
 fn bump_inputs(problem: &Problem, search: &mut Search) -> Vec<usize> {
+    if let Target::Times(_) = problem.target {
+        return Vec::new();
+    }
     let mut columns = [problem.covariates, search.selected()].concat();
     columns.extend(search.redundant().into_iter().map(|rated| rated.0));
     columns.retain(|&column| !problem.is_category(column) && !problem.is_constant(column));
@@ -117,22 +122,25 @@ fn cross_validate(
     (whole, search): (&Problem, &Search),
     coding: &Coding,
 ) -> Result<HeldOut, Error> {
-    let folds = Folds::random(data.y(), PANEL_FOLDS, context.seed)?;
+    let folds = Folds::of(data, PANEL_FOLDS, context.seed)?;
     data.progress().begin("cross-validating", folds.count());
-    let mut all: Option<HeldOut> = None;
+    let (numbers, mut all) = (numbers(data), None::<HeldOut>);
     for fold in 0..folds.count() {
         let (training, held_out) = folds.split(fold);
-        let (x, y) = (data.x().select(Axis(0), &training), data.y().subset(&training));
         // A fold that holds the only row of a value leaves nothing to learn.
-        let training = match data.with_values(x.view(), &y) {
+        let training = match data.subset_rows(&training) {
             Err(Error::ConstantResponse) => continue,
-            other => other?.watched_by(data.progress().quiet()),
+            other => other?,
         };
+        let training = training.data().watched_by(data.progress().quiet());
         let problem = Problem::new(&training, whole.options, context.parallel);
         let x = data.x().select(Axis(0), &held_out);
-        let kinds = predictions(&problem, search.repeat(&problem)?, &y, coding, x.view())?;
-        let own =
-            HeldOut { targets: coding.targets(&data.y().subset(&held_out).to_numbers()), kinds };
+        let kinds =
+            predictions(&problem, search.repeat(&problem)?, training.y(), coding, x.view())?;
+        let own = HeldOut {
+            targets: coding.targets(&Vec::from_iter(held_out.iter().map(|&row| numbers[row]))),
+            kinds,
+        };
         all = Some(match all {
             None => own,
             Some(all) => all.followed_by(own),
@@ -150,7 +158,7 @@ fn predictions(
     coding: &Coding,
     x: ArrayView2<f64>,
 ) -> Result<[Vec<Values>; 3], Error> {
-    let model = super::model(problem, response, search.selected());
+    let model = on_targets_scale(problem, super::model(problem, response, search.selected()));
     let terms = vec![coding.predicted(&model.predict(x)?, model.groups())];
 
     let targets = coding.targets(&problem.y);

@@ -6,12 +6,13 @@ use siri_core::{Response, Scanner, Sets, Slicing};
 use siri_math::order::ascending;
 
 use super::coding::groups;
-use crate::forward::{Expansion, MOST_DESCRIBED, ROWS_PER_TERM, Roles, Shape, Term};
-use crate::numeric::regression::{least_squares, logistic};
+use crate::forward::{Expansion, MOST_DESCRIBED, ROWS_PER_TERM, Roles, Shape, Term, Variable};
+use crate::numeric::regression::{least_squares, newton};
 use crate::numeric::vector::{combine, difference, mean_square, standardize, standardized, update};
 use crate::numeric::{LEAST_FREEDOM_SHARE, LEAST_NEW_SHARE};
 use crate::problem::Problem;
 use crate::target::{Class, Target};
+use crate::times::Times;
 
 /// A curved factor is saved as a broken line of at most this many pieces.
 const SAVED_PIECES: usize = 64;
@@ -34,6 +35,7 @@ pub fn model(problem: &Problem, response: &Response, selected: &[usize]) -> Mode
             let groups = groups(response, classes.iter().map(|class| class.label));
             Model::Softmax { scores: builder.multinomial(&classes), groups }
         }
+        Target::Times(times) => Model::Regression { score: builder.log_hazard(times) },
         Target::Numeric { standard, scores } => {
             let others = [Some(builder.linked(&scores.values)), builder.inverse()];
             let better = |best: Rated, other: Rated| if other.1 < best.1 { other } else { best };
@@ -158,23 +160,34 @@ impl Builder<'_> {
         total / (1.0 - parameters as f64 / self.problem.n as f64).max(LEAST_FREEDOM_SHARE)
     }
 
+    /// The terms that any of the targets chooses, and each variable's trend.
+    fn chosen<'t>(&self, targets: impl Iterator<Item = &'t [f32]>) -> Design {
+        let chosen =
+            targets.flat_map(|target| Expansion::for_prediction(&self.roles, target, Shape::Score));
+        let trend =
+            |(place, own): (usize, &&Variable)| vec![(place, own.place(Shape::Score).unwrap_or(0))];
+        let mut terms = Vec::from_iter(chosen.chain(self.roles.all.iter().enumerate().map(trend)));
+        terms.sort_unstable();
+        terms.dedup();
+        self.design(&terms)
+    }
+
+    /// Ridge Cox regression on those terms.
+    fn log_hazard(&self, times: &Times) -> Forward {
+        let design = self.chosen([&times.scores[..]].into_iter());
+        let mut coefficients = vec![0.0; design.columns.len()];
+        newton(&design.columns, times, &[], &mut coefficients);
+        design.forward(&[affine(&coefficients, 1.0, 0.0)])
+    }
+
     /// Ridge multinomial regression on the terms that the classes choose, and each variable.
     fn multinomial(&self, classes: &[&Class]) -> Forward {
         let n = self.problem.n;
         let free = if classes.len() == 2 { 1 } else { classes.len() };
         let mut choosers = classes[..free].to_vec();
         choosers.sort_by_key(|class| std::cmp::Reverse(class.size));
-        let mut terms: Vec<Term> = Vec::new();
-        for class in choosers.iter().take(MOST_DESCRIBED) {
-            terms.extend(Expansion::for_prediction(&self.roles, &class.indicator, Shape::Score));
-        }
-        let score =
-            |place: usize| vec![(place, self.roles.all[place].place(Shape::Score).unwrap_or(0))];
-        terms.extend((0..self.roles.all.len()).map(score));
-        terms.sort_unstable();
-        terms.dedup();
-        let design = self.design(&terms);
-
+        let design =
+            self.chosen(choosers.iter().take(MOST_DESCRIBED).map(|own| &own.indicator[..]));
         let start = |class: &&Class| {
             let mut coefficients = vec![0.0; design.columns.len()];
             coefficients[0] = (class.size as f32).ln();
@@ -189,7 +202,7 @@ impl Builder<'_> {
                 -largest - rest().map(|score| (score - largest).exp()).sum::<f32>().ln()
             };
             let offset: Vec<f32> = (0..n).map(against_rest).collect();
-            logistic(&design.columns, &classes[class].indicator, &offset, &mut coefficients[class]);
+            newton(&design.columns, classes[class], &offset, &mut coefficients[class]);
             scores[class] = combine(&design.columns, &coefficients[class], n);
         }
         design.forward(&coefficients.iter().map(|c| affine(c, 1.0, 0.0)).collect::<Vec<_>>())
@@ -204,9 +217,7 @@ impl Builder<'_> {
                 term.iter().map(|&(v, factor)| self.saved(v, factor)).collect();
             let mut values = ones.clone();
             for factor in &factors {
-                let column = self.problem.values(factor.column());
-                let at: Vec<f32> = column.into_iter().map(|x| factor.at(x) as f32).collect();
-                update(&mut values, &at, |a, b| a * b);
+                update(&mut values, &self::values(self.problem, factor), |a, b| a * b);
             }
             design.moments.push(standardize(&mut values));
             design.columns.push(values);
@@ -246,6 +257,11 @@ impl Builder<'_> {
         let knots = rows.iter().map(|&row| x[row]).collect();
         Factor::Spline { column, knots, pieces: rows.windows(2).map(piece).collect() }
     }
+}
+
+/// A saved factor at each row.
+pub fn values(problem: &Problem, factor: &Factor) -> Vec<f32> {
+    problem.values(factor.column()).into_iter().map(|x| factor.at(x) as f32).collect()
 }
 
 /// A function of a category, from its centred value at each row's code. A code that the rows lack

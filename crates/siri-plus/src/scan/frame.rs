@@ -8,11 +8,14 @@ use siri_math::integer::{Rows, Sums};
 use siri_math::panels::{LANES, Lanes};
 use siri_math::simd::vectorized;
 
-use crate::evidence::SHAPES;
+use crate::dependence::Dependence;
+use crate::evidence::{SHAPES, shapes};
 use crate::forward::{bounded, legendre};
 use crate::numeric::LEAST_NEW_SHARE;
+use crate::numeric::basis::Basis;
 use crate::numeric::rounded::{Panel, nearest};
-use crate::numeric::scores::Scorer;
+use crate::numeric::scores::{Scorer, decoded};
+use crate::problem::Problem;
 
 /// The pairs of rows in a block, whose shapes fit in the first-level cache.
 const BLOCK: usize = 64;
@@ -27,10 +30,13 @@ pub struct Frame {
     weights: [Lanes; triangle(SHAPES)],
     /// The shapes up to the last that any column has.
     pub depth: usize,
+    /// If the rows are dependent, how alike they are in each orthonormal shape.
+    pub likeness: Vec<Lanes>,
 }
 
 impl Frame {
-    pub fn new(panel: &Panel, scorer: &Scorer) -> Self {
+    pub fn new(panel: &Panel, problem: &Problem) -> Self {
+        let scorer = &problem.scorer;
         // The constant comes first.
         let (size, mut sums) = (SHAPES + 1, [[0_i32; LANES]; triangle(SHAPES + 1)]);
         let ones = [[[1; 2]; LANES]; BLOCK];
@@ -43,7 +49,9 @@ impl Frame {
         });
         sums[0] = [scorer.rows() as i32; LANES];
 
-        let mut frame = Self { weights: [[0.0; LANES]; triangle(SHAPES)], depth: 1 };
+        let likeness = problem.dependence.as_ref().map(|rows| likeness(panel, rows, problem.n));
+        let weights = [[0.0; LANES]; triangle(SHAPES)];
+        let mut frame = Self { weights, depth: 1, likeness: likeness.unwrap_or_default() };
         for lane in 0..LANES {
             // Columns without ties all have the same scores.
             if lane > 0 && sums.iter().all(|sums| sums[lane] == sums[lane - 1]) {
@@ -70,6 +78,19 @@ impl Frame {
     pub fn weights(&self, shape: usize) -> &[Lanes] {
         &self.weights[triangle(shape)..=triangle(shape) + shape]
     }
+}
+
+fn likeness(panel: &Panel, rows: &Dependence, n: usize) -> Vec<Lanes> {
+    let mut likeness = vec![[0.0; LANES]; SHAPES];
+    for lane in 0..LANES {
+        let (scores, mut span) = (decoded(&panel.codes(lane, n)), Basis::constant(n));
+        shapes().iter().take_while(|shape| span.extend(shape.of(&scores))).for_each(drop);
+        likeness
+            .iter_mut()
+            .zip(&span.vectors[1..])
+            .for_each(|(own, unit)| own[lane] = rows.likeness(unit));
+    }
+    likeness
 }
 
 /// Visits the first pair of rows of each block, and its first `depth` plain shapes.

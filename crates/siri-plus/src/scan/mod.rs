@@ -13,10 +13,11 @@ use siri_math::panels::{LANES, Lanes, add_products};
 use siri_math::simd::vectorized;
 
 use self::frame::{Frame, for_each_block};
+use crate::dependence::Whitening;
 use crate::evidence::{Battery, Kind, SHAPES, Shapes};
-use crate::numeric::SPANNED;
 use crate::numeric::rounded::{Panel, Vectors};
 use crate::numeric::scores::Scorer;
+use crate::numeric::{ROUNDING, SPANNED};
 use crate::problem::Problem;
 
 /// A scan compares tests by how far they pass their critical value at this level.
@@ -51,9 +52,10 @@ impl<'a> Screener<'a> {
         // Columns without ties all have the same scores.
         let untied = OnceLock::new();
         let frame = |panel: usize| {
-            let own = || Arc::new(Frame::new(&problem.panels[panel], &problem.scorer));
+            let own = || Arc::new(Frame::new(&problem.panels[panel], problem));
             let ties = problem.ties[panel * LANES..].first_chunk::<LANES>();
-            match ties.is_some_and(|ties| ties.iter().all(|own| own.largest == 1)) {
+            let is_untied = ties.is_some_and(|ties| ties.iter().all(|own| own.largest == 1));
+            match is_untied && problem.dependence.is_none() {
                 true => untied.get_or_init(own).clone(),
                 false => own(),
             }
@@ -80,7 +82,7 @@ pub fn strengths(problem: &Problem, battery: &Battery, columns: &[usize]) -> Vec
     let panels = problem.map(columns.len().div_ceil(LANES), |panel| {
         let own = &columns[panel * LANES..];
         let panel = Panel::gather(&problem.panels, &own[..own.len().min(LANES)]);
-        plan.score(&panel, &Frame::new(&panel, &problem.scorer))[0]
+        plan.score(&panel, &Frame::new(&panel, problem))[0]
     });
     let strength = |(&j, &own)| if problem.is_wide(j) { f64::MAX } else { f64::from(own) };
     columns.iter().zip(panels.as_flattened()).map(strength).collect()
@@ -99,11 +101,15 @@ struct Plan<'a> {
     means: Vec<usize>,
     spread: Option<usize>,
     dimension: f32,
+    /// See [`Whitening::gain`].
+    gain: Vec<f32>,
 }
 
 impl<'a> Plan<'a> {
     fn new(battery: &Battery, problem: &'a Problem) -> Self {
-        let vectors = Vec::from_iter(battery.probes.iter().chain(&battery.given.vectors[1..]));
+        let vectors = Vec::from_iter(
+            battery.against_columns().iter().chain(&battery.space.given.vectors[1..]),
+        );
         let mut end = 0;
         let shapes = from_fn(|shape| {
             let start = end;
@@ -129,7 +135,8 @@ impl<'a> Plan<'a> {
                 .take(problem.targets().len())
                 .collect(),
             spread: battery.single(Kind::Spread, Shapes::Absolute).next(),
-            dimension: battery.dimension() as f32,
+            dimension: battery.space.dimension() as f32,
+            gain: battery.space.whitening.as_ref().map(Whitening::gain).unwrap_or_default(),
         }
     }
 
@@ -171,18 +178,25 @@ impl<'a> Plan<'a> {
             || {
                 let explained = squares(&correlations[self.probes..self.shapes[0].end]);
                 let left: Lanes = from_fn(|k| 1.0 - explained[k]);
-                let linear: Lanes = from_fn(|k| self.dimension / larger(left[k], SPANNED));
-                let whole = [self.dimension; LANES];
+                // The selected variables take a part of the first shape, and whitening of each.
+                let mut scales = [[self.dimension; LANES]; SHAPES];
+                scales[0] = from_fn(|k| self.dimension / larger(left[k], SPANNED));
+                for (own, likeness) in
+                    scales.iter_mut().zip(&frame.likeness).filter(|_| !self.gain.is_empty())
+                {
+                    let gain =
+                        |at: f32| self.gain.iter().rev().fold(0.0, |sum, term| sum * at + term);
+                    *own = from_fn(|k| own[k] / larger(gain(likeness[k]), ROUNDING));
+                }
                 let mut strength = [f32::MIN; LANES];
                 for (probes, shapes, critical) in &self.tests {
-                    let sum = self.chi_square(&correlations, probes, shapes, [&linear, &whole]);
+                    let sum = self.chi_square(&correlations, probes, shapes, &scales);
                     strength = from_fn(|k| larger(sum[k].sqrt() - critical, strength[k]));
                 }
                 // A factor of a product is large where the residual is, and may have a main effect.
                 let mut priority = [0.0; LANES];
                 for &r in &self.means {
-                    let own =
-                        self.chi_square(&correlations, &(r..r + 1), &(0..2), [&linear, &whole]);
+                    let own = self.chi_square(&correlations, &(r..r + 1), &(0..2), &scales);
                     priority = from_fn(|k| priority[k] + own[k]);
                 }
                 if let Some(r) = self.spread.map(|s| &correlations[self.shapes[1].start + s]) {
@@ -201,19 +215,18 @@ impl<'a> Plan<'a> {
         )
     }
 
-    /// `scales` are for the first shape, of which the selected variables take a part, and the others.
     #[inline(always)]
     fn chi_square(
         &self,
         correlations: &[Lanes],
         probes: &Range<usize>,
         shapes: &Range<usize>,
-        scales: [&Lanes; 2],
+        scales: &[Lanes; SHAPES],
     ) -> Lanes {
         let mut sum = [0.0; LANES];
         for shape in shapes.clone() {
             let own = squares(&correlations[self.shapes[shape].start..][probes.clone()]);
-            sum = add_products(sum, scales[shape.min(1)], &own);
+            sum = add_products(sum, &scales[shape], &own);
         }
         sum
     }

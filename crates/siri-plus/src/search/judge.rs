@@ -66,10 +66,12 @@ impl<'a> Judge<'a> {
         tests.screen.get_or_init(|| self.screener.screen(&tests.battery))
     }
 
-    /// The full test of some columns. Those that the set explains are left out.
-    pub fn rate(&self, tests: &Tests, columns: &[usize]) -> Vec<Rated> {
+    /// The full test of some columns, of which so much is `needed`. Those that the set explains are
+    /// left out.
+    pub fn rate(&self, tests: &Tests, columns: &[usize], needed: f64) -> Vec<Rated> {
         let problem = self.problem;
-        let evidence = problem.map(columns.len(), |k| tests.battery.evidence(problem, columns[k]));
+        let evidence =
+            problem.map(columns.len(), |k| tests.battery.evidence(problem, columns[k], needed));
         columns.iter().zip(evidence).filter_map(|(&j, evidence)| Some((j, evidence?))).collect()
     }
 
@@ -81,7 +83,7 @@ impl<'a> Judge<'a> {
     /// The evidence for each of `columns`, given the rest of `set`.
     pub fn review(&mut self, set: &[usize], columns: &[usize]) -> Vec<Rated> {
         self.admit(set);
-        let problem = self.problem;
+        let (problem, threshold) = (self.problem, self.level.threshold(set.len()));
         let mut missing = columns.to_vec();
         missing.retain(|&column| self.recall(set, column).is_none());
         // A batch bounds the memory in use.
@@ -90,7 +92,7 @@ impl<'a> Judge<'a> {
             let variables = &self.variables;
             let tested = problem.map(batch.len(), |k| {
                 let tests = build(problem, variables, known[k].clone(), &without(set, batch[k]));
-                (tests.battery.evidence(problem, batch[k]).unwrap_or(0.0), tests)
+                (tests.battery.evidence(problem, batch[k], threshold).unwrap_or(0.0), tests)
             });
             for (&column, (evidence, tests)) in batch.iter().zip(tested) {
                 self.verdicts.entry(column).or_default().push((tests.set.clone(), evidence));
@@ -98,7 +100,6 @@ impl<'a> Judge<'a> {
             }
         }
         // Only a cancelled fit leaves gaps, and it should wind up without deleting.
-        let threshold = self.level.threshold(set.len());
         columns.iter().map(|&j| (j, self.recall(set, j).unwrap_or(threshold))).collect()
     }
 
@@ -155,7 +156,7 @@ fn evidence_does_not_depend_on_the_order_of_the_set() {
         |_| (),
         &crate::SiriPlus::default(),
         0,
-        |problem| {
+        |_, problem| {
             let evidence =
                 |set: &[usize]| Judge::new(problem, Level::new(problem)).evidence(set, 8);
             assert_eq!(evidence(&[0, 1, 2, 3, 4, 5, 6]), evidence(&[0, 6, 1, 2, 5, 3, 4]));

@@ -50,8 +50,8 @@ pub struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// Takes the first move that reaches a new set, until none does. No set is visited twice and a
-    /// column enters at most twice, so this ends.
+    /// Takes the first move that reaches a new set, until none does. A column enters at most
+    /// twice, so this ends.
     pub fn run(problem: &'a Problem<'a>, level: Level, looks_ahead: bool) -> Result<Self, Error> {
         let moves: [Move; 4] = [
             ("adding variables", |search| search.advance()),

@@ -1,5 +1,7 @@
 //! The moves of the search: advance, exchange, swap and look ahead.
 
+use siri_math::order::sorted;
+
 use super::Search;
 use super::path::{Path, without};
 use super::short_cuts::Queue;
@@ -94,6 +96,10 @@ impl Search<'_> {
                 path.delete("swap", member, old, new);
                 path.add("swap", rival, new, threshold);
             }
+        }
+        // The odds have the last word, so a swap may return to a set that another move left.
+        if path.selected != self.path.selected {
+            self.visited.remove(&sorted(&path.selected));
         }
         self.settle(path)
     }

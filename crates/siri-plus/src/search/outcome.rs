@@ -121,6 +121,12 @@ impl Search<'_> {
         (0..problem.p).filter(is_explained).collect()
     }
 
+    /// The residuals of the mean, or of the largest class, given the selection.
+    pub fn residuals(&mut self) -> Option<Vec<f32>> {
+        let battery = &self.judge.tests(&self.path.selected).battery;
+        battery.means(self.problem).next().map(|place| battery.probes[place].clone())
+    }
+
     /// How many columns pass the threshold given the selection, and yet are not in it.
     pub fn passed_over(&mut self) -> usize {
         let set = &self.path.selected;

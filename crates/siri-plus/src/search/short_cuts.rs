@@ -110,7 +110,9 @@ impl Judge<'_> {
             (FINALISTS.max(tests.set.len() / 2), self.level.chance() - CHANCE_MARGIN);
         let most = leaders.len().min(self.problem.shortlist(SHORTLIST / FINALISTS * batch));
         let is_enough = |rated: &[Rated]| rated.iter().any(|own| own.1 > near);
-        let finalists = by_evidence(self.rate_until(tests, &leaders[..most], batch, is_enough));
+        let needed = self.level.threshold(tests.set.len() + 1);
+        let finalists =
+            by_evidence(self.rate_until(tests, &leaders[..most], (batch, needed), is_enough));
         for &(column, evidence) in &finalists {
             self.verdicts.entry(column).or_default().push((tests.set.clone(), evidence));
         }
@@ -127,7 +129,7 @@ impl Judge<'_> {
         let tests = self.tests(set);
         let leaders = top(&self.screen(&tests).strength, most);
         let is_last = |rated: &[Rated]| rated.iter().all(|own| own.1 < threshold - CHANCE_MARGIN);
-        let rated = self.rate_until(&tests, &leaders, SHORTLIST, is_last);
+        let rated = self.rate_until(&tests, &leaders, (SHORTLIST, threshold), is_last);
         rated.into_iter().filter(|rated| rated.1 >= threshold).collect()
     }
 
@@ -137,7 +139,7 @@ impl Judge<'_> {
         &self,
         tests: &Tests,
         leaders: &[usize],
-        batch: usize,
+        (batch, needed): (usize, f64),
         is_enough: impl Fn(&[Rated]) -> bool,
     ) -> Vec<Rated> {
         let problem = self.problem;
@@ -148,12 +150,12 @@ impl Judge<'_> {
         let mut rated = Vec::new();
         for columns in leaders.chunks(problem.shortlist(batch)) {
             let start = rated.len();
-            rated.extend(self.rate(tests, columns));
+            rated.extend(self.rate(tests, columns, needed));
             if is_enough(&rated[start..]) || problem.watch.is_cancelled() {
                 break;
             }
         }
-        [rated, self.rate(tests, &wide)].concat()
+        [rated, self.rate(tests, &wide, needed)].concat()
     }
 
     /// The best column. Where one more member changes little, the next few follow without a scan,
@@ -221,7 +223,7 @@ impl Judge<'_> {
     /// The evidence for each member, given the others. In a very large selection, a member whose
     /// trend passes, and accounts for its earlier verdict, has the evidence of that trend.
     pub fn reported(&mut self, set: &[usize]) -> Vec<Rated> {
-        if !self.is_large(&set[..set.len() / 2]) {
+        if !self.is_large(&set[..set.len() / 2]) || self.problem.dependence.is_some() {
             return self.review(set, set);
         }
         let threshold = self.level.threshold(set.len());

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 
 use siri_core::Signal;
 use siri_math::order::{sorted, top};
+use siri_math::panels::LANES;
 
 use super::judge::{Judge, Rated, by_evidence};
 use super::path::without;
@@ -61,11 +62,38 @@ impl StandIns {
             return rivals.iter().copied().filter(|rival| !set.contains(&rival.0)).collect();
         }
         let mut columns = self.neighbours(problem, member).to_vec();
+        columns.extend(takers(problem, judge, set, member, &columns));
         columns.retain(|column| !set.contains(column));
         let rivals = weigh(problem, judge, set, member, &columns);
         self.weighed.insert(member, (others, rivals.clone()));
         rivals
     }
+}
+
+/// The best columns outside a small set that would take over a third of a member's evidence, though they
+/// are not among its `neighbours`. A factor of a product does so for a proxy of that product.
+fn takers(
+    problem: &Problem,
+    judge: &mut Judge,
+    set: &[usize],
+    member: usize,
+    neighbours: &[usize],
+) -> Vec<usize> {
+    if set.len() >= FINALISTS {
+        return Vec::new();
+    }
+    let (others, scan) = (without(set, member), judge.scan(set));
+    let (own, tests) = (judge.evidence(&others, member), judge.tests(&others));
+    let mut leaders = Vec::from_iter(scan.ranking.iter().copied().take(problem.shortlist(LANES)));
+    leaders.retain(|column| !neighbours.contains(column));
+    let best = top(&strengths(problem, &tests.battery, &leaders), problem.shortlist(2));
+    let takes_over = |&column: &usize| {
+        let alone = tests.battery.uncorrected_evidence(problem, column).unwrap_or(0.0);
+        let beside =
+            scan.finalists.iter().find(|rated| rated.0 == column).map_or(0.0, |rated| rated.1);
+        alone - beside > own / 3.0
+    };
+    best.into_iter().map(|place| leaders[place]).filter(takes_over).collect()
 }
 
 /// Evidence is close to a log likelihood ratio, averaged over kinds of effect, so the difference
@@ -85,7 +113,8 @@ fn weigh(
     let evidence = |column: usize| tests.battery.uncorrected_evidence(problem, column);
     let own = evidence(member).unwrap_or(0.0);
     // A lead that the corrections take away was owed to long tails.
-    let corrected = |column: usize| tests.battery.evidence(problem, column).unwrap_or(0.0);
+    let corrected =
+        |column: usize| tests.battery.evidence(problem, column, f64::MAX).unwrap_or(0.0);
     let own_corrected = LazyCell::new(|| corrected(member));
     let checked = |(j, odds): Rated| match odds > 0.0 {
         true => (j, odds.min(corrected(j) - *own_corrected + RIVAL_REACH)),
@@ -105,17 +134,17 @@ fn weigh(
     by_evidence(close)
 }
 
-/// The fewest of a member and its rivals that reach [`SIGNAL_COVERAGE`]. Copies stay together.
+/// The fewest of a member and its rivals that reach [`SIGNAL_COVERAGE`]. Copies stay together. A
+/// rival that the search could not swap in counts as no likelier than the member.
 pub fn signal(member: usize, rivals: &[Rated]) -> Signal {
-    let tempered = rivals.iter().map(|&(column, odds)| (column, ODDS_TEMPERING * odds));
+    let tempered = rivals.iter().map(|&(column, odds)| (column, ODDS_TEMPERING * odds.min(0.0)));
     let all = by_evidence([(member, 0.0)].into_iter().chain(tempered).collect());
-    let best = all[0].1;
-    let total: f64 = all.iter().map(|rated| (rated.1 - best).exp()).sum();
+    let total: f64 = all.iter().map(|rated| rated.1.exp()).sum();
     let (mut candidates, mut covered) = (Vec::<Rated>::new(), 0.0);
     for (column, odds) in all {
-        let probability = (odds - best).exp() / total;
+        let probability = odds.exp() / total;
         let is_tied = candidates.last().is_some_and(|last| last.1 == probability);
-        if covered < SIGNAL_COVERAGE || is_tied || column == member {
+        if covered < SIGNAL_COVERAGE || is_tied {
             candidates.push((column, probability));
             covered += probability;
         }

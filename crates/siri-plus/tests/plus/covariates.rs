@@ -42,3 +42,18 @@ fn too_many_covariates_are_refused() {
     let error = SiriPlus::default().fit(&data, &Context::new(1)).unwrap_err();
     assert!(error.to_string().contains("15 covariates"));
 }
+
+#[test]
+fn every_level_is_adjusted_for_or_the_fit_is_refused() {
+    let with_subjects = |n: usize| {
+        let mut definition = Definition::new("eps", n, 12);
+        definition.groups = Some(siri_datagen::Grouping::new(2, 0.8));
+        let mut case = Case::draw(&definition, 0);
+        let subjects = case.groups.take().unwrap();
+        case.x.column_mut(0).iter_mut().zip(subjects).for_each(|(x, own)| *x = own as f64);
+        Case { factors: vec![0], given: vec![0], ..case }
+    };
+    assert_eq!(with_subjects(400).fit().selected, [0; 0]);
+    let refusal = with_subjects(2200).try_fit(&SiriPlus::default()).unwrap_err().to_string();
+    assert!(refusal.contains("1100 levels") && refusal.contains("groups"), "{refusal}");
+}

@@ -25,6 +25,7 @@ fn signals_hold_the_true_column_even_where_a_neighbour_is_selected() {
         let signal = &case.fit().signals[0];
         held += usize::from(signal.candidates.iter().any(|candidate| candidate.0 == 19));
         exact += usize::from(signal.column == 19);
+        assert_eq!(signal.candidates[0].0, signal.column);
     }
     assert!(held >= 26 && exact <= 24, "{held} held, {exact} exact");
 }
@@ -72,6 +73,29 @@ fn sums_are_not_called_interactions_on_any_scale() {
         cases.filter(|case| !case.fit().interactions.is_empty()).count()
     });
     assert!(named.iter().sum::<usize>() <= 2, "{named:?}");
+}
+
+#[test]
+fn nor_are_they_before_a_link_on_many_rows() {
+    for formula in [
+        "rpois(exp(0.6 * (x1 + x2 + x3)))",
+        "max(x1 + x2 + x3 + eps, 0)",
+        "(x1 > 0.25) + (x2 > -0.75) + (x3 > 1.3) + 0.5 * eps",
+    ] {
+        let fit = Case::draw(&define(formula, 4000, 4, 0.7, Design::Normal), 0).fit();
+        assert!(fit.selected.len() == 3 && fit.interactions.is_empty(), "{formula}");
+    }
+    let fit = Case::new("max(x1 + x2 + x3 + 0.5 * x1 * x2 + eps, 0)", 4000, 4).fit();
+    assert_eq!(fit.interactions, [[0, 1]]);
+}
+
+#[test]
+fn a_trend_is_named_beside_a_spread_and_a_curve_like_it() {
+    for replicate in 0..10 {
+        let formula = "exp(-0.4 * log(x1) + 0.7 * eps)";
+        let fit = Case::draw(&define(formula, 400, 3, 0.0, Design::Lognormal), replicate).fit();
+        assert_ne!(fit.evidence[0].effects, [Effect::Spread]);
+    }
 }
 
 #[test]

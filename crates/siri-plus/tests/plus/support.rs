@@ -1,7 +1,7 @@
 //! Simulated cases, and fits of them.
 
 use ndarray::Array2;
-use siri_core::{Context, Data, Fit, Method, Response};
+use siri_core::{Context, Data, Error, Fit, Method, Response};
 use siri_datagen::{Definition, Design, Scenario};
 use siri_plus::SiriPlus;
 
@@ -12,6 +12,9 @@ pub struct Case {
     pub relevant: Vec<usize>,
     pub factors: Vec<usize>,
     pub given: Vec<usize>,
+    pub groups: Option<Vec<usize>>,
+    pub is_series: bool,
+    pub events: Option<Vec<bool>>,
 }
 
 pub fn define(formula: &str, n: usize, p: usize, rho: f64, design: Design) -> Definition {
@@ -29,7 +32,9 @@ impl Case {
         let scenario = Scenario::new(definition.clone()).unwrap();
         let sample = scenario.draw(1, replicate).unwrap();
         let (y, relevant) = (Response::Numeric(sample.y), scenario.relevant().to_vec());
-        Self { x: sample.x, y, relevant, factors: Vec::new(), given: Vec::new() }
+        let (groups, is_series, events) = (sample.groups, sample.series, sample.events);
+        let (factors, given) = Default::default();
+        Self { x: sample.x, y, relevant, factors, given, groups, is_series, events }
     }
 
     /// Reads the response as classes, whose codes have gaps.
@@ -43,8 +48,15 @@ impl Case {
     }
 
     pub fn fit_with(&self, method: &SiriPlus) -> Fit {
-        let data = Data::new(self.x.view(), &self.y).unwrap().with_factors(&self.factors).unwrap();
-        method.fit(&data.with_given(&self.given).unwrap(), &Context::new(1)).unwrap()
+        self.try_fit(method).unwrap()
+    }
+
+    pub fn try_fit(&self, method: &SiriPlus) -> Result<Fit, Error> {
+        let mut data = Data::new(self.x.view(), &self.y)?.with_factors(&self.factors)?;
+        data = self.groups.as_ref().map_or(Ok(data), |groups| data.with_groups(groups))?;
+        data = self.events.as_ref().map_or(Ok(data), |events| data.with_events(events))?;
+        data = if self.is_series { data.in_series() } else { data };
+        method.fit(&data.with_given(&self.given)?, &Context::new(1))
     }
 
     /// The false positives and the false negatives of a fit.
@@ -70,4 +82,18 @@ pub fn method(change: impl FnOnce(&mut SiriPlus)) -> SiriPlus {
     let mut method = SiriPlus::default();
     change(&mut method);
     method
+}
+
+/// The false positives and false negatives of so many replicates, each changed before its fit.
+pub fn total_errors(
+    definition: &Definition,
+    replicates: u64,
+    change: impl Fn(&mut Case),
+) -> (usize, usize) {
+    let errors = (0..replicates).map(|replicate| {
+        let mut case = Case::draw(definition, replicate);
+        change(&mut case);
+        case.errors(&case.fit())
+    });
+    errors.fold((0, 0), |total, own| (total.0 + own.0, total.1 + own.1))
 }

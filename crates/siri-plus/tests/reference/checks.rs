@@ -15,6 +15,9 @@ pub struct Draw {
     y: Response,
     categories: Vec<usize>,
     covariates: Vec<usize>,
+    groups: Vec<usize>,
+    is_series: bool,
+    events: Vec<bool>,
 }
 
 type Change = fn(&mut Draw);
@@ -26,23 +29,29 @@ pub fn with_problem(
     change: Change,
     options: &SiriPlus,
     replicate: u64,
-    check: impl FnOnce(&Problem),
+    check: impl FnOnce(&Data, &Problem),
 ) {
     let mut definition = Definition::new(formula, n, 300);
     definition.rho = 0.5;
     let sample = Scenario::new(definition).unwrap().draw(1, replicate).unwrap();
-    let (categories, covariates) = Default::default();
-    let mut draw = Draw { x: sample.x, y: Response::Numeric(sample.y), categories, covariates };
+    let (categories, covariates, groups, is_series, events) = Default::default();
+    let (x, y) = (sample.x, Response::Numeric(sample.y));
+    let mut draw = Draw { x, y, categories, covariates, groups, is_series, events };
     change(&mut draw);
-    let data = Data::new(draw.x.view(), &draw.y).unwrap().with_factors(&draw.categories).unwrap();
-    check(&Problem::new(&data.with_given(&draw.covariates).unwrap(), options, false));
+    let mut data =
+        Data::new(draw.x.view(), &draw.y).unwrap().with_factors(&draw.categories).unwrap();
+    data = data.with_given(&draw.covariates).unwrap();
+    data = if draw.groups.is_empty() { data } else { data.with_groups(&draw.groups).unwrap() };
+    data = if draw.events.is_empty() { data } else { data.with_events(&draw.events).unwrap() };
+    data = if draw.is_series { data.in_series() } else { data };
+    check(&data, &Problem::new(&data, options, false));
 }
 
-fn with_both(problem: &Problem, set: &[usize], check: impl FnOnce(Battery, Given)) {
+fn with_both(data: &Data, problem: &Problem, set: &[usize], check: impl FnOnce(Battery, Given)) {
     let columns = problem.covariates.iter().chain(set);
     let variables = Vec::from_iter(columns.map(|&column| problem.variable(column)));
     let variables = Vec::from_iter(&variables);
-    check(Battery::new(problem, &variables), Given::new(problem, set, &variables));
+    check(Battery::new(problem, &variables), Given::new(data, problem, set, &variables));
 }
 
 fn genotypes(draw: &mut Draw) {
@@ -53,8 +62,48 @@ fn classes(draw: &mut Draw) {
     draw.y = Response::Classes(draw.y.to_numbers().iter().map(|&y| y as usize).collect());
 }
 
-fn cases() -> [(&'static str, Change); 7] {
+/// Adds the row before to each row, in the columns and the response, unless it `starts` a run.
+fn carry(draw: &mut Draw, starts: impl Fn(usize) -> bool) {
+    let mut y = draw.y.to_numbers();
+    for row in (1..y.len()).filter(|&row| !starts(row)) {
+        let before = 0.7 * &draw.x.row(row - 1);
+        draw.x.row_mut(row).zip_mut_with(&before, |own, before| *own += before);
+        y[row] += 0.7 * y[row - 1];
+    }
+    draw.y = Response::Numeric(y);
+}
+
+/// Groups of one to five rows.
+fn grouped(draw: &mut Draw) {
+    let groups = Vec::from_iter(
+        (0..draw.y.rows())
+            .map(|row| row / 15 * 5 + (8 * (row % 15) + 1).isqrt().div_ceil(2).min(5) - 1),
+    );
+    carry(draw, |row| groups[row] != groups[row - 1]);
+    draw.groups = groups;
+}
+
+fn cases() -> [(&'static str, Change); 12] {
     [
+        ("x1 + x2 * x3 + x5 + eps", grouped),
+        ("x1 + x5 + eps", |draw| {
+            grouped(draw);
+            let (y, first) = (draw.y.to_numbers(), |own: &usize| {
+                draw.groups.partition_point(|other| other < own)
+            });
+            draw.y = Response::Numeric(draw.groups.iter().map(|own| y[first(own)]).collect());
+        }),
+        ("x1 + x2 + x5 + eps", |draw| {
+            carry(draw, |_| false);
+            draw.is_series = true;
+        }),
+        ("rexp() / exp(x1 * x2 + 0.7 * x5)", |draw| {
+            draw.events = Vec::from_iter(draw.x.column(8).mapv(|x| x < 0.5))
+        }),
+        ("sin(x1 * x2) + x3 + 0.5 * eps", |draw| {
+            let proxy = &draw.x.column(0) * &draw.x.column(1) + 0.5 * &draw.x.column(4);
+            draw.x.column_mut(4).assign(&proxy);
+        }),
         ("x1 + x2 + x3 + x5 + eps", |_| ()),
         ("x1 * x2 + x3 * x5 + exp(0.7 * x1) * eps", |_| ()),
         ("x1^2 + sin(x2 + x3 + x5) + 0.3 * eps", |draw| draw.x.mapv_inplace(f64::exp)),
@@ -82,14 +131,16 @@ fn largest_gap(
     for ((formula, change), replicate) in
         cases().into_iter().flat_map(|own| (0..replicates).map(move |k| (own, k)))
     {
-        with_problem(formula, n, change, options, replicate, |problem| {
+        with_problem(formula, n, change, options, replicate, |data, problem| {
             for set in sets {
-                with_both(problem, set, |battery, given| {
+                with_both(data, problem, set, |battery, given| {
                     let tests = given.tests();
                     families.extend(tests.iter().map(|test| test.family));
                     for &column in columns {
-                        let (fast, plain) =
-                            (battery.evidence(problem, column), given.evidence(&tests, column));
+                        let (fast, plain) = (
+                            battery.evidence(problem, column, 0.0),
+                            given.evidence(&tests, column),
+                        );
                         let gap = (fast.unwrap() - plain).abs() / plain.max(10.0);
                         assert!(gap.is_finite(), "{formula}: {fast:?} against {plain}");
                         largest = largest.max(gap);
@@ -113,8 +164,8 @@ fn uncorrected_evidence_is_that_of_the_reference_but_for_rounding() {
 /// The fast path's saddlepoint works on histograms.
 #[test]
 fn corrected_evidence_is_close_to_that_of_the_reference() {
-    let gap = largest_gap(&SiriPlus::default(), 100, 1, &[&[0, 1, 2]], &[4, 7]);
-    assert!(gap < 0.03, "{gap}");
+    let gap = largest_gap(&SiriPlus::default().exact(true), 100, 1, &[&[0, 1, 2]], &[4, 7]);
+    assert!(gap < 0.01, "{gap}");
 }
 
 /// Columns this far from the true ones, and from each other, are as good as independent.
@@ -125,13 +176,15 @@ fn null_columns() -> impl Iterator<Item = usize> {
 #[test]
 fn each_familys_p_values_are_uniform_on_irrelevant_columns() {
     let options = SiriPlus { tail_correction: false, ..SiriPlus::default() };
+    // Dependent rows are held to the level only with their correction.
+    let independent = cases().into_iter().skip(3);
     let mut found = std::collections::BTreeMap::<&str, Vec<f64>>::new();
-    for ((formula, change), replicate) in cases().into_iter().flat_map(|own| [(own, 0), (own, 1)]) {
-        with_problem(formula, 250, change, &options, replicate, |problem| {
-            with_both(problem, &[0, 1, 2], |_, given| {
+    for ((formula, change), replicate) in independent.flat_map(|own| [(own, 0), (own, 1)]) {
+        with_problem(formula, 250, change, &options, replicate, |data, problem| {
+            with_both(data, problem, &[0, 1, 2], |_, given| {
                 let tests = given.tests();
                 for column in null_columns() {
-                    let all = Vec::from_iter(tests.iter().zip(given.p_values(&tests, column)));
+                    let all = Vec::from_iter(tests.iter().zip(given.p_values(&tests, column, &[])));
                     // One test of each family, in turn, so that the p-values are independent.
                     for own in all.chunk_by(|a, b| a.0.family == b.0.family) {
                         found
@@ -160,9 +213,11 @@ fn the_evidence_of_irrelevant_columns_has_the_tail_of_a_p_value() {
     for ((formula, change), replicate) in
         cases().into_iter().flat_map(|own| (0..20).map(move |k| (own, k)))
     {
-        with_problem(formula, 250, change, &SiriPlus::default(), replicate, |problem| {
-            with_both(problem, &[0, 1, 2], |battery, _| {
-                found.extend(null_columns().filter_map(|column| battery.evidence(problem, column)));
+        with_problem(formula, 250, change, &SiriPlus::default(), replicate, |data, problem| {
+            with_both(data, problem, &[0, 1, 2], |battery, _| {
+                found.extend(
+                    null_columns().filter_map(|column| battery.evidence(problem, column, 0.0)),
+                );
             });
         });
     }

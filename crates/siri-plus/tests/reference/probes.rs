@@ -2,7 +2,7 @@
 
 use siri_math::cholesky;
 
-use super::algebra::{Vector, centred, dot, left, legendre, map, standardized, times, wide};
+use super::algebra::{Vector, centred, dot, legendre, map, standardized, times, wide};
 use super::{Given, indicators};
 use crate::cells::Cells;
 
@@ -16,11 +16,12 @@ pub fn family(name: &str, given: &Given) -> (Vec<Vector>, Vec<Vec<Vector>>) {
     let slopes = |of: &crate::forward::Channel| {
         Vec::from_iter(of.slopes.iter().chain(&of.fit).map(|v| wide(v)))
     };
-    let (raw, spread) = (model.raw.as_deref().map(wide), model.spread.as_ref());
-    let without_values = |probe: &Vector| left(&left(probe, &given.span), &given.values);
+    // Residuals are whitened before they multiply anything, unless only the groups' means count.
+    let white = |own: &[f32]| given.rows.whitened_if(given.rows.rank == own.len(), &wide(own));
+    let (raw, spread) = (model.raw.as_deref().map(white), model.spread.as_ref());
     let (mut singly, mut jointly) = (Vec::new(), Vec::new());
     for mean in &model.means {
-        let r = wide(&mean.residuals);
+        let r = white(&mean.residuals);
         let with_r = |others: &[Vector]| {
             (!others.is_empty()).then(|| [vec![r.clone()], each(&r, others)].concat())
         };
@@ -52,19 +53,17 @@ pub fn family(name: &str, given: &Given) -> (Vec<Vector>, Vec<Vec<Vector>>) {
     }
     match (name, raw, spread) {
         ("mean", ..) => {
-            singly.extend(model.small_classes.iter().map(|own| wide(own)));
+            singly.extend(model.small_classes.iter().map(|own| white(own)));
             jointly.extend((singly.len() > 1).then(|| singly.clone()));
         }
-        ("unweighted", ..) => singly.extend(model.unweighted.as_deref().map(wide)),
-        ("values", Some(e), _) => singly.push(without_values(&e)),
+        ("unweighted", ..) => singly.extend(model.unweighted.as_deref().map(white)),
+        ("values", Some(e), _) => singly.push(e),
         ("value-products", Some(e), _) => {
-            singly.extend(
-                roles.leaders().iter().map(|x| without_values(&times(&e, &wide(x.values())))),
-            );
+            singly.extend(roles.leaders().iter().map(|x| times(&e, &wide(x.values()))));
         }
-        ("spread", _, Some(s)) => singly.push(wide(&s.residuals)),
-        ("spread-slopes", _, Some(s)) => singly = each(&wide(&s.residuals), &slopes(s)),
-        ("inverse", ..) if !model.means.is_empty() => {
+        ("spread", _, Some(s)) => singly.push(white(&s.residuals)),
+        ("spread-slopes", _, Some(s)) => singly = each(&white(&s.residuals), &slopes(s)),
+        ("inverse", ..) if model.exposure.is_none() => {
             singly = inverse(z, &Vec::from_iter(given.problem.slices.iter().map(|own| wide(own))));
         }
         _ => {}

@@ -3,17 +3,21 @@
 //! The forward model's terms are chosen to aim tests, where a spare term costs little. To be named,
 //! a group of terms must pass a test of its own, given all the others.
 
+mod additive;
+mod wald;
+
 use std::collections::BTreeMap;
 
 use siri_core::Effect;
 use siri_math::order::sorted;
 
+use self::wald::Wald;
+use crate::dependence::Whitening;
 use crate::evidence::chi_square_evidence;
 use crate::forward::{Expansion, MOST_DESCRIBED, Roles, Shape, Term, Variable};
-use crate::numeric::vector::map;
-use crate::numeric::wald::Wald;
+use crate::numeric::ROUNDING;
+use crate::numeric::vector::{map, mean_square};
 use crate::problem::Problem;
-use crate::search::ROWS_PER_VARIABLE;
 use crate::target::Target;
 
 /// A selected variable is likely to have a trend, so naming one takes little.
@@ -77,77 +81,91 @@ pub fn describe(problem: &Problem, selected: &[usize]) -> Description {
 /// Each group of the leaders' terms, and its evidence beyond what naming it takes.
 ///
 /// A curve is judged on the response's own scale, and a trend on either that or its normal scores.
-/// An interaction must show on both, since a sum on one scale is none on the other.
+/// An interaction must show beside free curves on both, and beside a free link too, since a sum on
+/// one scale is none on another.
 fn tested_groups(problem: &Problem, roles: &Roles) -> Vec<(Group, f64)> {
     let terms = mean_terms(problem, roles);
-    let (groups, design) = (groups(roles, &terms, None), design(roles, terms, problem.n));
-    let evidence = |fit: &Wald, group: &Group| {
-        chi_square_evidence(fit.chi_square(&group.terms), group.terms.len())
+    let dependence = problem.dependence.as_ref().map(Whitening::none);
+    let evidence = |fit: &Wald, terms: &[usize]| {
+        chi_square_evidence(fit.chi_square(terms, dependence.as_ref()), terms.len())
     };
-    let mut tested: Vec<(Group, f64)> = Vec::new();
-    match &problem.target {
-        Target::Classes(_) => {
-            let targets = problem.targets();
-            let fits = Vec::from_iter(targets.iter().map(|class| Wald::logistic(&design, class)));
-            tested.extend(groups.into_iter().map(|group| {
-                let best = fits.iter().map(|fit| evidence(fit, &group)).fold(0.0, f64::max);
-                (group, best - (fits.len() as f64).ln())
-            }));
+    let (mut groups, plain) = (groups(roles, &terms, None), design(roles, &terms, problem.n));
+    let has_products = groups.iter().any(|group| group.effect == Effect::Interaction);
+    let curved = has_products.then(|| additive::with_curves(roles, &terms, &plain));
+    let (fits, beside_curves) =
+        (fits(problem, &plain), curved.as_ref().map(|own| fits(problem, own)));
+    let number = if let Target::Numeric { scores, .. } = &problem.target {
+        Some(&scores.values)
+    } else {
+        None
+    };
+    let linked =
+        curved.as_ref().zip(number).and_then(|(own, y)| additive::with_link(&terms, own, y));
+    let beside_link = linked.as_ref().zip(number).map(|(design, y)| Wald::linear(design, y));
+    let judged = |effect: Effect, terms: &[usize]| {
+        let fits =
+            beside_curves.as_ref().filter(|_| effect == Effect::Interaction).unwrap_or(&fits);
+        let all = fits.iter().map(|fit| evidence(fit, terms));
+        match effect {
+            _ if number.is_none() => all.fold(0.0, f64::max) - (fits.len() as f64).ln(),
+            Effect::Interaction => all
+                .chain(beside_link.iter().map(|fit| evidence(fit, terms)))
+                .fold(f64::MAX, f64::min),
+            Effect::Curve => evidence(&fits[0], terms),
+            _ => all.fold(0.0, f64::max),
         }
-        Target::Numeric { standard, scores } => {
-            let fits = [standard, &scores.values].map(|target| Wald::linear(&design, target));
-            tested.extend(groups.into_iter().map(|group| {
-                let [own, ranked] = fits.each_ref().map(|fit| evidence(fit, &group));
-                let evidence = match group.effect {
-                    Effect::Interaction => own.min(ranked),
-                    Effect::Curve => own,
-                    _ => own.max(ranked),
-                };
-                (group, evidence)
-            }));
-            let magnitudes = problem.scorer.scores(&map(fits[0].residuals(), f32::abs)).values;
-            let terms = spread_terms(roles);
-            let groups = self::groups(roles, &terms, Some(Effect::Spread));
-            let design = self::design(roles, terms, problem.n);
-            let fit = Wald::linear(&design, &magnitudes);
-            for group in groups.into_iter().filter(|_| !fits[0].is_exact()) {
-                let evidence = evidence(&fit, &group);
-                tested.push((group, evidence));
-            }
-        }
-    }
+    };
     let d = roles.all.len();
-    for (group, evidence) in &mut tested {
+    let needed = |group: &Group| {
         let choices: f64 =
             (0..group.variables.len()).map(|k| (d - k) as f64 / (k + 1) as f64).product();
-        *evidence += match group.effect {
-            Effect::Trend | Effect::Levels => TREND_LEVEL.ln(),
-            _ => (EFFECT_LEVEL / choices).ln(),
-        };
+        let is_plain = matches!(group.effect, Effect::Trend | Effect::Levels);
+        -f64::ln(if is_plain { TREND_LEVEL } else { EFFECT_LEVEL / choices })
+    };
+    let mut surpluses =
+        Vec::from_iter(groups.iter().map(|own| judged(own.effect, &own.terms) - needed(own)));
+    // A curve that is not named must not hide the trend, which it may resemble.
+    for (k, trend) in groups.iter().enumerate().filter(|own| own.1.effect == Effect::Trend) {
+        let is_curve =
+            |own: &Group| own.effect == Effect::Curve && own.variables == trend.variables;
+        if let Some(curve) = groups.iter().position(is_curve).filter(|&own| surpluses[own] <= 0.0) {
+            let both = judged(Effect::Trend, &[&trend.terms[..], &groups[curve].terms].concat());
+            surpluses[k] = surpluses[k].max(both - needed(&groups[curve]));
+        }
     }
-    tested
+    if number.is_some() && mean_square(&fits[0].residuals) >= ROUNDING {
+        let magnitudes = problem.scorer.scores(&map(&fits[0].residuals, f32::abs)).values;
+        let terms = spread_terms(roles);
+        let design = design(roles, &terms, problem.n);
+        let fit = Wald::linear(&design, &magnitudes);
+        for group in self::groups(roles, &terms, Some(Effect::Spread)) {
+            surpluses.push(evidence(&fit, &group.terms) - needed(&group));
+            groups.push(group);
+        }
+    }
+    groups.into_iter().zip(surpluses).collect()
 }
 
-/// The terms chosen for each target, and each trend. The variables of a product get their plainest
-/// curves too, so that it cannot pass for those.
+/// The fits of a number and of its normal scores, or of each likelihood.
+fn fits<'d>(problem: &Problem, design: &'d [Vec<f32>]) -> Vec<Wald<'d>> {
+    match &problem.target {
+        Target::Numeric { standard, scores } => {
+            [standard, &scores.values].map(|y| Wald::linear(design, y)).into()
+        }
+        other => other.likelihoods().iter().map(|own| Wald::by_likelihood(design, own.0)).collect(),
+    }
+}
+
+/// The terms chosen for each target, and each trend.
 fn mean_terms(problem: &Problem, roles: &Roles) -> Vec<Term> {
     let mut targets = problem.targets();
     if let Target::Numeric { standard, .. } = &problem.target {
         targets.push(standard);
     }
-    let mut terms = roles.background(Shape::Value);
     let numeric = (0..roles.leaders().len()).filter(|&place| !roles.all[place].is_category);
-    terms.extend(numeric.map(|place| vec![(place, 0)]));
+    let mut terms = Vec::from_iter(numeric.map(|place| vec![(place, 0)]));
     for target in targets {
         terms.extend(Expansion::for_prediction(roles, target, Shape::Value));
-    }
-    let in_products = terms.iter().filter(|term| term.len() > 1).flatten().map(|factor| factor.0);
-    for place in std::collections::BTreeSet::from_iter(in_products) {
-        let variable = roles.all[place];
-        let curves = [Shape::Square, Shape::Absolute, Shape::Legendre(1), Shape::Legendre(3)];
-        let curves = curves.into_iter().filter_map(|shape| variable.place(shape));
-        let room = (problem.n / ROWS_PER_VARIABLE).saturating_sub(terms.len());
-        terms.extend(curves.take(room).map(|factor| vec![(place, factor)]));
     }
     terms.iter_mut().for_each(|term| term.sort_unstable());
     terms.sort_unstable();
@@ -169,8 +187,8 @@ fn spread_terms(roles: &Roles) -> Vec<Term> {
         .collect()
 }
 
-fn design(roles: &Roles, terms: Vec<Term>, rows: usize) -> Vec<Vec<f32>> {
-    Expansion { terms, penalty: 0.0 }.design(&roles.all, rows)
+fn design(roles: &Roles, terms: &[Term], rows: usize) -> Vec<Vec<f32>> {
+    Expansion { terms: terms.to_vec(), penalty: 0.0 }.design(&roles.all, rows)
 }
 
 /// The products and the leaders' terms, by their variables and their kind, unless that is given.
