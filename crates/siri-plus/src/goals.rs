@@ -67,12 +67,15 @@ impl Method for Selector<'_> {
         let mut search = Search::run(&problem, level, true)?;
 
         let mut fit = Fit::default();
-        let (mut is_full, mut withheld) = (search.is_full(), 0);
+        let (mut is_full, passed_over, mut withheld) = (search.is_full(), search.passed_over(), 0);
         if options.goal == Goal::Predict {
             let panel = prediction::best_panel(data, context, &problem, &mut search)?;
             (fit.selected, fit.model, fit.tuning) =
                 (panel.columns, Some(panel.model), Some(panel.tuning));
         } else {
+            if options.goal == Goal::Needed {
+                search.reconsider_trends();
+            }
             let mut rated = search.evidence();
             if options.goal == Goal::Relevant {
                 rated.extend(search.redundant());
@@ -91,7 +94,7 @@ impl Method for Selector<'_> {
         fit.model = fit.model.map(|model| prediction::finished(&problem, model));
         data.progress().begin("ranking", 1);
         fit.ranking = search.ranking(&fit.selected, context.full_ranking);
-        fit.warnings = warnings::all(&problem, &mut search, &fit, is_full, withheld);
+        fit.warnings = warnings::all(&problem, &mut search, &fit, is_full, passed_over, withheld);
         data.progress().advance(1);
         data.progress().checkpoint().map(|()| fit)
     }

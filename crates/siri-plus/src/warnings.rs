@@ -30,6 +30,7 @@ pub fn all(
     search: &mut Search,
     fit: &Fit,
     is_full: bool,
+    passed_over: usize,
     withheld: usize,
 ) -> Vec<Warning> {
     let constant: Vec<usize> = (0..problem.p).filter(|&j| problem.is_constant(j)).collect();
@@ -41,7 +42,7 @@ pub fn all(
         small_class(&problem.target),
         search.residuals().and_then(|residuals| alike_rows(problem, &residuals)),
         is_full.then(|| no_room(problem, fit.selected.len())),
-        unsettled(search.passed_over()).filter(|_| !is_full),
+        unsettled(passed_over).filter(|_| !is_full),
         (withheld > 0).then(|| ambiguous(withheld)),
         problem.options.left_out().find(|name| RETIRED_FAMILIES.contains(name)).map(retired),
         cut_short(problem.options.look_ahead, search.full_budget()),

@@ -58,7 +58,8 @@ impl Battery {
 
         // The more of the selected variables are plain trends, the likelier the next is one too.
         if !problem.options.equal_weights {
-            let share = roles.plain_trends as f64 / (PRIOR_VARIABLES + variables.len() as f64);
+            let share =
+                roles.plain_trends.len() as f64 / (PRIOR_VARIABLES + variables.len() as f64);
             let trends = match battery.raw() {
                 Some(raw) => vec![(raw, Shapes::Value)],
                 None => battery.means(problem).map(|probe| (probe, Shapes::Score)).collect(),

@@ -84,6 +84,14 @@ impl Battery {
         Some(total.max(0.0))
     }
 
+    /// The unit vector along what the selected variables leave of a column's scores, or its values.
+    pub fn trend(&self, problem: &Problem, column: usize, of_values: bool) -> Option<Vec<f32>> {
+        match of_values {
+            true => self.space.values.remainder(self.space.remainder(problem.standard(column))?),
+            false => self.space.remainder(problem.scores(column)),
+        }
+    }
+
     /// The product of some columns' scores. New columns first shed the selected variables.
     pub fn score_product(&self, problem: &Problem, columns: &[usize]) -> Option<Candidate> {
         let factors = columns.iter().map(|&column| {

@@ -33,8 +33,8 @@ pub struct Roles<'a> {
     pub all: Vec<&'a Variable>,
     /// The place that each of `all` had in the set.
     pub places: Vec<usize>,
-    /// How many variables show a trend and nothing more.
-    pub plain_trends: usize,
+    /// The places in the set of the variables that show a trend and nothing more.
+    pub plain_trends: Vec<usize>,
     leaders: usize,
     products: Vec<Term>,
 }
@@ -46,7 +46,8 @@ impl<'a> Roles<'a> {
         let complex = places.partition_point(|&k| complexity[k] >= PLAIN_COMPLEXITY);
         let leaders = if d <= most_leaders { d } else { complex.min(most_leaders) };
         let all = Vec::from_iter(places.iter().map(|&place| variables[place]));
-        let plain_trends = all[complex..].iter().filter(|own| !own.is_category).count();
+        let plain_trends =
+            places[complex..].iter().copied().filter(|&k| !variables[k].is_category).collect();
 
         pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
         let rank = |place: usize| places.iter().position(|&own| own == place).unwrap_or(0);

@@ -6,8 +6,10 @@ mod level;
 mod moves;
 mod outcome;
 mod path;
+mod sampler;
 mod short_cuts;
 mod stand_ins;
+mod trends;
 
 use std::collections::BTreeSet;
 
@@ -15,7 +17,7 @@ pub use judge::{KEPT_CELLS, Rated};
 pub use level::Level;
 pub use path::without;
 pub use short_cuts::{CHANCE_MARGIN, FINALISTS, SHORTLIST};
-use siri_core::Error;
+use siri_core::{Error, Signal};
 use siri_math::order::sorted;
 
 use self::judge::Judge;
@@ -47,6 +49,8 @@ pub struct Search<'a> {
     /// The members of the groups that the last look-ahead turned down.
     near_misses: Vec<usize>,
     full_budget: FullBudget,
+    /// The signals that the sampler of models has given.
+    sampled: Vec<Signal>,
 }
 
 impl<'a> Search<'a> {
@@ -89,6 +93,7 @@ impl<'a> Search<'a> {
             proposals: None,
             near_misses: Vec::new(),
             full_budget: FullBudget::default(),
+            sampled: Vec::new(),
         }
     }
 

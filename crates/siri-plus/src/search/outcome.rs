@@ -30,7 +30,8 @@ impl Search<'_> {
     pub fn signals(&mut self) -> Vec<Signal> {
         let set = &self.path.selected;
         let mut rivals = |member| self.stand_ins.rivals(self.problem, &mut self.judge, set, member);
-        set.iter().map(|&member| signal(member, &rivals(member))).collect()
+        let sampled = |member| self.sampled.iter().find(|own| own.column == member).cloned();
+        set.iter().map(|&j| sampled(j).unwrap_or_else(|| signal(j, &rivals(j)))).collect()
     }
 
     /// Under `fdr`, a member is also false if one of its stand-ins is the true column. This takes
@@ -43,7 +44,10 @@ impl Search<'_> {
         let total: f64 = p_values.iter().sum();
         let doubt = |(signal, p_value): (&Signal, f64)| {
             let own = signal.candidates.iter().find(|own| own.0 == signal.column);
-            let is_related = 1.0 - f64::min(unrelated * p_value / total, 1.0);
+            // A sampled probability already allows for chance.
+            let is_weighed = self.sampled.iter().all(|own| own.column != signal.column);
+            let is_related =
+                1.0 - f64::from(is_weighed) * f64::min(unrelated * p_value / total, 1.0);
             1.0 - is_related * own.map_or(0.0, |own| own.1)
         };
         let mut doubts = Vec::from_iter(signals.iter().zip(p_values).map(doubt));

@@ -134,17 +134,22 @@ fn weigh(
     by_evidence(close)
 }
 
-/// The fewest of a member and its rivals that reach [`SIGNAL_COVERAGE`]. Copies stay together. A
-/// rival that the search could not swap in counts as no likelier than the member.
+/// A member's signal, from its rivals' log odds. A rival that the search could not swap in counts as
+/// no likelier than the member.
 pub fn signal(member: usize, rivals: &[Rated]) -> Signal {
-    let tempered = rivals.iter().map(|&(column, odds)| (column, ODDS_TEMPERING * odds.min(0.0)));
-    let all = by_evidence([(member, 0.0)].into_iter().chain(tempered).collect());
-    let total: f64 = all.iter().map(|rated| rated.1.exp()).sum();
-    let (mut candidates, mut covered) = (Vec::<Rated>::new(), 0.0);
-    for (column, odds) in all {
-        let probability = odds.exp() / total;
-        let is_tied = candidates.last().is_some_and(|last| last.1 == probability);
-        if covered < SIGNAL_COVERAGE || is_tied {
+    let tempered = rivals.iter().map(|&(j, odds)| (j, (ODDS_TEMPERING * odds.min(0.0)).exp()));
+    let odds = Vec::from_iter([(member, 1.0)].into_iter().chain(tempered));
+    let total: f64 = odds.iter().map(|own| own.1).sum();
+    covering(odds.into_iter().map(|(column, odds)| (column, odds / total)).collect())
+}
+
+/// The fewest columns whose probabilities reach [`SIGNAL_COVERAGE`]. The first is the member, and
+/// copies stay together.
+pub fn covering(probabilities: Vec<Rated>) -> Signal {
+    let (member, mut candidates, mut covered) = (probabilities[0].0, Vec::<Rated>::new(), 0.0);
+    for (column, probability) in by_evidence(probabilities) {
+        if covered < SIGNAL_COVERAGE || candidates.last().is_some_and(|last| last.1 == probability)
+        {
             candidates.push((column, probability));
             covered += probability;
         }

@@ -6,7 +6,7 @@ use siri_plus::{Goal, SiriPlus};
 use crate::support::{Case, total_errors};
 
 fn censored(log_hazard: &str, censoring: &str) -> Definition {
-    let mut definition = Definition::new(&format!("rexp() / exp({log_hazard})"), 400, 30);
+    let mut definition = Definition::new(format!("rexp() / exp({log_hazard})"), 400, 30);
     definition.censoring = Some(censoring.into());
     definition
 }

@@ -105,3 +105,26 @@ fn two_products_that_share_a_variable_are_two_interactions() {
     named.sort();
     assert_eq!(named, [[0, 1], [0, 2]]);
 }
+
+/// Ten effects among columns that share three factors, so that one column can stand for a sum.
+#[test]
+fn probabilities_hold_among_many_correlated_effects() {
+    let mut definition = Definition::new("0.45 * sum(j, 1, 10, (-1)^j * x[7 * j]) + eps", 150, 100);
+    definition.latent = ["a", "b", "c"].map(|name| (name.into(), "rnorm()".into())).into();
+    let made = "0.6 * x[j] + a * sin(j) + b * cos(2 * j) + c * sin(3 * j + 1)";
+    definition.columns = vec![("x1..xp".into(), made.into())];
+    let (mut stated, mut found, mut held, mut signals) = (0.0, 0.0, 0.0, 0.0);
+    for replicate in 0..30 {
+        let case = Case::draw(&definition, replicate);
+        let is_true = |column: usize| column % 7 == 6 && column < 70;
+        for signal in case.fit().signals {
+            assert_eq!(signal.candidates[0].0, signal.column);
+            (stated, found) =
+                (stated + signal.candidates[0].1, found + f64::from(is_true(signal.column)));
+            held += f64::from(signal.candidates.iter().any(|own| is_true(own.0)));
+            signals += 1.0;
+        }
+    }
+    assert!(signals >= 30.0 && held >= 0.88 * signals, "{held} of {signals}");
+    assert!((stated - found).abs() < 0.15 * signals, "{stated} stated, {found} found");
+}

@@ -133,7 +133,7 @@ impl<'a> Given<'a> {
         let has_values = tests.iter().any(|test| test.family == "values");
         let (trend, count) =
             if has_values { (("values", 4), 1) } else { (("mean", 0), self.model.means.len()) };
-        let share = self.roles.plain_trends as f64 / (12 + self.roles.all.len()) as f64;
+        let share = self.roles.plain_trends.len() as f64 / (12 + self.roles.all.len()) as f64;
         let total: f64 = tests.iter().map(|test| test.weight).sum();
         tests.iter_mut().for_each(|test| test.weight *= (1.0 - share) / total);
         let trends = tests.iter_mut().filter(|test| (test.family, test.shapes) == trend);
