@@ -3,11 +3,11 @@
 # first example of each one's page. Each way builds our crates once.
 #
 #   scripts/check-packages.sh            every way
-#   scripts/check-packages.sh wheel r    some of: rust wheel sdist git r r-clone
+#   scripts/check-packages.sh wheel r    some of: rust wheel sdist git r r-clone cran
 set -euo pipefail
 cd "$(dirname "$0")/.."
 ways=("$@")
-((${#ways[@]})) || ways=(rust wheel sdist git r r-clone)
+((${#ways[@]})) || ways=(rust wheel sdist git r r-clone cran)
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$PWD/target}/install-check
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
@@ -51,6 +51,10 @@ for way in "${ways[@]}"; do
     git) try_python "git+file://$clone#subdirectory=bindings/python" ;;
     r)
         R CMD build "$clone/bindings/r"
+        try_r siri_*.tar.gz
+        ;;
+    cran)
+        "$clone/scripts/r_tarball.py"
         try_r siri_*.tar.gz
         ;;
     r-clone) try_r "$clone/bindings/r" ;;

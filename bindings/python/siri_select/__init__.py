@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from ._selection import Selection, methods, screen, select
     from ._studies import explore, rank, report, run_study, simulate, solve, tune
 
+    __version__: str
+
 __all__ = [
     "Model",
     "Selection",
@@ -37,6 +39,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
+    if name == "__version__":
+        return import_module("._native", __name__).VERSION
     # Importing scikit-learn takes seconds, which the `siri` command should not pay.
     if name in __all__:
         for part in ("_data", "_model", "_selection", "_studies", "_estimators"):

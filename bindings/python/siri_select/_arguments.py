@@ -39,6 +39,9 @@ def named(argument: str, columns: Columns, names: list[str]) -> list[str]:
     """The names of the columns that an argument lists."""
     if columns is None:
         return []
+    # A frame whose labels are numbers also goes by those, and by x1, x2, ...
+    is_numbered = all(name.isdigit() for name in names)
+    aliases = {f"x{j}": name for j, name in enumerate(names, 1) if is_numbered}
     found = []
     for column in (
         columns if isinstance(columns, Iterable) and not isinstance(columns, str) else [columns]
@@ -51,9 +54,18 @@ def named(argument: str, columns: Columns, names: list[str]) -> list[str]:
             and 0 <= column < len(names)
         ):
             found.append(names[column])
+        elif is_numbered and (name := aliases.get(str(column), str(column))) in names:
+            found.append(name)
         else:
             raise ValueError(f"`{argument}` has {column!r}, which is no column of `X`")
     return found
+
+
+def refuse_weights(arguments: Mapping[str, object]) -> None:
+    """Refuses row weights, unless they are None."""
+    for name in ("sample_weight", "weights"):
+        if arguments.get(name) is not None:
+            raise ValueError(f"siri cannot weight rows, so it takes no `{name}`: leave it out")
 
 
 def request(**fields: object) -> str:

@@ -47,6 +47,13 @@ def default_names(width: int) -> list[str]:
     return [f"x{j}" for j in range(1, width + 1)]
 
 
+def column_names(frame: Data) -> list[str]:
+    """A frame's labels as text. Those of a frame made from an array, 0, 1, ..., are x1, x2, ..."""
+    if not is_named(frame) and list(frame.columns) == list(range(len(frame.columns))):
+        return default_names(len(frame.columns))
+    return list(map(str, frame.columns))
+
+
 def numbers(argument: str, array: Data) -> NDArray[np.float64]:
     """An array as float64. One that is so already is not copied."""
     if np.iscomplexobj(array):
@@ -98,7 +105,7 @@ def table(x: Data, argument: str = "X") -> Table:
                 f"`{argument}` must have rows and columns, but its shape is {matrix.shape}"
             )
         return default_names(matrix.shape[1]), len(matrix), matrix
-    names = list(map(str, x.columns)) if is_named(x) else default_names(len(x.columns))
+    names = column_names(x)
     if isinstance(x, pd.DataFrame):
         if all(isinstance(kind, np.dtype) and kind.kind in "fiu" for kind in set(x.dtypes)):
             return names, len(x), numbers(argument, x.to_numpy())
@@ -110,6 +117,75 @@ def table(x: Data, argument: str = "X") -> Table:
         len(x),
         [values(name, column) for name, column in zip(names, columns, strict=True)],
     )
+
+
+def check_order(argument: str, column: Data, x: Data) -> None:
+    """Warns if a series has the labels of a frame's rows, in another order.
+
+    It is not aligned, since a response that was shuffled on purpose would be put back.
+    """
+    if isinstance(column, pd.Series | pd.DataFrame) and isinstance(x, pd.DataFrame):
+        own, rows = column.index, x.index
+        if len(own) == len(rows) and not own.equals(rows) and own.isin(rows).all():
+            warn(
+                [
+                    (
+                        f"`{argument}` has the index of `X` in another order, and rows are matched by "
+                        f"position; to match them by label, pass {argument}.loc[X.index]"
+                    )
+                ]
+            )
+
+
+def class_order(y: Data) -> list[str]:
+    """The classes of an ordered categorical, or of a polars enum."""
+    kind = getattr(y, "dtype", None)
+    is_ordered = getattr(kind, "ordered", False) or type(kind).__name__ == "Enum"
+    return [label(one) for one in getattr(kind, "categories", [])] if is_ordered else []
+
+
+def is_survival(y: Data) -> bool:
+    """Whether this is scikit-survival's structured array, of an event and a time."""
+    return isinstance(y, np.ndarray) and y.dtype.names is not None
+
+
+def survival(y: NDArray[Any]) -> tuple[pd.Series[Any], pd.Series[Any]]:
+    """The times and the events of such an array."""
+    fields = y.dtype.names or ()
+    if len(fields) != 2 or y.dtype[0].kind != "b":
+        raise ValueError("a structured `y` needs two fields: a boolean event, and then a time")
+    return pd.Series(y[fields[1]], name=fields[1]), pd.Series(y[fields[0]], name=fields[0])
+
+
+def side(argument: str, column: Data, x: Data) -> dict[str, object] | None:
+    """The groups or the events: a value for each row, or the name of a column of `x`."""
+    if column is None:
+        return None
+    value = None
+    if isinstance(column, str):
+        names = list(x.columns) if is_frame(x) else []
+        if argument == "event" and column not in names and "=" in column:
+            column, value = column.rsplit("=", 1)
+        if column not in names:
+            raise ValueError(f"`{argument}` is {column!r}, which is no column of `X`")
+        column = x[column]
+    check_order(argument, column, x)
+    rows = x.shape[0] if hasattr(x, "shape") else len(x)
+    if np.shape(column) != (rows,):
+        raise ValueError(f"`{argument}` must have one value for each of the {rows} rows of `X`")
+    series = pd.Series(column.to_list() if hasattr(column, "is_null") else column, dtype=object)
+    labels = [None if gap else label(one) for one, gap in zip(series, series.isna(), strict=True)]
+    name = getattr(column, "name", None)
+    return {
+        "name": name if name and isinstance(name, str) else argument,
+        "labels": labels,
+        "value": value,
+    }
+
+
+def without(x: Data, name: str) -> Data:
+    """A frame less one column."""
+    return x.drop(columns=name) if isinstance(x, pd.DataFrame) else x.drop(name)
 
 
 def response(y: Data, rows: int) -> Values:
@@ -129,10 +205,11 @@ def response(y: Data, rows: int) -> Values:
 def split(x: Data, y: Data) -> tuple[Data, Data, str]:
     """The predictors, the response and its name, where `y` may name a column of `x`."""
     if not (isinstance(y, str) and is_frame(x)):
+        check_order("y", y, x)
         name = getattr(y, "name", None)
         if is_frame(x) and isinstance(name, str) and name in x.columns:
             warn([f"`X` has a column {name!r}, as `y` is called; leave it out, or pass y={name!r}"])
         return x, y, name if isinstance(name, str) and name.strip() else "y"
     if y not in x.columns:
         raise ValueError(f"`y` is {y!r}, which is no column of `X`")
-    return (x.drop(columns=y) if isinstance(x, pd.DataFrame) else x.drop(y)), x[y], y
+    return without(x, y), x[y], y

@@ -18,7 +18,7 @@ from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 from . import _arguments, _data
 from ._arguments import Columns
 from ._data import Data
-from ._selection import Selection, select
+from ._selection import Selection, screen, select
 
 # Two slices of three rows.
 FEWEST_ROWS = 6
@@ -28,6 +28,11 @@ MOST_CODES = 10
 
 class _Siri(BaseEstimator):
     """The parameters and the fit that the three estimators share."""
+
+    # For estimators that were pickled before these existed.
+    series = False
+    keep_repeats = False
+    _labels: list[str] | None = None
 
     def __init__(
         self,
@@ -40,6 +45,8 @@ class _Siri(BaseEstimator):
         given: Columns = None,
         factors: Columns = None,
         missing: str = "error",
+        series: bool = False,
+        keep_repeats: bool = False,
         random_state: int | np.random.RandomState | None = 1,
         n_jobs: int | None = None,
     ) -> None:
@@ -51,6 +58,8 @@ class _Siri(BaseEstimator):
         self.given = given
         self.factors = factors
         self.missing = missing
+        self.series = series
+        self.keep_repeats = keep_repeats
         self.random_state = random_state
         self.n_jobs = n_jobs
 
@@ -73,14 +82,25 @@ class _Siri(BaseEstimator):
             )
         return validate_data(self, X, reset=reset, skip_check_array=True)
 
-    def _target(self, y: Data) -> Data:
+    def _target(self, y: Data, others: Mapping[str, object]) -> Data:
+        _arguments.refuse_weights(others)
+        if unknown := sorted(others.keys() - {"sample_weight"}):
+            raise TypeError(f"`fit` takes `groups`, and no `{unknown[0]}`")
         if y is None:
             raise ValueError(
                 f"{type(self).__name__} requires y to be passed, but the target y is None"
             )
-        return y if hasattr(y, "name") else column_or_1d(y, warn=True)
+        return (
+            y
+            if hasattr(y, "name") or _data.is_survival(y) or isinstance(y, pd.Categorical)
+            else column_or_1d(y, warn=True)
+        )
 
-    def _select(self, X: Data, y: Data, *, categorical: bool) -> Selection:
+    def _select(self, X: Data, y: Data, groups: Data, *, categorical: bool) -> Selection:
+        if isinstance(groups, str):
+            raise ValueError(
+                "`groups` must hold a value for each row, as elsewhere in scikit-learn"
+            )
         own = {"goal": self.goal, "false_selections": self.false_selections, "fdr": self.fdr}
         parameters: dict[str, Any] = dict(self.parameters or {})
         parameters.update({key: value for key, value in own.items() if value is not None})
@@ -96,29 +116,51 @@ class _Siri(BaseEstimator):
             factors=self.factors,
             categorical=categorical,
             missing=self.missing,
+            groups=groups,
+            series=self.series,
+            keep_repeats=self.keep_repeats,
             seed=int(seed),
             n_jobs=self.n_jobs,
             **parameters,
         )
         self.selected_ = np.array(found.columns, dtype=int)
         self.support_ = found.support
+        self._labels = found._labels
         self.evidence_, self.signals_ = found.evidence, found.signals
-        self.interactions_ = found.interactions
+        self.interactions_, self.sizes_ = found.interactions, found.sizes
+        # scikit-learn counts an array's columns from x0, and siri from x1.
+        names = self._names()
+        theirs = getattr(self, "feature_names_in_", [f"x{j}" for j in range(len(names))])
+        features = dict(zip(names, theirs, strict=True))
+        for frame in (self.evidence_, self.signals_, self.sizes_):
+            frame["feature"] = [features.get(name, name) for name in frame["variable"]]
+        self.signals_["candidate_feature"] = [
+            features.get(name, name) for name in self.signals_["candidate"]
+        ]
+        self.interactions_["features"] = [
+            tuple(features.get(name, name) for name in group)
+            for group in self.interactions_["variables"]
+        ]
+        shares = dict(zip(self.sizes_["variable"], self.sizes_["importance"], strict=True))
+        self.feature_importances_ = np.zeros(len(names))
+        self.feature_importances_[self.selected_] = [shares.get(n, np.nan) for n in found.selected]
         return found
 
     def _names(self) -> list[str]:
         if hasattr(self, "feature_names_in_"):
             return list(self.feature_names_in_)
-        return _data.default_names(self.n_features_in_)
+        return self._labels or _data.default_names(self.n_features_in_)
 
     def _apply(self, X: Data) -> tuple[NDArray[Any], pd.DataFrame]:
         check_is_fitted(self)
-        _, rows, cells = _data.table(self._checked(X, reset=False))
-        # Columns go by position, as they do throughout scikit-learn.
+        X = self._checked(X, reset=False)
+        # scikit-learn goes by position, and checks the labels of a frame only if they are text.
+        if _data.is_frame(X) and not _data.is_named(X) and not hasattr(self, "feature_names_in_"):
+            table = self.model_._table(X)
+        else:
+            table = (self._names(), *_data.table(X)[1:])
         missing = "error" if self.missing == "error" else "median"
-        predictions: tuple[NDArray[Any], pd.DataFrame] = self.model_._apply(
-            (self._names(), rows, cells), missing
-        )
+        predictions: tuple[NDArray[Any], pd.DataFrame] = self.model_._apply(table, missing)
         return predictions
 
 
@@ -126,6 +168,7 @@ class SiriSelector(SelectorMixin, _Siri):
     """Keeps the features that drive the target, through interactions and unequal variance too.
 
     A target of labels, or of integers with at most ten values, is taken for classes.
+    scikit-survival's structured array is a censored time.
 
     Args:
         method: Any id that `siri_select.methods` lists.
@@ -139,13 +182,20 @@ class SiriSelector(SelectorMixin, _Siri):
         factors: Columns of numbers to read as categories.
         missing: On a missing number in training: "error", "drop" its row, or fill in the
             "median". Unless it is "error", predictions fill in the training median.
+        series: Whether the rows are in order of time.
+        keep_repeats: Whether equal rows are different subjects, and not copies.
+        min_features: Keep at least so many features, so that a pipeline always has some. Those
+            that lead the screening make up the number, and do not count as selected.
         random_state: The source of all randomness. The default is the command's seed.
         n_jobs: The threads to use; -1 is every core.
 
     Attributes:
         selected_: The positions of the selected features, in order of entry.
         support_: A mask of them.
-        evidence_, signals_, interactions_: The frames of `siri_select.Selection`.
+        feature_importances_: Each selected feature's importance, and 0 for the others. It is NaN
+            if the method gives no model.
+        evidence_, signals_, interactions_, sizes_: The frames of `siri_select.Selection`. Their
+            `feature` columns have the names of `get_feature_names_out`.
 
     >>> from siri_select import simulate
     >>> X = simulate(formula="x1 * x2 + 0.2 * eps", n=300, p=50)
@@ -154,13 +204,63 @@ class SiriSelector(SelectorMixin, _Siri):
     ['x1', 'x2']
     """
 
-    def fit(self, X: Data, y: Data) -> Self:
-        """Selects features."""
-        X, y = self._checked(X, reset=True), self._target(y)
-        array = np.asarray(y)
-        self._select(
-            X, y, categorical=array.dtype.kind in "iu" and len(np.unique(array)) <= MOST_CODES
+    min_features = 0
+    _padding: tuple[str, ...] = ()
+
+    def __init__(
+        self,
+        method: str = "siri-plus",
+        *,
+        goal: str | None = None,
+        false_selections: float | None = None,
+        fdr: float | None = None,
+        parameters: Mapping[str, object] | None = None,
+        given: Columns = None,
+        factors: Columns = None,
+        missing: str = "error",
+        series: bool = False,
+        keep_repeats: bool = False,
+        min_features: int = 0,
+        random_state: int | np.random.RandomState | None = 1,
+        n_jobs: int | None = None,
+    ) -> None:
+        super().__init__(
+            method,
+            goal=goal,
+            false_selections=false_selections,
+            fdr=fdr,
+            parameters=parameters,
+            given=given,
+            factors=factors,
+            missing=missing,
+            series=series,
+            keep_repeats=keep_repeats,
+            random_state=random_state,
+            n_jobs=n_jobs,
         )
+        self.min_features = min_features
+
+    def fit(self, X: Data, y: Data, groups: Data = None, **others: object) -> Self:
+        """Selects features. Rows that share a value of `groups` are dependent."""
+        X, y = self._checked(X, reset=True), self._target(y, others)
+        least = _arguments.whole("min_features", self.min_features, 0)
+        array = np.asarray(y)
+        categorical = array.dtype.kind in "iu" and len(np.unique(array)) <= MOST_CODES
+        self._padding = ()
+        self._select(X, y, groups, categorical=categorical)
+        kept = set(np.array(self._names())[self._get_support_mask()])
+        if len(kept) < least:
+            ranking = screen(
+                X,
+                y,
+                top=least,
+                factors=self.factors,
+                categorical=categorical,
+                missing=self.missing,
+                n_jobs=self.n_jobs,
+            )
+            leaders = [name for name in ranking["name"] if name not in kept]
+            self._padding = tuple(leaders[: least - len(kept)])
         return self
 
     def transform(self, X: Data) -> Data:
@@ -174,7 +274,7 @@ class SiriSelector(SelectorMixin, _Siri):
     def _get_support_mask(self) -> NDArray[np.bool_]:
         check_is_fitted(self)
         names = self._names()
-        covariates = np.isin(names, _arguments.named("given", self.given, names))
+        covariates = np.isin(names, [*_arguments.named("given", self.given, names), *self._padding])
         return np.logical_or(self.support_, covariates)
 
     def __sklearn_tags__(self) -> Tags:
@@ -190,7 +290,8 @@ def _is_number(kind: Data) -> bool:
 class SiriRegressor(RegressorMixin, _Siri):
     """Selects features, and predicts a number from them.
 
-    It has the parameters and attributes of `SiriSelector`, and `model_`, which can be saved.
+    It has the parameters and attributes of `SiriSelector` but `min_features`, and `model_`, which
+    can be saved.
 
     >>> from siri_select import simulate
     >>> X = simulate(formula="x1 * x2 + 0.2 * eps", n=400, p=20)
@@ -199,23 +300,39 @@ class SiriRegressor(RegressorMixin, _Siri):
     True
     """
 
-    def fit(self, X: Data, y: Data) -> Self:
+    def fit(self, X: Data, y: Data, groups: Data = None, **others: object) -> Self:
         """Selects features and fits the model."""
-        X, y = self._checked(X, reset=True), self._target(y)
-        y = pd.Series(_data.numbers("y", y), name=getattr(y, "name", None))
-        self.model_ = self._select(X, y, categorical=False).model
+        X, y = self._checked(X, reset=True), self._target(y, others)
+        if not _data.is_survival(y):
+            _data.check_order("y", y, X)
+            index = X.index if isinstance(X, pd.DataFrame) and len(X) == len(y) else None
+            y = pd.Series(_data.numbers("y", y), index, name=getattr(y, "name", None))
+        self.model_ = self._select(X, y, groups, categorical=False).model
         return self
 
     def predict(self, X: Data) -> NDArray[np.float64]:
-        """The predicted number of each row."""
+        """The predicted number of each row, or for a censored time its risk score."""
         return self._apply(X)[0]
+
+    def score(self, X: Data, y: Data, sample_weight: Data = None) -> float:
+        """R², or for a censored time Harrell's concordance."""
+        if not _data.is_survival(y):
+            return float(super().score(X, y, sample_weight=sample_weight))
+        _arguments.refuse_weights({"sample_weight": sample_weight})
+        risk = self.predict(X)
+        time, event = (np.asarray(part) for part in _data.survival(y))
+        agreement, pairs = 0.0, 0
+        for row in np.flatnonzero(event):
+            outlived = risk[(time > time[row]) | ((time == time[row]) & ~event)]
+            agreement += np.sum(outlived < risk[row]) + np.sum(outlived == risk[row]) / 2
+            pairs += len(outlived)
+        return float(agreement / pairs) if pairs else np.nan
 
 
 class SiriClassifier(ClassifierMixin, _Siri):
     """Selects features, and predicts a class from them.
 
-    It has the parameters and attributes of `SiriSelector`, `classes_`, and `model_`, which can
-    be saved.
+    It has the parameters and attributes of `SiriRegressor`, and `classes_`.
 
     >>> from siri_select import simulate
     >>> X = simulate(formula="x1 * x2 > 0", n=400, p=20)
@@ -224,15 +341,15 @@ class SiriClassifier(ClassifierMixin, _Siri):
     True
     """
 
-    def fit(self, X: Data, y: Data) -> Self:
+    def fit(self, X: Data, y: Data, groups: Data = None, **others: object) -> Self:
         """Selects features and fits the model."""
-        X, y = self._checked(X, reset=True), self._target(y)
+        X, y = self._checked(X, reset=True), self._target(y, others)
         known = np.asarray(y)[~pd.isna(np.asarray(y))]
         check_classification_targets(known)
         self.classes_ = np.unique(known)
         if len(self.classes_) < 2:
             raise ValueError("`y` has one class, and needs at least two")
-        self.model_ = self._select(X, y, categorical=True).model
+        self.model_ = self._select(X, y, groups, categorical=True).model
         return self
 
     def predict(self, X: Data) -> NDArray[Any]:

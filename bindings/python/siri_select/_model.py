@@ -6,6 +6,7 @@ import json
 import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+from uuid import uuid4
 
 import numpy as np
 import pandas as pd
@@ -32,8 +33,18 @@ class Model:
     [0.0, 1.0]
     """
 
-    def __init__(self, text: str, classes: NDArray[Any] | None = None, width: int = 0) -> None:
+    _labels: list[str] | None = None
+
+    def __init__(
+        self,
+        text: str,
+        classes: NDArray[Any] | None = None,
+        width: int = 0,
+        labels: list[str] | None = None,
+    ) -> None:
         self._text = text
+        # The training columns' labels, if they were numbers.
+        self._labels = labels
         # The caller's own objects for the classes, which the format keeps as text.
         self._classes = classes
         # The columns in training, which a saved model does not know.
@@ -49,48 +60,94 @@ class Model:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the model as JSON, for `load`, `siri predict` or R's `siri_load`."""
-        Path(path).write_text(self._text, encoding="utf-8")
+        target = Path(path).resolve()
+        if target.exists() and not target.is_file():
+            Path(path).write_text(self._text, encoding="utf-8")
+            return
+        # Written beside it first, so that a full disk cannot destroy an earlier model.
+        draft = target.with_name(f".{target.name}.{uuid4().hex}")
+        try:
+            draft.write_text(self._text, encoding="utf-8")
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
 
     @property
     def predictors(self) -> list[str]:
         """The columns that new data must have."""
         return [predictor["name"] for predictor in json.loads(self._text)["predictors"]]
 
-    def predict(self, X: Data, *, missing: str = "drop") -> NDArray[Any]:
-        """The predicted number or class of each row.
+    def predict(self, X: Data, *, missing: str = "drop", times: Data = None) -> NDArray[Any]:
+        """The predicted number or class of each row, or for a censored time its risk score.
+
+        With `times`, each row has its probability of surviving past each of them.
 
         A row with a missing number gets NaN or None. `missing="median"` fills in the training
         median, and `missing="error"` refuses. An unseen level counts as the commonest one, with
         a warning.
         """
-        return self._apply(self._table(X), missing)[0]
+        if times is None:
+            return self._apply(self._table(X), missing)[0]
+        table, times = self._table(X), _data.numbers("times", times).reshape(-1).tolist()
+        found = self._predict(table, missing, times)
+        survival = np.full((table[1], len(times)), np.nan)
+        survival[found["rows"]] = np.reshape(found["survival"], (len(found["rows"]), len(times)))
+        return survival
 
-    def predict_proba(self, X: Data, *, missing: str = "drop") -> pd.DataFrame:
-        """The probability of each class or, for a numeric response, of each of its slices."""
-        probabilities = self._apply(self._table(X), missing)[1]
+    def predict_proba(
+        self, X: Data, *, missing: str = "drop", by_value: bool = False
+    ) -> pd.DataFrame:
+        """The probability of each class or, for a numeric response, of each of its slices.
+
+        The slices are called slice1, slice2, ... If each holds one value, as those of a 0/1
+        response do, `by_value=True` names them by it.
+        """
+        probabilities = self._apply(self._table(X), missing, by_value=by_value)[1]
         return probabilities.set_axis(X.index) if isinstance(X, pd.DataFrame) else probabilities
 
     def _table(self, X: Data) -> Table:
-        table = _data.table(X)
-        if not _data.is_named(X) and self._width not in (0, len(table[0])):
+        """The columns of `X`, under the names that they had in training."""
+        names, rows, cells = _data.table(X)
+        if _data.is_named(X):
+            return names, rows, cells
+        labels = list(X.columns) if _data.is_frame(X) else list(range(len(names)))
+        own = list(map(str, labels))
+        is_plain = labels == list(range(len(labels)))
+        if _data.is_frame(X) and set(self.predictors) <= set(own):
+            return own, rows, cells
+        if self._labels and not is_plain:
+            return own, rows, cells
+        if self._width not in (0, len(names)):
             raise ValueError(
                 f"`X` has no column names, so it needs the {self._width} columns of training, "
-                f"and has {len(table[0])}"
+                f"and has {len(names)}"
             )
-        return table
+        by_position = self._labels or _data.default_names(len(names))
+        if set(labels) == set(range(len(labels))):
+            return [by_position[int(label)] for label in labels], rows, cells
+        return by_position, rows, cells
 
-    def _apply(self, table: Table, missing: str) -> tuple[NDArray[Any], pd.DataFrame]:
-        found = json.loads(_native.predict(self._text.encode(), table, missing))
+    def _predict(self, table: Table, missing: str, times: list[float]) -> dict[str, Any]:
+        found: dict[str, Any] = json.loads(
+            _native.predict(self._text.encode(), table, missing, times)
+        )
         _data.warn(found["warnings"])
+        if lost := table[1] - len(found["rows"]):
+            _data.warn([f"{lost} of {table[1]} rows have missing values, and no prediction"])
+        return found
+
+    def _apply(
+        self, table: Table, missing: str, *, by_value: bool = False
+    ) -> tuple[NDArray[Any], pd.DataFrame]:
+        found = self._predict(table, missing, [])
         rows, kept, labels, groups = table[1], found["rows"], found["classes"], found["groups"]
         predicted: NDArray[Any] = np.array(found["values"], dtype=int if labels else float)
         if labels:
             classes = np.array(labels, dtype=object) if self._classes is None else self._classes
             predicted, groups = classes[predicted], classes[[labels.index(g) for g in groups]]
+        elif by_value and not (groups := found["slice_values"]):
+            raise ValueError("`by_value` needs a response with one value in each slice")
         if len(kept) < rows:
-            _data.warn(
-                [f"{rows - len(kept)} of {rows} rows have missing values, and no prediction"]
-            )
             whole: NDArray[Any] = np.full(rows, None if labels else np.nan)
             whole[kept] = predicted
             predicted = whole

@@ -71,9 +71,14 @@ def simulate(
         replicate=_arguments.whole("replicate", replicate, 1),
         keys=keys,
     )
-    x, y, relevant = _native.simulate(request)
+    x, y, relevant, groups, events = _native.simulate(request)
     names = [f"x{j + 1}" for j in range(x.shape[1])]
-    data = pd.DataFrame(x, columns=names, copy=False).assign(y=y)
+    data = pd.DataFrame(x, columns=names, copy=False)
+    if groups is not None:
+        data["group"] = [group + 1 for group in groups]
+    if events is not None:
+        data["event"] = [int(event) for event in events]
+    data = data.assign(y=y)
     data.attrs["relevant"] = [names[column] for column in relevant]
     return data
 

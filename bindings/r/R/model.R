@@ -11,7 +11,7 @@ model_text <- function(object) {
 }
 
 predict.siri_model <- function(object, newdata, type = c("response", "prob", "class"),
-                               missing = "drop", ...) {
+                               missing = "drop", ..., times = NULL, by_value = FALSE) {
   chkDots(...)
   type <- match.arg(type)
   if (base::missing(newdata)) {
@@ -29,17 +29,26 @@ predict.siri_model <- function(object, newdata, type = c("response", "prob", "cl
       call. = FALSE
     )
   }
-  found <- perform("predict", list(model = model_text(object), missing = missing), table)
+  request <- list(model = model_text(object), missing = missing, times = as.list(as.double(times)))
+  found <- perform("predict", request, table)
   # A row that was dropped for its gaps has no place, and so gets NA.
   place <- match(seq_len(table$rows), from_one(found$rows))
+  by_row <- function(cells, names) {
+    cells <- as.double(unlist(cells))
+    kept <- matrix(cells, length(found$rows), length(names), byrow = TRUE, list(NULL, names))
+    kept[place, , drop = FALSE]
+  }
+  if (length(times) > 0) {
+    return(by_row(found$survival, times))
+  }
   if (type == "prob") {
-    groups <- texts(found$groups)
-    cells <- as.double(unlist(found$probabilities))
-    kept <- matrix(cells, length(found$rows), length(groups), byrow = TRUE, list(NULL, groups))
+    groups <- group_names(found, by_value)
+    probabilities <- by_row(found$probabilities, groups)
     if (is.factor(object$classes)) {
-      kept <- kept[, order(object$classes[match(groups, found$classes)]), drop = FALSE]
+      in_order <- order(object$classes[match(groups, found$classes)])
+      probabilities <- probabilities[, in_order, drop = FALSE]
     }
-    return(kept[place, , drop = FALSE])
+    return(probabilities)
   }
   if (length(found$classes) == 0) {
     return(as.double(unlist(found$values))[place])
@@ -48,8 +57,18 @@ predict.siri_model <- function(object, newdata, type = c("response", "prob", "cl
   classes[from_one(found$values)[place]]
 }
 
+group_names <- function(found, by_value) {
+  if (!isTRUE(by_value) || length(found$classes) > 0) {
+    return(texts(found$groups))
+  }
+  if (length(found$slice_values) == 0) {
+    stop("`by_value` needs a response with one value in each slice", call. = FALSE)
+  }
+  texts(found$slice_values)
+}
+
 siri_save <- function(object, file) {
-  writeLines(model_text(object), file, sep = "", useBytes = TRUE)
+  write_whole(model_text(object), file)
   invisible(file)
 }
 

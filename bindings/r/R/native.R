@@ -2,7 +2,7 @@
 
 perform <- function(task, request = NULL, x = NULL, y = NULL, threads = 1L) {
   threads <- if (is.null(threads)) 0L else as.integer(min(whole(threads, "threads", 1), 4096))
-  request <- rapply(list(request), enc2utf8, classes = "character", how = "replace")[[1]]
+  request <- rapply(list(request), as_utf8, classes = "character", how = "replace")[[1]]
   found <- .Call(C_perform, task, request, threads, y, x)
   lapply(found$warnings, warn)
   found
@@ -25,6 +25,9 @@ seed_or_draw <- function(seed) {
 
 # The arguments in `...`, as a list that stays an object when it is empty.
 by_name <- function(...) {
+  if (any(c("weights", "sample_weight") %in% ...names())) {
+    stop("siri cannot weight rows, so it takes no `weights`: leave it out", call. = FALSE)
+  }
   values <- list(...)
   if (length(values) > 0 && (is.null(names(values)) || !all(nzchar(names(values))))) {
     stop("each argument in `...` needs a name, as in `fdr = 0.1`", call. = FALSE)
@@ -48,3 +51,17 @@ as_frame <- function(records, template) {
 texts <- function(values) as.character(unlist(values))
 
 from_one <- function(places) as.integer(unlist(places)) + 1L
+
+# Written beside the file first, so that a full disk cannot destroy an earlier one.
+write_whole <- function(text, file) {
+  if (!is.character(file) || startsWith(file, "/dev/")) {
+    return(writeLines(text, file, sep = "", useBytes = TRUE))
+  }
+  file <- normalizePath(file, mustWork = FALSE)
+  draft <- tempfile(".siri", dirname(file))
+  on.exit(unlink(draft))
+  writeBin(charToRaw(text), draft)
+  if (file.size(draft) != nchar(text, "bytes") || !file.rename(draft, file)) {
+    stop("cannot write ", file, call. = FALSE)
+  }
+}

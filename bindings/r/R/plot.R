@@ -70,23 +70,53 @@ places <- function(values, grid) if (is.character(grid)) match(values, grid) els
 grid_of <- function(fit, name) typical(fit$x[[name]], grid_points, stats::ppoints(grid_points))
 
 first_outcome <- function(fit) {
+  if (!is.null(fit$events)) {
+    return("Risk score")
+  }
   if (is.null(fit$classes)) fit$response else paste("Probability of", classes_of(fit)[2])
+}
+
+# The effect as the native half gave it, if it has a band.
+banded <- function(fit, name) {
+  Find(function(effect) effect$variable == name && !is.null(effect$lower), fit$drawings$effects)
+}
+
+draw_band <- function(band, grid) {
+  if (is.character(grid)) {
+    across <- match(band$levels[band$grid + 1], grid)
+    graphics::segments(across, band$lower, across, band$upper, col = palette[1], lwd = 2)
+  } else {
+    outline <- list(x = c(band$grid, rev(band$grid)), y = c(band$lower, rev(band$upper)))
+    graphics::polygon(outline, col = paste0(palette[1], "40"), border = NA)
+  }
 }
 
 draw_effect <- function(fit, name, ...) {
   grid <- grid_of(fit, name)
   curves <- dependence(fit, name, grid)
-  if (!is.null(fit$classes)) {
-    outcome <- if (length(fit$classes) > 2) "Probability" else first_outcome(fit)
-    draw_axes(fit, name, grid, grid, curves, outcome, ...)
-    return(draw_curves(grid, curves, as.character(classes_of(fit)[-1])))
+  band <- banded(fit, name)
+  across <- heights <- NULL
+  if (is.null(fit$classes) && is.null(fit$events)) {
+    across <- places(fit$x[[name]], grid)
+    heights <- stats::approx(places(grid, grid), curves, across, rule = 2)$y + stats::residuals(fit)
   }
-  across <- places(fit$x[[name]], grid)
-  residuals <- as.double(fit$y) - outputs(fit, fit$x)
-  heights <- stats::approx(places(grid, grid), curves, across, rule = 2)$y + residuals
-  draw_axes(fit, name, grid, across, c(curves, heights), fit$response, ...)
-  graphics::points(across, heights, col = "grey70", pch = 16, cex = 0.5)
-  draw_curves(grid, curves, NULL)
+  outcome <- if (length(fit$classes) > 2) "Probability" else first_outcome(fit)
+  reach <- if (ncol(curves) > 1) curves else c(curves, heights, band$lower, band$upper)
+  draw_axes(fit, name, grid, c(places(grid, grid), across), reach, outcome, ...)
+  if (!is.null(across)) graphics::points(across, heights, col = "grey70", pch = 16, cex = 0.5)
+  if (!is.null(band)) draw_band(band, grid)
+  draw_curves(grid, curves, as.character(classes_of(fit)[-1]))
+}
+
+draw_survival <- function(fit) {
+  curves <- fit$drawings$survival
+  span <- c(0, max(unlist(lapply(curves, `[[`, "times"))))
+  graphics::plot(span, 0:1, type = "n", xlab = fit$response, ylab = "Survival")
+  for (k in seq_along(curves)) {
+    graphics::lines(curves[[k]]$times, curves[[k]]$survival, "s", col = palette[k], lwd = 2)
+  }
+  keys <- vapply(curves, `[[`, "", "label")
+  graphics::legend("topright", keys, col = palette, lwd = 2, bty = "n", cex = 0.8)
 }
 
 draw_interaction <- function(fit, name, partner, ...) {
@@ -107,8 +137,9 @@ plot.siri <- function(x, which = x$selected, interactions = TRUE, ...) {
     message("No variable was selected, so there is nothing to plot.")
     return(invisible(x))
   }
-  columns <- ceiling(sqrt(length(panels)))
-  layout <- c(ceiling(length(panels) / columns), columns)
+  has_survival <- length(x$drawings$survival) > 0
+  columns <- ceiling(sqrt(length(panels) + has_survival))
+  layout <- c(ceiling((length(panels) + has_survival) / columns), columns)
   before <- graphics::par(mfrow = layout, mar = c(4, 4, 1, 1))
   on.exit(graphics::par(before))
   for (panel in panels) {
@@ -118,5 +149,6 @@ plot.siri <- function(x, which = x$selected, interactions = TRUE, ...) {
       draw_interaction(x, panel[1], panel[2], ...)
     }
   }
+  if (has_survival) draw_survival(x)
   invisible(x)
 }

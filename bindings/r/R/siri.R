@@ -1,42 +1,55 @@
 # Selecting variables, and showing a selection.
 
-siri <- function(x, ...) if (missing(x)) siri.formula(...) else UseMethod("siri")
+siri <- function(x, ...) UseMethod("siri", if (missing(x)) y ~ . else x)
 
 siri.default <- function(x, y, method = "siri-plus", ..., given = NULL, factors = NULL,
-                         categorical = FALSE, missing = "error", stability = NULL, html = NULL,
-                         seed = NULL, threads = NULL, response = "y") {
+                         categorical = FALSE, missing = "error", groups = NULL, series = FALSE,
+                         event = NULL, subset = NULL, keep_repeats = FALSE, cv = NULL,
+                         stability = NULL, html = NULL, seed = NULL, threads = NULL,
+                         response = "y") {
   if (inherits(y, "formula")) {
     stop("the formula comes first, as in siri(y ~ ., data)", call. = FALSE)
   }
-  table <- as_table(x)
   if (is.data.frame(x) && any(vapply(x, identical, NA, y))) {
     warn("`x` has a column that is `y` itself; leave it out, or use a formula")
   }
-  request <- c(
-    reading(table, response, given, factors, categorical, missing),
-    list(
-      method = as.character(method)[1], parameters = by_name(...), seed = seed_or_draw(seed),
-      stability = whole(stability, "stability", 1), page = !is.null(html)
-    )
+  data <- prepare(
+    rows_of(x, subset), rows_of(y, subset), response, given, factors, categorical, missing,
+    rows_of(groups, subset), series, rows_of(event, subset)
   )
-  found <- perform("select", request, table, as_response(y, table$rows), threads)
+  request <- c(data$request, list(
+    method = as.character(method)[1], parameters = by_name(...), seed = seed_or_draw(seed),
+    keep_repeats = isTRUE(keep_repeats), cv = whole(cv, "cv", 2),
+    stability = whole(stability, "stability", 1), page = !is.null(html)
+  ))
+  found <- perform("select", request, data$table, data$values, threads)
   if (!is.null(html)) {
-    writeLines(found$page, html, sep = "", useBytes = TRUE)
+    write_whole(found$page, html)
   }
-  new_fit(found, table, if (is.data.frame(y)) y[[1]] else y)
+  called(new_fit(found, data$table, data$y), match.call())
 }
 
-siri.formula <- function(formula, data, ..., given = NULL) {
-  if (length(formula) != 3) {
-    stop("`formula` needs a response, as in y ~ .", call. = FALSE)
-  }
+called <- function(fit, call) {
+  call[[1]] <- quote(siri::siri)
+  fit$call <- call
+  fit
+}
+
+siri.formula <- function(formula, data, ..., given = NULL, factors = NULL, groups = NULL,
+                         event = NULL, subset = NULL) {
   if (missing(data) || !(is.list(data) || is.matrix(data))) {
     stop("`data` must be a data frame", call. = FALSE)
   }
   data <- as.data.frame(data, check.names = FALSE)
-  frame <- formula_frame(formula, data, given)
-  y <- eval(formula[[2]], data, environment(formula))
-  fit <- siri.default(frame$x, y, ..., given = given, response = term_label(formula[[2]]))
+  rows <- eval(substitute(subset), data, parent.frame())
+  frame <- formula_frame(formula, data, rows, given, factors, groups, event)
+  fit <- siri.default(frame$x, frame$y, ...,
+    given = frame$given, factors = frame$factors, groups = frame$groups, event = frame$event,
+    response = response_label(formula[[2]])
+  )
+  fit <- called(fit, match.call())
+  fit$formula <- formula
+  fit$subset <- if (!is.null(rows)) match(rownames(frame$x), rownames(data))
   used <- frame$computed[intersect(names(frame$computed), fit$predictors)]
   if (length(used) > 0) {
     fit$computed <- for_new_rows(used, data, environment(formula))
@@ -76,7 +89,13 @@ new_fit <- function(found, table, y) {
       statistic = NA_real_, threshold = NA_real_
     )),
     stability = as_frame(found$stability$frequencies, list(name = NA_character_, share = NA_real_)),
+    sizes = size_frame(found$sizes),
+    cv = found$cv,
     given = texts(found$given),
+    rows = from_one(found$rows),
+    events = unlist(found$events),
+    martingale = unlist(found$martingale),
+    drawings = found$drawings,
     warnings = texts(found$warnings),
     notices = texts(found$notices),
     predictors = predictors,
@@ -86,9 +105,23 @@ new_fit <- function(found, table, y) {
     x = list2DF(stats::setNames(lapply(places, column), predictors), nrow = table$rows),
     y = y
   )
-  copied <- c("method", "parameters", "seed", "n", "p", "response", "train_error", "model")
+  copied <- c(
+    "method", "parameters", "seed", "n", "p", "response", "train_error", "train_baseline", "model"
+  )
   fit <- c(fit, found[intersect(copied, names(found))], list(text = found[c("summary", "details")]))
   structure(fit, class = c("siri", "siri_model"))
+}
+
+# A row for each number, and for each level of a category.
+size_frame <- function(sizes) {
+  rows <- lapply(sizes, function(size) {
+    shared <- size[c("variable", "importance")]
+    if (length(size$levels) == 0) list(size) else lapply(size$levels, c, shared)
+  })
+  as_frame(unlist(rows, recursive = FALSE), list(
+    variable = NA_character_, level = NA_character_, against = NA_character_, from = NA_real_,
+    to = NA_real_, change = NA_real_, lower = NA_real_, upper = NA_real_, importance = NA_real_
+  ))
 }
 
 print.siri <- function(x, ...) {
@@ -98,7 +131,8 @@ print.siri <- function(x, ...) {
 
 summary.siri <- function(object, ...) {
   parts <- c("selected", "evidence", "signals", "interactions", "steps", "warnings", "notices")
-  structure(object[c(parts, "text")], class = "summary.siri")
+  parts <- intersect(c(parts, "sizes", "cv", "text"), names(object))
+  structure(object[parts], class = "summary.siri")
 }
 
 print.summary.siri <- function(x, ...) {
@@ -109,19 +143,26 @@ print.summary.siri <- function(x, ...) {
 }
 
 siri_screen <- function(x, y, ..., given = NULL, top = NULL, factors = NULL, categorical = FALSE,
-                        missing = "error", threads = NULL) {
-  if (inherits(x, "formula")) {
-    data <- as.data.frame(if (missing(y)) list(...)$data else y, check.names = FALSE)
-    y <- eval(x[[2]], data, environment(x))
-    x <- formula_frame(x, data, given)$x
-  }
-  table <- as_table(x)
+                        missing = "error", groups = NULL, series = FALSE, event = NULL,
+                        subset = NULL, threads = NULL) {
   parameters <- by_name(...)
-  request <- c(
-    reading(table, "y", given, factors, categorical, missing),
-    list(top = whole(top, "top", 1), parameters = parameters[names(parameters) != "data"])
+  frame <- if (inherits(x, "formula")) {
+    data <- as.data.frame(if (missing(y)) parameters$data else y, check.names = FALSE)
+    rows <- eval(substitute(subset), data, parent.frame())
+    formula_frame(x, data, rows, given, factors, groups, event)
+  } else {
+    by_row <- lapply(list(x = x, y = y, groups = groups, event = event), rows_of, subset)
+    c(by_row, list(given = given, factors = factors))
+  }
+  data <- prepare(
+    frame$x, frame$y, "y", frame$given, frame$factors, categorical, missing, frame$groups, series,
+    frame$event
   )
-  found <- perform("screen", request, table, as_response(y, table$rows), threads)
+  request <- c(data$request, list(
+    top = whole(top, "top", 1), keep_repeats = FALSE,
+    parameters = parameters[names(parameters) != "data"]
+  ))
+  found <- perform("screen", request, data$table, data$values, threads)
   as_frame(found$ranking, list(name = NA_character_, statistic = NA_real_, p_value = NA_real_))
 }
 

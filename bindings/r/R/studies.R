@@ -7,7 +7,8 @@ siri_simulate <- function(scenario = NULL, ..., setting = NULL, replicate = 1, s
   ))
   x <- matrix(found$x, nrow = length(found$y))
   colnames(x) <- paste0("x", seq_len(ncol(x)))
-  structure(data.frame(x, y = found$y), relevant = colnames(x)[from_one(found$relevant)])
+  others <- list(group = from_one(found$groups), event = as.integer(found$events), y = found$y)
+  structure(data.frame(x, Filter(length, others)), relevant = colnames(x)[from_one(found$relevant)])
 }
 
 siri_study <- function(study, methods = list(), replicates = NULL, seed = NULL, out = NULL,
@@ -31,18 +32,18 @@ siri_explore <- function(study, ..., fits = 20000, baseline = NULL, metric = NUL
 }
 
 siri_rank <- function(folder, metric = NULL) {
-  as_table(perform("read_study", list(kind = "rank", folder = path.expand(folder), metric = metric)))
+  as_results(perform("read_study", list(kind = "rank", folder = path.expand(folder), metric = metric)))
 }
 
 siri_report <- function(folder, rows = character(), columns = character(), per_replicate = FALSE) {
-  as_table(perform("read_study", list(
+  as_results(perform("read_study", list(
     kind = "report", folder = path.expand(folder), rows = as.list(rows), columns = as.list(columns),
     per_replicate = isTRUE(per_replicate)
   )))
 }
 
 # Labels stay text even where they look like numbers, as the setting 2.10 does.
-as_table <- function(found) {
+as_results <- function(found) {
   table <- utils::read.csv(
     text = found$table, colClasses = "character", na.strings = "", check.names = FALSE
   )
@@ -68,7 +69,7 @@ run_study <- function(question, study, methods = list(), replicates = NULL, seed
   more <- lapply(names(methods), function(name) {
     list(name = name, r = paste0(stored_function(methods[[name]], name, folder), ":method"))
   })
-  as_table(perform("study", threads = threads, list(
+  as_results(perform("study", threads = threads, list(
     study = if (is.character(study)) path.expand(study) else study, methods = more,
     replicates = whole(replicates, "replicates", 1), seed = whole(seed, "seed", 0),
     out = if (!is.null(out)) path.expand(out), redo = as.list(redo), fresh = isTRUE(fresh),

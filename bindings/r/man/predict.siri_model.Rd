@@ -11,7 +11,7 @@ package use too.
 }
 \usage{
 \method{predict}{siri_model}(object, newdata, type = c("response", "prob", "class"),
-        missing = "drop", ...)
+        missing = "drop", ..., times = NULL, by_value = FALSE)
 
 siri_save(object, file)
 
@@ -27,6 +27,10 @@ siri_load(file)
 \item{missing}{On a missing number: \code{"drop"} predicts \code{NA}, \code{"median"} fills in the
   training median, and \code{"error"} stops.}
 \item{\dots}{Not used.}
+\item{times}{For a censored time: give each row's probability of surviving past these, and not its
+  risk score.}
+\item{by_value}{Name the probabilities of a response such as 0 and 1 by those values, and not
+  \code{slice1}, \code{slice2}.}
 \item{file}{A path.}
 }
 \details{

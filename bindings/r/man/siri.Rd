@@ -14,11 +14,13 @@ unequal variance too. \code{siri_methods} lists the methods and their parameters
 \usage{
 siri(x, ...)
 
-\method{siri}{formula}(formula, data, ..., given = NULL)
+\method{siri}{formula}(formula, data, ..., given = NULL, factors = NULL, groups = NULL,
+     event = NULL, subset = NULL)
 
 \method{siri}{default}(x, y, method = "siri-plus", ..., given = NULL, factors = NULL,
-     categorical = FALSE, missing = "error", stability = NULL, html = NULL,
-     seed = NULL, threads = NULL, response = "y")
+     categorical = FALSE, missing = "error", groups = NULL, series = FALSE,
+     event = NULL, subset = NULL, keep_repeats = FALSE, cv = NULL,
+     stability = NULL, html = NULL, seed = NULL, threads = NULL, response = "y")
 
 \method{print}{siri}(x, ...)
 
@@ -30,9 +32,11 @@ siri_methods()
 \item{x}{A matrix or a data frame of predictors. Factors, text and logicals are categories, each
   selected as one variable. Columns without names are called \code{x1}, \code{x2}, and so on.
   For \code{print}, a fit.}
-\item{y}{The response: numbers, or a factor, text or logicals for classes.}
+\item{y}{The response: numbers, or a factor, text or logicals for classes, or
+  \code{Surv(time, status)}.}
 \item{formula}{Such as \code{y ~ .} or \code{log(y) ~ . - id}. Terms may be computed, as in
-  \code{log(dose)}. List no interactions: the method finds them.}
+  \code{log(dose)}. List no interactions: the method finds them. \code{offset()} and
+  \code{strata()} make covariates, whose effects are estimated, and \code{cluster()} the groups.}
 \item{data}{A data frame.}
 \item{method}{Any id that \code{siri_methods()} lists.}
 \item{\dots}{The method's own parameters, such as \code{goal = "predict"} or \code{fdr = 0.1}. With
@@ -43,6 +47,14 @@ siri_methods()
 \item{missing}{On a missing number: \code{"error"}, \code{"drop"} its row, or fill in the
   \code{"median"}. In a category \code{NA} is a level, unless \code{"complete"} drops those rows
   too.}
+\item{groups}{A column's name, or a value for each row. Rows that share one are dependent, as a
+  subject's visits are.}
+\item{series}{Whether the rows are in order of time.}
+\item{event}{Makes the response a censored time. A column's name or a value for each row, with 1 or
+  \code{TRUE} where the time was observed; \code{"status=2"} names another value.}
+\item{subset}{The rows to use. With a formula, it can name the columns of \code{data}.}
+\item{keep_repeats}{Whether equal rows are different subjects, and not copies.}
+\item{cv}{Also repeat the whole fit in this many folds, for an honest error.}
 \item{stability}{Also repeat the selection on this many random halves of the rows.}
 \item{html}{A file to write a page of plots to.}
 \item{seed}{The source of all randomness. By default it is drawn from R's generator, so that
@@ -61,6 +73,9 @@ A list of class \code{siri}, which \code{\link{saveRDS}} keeps whole. Among its 
 \item{selected}{The names of the selected variables, in order of entry.}
 \item{columns}{Their numbers among the predictors.}
 \item{evidence}{A data frame: each one's statistic and p-value given the others, and its effects.}
+\item{sizes}{A data frame: the change in the prediction between a number's quartiles, or from the
+  level \code{against} to a \code{level}, with a 95\% interval, and the variable's importance.}
+\item{cv}{The cross-validated \code{error}, its \code{se}, and the \code{baseline} with no predictors.}
 \item{signals}{A data frame: the columns that could stand in for each, with probabilities.}
 \item{interactions}{A list of the groups of names that act together.}
 \item{steps, stability}{Data frames of the search's steps, and of the shares of the subsamples.}
@@ -70,7 +85,7 @@ A list of class \code{siri}, which \code{\link{saveRDS}} keeps whole. Among its 
 Jiang, B. and Liu, J. S. (2014). Variable selection for general index models via sliced inverse
 regression. \emph{Annals of Statistics} 42(5), 1751--1786. \doi{10.1214/14-AOS1233}
 }
-\seealso{\code{\link{predict.siri_model}}, \code{\link{plot.siri}}, \code{\link{siri_screen}}}
+\seealso{\code{\link{coef.siri}}, \code{\link{predict.siri_model}}, \code{\link{plot.siri}}, \code{\link{siri_screen}}}
 \examples{
 data <- siri_simulate(formula = "x1 * x2 + x3 + 0.2 * eps", n = 200, p = 20, seed = 1)
 fit <- siri(y ~ ., data)

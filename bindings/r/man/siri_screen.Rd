@@ -7,14 +7,15 @@ any others.
 }
 \usage{
 siri_screen(x, y, ..., given = NULL, top = NULL, factors = NULL,
-            categorical = FALSE, missing = "error", threads = NULL)
+            categorical = FALSE, missing = "error", groups = NULL, series = FALSE,
+            event = NULL, subset = NULL, threads = NULL)
 }
 \arguments{
 \item{x, y}{The predictors and the response, or a formula and its data frame.}
 \item{\dots}{\code{slices}, or \code{transform = "normal-scores"}.}
 \item{given}{The predictors to condition on, by name or number.}
 \item{top}{How many to list. By default, all.}
-\item{factors, categorical, missing, threads}{As in \code{\link{siri}}.}
+\item{factors, categorical, missing, groups, series, event, subset, threads}{As in \code{\link{siri}}.}
 }
 \value{
 A data frame with \code{name}, \code{statistic} and \code{p_value}, best first. The p-values are not

@@ -1,5 +1,7 @@
 //! Running a method on a data set, and describing what it found.
 
+use std::collections::HashSet;
+
 use ndarray::{Array2, ArrayView2, Axis};
 use siri_core::{Context, Data, Fit, Response, Slicing, Warning};
 use siri_table::{Table, list_names};
@@ -34,6 +36,7 @@ fn analyse_any(dataset: &AnyDataset, selector: &Selector, seed: u64) -> Result<A
         analysis.warnings.extend(shape::warnings(dataset, &fit.selected, selector.transform));
     }
     analysis.warnings.extend(shape::coded_response(dataset).filter(|_| data.events().is_none()));
+    analysis.warnings.extend(shape::unmarked_status(dataset));
     // A method that does not slice may run on a response that cannot be sliced. Slices of
     // censored times would mix the early events with those who left early.
     let slices = selector.slices.unwrap_or(ScreenOptions::default().slices);
@@ -146,6 +149,8 @@ fn of_fit(
         notices: dataset.notices.clone(),
         warnings: [dataset.warnings.clone(), warnings(false)].concat(),
         model: None,
+        groups: dataset.groups.as_ref().map(|groups| HashSet::<&usize>::from_iter(groups).len()),
+        series: dataset.series,
         events: dataset.events.clone(),
         sizes: Vec::new(),
         cv: None,

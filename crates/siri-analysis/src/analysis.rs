@@ -39,6 +39,12 @@ pub struct Analysis {
     /// Each row's response, or its position in `classes`.
     #[serde(skip)]
     pub response_values: Vec<f64>,
+    /// How many groups of dependent rows there are, if any were marked.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub groups: Option<usize>,
+    /// Whether the rows were marked as in order of time.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub series: bool,
     /// Whether each row's response was observed, if it is a censored time.
     #[serde(skip)]
     pub events: Option<Vec<bool>>,

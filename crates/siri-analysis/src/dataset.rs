@@ -78,10 +78,10 @@ impl Dataset {
             y,
             response: response.name,
             classes,
-            groups: None,
+            groups: table.groups.map(|groups| groups.codes),
             series: false,
-            events: None,
-            every_row: false,
+            events: table.events.map(|events| events.observed),
+            every_row: table.distinct_rows,
             source: None,
             x: table.x,
         })

@@ -196,6 +196,11 @@ impl SavedModel {
         ))
     }
 
+    /// The least and the greatest training response in each slice. An old model has none.
+    pub fn slice_ranges(&self) -> &[(f64, f64)] {
+        &self.0.slice_ranges
+    }
+
     /// Reads and checks a saved model.
     pub fn from_json(bytes: &[u8]) -> Result<Self, Error> {
         let foreign = |cause: &str| {

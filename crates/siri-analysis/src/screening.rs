@@ -134,7 +134,7 @@ fn screen_any(dataset: &AnyDataset, options: &ScreenOptions) -> Result<Screening
     let (mut screening, statistics) = rank(dataset, &seen, &slicing, &given, options.top)?;
 
     screening.warnings.clone_from(&dataset.warnings);
-    screening.warnings.extend(rare);
+    screening.warnings.extend(rare.into_iter().chain(shape::unmarked_status(dataset)));
     screening.warnings.extend(dependence);
     let x = seen.x();
     let unranked = |j: &usize| !statistics[*j].is_finite() && !given.contains(j);

@@ -1,5 +1,7 @@
 //! Warnings about variables that are far from what the methods assume.
 
+use std::collections::HashSet;
+
 use siri_core::{Response, Transform};
 use siri_math::vector::standardize;
 use siri_math::words::{Advice, option};
@@ -119,5 +121,59 @@ pub(crate) fn coded_response(dataset: &AnyDataset) -> Option<String> {
          pass {categorical}",
         codes.len(),
         categorical = option("categorical")
+    ))
+}
+
+/// Warns of a response that may be a censored time: it is never negative, and stands beside a
+/// column of two or three values that is named like a status.
+pub(crate) fn unmarked_status(dataset: &AnyDataset) -> Option<String> {
+    const STATUS: [&str; 12] = [
+        "status",
+        "event",
+        "cens",
+        "censor",
+        "censored",
+        "censoring",
+        "dead",
+        "death",
+        "died",
+        "delta",
+        "fustat",
+        "relapse",
+    ];
+    // `OS_STATUS` and `is_dead` are such names, and `smoking_status` is not.
+    const QUALIFIERS: [&str; 12] = [
+        "os",
+        "pfs",
+        "dfs",
+        "rfs",
+        "dss",
+        "vital",
+        "survival",
+        "surv",
+        "is",
+        "flag",
+        "indicator",
+        "observed",
+    ];
+    let is_time = matches!(&dataset.y, Response::Numeric(y) if y.iter().all(|&time| time >= 0.0));
+    let is_status = |&column: &usize| {
+        let words =
+            || dataset.names[column].split([' ', '_', '.', '-']).filter(|word| !word.is_empty());
+        let among =
+            |known: &[&str], word: &str| known.iter().any(|one| one.eq_ignore_ascii_case(word));
+        let values =
+            || dataset.x.column(column).iter().map(|v| v.to_bits()).collect::<HashSet<_>>();
+        words().all(|word| among(&STATUS, word) || among(&QUALIFIERS, word))
+            && words().any(|word| among(&STATUS, word))
+            && (2..=3).contains(&values().len())
+    };
+    let candidates = if is_time && dataset.events.is_none() { dataset.names.len() } else { 0 };
+    let status = &dataset.names[(0..candidates).find(is_status)?];
+    Some(format!(
+        "`{status}` is named like the status of a censored time, and was taken for a predictor; if \
+         `{}` is such a time, pass {}",
+        dataset.response,
+        Advice::Option("event", Some(status))
     ))
 }

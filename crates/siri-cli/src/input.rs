@@ -85,6 +85,15 @@ pub struct DataOptions {
     /// The response, by name or by number from 1 [default: the last column]
     #[arg(long, value_name = "COL")]
     response: Option<String>,
+    /// Rows that share a value of this column are dependent, as a subject's visits are
+    #[arg(long, value_name = "COL")]
+    groups: Option<String>,
+    /// The rows are in order of time
+    #[arg(long)]
+    series: bool,
+    /// The response is a time, observed where COL is VALUE and else censored [default VALUE: 1 or true]
+    #[arg(long, value_name = "COL[=VALUE]", conflicts_with = "categorical")]
+    event: Option<String>,
     /// Treat a response of numbers as classes
     #[arg(long)]
     categorical: bool,
@@ -137,16 +146,18 @@ impl DataOptions {
         let mut options = self.file.options(Missing::Refuse);
         options.response =
             self.response.clone().map_or(ResponseColumn::Last, ResponseColumn::Named);
+        options.groups.clone_from(&self.groups);
+        options.event.clone_from(&self.event);
         options.categorical = self.categorical;
         options.factors.clone_from(&self.factors);
         options.every_row = self.every_row;
         options
     }
 
-    /// The options for a test table, which ends where it ends.
+    /// The options for a test table, which ends where it ends and needs no groups.
     pub fn test_options(&self) -> Options<'_> {
         let mut options = self.options();
-        options.last_row = None;
+        (options.last_row, options.groups) = (None, None);
         options
     }
 
@@ -156,7 +167,9 @@ impl DataOptions {
         options.keep.extend_from_slice(given);
         let table = read(path, options)?;
         let covariates: Vec<_> = table.covariates.iter().map(|&j| table.names[j].clone()).collect();
-        Ok(Dataset::new(table)?.with_given(covariates)?)
+        let mut dataset = Dataset::new(table)?.with_given(covariates)?;
+        dataset.series = self.series;
+        Ok(dataset)
     }
 }
 

@@ -48,9 +48,16 @@ impl Table<'_> {
 
 fn as_argument(advice: Advice) -> String {
     match advice {
-        Advice::Option(name @ "categorical", None) => format!("`{name}=True`"),
+        Advice::Option(name @ ("categorical" | "series" | "keep_repeats"), None) => {
+            format!("`{name}=True`")
+        }
         // The packages keep a column of text by naming it as a category.
         Advice::Option("use", None) => "`factors`".into(),
+        Advice::Option("event", Some(event)) => {
+            let vector =
+                |(_, value)| format!(" for a column, or `event=(status == {value})` for a vector");
+            format!("`event=\"{event}\"`{}", event.rsplit_once('=').map(vector).unwrap_or_default())
+        }
         Advice::Option(name, None) => format!("`{name}`"),
         Advice::Option(name, Some(value)) | Advice::Parameter(name, value) => {
             let quote = if value.parse::<f64>().is_ok() { "" } else { "\"" };
@@ -86,6 +93,10 @@ impl Page {
     fn html(&self, py: Python) -> PyResult<String> {
         run(py, 1, |_| Ok(siri::report::analysis_page(&self.0)))
     }
+
+    fn drawings(&self, py: Python) -> PyResult<String> {
+        run(py, 1, |_| Ok(siri_bindings::drawings(&self.0).to_string()))
+    }
 }
 
 #[pyfunction]
@@ -109,9 +120,9 @@ fn screen(py: Python, x: Table, y: Values, request: &str, threads: usize) -> PyR
 }
 
 #[pyfunction]
-fn predict(py: Python, model: &[u8], x: Table, missing: &str) -> PyResult<String> {
+fn predict(py: Python, model: &[u8], x: Table, missing: &str, times: Vec<f64>) -> PyResult<String> {
     let x = x.frame();
-    Ok(run(py, 1, |_| siri_bindings::predict(model, &x, missing))?.to_string())
+    Ok(run(py, 1, |_| siri_bindings::predict(model, &x, missing, &times))?.to_string())
 }
 
 /// A saved model in its current form, once it has been checked.
@@ -120,12 +131,24 @@ fn read_model(py: Python, bytes: &[u8]) -> PyResult<String> {
     run(py, 1, |_| Ok(siri::SavedModel::from_json(bytes)?.to_json()))
 }
 
-type Drawn<'py> = (Bound<'py, PyArray2<f64>>, Bound<'py, PyArray1<f64>>, Vec<usize>);
+type Drawn<'py> = (
+    Bound<'py, PyArray2<f64>>,
+    Bound<'py, PyArray1<f64>>,
+    Vec<usize>,
+    Option<Vec<usize>>,
+    Option<Vec<bool>>,
+);
 
 #[pyfunction]
 fn simulate<'py>(py: Python<'py>, request: &str) -> PyResult<Drawn<'py>> {
     let sample = run(py, 1, |_| siri_bindings::simulate(parsed(request)?))?;
-    Ok((sample.x.into_pyarray(py), sample.y.into_pyarray(py), sample.relevant))
+    Ok((
+        sample.x.into_pyarray(py),
+        sample.y.into_pyarray(py),
+        sample.relevant,
+        sample.groups,
+        sample.events,
+    ))
 }
 
 #[pyfunction]
@@ -151,6 +174,8 @@ fn command(py: Python, launcher: Vec<OsString>, arguments: Vec<OsString>, librar
 
 #[pymodule(name = "_native")]
 mod native {
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
     #[pymodule_export]
     use super::{
         Page, command, methods, predict, read_model, read_study, run_study, screen, select,

@@ -18,9 +18,20 @@ unsafe extern "C" {
 
 fn as_argument(advice: Advice) -> String {
     match advice {
-        Advice::Option(name @ "categorical", None) => format!("`{name} = TRUE`"),
+        Advice::Option(name @ ("categorical" | "series" | "keep_repeats"), None) => {
+            format!("`{name} = TRUE`")
+        }
         // The packages keep a column of text by naming it as a category.
         Advice::Option("use", None) => "`factors`".into(),
+        Advice::Option("event", Some(event)) => {
+            let vector = |(_, value)| {
+                format!(" for a column, or `event = (status == {value})` for a vector")
+            };
+            format!(
+                "`event = \"{event}\"`{}",
+                event.rsplit_once('=').map(vector).unwrap_or_default()
+            )
+        }
         Advice::Option(name, None) => format!("`{name}`"),
         Advice::Option(name, Some(value)) | Advice::Parameter(name, value) => {
             let quote = if value.parse::<f64>().is_ok() { "" } else { "\"" };
@@ -51,11 +62,13 @@ fn run<T: Send>(
 
 fn simulate(request: Value) -> Result<Sexp> {
     let sample = run(1, |_| siri_bindings::simulate(request))?;
-    let mut list = OwnedListSexp::new(3, true)?;
+    let mut list = OwnedListSexp::new(5, true)?;
     let cells = OwnedRealSexp::try_from_iter(sample.x.t().iter().copied())?;
     list.set_name_and_value(0, "x", cells)?;
     list.set_name_and_value(1, "y", OwnedRealSexp::try_from_slice(sample.y)?)?;
     list.set_name_and_value(2, "relevant", from_json(&sample.relevant.into())?)?;
+    list.set_name_and_value(3, "groups", from_json(&sample.groups.into())?)?;
+    list.set_name_and_value(4, "events", from_json(&sample.events.into())?)?;
     list.into()
 }
 
@@ -73,15 +86,17 @@ fn perform(task: &str, request: Sexp, threads: i32, y: Sexp, x: Option<ListSexp>
             let wants_page = request["page"] == true;
             let (analysis, mut found) = siri_bindings::select(job, (x, y), request.clone())?;
             found["page"] = wants_page.then(|| siri::report::analysis_page(&analysis)).into();
+            found["drawings"] = siri_bindings::drawings(&analysis);
             found["predictors"] = analysis.model.iter().flat_map(SavedModel::predictors).collect();
             Ok(found)
         }),
         ("screen", Some(x), Some(y)) => {
             run(threads, |_| siri_bindings::screen((x, y), request.clone()))
         }
-        ("predict", Some(x), _) => {
-            run(1, |_| siri_bindings::predict(text("model").as_bytes(), x, &text("missing")))
-        }
+        ("predict", Some(x), _) => run(1, |_| {
+            let times: Vec<f64> = serde_json::from_value(request["times"].clone())?;
+            siri_bindings::predict(text("model").as_bytes(), x, &text("missing"), &times)
+        }),
         ("load", ..) => run(1, |_| {
             let model = SavedModel::from_json(&std::fs::read(text("file"))?)?;
             let predictors: Vec<_> = model.predictors().collect();

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use siri::analysis::Matrix;
 use siri::ndarray::{ArrayView2, CowArray, Ix2};
-use siri::table::{Column, Missing, Options, ResponseColumn, find_name, from_columns};
+use siri::table::{Column, Missing, Options, ResponseColumn, Values, find_name, from_columns};
 use siri::{Dataset, FitError};
 
 use crate::Failure;
@@ -34,6 +34,21 @@ pub(crate) struct Reading {
     missing: String,
     factors: Vec<String>,
     given: Vec<String>,
+    /// The classes in the caller's order, if they have one.
+    classes: Vec<String>,
+    groups: Option<Side>,
+    event: Option<Side>,
+    series: bool,
+    keep_repeats: bool,
+}
+
+/// A column beside the predictors and the response.
+#[derive(Deserialize)]
+struct Side {
+    name: String,
+    labels: Vec<Option<String>>,
+    /// The label that marks an event.
+    value: Option<String>,
 }
 
 /// A data set, with what maps it back to the caller's frame.
@@ -102,18 +117,30 @@ impl<'a> Frame<'a> {
         if self.names.is_empty() {
             return Err(Failure::Input("there are no predictors: at least 1 is needed".into()));
         }
-        let mut response = reading.response.clone();
-        while self.names.iter().any(|name| name.eq_ignore_ascii_case(&response)) {
-            response.push('_');
-        }
+        let mut others: Vec<(String, Column)> = Vec::new();
+        let mut add = |name: &str, column| {
+            let mut name = name.to_owned();
+            let taken = self.names.iter().chain(others.iter().map(|other| &other.0));
+            while taken.clone().any(|other| other.eq_ignore_ascii_case(&name)) {
+                name.push('_');
+            }
+            others.push((name.clone(), column));
+            name
+        };
         let mut options = options(&reading.missing)?;
-        options.response = ResponseColumn::Named(response.clone());
+        options.response = ResponseColumn::Named(add(&reading.response, y.clone()));
+        let mut add_side = |side: &Side| {
+            let name = add(&side.name, Column::Labels(side.labels.clone()));
+            side.value.as_ref().map_or(name.clone(), |value| format!("{name}={value}"))
+        };
+        options.groups = reading.groups.as_ref().map(&mut add_side);
+        options.event = reading.event.as_ref().map(&mut add_side);
         // A data frame's labels are meant as they are spelled.
         options.exact_labels = true;
         options.categorical = reading.categorical || matches!(y, Column::Labels(_));
         let read = |places: &[usize], options: &Options| {
             let mut columns: Vec<_> = places.iter().map(|&place| self.column(place)).collect();
-            columns.push((response.clone(), y.clone()));
+            columns.extend_from_slice(&others);
             from_columns(&columns, options)
         };
 
@@ -126,13 +153,14 @@ impl<'a> Frame<'a> {
             }
             _ => None,
         };
-        let (borrowed, table) = match whole {
+        let (borrowed, mut table) = match whole {
             Some((x, table)) => (Some(x), table),
             None => {
                 (options.factors, options.keep) = (reading.factors.clone(), reading.given.clone());
                 (None, read(&Vec::from_iter(0..self.names.len()), &options)?)
             }
         };
+        table.response.iter_mut().for_each(|y| order_classes(&mut y.values, &reading.classes));
         let rows = table.positions.clone();
         let told = |loss: bool| {
             let chosen = table.notices.iter().filter(|notice| is_loss(notice) == loss);
@@ -144,8 +172,21 @@ impl<'a> Frame<'a> {
             None => holding(Dataset::new(table)?, CowArray::from),
         };
         (dataset.notices, dataset.warnings) = messages;
+        dataset.series = reading.series;
+        dataset.every_row |= reading.keep_repeats;
         Ok(Prepared { dataset: dataset.with_given(&reading.given)?, rows })
     }
+}
+
+/// Puts classes in the caller's `order`, so that the second of two is the one whose odds are told.
+fn order_classes(values: &mut Values, order: &[String]) {
+    let Values::Classes { labels, codes } = values else { return };
+    let mut ordered = labels.clone();
+    ordered.sort_by_key(|label| order.iter().position(|own| own.trim() == label));
+    let place = |label| ordered.iter().position(|other| other == label).unwrap_or_default();
+    let places: Vec<usize> = labels.iter().map(place).collect();
+    codes.iter_mut().for_each(|code| *code = places[*code]);
+    *labels = ordered;
 }
 
 /// Whether a notice tells of something that the caller did not ask for.
@@ -162,5 +203,6 @@ fn holding<X: Matrix>(
 ) -> Dataset<X> {
     let mut new = Dataset::from_arrays(hold(old.x), old.y).with_response(old.response);
     (new.names, new.levels, new.classes) = (old.names, old.levels, old.classes);
+    (new.groups, new.events, new.every_row) = (old.groups, old.events, old.every_row);
     new
 }

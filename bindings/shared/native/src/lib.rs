@@ -9,7 +9,7 @@ mod waiting;
 
 pub use frame::{Frame, Predictors};
 pub use predicting::predict;
-pub use selecting::{methods, screen, select};
+pub use selecting::{drawings, methods, screen, select};
 pub use siri;
 pub use siri_math::words::Advice;
 pub use studies::{read_study, run_study, simulate};

@@ -9,8 +9,9 @@ use crate::Failure;
 use crate::frame::{Frame, is_loss, options};
 
 /// The predicted `values` and the `probabilities` of the `groups`, row by row, for the `rows` that
-/// the rule for missing values keeps. A class is given by its place in `classes`.
-pub fn predict(model: &[u8], x: &Frame, missing: &str) -> Result<Value, Failure> {
+/// the rule for missing values keeps. A class is given by its place in `classes`. If each slice
+/// holds one value, those are the `slice_values`. `survival` is at the `times`, row by row.
+pub fn predict(model: &[u8], x: &Frame, missing: &str, times: &[f64]) -> Result<Value, Failure> {
     let model = SavedModel::from_json(model)?;
     let column = |name: &str| {
         let place = find_name(name, &x.names).or_else(|| x.place_of(&name.into()));
@@ -27,6 +28,9 @@ pub fn predict(model: &[u8], x: &Frame, missing: &str) -> Result<Value, Failure>
             .map(|table| (table.x, table.positions, table.notices))?,
     };
     let predictions = model.predict(values.view())?;
+    let survival = (!times.is_empty()).then(|| model.survival(values.view(), times)).transpose()?;
+    let slice_values: Option<Vec<_>> =
+        model.slice_ranges().iter().map(|&(low, high)| (low == high).then_some(low)).collect();
     let warnings = notices.iter().filter(|notice| is_loss(notice));
     Ok(json!({
         "values": match predictions.values {
@@ -34,6 +38,8 @@ pub fn predict(model: &[u8], x: &Frame, missing: &str) -> Result<Value, Failure>
             Values::Classes { codes, .. } => json!(codes),
         },
         "rows": rows,
+        "slice_values": slice_values,
+        "survival": survival.iter().flatten().collect::<Vec<_>>(),
         "classes": model.classes(),
         "groups": predictions.groups,
         "probabilities": predictions.probabilities.iter().collect::<Vec<_>>(),

@@ -11,7 +11,7 @@ use crate::{Outcome, Status, console};
 /// Fills the line of a row that lacks a predictor.
 const NO_PREDICTION: &str = "NA";
 
-/// Predict from a saved model, as CSV with slice or class probabilities
+/// Predict from a saved model, as CSV with slice or class probabilities, or with survival
 #[derive(clap::Args)]
 #[command(after_help = "\
 Example:
@@ -22,6 +22,9 @@ pub struct Predict {
     model: PathBuf,
     /// A table with the model's predictors, by name and in any order; - is standard input
     data: PathBuf,
+    /// For a censored time: also give the probability of surviving past these times
+    #[arg(long, value_name = "a,b", value_delimiter = ',')]
+    times: Vec<f64>,
     #[command(flatten)]
     file: FileOptions,
 }
@@ -37,7 +40,17 @@ impl Predict {
         model.prepare(&mut options, false);
         options.every_row = true;
         let table = input::read(&self.data, options)?;
-        let predictions = model.predict(table.x.view()).map_err(in_file(&self.data))?;
+        let mut predictions = model.predict(table.x.view()).map_err(in_file(&self.data))?;
+        let mut headings: Vec<_> =
+            predictions.groups.iter().map(|group| format!("p_{group}")).collect();
+        if !self.times.is_empty() {
+            let survival = model.survival(table.x.view(), &self.times);
+            predictions.probabilities = survival.map_err(in_file(&self.model))?;
+            headings = self.times.iter().map(|time| format!("survival_{time}")).collect();
+        }
+        if model.is_censored() {
+            console::note("note: the prediction is a risk score, the log hazard up to a constant");
+        }
         if !table.dropped.is_empty() {
             console::warn(format_args!(
                 "the prediction is {NO_PREDICTION} in {} with missing values; --missing median \
@@ -46,13 +59,18 @@ impl Predict {
             ));
         }
         model.describe_slices().inspect(|slices| console::note(format_args!("note: {slices}")));
-        console::write(|output| write_csv(&table, &predictions, output))?;
+        console::write(|output| write_csv(&table, &predictions, &headings, output))?;
         Ok(Status::Success)
     }
 }
 
-/// One line for each row of the input, in its order.
-fn write_csv(table: &Table, predictions: &Predictions, output: &mut dyn Write) -> io::Result<()> {
+/// One line for each row of the input, in its order. `headings` name the probabilities.
+fn write_csv(
+    table: &Table,
+    predictions: &Predictions,
+    headings: &[String],
+    output: &mut dyn Write,
+) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(output);
     // Keeps the kind of the error, so that a closed pipe is known for one.
     let mut write = |cells: Vec<String>| {
@@ -62,8 +80,7 @@ fn write_csv(table: &Table, predictions: &Predictions, output: &mut dyn Write) -
         })
     };
     let first = if table.sample_names.is_some() { "sample" } else { "row" };
-    let groups = predictions.groups.iter().map(|group| format!("p_{group}"));
-    write([first.into(), "prediction".into()].into_iter().chain(groups).collect())?;
+    write([&[first.into(), "prediction".into()], headings].concat())?;
     let sample = |position: usize, name: Option<&String>| {
         name.map_or_else(|| (position + 1).to_string(), |name| spreadsheet_text(name).into())
     };
@@ -71,7 +88,7 @@ fn write_csv(table: &Table, predictions: &Predictions, output: &mut dyn Write) -
     let mut row = 0;
     for position in 0..table.positions.len() + table.dropped.len() {
         if let Some((_, name)) = dropped.next_if(|(next, _)| *next == position) {
-            let gaps = vec![NO_PREDICTION.into(); 1 + predictions.groups.len()];
+            let gaps = vec![NO_PREDICTION.into(); 1 + headings.len()];
             write([vec![sample(position, name.as_ref())], gaps].concat())?;
             continue;
         }

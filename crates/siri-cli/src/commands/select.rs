@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use siri_analysis::{Analysis, Dataset, Selector, analyse, stability};
+use siri_analysis::{Analysis, Dataset, Selector, analyse, cross_validate, stability};
 use siri_core::{Method, Progress};
 use siri_methods::{Catalogue, DEFAULT_METHOD};
 use siri_report::{Format, analysis_page, selection, selection_details};
@@ -17,6 +17,7 @@ use crate::{Outcome, Status, console};
 Examples:
   siri select data.csv --response y --html selection.html
   siri select data.xlsx --given age,site --set goal=predict --stability 100
+  siri select visits.csv --response time --event status=2 --groups patient --cv 10
   siri select train.csv --method siri-ae --test test.csv --save model.json
   siri select genes.tsv.gz --variables-in-rows --response-file samples.csv --response status")]
 pub struct Select {
@@ -31,12 +32,18 @@ pub struct Select {
     /// Covariates: always adjusted for, used in prediction, and never selected
     #[arg(long, value_name = "a,b", value_delimiter = ',')]
     given: Vec<String>,
+    /// Equal rows are different subjects, and not copies
+    #[arg(long)]
+    keep_repeats: bool,
     /// The seed of the folds and subsamples
     #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
     /// Count how often each variable is selected in N random halves of the rows
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
     stability: Option<u32>,
+    /// Measure the prediction error by repeating the whole fit in K folds
+    #[arg(long, value_name = "K", value_parser = clap::value_parser!(u32).range(2..))]
+    cv: Option<u32>,
     /// Measure the prediction error on a second table, read as the first is
     #[arg(long, value_name = "DATA")]
     test: Option<PathBuf>,
@@ -72,6 +79,7 @@ impl Select {
         }
         given.extend_from_slice(&self.given);
         dataset = dataset.with_given(&given).map_err(in_file(&self.data))?;
+        dataset.every_row |= self.keep_repeats;
         dataset.source = self
             .data
             .file_name()
@@ -123,6 +131,10 @@ impl Select {
             let mut options = self.input.test_options();
             analysis.require_model()?.prepare(&mut options, true);
             analysis.add_test(&input::read(path, options)?).map_err(in_file(path))?;
+        }
+        if let Some(folds) = self.cv {
+            let repeat = || cross_validate(dataset, selector, folds as usize, self.seed);
+            analysis.cv = Some(console::showing(progress, repeat).map_err(in_file(&self.data))?);
         }
         if let Some(subsamples) = self.stability {
             let repeat = || stability(dataset, selector, subsamples as usize, self.seed, &|| ());

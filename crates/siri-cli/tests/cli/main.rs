@@ -5,6 +5,7 @@ mod archive;
 mod categories;
 mod commands;
 #[cfg(unix)]
+mod designs;
 mod external;
 #[cfg(unix)]
 mod functions;

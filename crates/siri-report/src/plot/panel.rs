@@ -199,6 +199,11 @@ impl Panel {
         self.path(corners, &format!("stroke=\"{colour}\" fill=\"{colour}\" fill-opacity=\".15\""));
     }
 
+    /// A tinted shape with this outline.
+    pub fn area(&mut self, outline: impl IntoIterator<Item = Point>, colour: &str) {
+        self.path(outline, &format!("stroke=\"none\" fill=\"{colour}\" fill-opacity=\".2\""));
+    }
+
     /// Many small points.
     pub fn cloud(&mut self, points: impl IntoIterator<Item = Point>, colour: &str) {
         let placed = points.into_iter().filter_map(|point| self.place(point));

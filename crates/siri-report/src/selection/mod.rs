@@ -1,9 +1,11 @@
 //! A selection, or a screening, as text.
 
 pub(crate) mod details;
+pub(crate) mod errors;
 pub(crate) mod findings;
+pub(crate) mod sizes;
 
-use siri_analysis::{Analysis, Dataset, Loss, Matrix, Performance, Ranked, Screening, Stability};
+use siri_analysis::{Analysis, Dataset, Matrix, Ranked, Screening, Stability};
 use siri_core::{Transform, Tuning};
 
 use crate::table::paragraph;
@@ -22,8 +24,9 @@ pub fn selection(analysis: &Analysis, style: Style) -> String {
     let parts = [
         Some(render(overview(analysis))),
         findings::table(analysis).map(render),
+        sizes::table(analysis).map(render),
         (!advice.is_empty()).then_some(advice),
-        analysis.performance.as_ref().map(|found| render(errors(analysis.n, found))),
+        errors::table(analysis).map(render),
         analysis.stability.as_ref().map(|found| render(stability(analysis, found))),
     ];
     parts.into_iter().flatten().collect::<Vec<_>>().join("\n")
@@ -37,22 +40,27 @@ pub fn selection_details(analysis: &Analysis, style: Style) -> String {
 
 /// The leading columns of a screening.
 pub fn screening_table<X: Matrix>(dataset: &Dataset<X>, screening: &Screening) -> Table {
-    let mut title = heading(&dataset.response, &dataset.classes, dataset.x.dim());
+    let mut title =
+        heading(&dataset.response, &dataset.classes, dataset.events.as_deref(), dataset.x.dim());
     if !screening.given.is_empty() {
         title += &format!("; given {}", screening.given.join(", "));
     }
-    let mut table = Table::new(title).right("Rank").left("Variable").right("n·D*").right("p-value");
+    let statistic = if dataset.events.is_some() { "Score" } else { "n·D*" };
+    let mut table =
+        Table::new(title).right("Rank").left("Variable").right(statistic).right("p-value");
     for (rank, ranked) in (1..).zip(&screening.ranking) {
         let statistic = format!("{:.1}", ranked.statistic);
         table.row([format!("{rank}"), ranked.name.clone(), statistic, p_value(ranked.p_value)]);
     }
-    table.note(format!(
-        "The p-values are from χ² with {} degrees of freedom ({} slices). They assume normal \
-         predictors and large slices, and are not adjusted for ranking {}.",
-        screening.degrees_of_freedom,
-        screening.slices,
-        count(screening.candidates, "column")
-    ));
+    let law = match dataset.events {
+        Some(_) => "Cox's score test of a trend and a curve, or of the levels. They assume proportional hazards".into(),
+        None => format!(
+            "χ² with {} degrees of freedom ({} slices). They assume normal predictors and large slices",
+            screening.degrees_of_freedom, screening.slices
+        ),
+    };
+    let columns = count(screening.candidates, "column");
+    table.note(format!("The p-values are from {law}, and are not adjusted for ranking {columns}."));
     let mut except = |how: &str, holds: fn(&Ranked) -> bool| {
         let names: Vec<_> =
             screening.ranking.iter().filter(|r| holds(r)).map(|r| &r.name[..]).collect();
@@ -65,17 +73,28 @@ pub fn screening_table<X: Matrix>(dataset: &Dataset<X>, screening: &Screening) -
     table
 }
 
-fn heading(response: &str, classes: &[String], (n, p): (usize, usize)) -> String {
-    let kind = match classes.len() {
-        0 => "numeric".into(),
-        classes => format!("{classes} classes"),
+fn heading(
+    response: &str,
+    classes: &[String],
+    events: Option<&[bool]>,
+    (n, p): (usize, usize),
+) -> String {
+    let kind = match (classes.len(), events) {
+        (_, Some(events)) => format!(
+            "a time, with {}",
+            count(events.iter().filter(|&&event| event).count(), "event")
+        ),
+        (0, _) => "numeric".into(),
+        (classes, _) => format!("{classes} classes"),
     };
     format!("Response {response} ({kind}); {}, {}", count(n, "row"), count(p, "predictor"))
 }
 
 fn overview(analysis: &Analysis) -> Table {
     let Analysis { response, classes, n, p, selected, .. } = analysis;
-    let mut table = Table::new(heading(response, classes, (*n, *p))).left("").left("");
+    let mut table = Table::new(heading(response, classes, analysis.events.as_deref(), (*n, *p)))
+        .left("")
+        .left("");
     let listed = |names: &[String]| match names.len() {
         0 => "nothing".into(),
         1..=MOST_ROWS => names.join(", "),
@@ -89,6 +108,7 @@ fn overview(analysis: &Analysis) -> Table {
     if !analysis.given.is_empty() {
         table.row(["Adjusted for", &listed(&analysis.given)]);
     }
+    dependence(analysis).into_iter().for_each(|text| table.row(["Rows", &text]));
     let on = if analysis.transform == Transform::NormalScores { ", on normal-scores" } else { "" };
     table.row(["Method".into(), format!("{}{on}", analysis.method)]);
     if let Some(text) = analysis.tuning.as_ref().and_then(winner) {
@@ -97,18 +117,13 @@ fn overview(analysis: &Analysis) -> Table {
     table
 }
 
-fn errors(n: usize, performance: &Performance) -> Table {
-    let Performance { loss, train_error, test_error, test_rows, .. } = *performance;
-    let show = |error: f64, rows: usize| match loss {
-        Loss::WrongClasses => format!("{error} of {rows} rows in the wrong class"),
-        _ => format!("{} mean absolute error in {}", significant(error), count(rows, "row")),
-    };
-    let mut table = Table::new("Prediction").left("").left("");
-    table.row(["Training", &(show(train_error, n) + " (optimistic: they chose the model)")]);
-    if let Some((error, rows)) = test_error.zip(test_rows) {
-        table.row(["Test", &show(error, rows)]);
+/// How the rows were said to depend on each other, if they were.
+pub(crate) fn dependence(analysis: &Analysis) -> Option<String> {
+    match (analysis.groups, analysis.series) {
+        (Some(groups), true) => Some(format!("in {}, each a series", count(groups, "group"))),
+        (Some(groups), false) => Some(format!("in {}", count(groups, "group"))),
+        (None, series) => series.then(|| "a series".into()),
     }
-    table
 }
 
 fn winner(tuning: &Tuning) -> Option<String> {

@@ -1,10 +1,10 @@
 //! The fitted effect of each selected variable, and of each named interaction.
 
-use siri_analysis::{Analysis, Dependence};
+use siri_analysis::{Analysis, Band, Dependence};
 
 use super::shapes::{drawn_rows, note_points, scattered};
 use crate::page::Page;
-use crate::plot::{Axis, Figure, GREY, Mark, Panel, Scale, rounded};
+use crate::plot::{Axis, BLUE, Figure, GREY, Mark, Panel, Scale, rounded};
 use crate::words::significant;
 
 const MOST_VARIABLES: usize = 24;
@@ -39,6 +39,20 @@ impl Abscissa<'_> {
 
     fn point(&self, place: f64, height: f64) -> (f64, f64) {
         if self.levels.is_empty() { (place, height) } else { (height, place) }
+    }
+
+    fn draw_band(&self, panel: &mut Panel, band: &Band) {
+        let edge = |heights: &[f64]| -> Vec<_> {
+            let points = band.grid.iter().zip(heights);
+            points
+                .filter_map(|(&value, &height)| Some(self.point(self.place(value)?, height)))
+                .collect()
+        };
+        let (lower, upper) = (edge(&band.lower), edge(&band.upper));
+        match self.levels {
+            [] => panel.area(lower.into_iter().chain(upper.into_iter().rev()), BLUE),
+            _ => lower.into_iter().zip(upper).for_each(|(from, to)| panel.interval(from, to, BLUE)),
+        }
     }
 
     fn draw(&self, panel: &mut Panel, curve: &[f64], mark: Mark) {
@@ -87,6 +101,7 @@ fn outcome_axis(
     heights: impl Iterator<Item = f64>,
 ) -> Axis {
     match (analysis.classes.is_empty(), class) {
+        _ if analysis.events.is_some() => Axis::new("Log hazard", Scale::Linear, heights),
         (true, _) => Axis::new(&analysis.response, Scale::Linear, heights),
         (_, None) => Axis::new("Probability", Scale::Linear, [0.0, 1.0]),
         (_, Some(class)) => Axis::new(
@@ -115,10 +130,14 @@ fn effect_panel(analysis: &Analysis, name: &str, residuals: Option<&[f64]>) -> O
     let cloud: Vec<_> = drawn_rows(analysis).enumerate().filter_map(partial_residual).collect();
     let classes = shown_classes(analysis);
     let heights = cloud.iter().map(|point| point.1).chain(dependence.curves[0].iter().copied());
+    let band = analysis.band(name);
+    let heights =
+        heights.chain(band.iter().flat_map(|band| band.lower.iter().chain(&band.upper)).copied());
     let y = outcome_axis(analysis, (classes.len() == 1).then_some(classes.start), heights);
     let reach = cloud.iter().map(|point| point.0).chain(dependence.grid.iter().copied());
     let mut panel = x.panel(name, reach, y);
     panel.cloud(cloud.iter().map(|&(place, height)| x.point(place, height)), GREY);
+    band.iter().for_each(|band| x.draw_band(&mut panel, band));
     for (curve, class) in classes.enumerate() {
         x.draw(&mut panel, &dependence.curves[class], Mark::nth(curve));
     }
@@ -126,7 +145,8 @@ fn effect_panel(analysis: &Analysis, name: &str, residuals: Option<&[f64]>) -> O
 }
 
 pub fn each_variable(page: &mut Page, analysis: &Analysis) {
-    let residuals = analysis.residuals();
+    // A martingale residual is not on the scale of the log hazard.
+    let residuals = analysis.residuals().filter(|_| analysis.events.is_none());
     let names = analysis.selected.iter().take(MOST_VARIABLES);
     let panels = names.filter_map(|name| effect_panel(analysis, name, residuals.as_deref()));
     let keys = analysis.classes.iter().take(MOST_CURVES).filter(|_| analysis.classes.len() > 2);
@@ -135,6 +155,14 @@ pub fn each_variable(page: &mut Page, analysis: &Analysis) {
         "The model's prediction as one variable moves, averaged over the others. A variable that \
          acts only through an interaction or on the spread has a level curve.",
     );
+    if analysis
+        .sizes
+        .iter()
+        .any(|size| size.lower.is_some() || size.levels.iter().any(|one| one.lower.is_some()))
+    {
+        explanation +=
+            " The band is a 95% interval for each point's difference from the curve's mean.";
+    }
     if residuals.is_some() {
         explanation += " Each grey point is the curve plus a row's residual.";
     }

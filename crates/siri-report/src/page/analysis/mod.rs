@@ -3,14 +3,15 @@
 mod effects;
 mod search;
 mod shapes;
+mod survival;
 mod tuning;
 
-use siri_analysis::{Analysis, Loss};
+use siri_analysis::Analysis;
 
 use super::{Page, assignments};
 use crate::Table;
-use crate::selection::findings;
-use crate::words::{count, decimal, significant, thousands};
+use crate::selection::{dependence, errors, findings, sizes};
+use crate::words::{count, decimal, thousands};
 
 const MOST_LISTED: usize = 100;
 
@@ -20,6 +21,12 @@ pub fn analysis_page(analysis: &Analysis) -> String {
     let mut page = Page::new(&format!("Variables selected for {}", analysis.response));
     opening(&mut page, analysis);
     selected(&mut page, analysis);
+    sizes::table(analysis).iter().for_each(|table| page.table(table));
+    if let Some(table) = errors::table(analysis) {
+        page.section("Prediction", "");
+        page.table(&table.untitled());
+    }
+    survival::by_risk(&mut page, analysis);
     effects::each_variable(&mut page, analysis);
     effects::each_interaction(&mut page, analysis);
     search::stability(&mut page, analysis);
@@ -34,6 +41,7 @@ pub fn analysis_page(analysis: &Analysis) -> String {
     page.section("How this was made", "");
     page.definitions(&[
         ("Data", analysis.source.clone().unwrap_or_default()),
+        ("Rows", dependence(analysis).unwrap_or_default()),
         ("Adjusted for", analysis.given.join(", ")),
         ("Method", analysis.method.clone()),
         ("Parameters", assignments(&analysis.parameters)),
@@ -60,26 +68,9 @@ fn opening(page: &mut Page, analysis: &Analysis) {
     let whole = |number: &usize| thousands(*number as u64);
     let mut facts =
         vec![(whole(&selected.len()), "selected"), (whole(p), "predictors"), (whole(n), "rows")];
-    if let Some(performance) = &analysis.performance {
-        let classes = performance.loss == Loss::WrongClasses;
-        let error = |error: f64, rows: &usize| {
-            if classes { format!("{error} of {}", whole(rows)) } else { significant(error) }
-        };
-        let (training, test) = match classes {
-            true => ("wrong in training (optimistic)", "wrong on the test rows"),
-            false => (
-                "mean absolute error in training (optimistic)",
-                "mean absolute error on the test rows",
-            ),
-        };
-        facts.push((error(performance.train_error, n), training));
-        facts.extend(
-            performance
-                .test_error
-                .zip(performance.test_rows)
-                .map(|(value, rows)| (error(value, &rows), test)),
-        );
-    }
+    let events = analysis.events.as_ref().map(|all| all.iter().filter(|&&event| event).count());
+    facts.extend(analysis.groups.map(|groups| (whole(&groups), "groups")));
+    facts.extend(events.map(|events| (whole(&events), "events")));
     page.facts(&facts);
     analysis
         .warnings
