@@ -72,7 +72,7 @@ fn a_job_asks_for_its_threads_its_memory_and_its_throttle() {
     let submit =
         |rest: &str| sandbox.expect(0, &format!("submit study.toml --shards 3 {rest}")).stderr;
     let job = array_job(&submit("--out a --threads 2 --max-running 1 -- --hold"));
-    for words in ["ArrayTaskThrottle=1", "CPUs/Task=2", "MinMemoryNode=101M"] {
+    for words in ["ArrayTaskThrottle=1", "CPUs/Task=2", "MinMemoryNode=100M"] {
         assert!(job.contains(words), "{words} in {job}");
     }
     submit("--out b --wait -- --exclusive");

@@ -91,3 +91,13 @@ fn arguments_that_collide_with_ours_are_refused_before_any_folder_is_made() {
         assert!(status == 2 && said.contains(cure) && !sandbox.path("runs").exists(), "{said}");
     }
 }
+
+#[test]
+fn the_jobs_are_given_the_whole_path_of_a_relative_interpreter() {
+    let sandbox = cluster();
+    let script =
+        "PATH=$PWD/bin:$PATH SIRI_PYTHON=venv/bin/python siri submit study.toml --shards 2";
+    assert!(sandbox.shell(script).output().unwrap().status.success());
+    let job = sandbox.read("runs/study/shards/shard.sh");
+    assert!(job.contains("export SIRI_PYTHON=/") && job.contains("/venv/bin/python\n"), "{job}");
+}

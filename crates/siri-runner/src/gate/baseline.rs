@@ -66,11 +66,15 @@ impl Gate {
         self.test(&measures, other_tests, &mut report);
         for measure in &measures {
             let name = measure.name();
-            let allowed = [(&self.tolerances, "tolerance"), (&self.margins, "margin")].into_iter();
-            for (allowances, word) in
+            let allowed = [
+                (&self.tolerances, &*name, "tolerance"),
+                (&self.margins, self.under_margin(&name), "margin"),
+            ]
+            .into_iter();
+            for (allowances, name, word) in
                 allowed.filter(|_| !matches!(measure.subject, Subject::Absence(_)))
             {
-                let Some(most) = allowances.of(&name, measure.means()[1]) else { continue };
+                let Some(most) = allowances.of(name, measure.means()[1]) else { continue };
                 report.bounded += 1;
                 report.margins += usize::from(word == "margin");
                 report.faults.extend(beyond(measure, most, word));
@@ -81,6 +85,17 @@ impl Gate {
         report.compared =
             measures.iter().filter(|it| matches!(it.subject, Subject::Metric(_))).count();
         Ok(report)
+    }
+
+    /// The name whose margin holds a measure. The errors of signals follow those of the variables,
+    /// so a test of them would fail the very loss that a margin has accepted.
+    fn under_margin<'a>(&self, measure: &'a str) -> &'a str {
+        match measure {
+            _ if self.margins.names().any(|name| name == measure) => measure,
+            "false_signals" => "fp",
+            "covered" => "fn",
+            _ => measure,
+        }
     }
 
     fn bounds(&self, measure: &str) -> bool {
@@ -175,7 +190,13 @@ impl Gate {
     fn test(&self, measures: &[Measure], other_tests: usize, report: &mut GateReport) {
         let has_test = |measure: &&Measure| match measure.subject {
             Subject::Absence(_) => true,
-            _ if self.margins.names().any(|name| covers(name, &measure.name())) => false,
+            _ if self
+                .margins
+                .names()
+                .any(|name| covers(name, self.under_margin(&measure.name()))) =>
+            {
+                false
+            }
             Subject::Failure => true,
             Subject::Metric(metric) => {
                 is_compared(measure.cells[1].0.study(), metric)

@@ -244,7 +244,11 @@ impl Results {
             let of_name = |name: &&str| self.values(setting, method, self.metric(name));
             let parts = Vec::from_iter(names.iter().map(of_name));
             let at = |number| {
-                formula.evaluate(|k| value_at(&parts[k], number).unwrap_or(f64::NAN), 0.0, 0.0)
+                formula.evaluate(
+                    |k| parts.get(k).and_then(|part| value_at(part, number)).unwrap_or(f64::NAN),
+                    0.0,
+                    0.0,
+                )
             };
             parts[0].iter().map(|&(number, _)| (number, at(number))).collect()
         };

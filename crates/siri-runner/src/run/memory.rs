@@ -11,7 +11,7 @@ const DATA_BUDGET: u64 = 8_000_000_000;
 const COPIES_OF_DATA: u64 = 8;
 /// `siri-plus` holds its probes of the response and its model's columns for each row, however few
 /// the predictors are.
-const BYTES_PER_ROW: u64 = 6000;
+const BYTES_PER_ROW: u64 = 4000;
 /// A merge holds each record twice.
 const BYTES_PER_RECORD: u64 = 1000;
 /// The program, its page and the methods' small tables.

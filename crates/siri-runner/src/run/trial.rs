@@ -106,7 +106,7 @@ impl Plan {
         match study.unexplained(&returned).into_iter().find(is_slip) {
             Some((key, name)) if !tried.is_empty() && tried == succeeded => {
                 Err(Error::Request(format!(
-                    "`{key}`: {}. None of the first fits returned it; if only a few will, name it in `better`",
+                    "`{key}`: {}\nNone of the first fits returned it. If only a few will, name it in `better`.",
                     unknown("metric", name, valid)
                 )))
             }

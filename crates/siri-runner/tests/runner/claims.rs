@@ -103,3 +103,18 @@ fn what_the_baseline_measured_cannot_go_unnoticed() {
         assert!(report.faults.is_empty() && report.movements[0].measure == "auc");
     }
 }
+
+#[test]
+fn the_margin_of_fp_also_holds_the_false_signals_that_follow_from_it() {
+    let selecting = |columns: &str| {
+        let cell = format!(
+            "scenario = [{{ id = 2.3, p = 20 }}]\nmethod = [{{ id = 'scripted', select = {columns} }}]"
+        );
+        run(&format!("replicates = 30\nmetrics = ['false_signals']\n{cell}"))
+    };
+    let (now, baseline, mut gate) = (selecting("[0, 9]"), selecting("[0]"), Gate::default());
+    for (margin, faults) in [("fp=1.5", 0), ("fp=0.5", 2), ("fp=1.5,false_signals=0.5", 1)] {
+        gate.margins = margin.parse().unwrap();
+        assert_eq!(gate.against(&now, &baseline).unwrap().faults.len(), faults, "{margin}");
+    }
+}
