@@ -9,7 +9,12 @@ macro_rules! studies {
 /// The name and the text of each shipped study that needs no files.
 pub const STUDIES: &[(&str, &str)] = studies![
     "discoveries",
+    "fanfengsong2011",
+    "fanli2001",
+    "fansamworthwu2009",
+    "haofengzhang2018",
     "jiangliu2014",
+    "lizhongzhu2012",
     "paper",
     "plus",
     "plus-ablation",
@@ -34,6 +39,7 @@ pub const STUDIES: &[(&str, &str)] = studies![
     "table4",
     "table5",
     "table6",
+    "taddy2017",
     "tuning",
     "weaknesses",
 ];
@@ -47,7 +53,15 @@ macro_rules! files {
 }
 
 /// The name and the text of each file of published values that a shipped study names.
-pub const VALUES: &[(&str, &str)] = files!["jiangliu2014.csv",];
+pub const VALUES: &[(&str, &str)] = files![
+    "fanfengsong2011.csv",
+    "fanli2001.csv",
+    "fansamworthwu2009.csv",
+    "haofengzhang2018.csv",
+    "jiangliu2014.csv",
+    "lizhongzhu2012.csv",
+    "taddy2017.csv",
+];
 
 /// The study whose scenarios are the built-in ones.
 pub const PAPER: &str = include_str!("paper.toml");

@@ -68,7 +68,7 @@ mod study;
 pub use claim::{Bound, Claim};
 pub use compare::{Comparison, Difference, KeyEffect, Overall, Ranked, Ranking, TimeRatio};
 pub use error::Error;
-pub use external::{Command, Environment, Generator, Language, write_data};
+pub use external::{Command, Environment, Generator, Language, write_data, write_rows};
 pub use gate::{Fault, Gate, GateReport, Movement, Outcome, Tolerances, check, check_within};
 pub use metric::{Direction, Metric};
 pub use registry::Registry;

@@ -1,18 +1,21 @@
 //! The features of a refit: a natural spline or the levels of each variable, and some products.
 
 use std::collections::BTreeSet;
+use std::f64::consts::PI;
 
 use ndarray::{ArrayView1, ArrayView2};
 use siri_math::order::quantile;
 use siri_math::vector::standardize;
 
-/// A spline has about the fourth root of the rows in knots, within these bounds, so that its bias
-/// falls with its standard error.
-const KNOTS: (usize, usize) = (4, 12);
+/// A spline has 2 · rows^0.3 knots, up to this many. With half as many, its bias broke the intervals
+/// of a sine and of a step.
+const MOST_KNOTS: usize = 30;
 /// Splines get fewer knots, down to a line, to leave so many rows for each feature.
 const ROWS_A_FEATURE: usize = 8;
 /// The time of a refit grows with the cube of its features.
 pub(crate) const MOST_FEATURES: usize = 250;
+/// Knots are added only up to so many features.
+const AMPLE_FEATURES: usize = 150;
 
 /// A function of one variable.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -97,11 +100,12 @@ pub(crate) fn features(
         }
     }
     let numbers: Vec<usize> = (0..x.ncols()).filter(|&j| !is_category[j]).collect();
-    let spare = (rows / ROWS_A_FEATURE).min(MOST_FEATURES).saturating_sub(features.len());
-    let wanted = ((rows as f64).powf(0.25).ceil() as usize).clamp(KNOTS.0, KNOTS.1);
+    let spare = (rows / ROWS_A_FEATURE).min(AMPLE_FEATURES).saturating_sub(features.len());
+    let wanted = ((2.0 * (rows as f64).powf(0.3)).round() as usize).min(MOST_KNOTS);
     let count = wanted.min(2 + spare / numbers.len().max(1));
     for j in numbers {
-        let share = |k: usize| 0.025 + 0.95 * k as f64 / (count - 1) as f64;
+        // Chebyshev's points crowd the tails, whose misfit would otherwise reach the quartiles.
+        let share = |k: usize| 0.5 - 0.5 * (PI * (k as f64 + 0.5) / count as f64).cos();
         let mut knots: Vec<f64> = (0..count).map(|k| quantile(&sorted[j], share(k))).collect();
         knots.dedup();
         let bends = knots.windows(3).map(|three| Shape::Bend([three[0], three[1], three[2]]));

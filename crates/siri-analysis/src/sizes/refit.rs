@@ -17,7 +17,7 @@ const BLOCKS: usize = 100;
 /// The blocks of a series must be long, so that neighbouring ones are nearly independent.
 const BLOCKS_OF_A_SERIES: usize = 10;
 /// A larger table is thinned to this many rows, which widens its intervals but keeps them quick.
-const MOST_ROWS: usize = 20_000;
+const MOST_ROWS: usize = 10_000;
 /// Far too small to shrink a slope. It keeps those of separated classes or a lone level finite.
 const RIDGE: f64 = 1e-4;
 const MOST_STEPS: usize = 50;

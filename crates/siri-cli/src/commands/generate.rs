@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use siri_runner::{Parameters, Setting, StudyFile, parse_assignment, write_data};
+use siri_runner::{Parameters, Setting, StudyFile, parse_assignment, write_rows};
 
 use super::list::names;
 use crate::execution::study_file;
@@ -51,9 +51,11 @@ impl Generate {
             (1, Setting::built_in(&self.scenario, &changes)?)
         };
         let sample = setting.generator()?.draw(self.seed.unwrap_or(seed), self.replicate)?;
-        let (x, y) = match &sample.test {
-            _ if !self.test_rows => (&sample.x, &sample.y),
-            Some(test) => (&test.x, &test.y),
+        let (x, y, groups, events) = match &sample.test {
+            _ if !self.test_rows => {
+                (&sample.x, &sample.y, sample.groups.as_deref(), &sample.events)
+            }
+            Some(test) => (&test.x, &test.y, None, &test.events),
             None => return Err("the scenario has no test rows; set `test_n` or `folds`".into()),
         };
         let truth: Vec<usize> = sample.relevant.iter().map(|column| column + 1).collect();
@@ -61,7 +63,7 @@ impl Generate {
             let truth = if setting.has_truth() { names(truth.iter()) } else { "unknown".into() };
             console::note(format!("Setting `{}`. True variables: {truth}.", setting.label));
         }
-        console::write(|output| write_data(x.view(), y, output))?;
+        console::write(|output| write_rows(x.view(), y, groups, events.as_deref(), output))?;
         Ok(Status::Success)
     }
 }

@@ -3,7 +3,7 @@ use std::path::PathBuf;
 
 use siri_core::{Action, Fit};
 use siri_report::{Format, Table};
-use siri_runner::{Plan, Program, Record, Registry, Setting, write_data};
+use siri_runner::{Plan, Program, Record, Registry, Setting, write_rows};
 
 use super::list::names;
 use crate::console;
@@ -68,8 +68,9 @@ impl Replay {
         let plan = Plan::new(study, &Registry::built_in())?;
         let (replicate, outcome) = plan.replay(&self.setting, &self.method, self.replicate)?;
         if let Some(output) = output {
-            let (x, y) = (replicate.sample.x.view(), &replicate.sample.y);
-            output.write(|file| write_data(x, y, file))?;
+            let sample = &replicate.sample;
+            let (groups, events) = (sample.groups.as_deref(), sample.events.as_deref());
+            output.write(|file| write_rows(sample.x.view(), &sample.y, groups, events, file))?;
         }
 
         let mut text = format!(

@@ -25,7 +25,7 @@ use ndarray::ArrayView2;
 use patience::Patience;
 pub(crate) use patience::TIMED_OUT;
 use program::Groups;
-pub use program::write_data;
+pub use program::{write_data, write_rows};
 pub(crate) use reply::not_finite;
 use siri_core::{Context, Data, Fit, Response};
 pub(crate) use workers::Workers;

@@ -23,11 +23,25 @@ const REPLY_FORM: &str = r#"its last line must be like {"selected": ["x1", "x7"]
 
 /// Writes columns `x1` … `xp` and `y` as CSV, with every digit that reading them back needs.
 pub fn write_data(x: ArrayView2<f64>, y: &[f64], writer: impl Write) -> io::Result<()> {
+    write_rows(x, y, None, None, writer)
+}
+
+/// The same, with a column `group` from 1 and a column `event` of 0 and 1 before `y`, where the
+/// rows have those.
+pub fn write_rows(
+    x: ArrayView2<f64>,
+    y: &[f64],
+    groups: Option<&[usize]>,
+    events: Option<&[bool]>,
+    writer: impl Write,
+) -> io::Result<()> {
     let mut writer = BufWriter::new(writer);
     (1..=x.ncols()).try_for_each(|column| write!(writer, "x{column},"))?;
-    writeln!(writer, "y")?;
-    for (row, y) in x.rows().into_iter().zip(y) {
+    writeln!(writer, "{}{}y", groups.map_or("", |_| "group,"), events.map_or("", |_| "event,"))?;
+    for (place, (row, y)) in x.rows().into_iter().zip(y).enumerate() {
         row.iter().try_for_each(|value| write!(writer, "{value:?},"))?;
+        let marks = [groups.map(|codes| codes[place] + 1), events.map(|seen| seen[place].into())];
+        marks.iter().flatten().try_for_each(|mark| write!(writer, "{mark},"))?;
         writeln!(writer, "{y:?}")?;
     }
     writer.flush()

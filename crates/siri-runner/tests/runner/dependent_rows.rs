@@ -62,3 +62,15 @@ fn equal_rows_share_a_fold() {
     }
     assert_eq!(draws("a,b,c,y", (0..30).map(line), "")[0].groups, None);
 }
+
+#[test]
+fn a_simulated_scenario_is_written_with_its_groups_and_events() {
+    let text = "[[scenario]]\nname = 's'\nformula = '2'\nn = 6\np = 1\ncolumns = { x1 = '7' }\n\
+                groups = { size = 4, icc = 0.5 }\ncensoring = '1.5'\n[[method]]\nid = 'sis'";
+    let scenario = crate::support::parse(text).unwrap().settings[0].generator().unwrap();
+    let (sample, mut written) = (scenario.draw(1, 1).unwrap(), Vec::new());
+    let (groups, events) = (sample.groups.as_deref(), sample.events.as_deref());
+    siri_runner::write_rows(sample.x.view(), &sample.y, groups, events, &mut written).unwrap();
+    let rows = "7.0,1,0,1.5\n".repeat(4) + &"7.0,2,0,1.5\n".repeat(2);
+    assert_eq!(String::from_utf8(written).unwrap(), format!("x1,group,event,y\n{rows}"));
+}

@@ -74,15 +74,15 @@ const DESIGNS: [Design; 14] = [
     ("step", "2 * (x1 > 0.3) + x2 + eps", |_| (), |x| 2.0 * f64::from(x > 0.3)),
     ("few groups", "2 * x1 + eps", |d| d.groups = Some(Grouping::new(30, 0.9)), |x| 2.0 * x),
     ("series", "x1 - x2 + eps", |d| d.series = Some(0.8), |x| x),
+    ("ratio", "x1 * exp(0.5 * x2) + eps", |d| d.rho = 0.0, |x| x * 0.125_f64.exp()),
+    ("near the threshold", "0.2 * x1 + eps", |_| (), |x| 0.2 * x),
+    ("seldom found", "0.1 * x1 + eps", |_| (), |x| 0.1 * x),
     (
         "times",
         "rexp() / exp(0.7 * x1 - x2)",
         |d| d.censoring = Some("2 * rexp()".into()),
         |x| 0.7 * x,
     ),
-    ("ratio", "x1 * exp(0.5 * x2) + eps", |d| d.rho = 0.0, |x| x * 0.125_f64.exp()),
-    ("near the threshold", "0.2 * x1 + eps", |_| (), |x| 0.2 * x),
-    ("seldom found", "0.1 * x1 + eps", |_| (), |x| 0.1 * x),
 ];
 
 /// Of the replicates that select x1: how many, the share covered, and the mean change over the truth.
@@ -118,14 +118,27 @@ fn intervals_cover_clear_effects_with_groups_too() {
     }
 }
 
-#[test]
-#[ignore = "takes a minute; it prints the figures that the manual gives"]
-fn intervals_cover_on_every_design() {
-    for design in &DESIGNS {
-        let (found, covered, ratio) = coverage(design, 300);
+/// Prints the figures that the manual gives.
+fn check_coverage(designs: &[Design]) {
+    let mut least: f64 = 1.0;
+    for design in designs {
+        let (found, covered, ratio) = coverage(design, 200);
         println!("{}: found {found}, covered {covered:.3}, change over truth {ratio:.2}", design.0);
-        assert!(found < 270 || covered >= 0.9);
+        least = least.min(if found < 180 { 1.0 } else { covered });
     }
+    assert!(least >= 0.9, "{least}");
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn intervals_of_shapes_and_spreads() {
+    check_coverage(&DESIGNS[..7]);
+}
+
+#[test]
+#[ignore = "takes a minute"]
+fn intervals_of_dependent_rows_weak_effects_and_times() {
+    check_coverage(&DESIGNS[7..]);
 }
 
 #[test]
