@@ -11,7 +11,7 @@ cd "$(dirname "$0")/.."
 
 names=("$@")
 ((${#names[@]})) || names=(reproduce reproduce-1000 real-data regression readings robustness slices
-    screening signal-to-noise discoveries benchmarks table7 table8
+    screening signal-to-noise discoveries tuning weaknesses benchmarks table7 table8
     fanfengsong2011 fanli2001 fansamworthwu2009 haofengzhang2018 lizhongzhu2012 taddy2017
     plus plus-null plus-held-out plus-development plus-screening plus-ablation plus-probes
     plus-exact plus-fdr plus-covariates plus-stand-ins false-alarms)
@@ -57,6 +57,12 @@ for name in "${names[@]}"; do
     plus-exact)
         keep "$name" "summary.csv timing.csv" run "$name"
         python3 scripts/same_selections.py "runs/refresh/$name" >"results/$name/same.csv"
+        ;;
+    tuning) keep "$name" "" tune tuning ;;
+    weaknesses)
+        # A breach is what it looks for, and has status 1.
+        mkdir -p "results/$name"
+        "$siri" explore "$name" --fits 4000 --out "runs/refresh/$name" --fresh --format markdown >"results/$name/README.md" || (($? == 1))
         ;;
     real-data) keep "$name" "" reproduce 7 8 ;;
     regression) keep "$name" "manifest.json replicates.jsonl" run scenarios/regression.toml ;;

@@ -116,6 +116,12 @@ pub fn table(results: &Results, ranking: &Ranking, all: bool) -> Table {
             format!("Settings without the metric, such as {}, are left out.", one.label)
         }),
         unranked(ranking),
+        results
+            .study()
+            .methods
+            .iter()
+            .any(|it| it.oracle)
+            .then(|| "The oracle is not ranked.".into()),
         rest_note(shown, ranking.rows.len(), "method"),
     ];
     notes.into_iter().flatten().for_each(|note| table.note(note));

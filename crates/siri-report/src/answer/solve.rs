@@ -13,6 +13,7 @@ use crate::words::{ABSENT, count, significant};
 fn remark(solved: &Solved, solution: &Solution) -> String {
     let (low, high) = solved.between;
     let own = match (solution.value, solution.is_met) {
+        _ if !solution.is_scored => "most fits have no score".into(),
         (Some(_), _) if solution.is_met_above => "met from there up".into(),
         (Some(_), _) => "met up to there".into(),
         (None, true) if solution.is_met_above => format!("out of range: met already at {low}"),
@@ -86,7 +87,7 @@ pub fn tell(results: &Results, solved: &Solved) -> Told {
 fn panel(results: &Results, solved: &Solved, solution: &Solution) -> Option<Panel> {
     let (study, metric) =
         (results.study(), results.chosen_metric(Some(&solved.target.metric)).ok()?);
-    let method = study.method(&solution.method).ok()?;
+    let method = study.method(&solution.method).ok().filter(|_| solution.is_scored)?;
     let point = |(value, label): &(f64, String)| {
         Some((*value, mean(&results.summarize(study.setting(label).ok()?, method, metric))?))
     };

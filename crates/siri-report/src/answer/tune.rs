@@ -78,7 +78,9 @@ fn winner(results: &Results, tuned: &Tuned, label: &str, fresh: &Measured) -> Ve
         in_words(print, fresh)
     );
     match &tuned.gain {
-        Some((baseline, _)) if baseline == label => line += " It is the baseline itself.",
+        Some((baseline, _)) if baseline == label => {
+            line += " It is itself the baseline, so it has no gain."
+        }
         Some((baseline, gain)) => {
             line += &format!(" Its gain over {baseline} is {}.", in_words(print, gain))
         }

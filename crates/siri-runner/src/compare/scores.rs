@@ -17,11 +17,22 @@ pub struct Scores<'a> {
     pub is_relative: bool,
     /// By method and setting, or the first setting in which the method mostly has no score.
     losses: Vec<Result<Vec<Losses>, &'a Setting>>,
+    /// The places of the oracles, which are yardsticks and no contenders.
+    oracles: Vec<usize>,
     /// The size of a difference that two methods may yet show, if they have shown none.
     step: f64,
 }
 
 impl Metric {
+    /// The nearest value that its mean can have.
+    pub(crate) fn nearest(self, value: f64) -> f64 {
+        match (self.is_share(), self.is_count()) {
+            (true, _) => value.clamp(0.0, 1.0),
+            (_, true) => value.max(0.0),
+            _ => value,
+        }
+    }
+
     /// Whether it is an error in the response's own units, which differ between settings.
     pub fn is_in_own_units(self) -> bool {
         ["test_mse", "test_mae", "model_error", "l2_error"].contains(&self.family())
@@ -99,12 +110,13 @@ impl<'a> Scores<'a> {
                 .collect()
         };
         let losses = (0..methods.len()).map(of_method).collect();
-        Self { sign, settings, is_relative, losses, step }
+        let oracles = (0..methods.len()).filter(|&method| methods[method].oracle).collect();
+        Self { sign, settings, is_relative, losses, oracles, step }
     }
 
     /// The setting that keeps a method from being ranked.
     pub fn lacking(&self, method: usize) -> Option<&'a Setting> {
-        self.losses[method].as_ref().err().copied()
+        self.losses[method].as_ref().err().copied().filter(|_| !self.oracles.contains(&method))
     }
 
     /// A method's mean loss in each setting.
@@ -128,7 +140,8 @@ impl<'a> Scores<'a> {
     /// most replicates, on those that both have, so that easy replicates flatter none.
     pub fn order(&self, methods: impl IntoIterator<Item = usize>) -> Vec<usize> {
         let own = |method: usize| Some((method, self.mean(method, None, 0)?));
-        let means = Vec::from_iter(methods.into_iter().filter_map(own));
+        let methods = methods.into_iter().filter(|method| !self.oracles.contains(method));
+        let means = Vec::from_iter(methods.filter_map(own));
         let fullest = means.iter().min_by(|a, b| {
             b.1.replicates.cmp(&a.1.replicates).then(a.1.value.total_cmp(&b.1.value))
         });

@@ -3,6 +3,8 @@
 
 mod bench;
 mod explore;
+mod hunt;
+mod race;
 mod solve;
 mod space;
 mod tune;

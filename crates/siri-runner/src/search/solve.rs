@@ -71,6 +71,8 @@ pub struct Solution {
     pub is_met_above: bool,
     /// Whether any value that was tried in the last round met the target.
     pub is_met: bool,
+    /// False if no value of the first round had scores, so that nothing was sought.
+    pub is_scored: bool,
     /// False if the curve is shown both to rise and to fall. The crossing is then its first.
     pub is_monotone: bool,
     /// Each value that was tried, rising, with its setting's label.
@@ -231,6 +233,21 @@ impl Curve<'_> {
         let mut replicates = FIRST_REPLICATES.min(most);
         let whole = self.spread((self.range.low, self.range.high));
         let mut looks = self.look(bench, &whole, replicates)?;
+        let unsolved = Solution {
+            setting: label.into(),
+            method: bench.plan.study.methods[self.method].label.clone(),
+            value: None,
+            lower: None,
+            upper: None,
+            is_met_above: true,
+            is_met: false,
+            is_scored: looks.iter().any(|look| look.1.is_some()),
+            is_monotone: true,
+            tried: Vec::new(),
+        };
+        if !unsolved.is_scored {
+            return Ok(unsolved);
+        }
         let is_monotone = !self.turns(bench, &looks, most)?;
         let is_met_above =
             if is_monotone { is_falling(&looks) } else { keep_first_run(&mut looks) };
@@ -276,8 +293,6 @@ impl Curve<'_> {
         self.tried.sort_by(|a, b| a.0.total_cmp(&b.0));
         self.tried.dedup();
         Ok(Solution {
-            setting: label.into(),
-            method: bench.plan.study.methods[self.method].label.clone(),
             value,
             lower,
             upper,
@@ -285,6 +300,7 @@ impl Curve<'_> {
             is_met: looks.iter().any(|look| excess(look) <= 0.0),
             is_monotone,
             tried: self.tried,
+            ..unsolved
         })
     }
 

@@ -1,17 +1,10 @@
 //! A race between a study's methods, and a fresh measurement of its winner.
 
-use super::bench::{Bench, Unscored, mean_at};
-use crate::compare::Scores;
+use super::bench::{Bench, mean_at};
+use super::race::{State, scores};
 use crate::results::Mean;
 use crate::{Claim, Error, Metric, Registry, Study, StudyFile, Variant};
 
-const FIRST_ROUND: u64 = 10;
-/// Many small rounds drop a method sooner than a few large ones, at the same error rate.
-const GROWTH: f64 = 1.25;
-/// The chance that the first round drops the best method. It falls with the root of the replicates.
-/// Where all methods tie, which is the worst case, a whole race then drops a given one under 5% of
-/// the time.
-const FIRST_ERROR: f64 = 0.011;
 /// The winner is measured on a third as many replicates as the race may use, and on at least these.
 const LEAST_FRESH: u64 = 100;
 const TAIL: f64 = 0.025;
@@ -94,17 +87,16 @@ pub struct Raced {
     pub dropped: Option<String>,
 }
 
-#[derive(Clone, PartialEq)]
-enum State {
-    Running,
-    BeatenBy(usize),
-    Out(String),
-}
-
 impl Measured {
     pub(super) fn new(mean: Mean, value: f64) -> Self {
         let interval = mean.se.map(|_| (value - mean.reach(TAIL), value + mean.reach(TAIL)));
         Self { mean: value + 0.0, se: mean.se, interval, replicates: mean.replicates }
+    }
+
+    /// With its interval cut to what the metric can be.
+    pub(super) fn of(self, metric: Metric) -> Self {
+        let interval = self.interval.map(|(low, high)| (metric.nearest(low), metric.nearest(high)));
+        Self { interval, ..self }
     }
 }
 
@@ -132,7 +124,7 @@ impl Tune {
             _ if study.methods.iter().any(|method| method.oracle) => {
                 "the oracle is told the truth, so it cannot race; remove it".into()
             }
-            _ if study.methods.len() < 2 => {
+            _ if study.methods.iter().filter(|method| !method.oracle).count() < 2 => {
                 "a race needs two methods or more; add one, or a `vary` as in { slices = [3, 5, 8] }"
                     .into()
             }
@@ -187,101 +179,11 @@ impl Tune {
             fits: 0,
             full_fits: study.fits(),
         };
-        if states[order[0]] == State::Running {
+        if order.first().is_some_and(|&first| states[first] == State::Running) {
             tuned.section = file.method_section(&study.methods[order[0]], &study, registry)?;
             self.confirm(bench, order[0], registry, &mut tuned)?;
         }
         Ok(Tuned { fits: bench.results().study().fits(), ..tuned })
-    }
-
-    fn race(&self, bench: &mut Bench, most: u64) -> Result<(Metric, Vec<State>), Error> {
-        let settings = 0..bench.plan.study.settings.len();
-        let mut states = vec![State::Running; bench.plan.study.methods.len()];
-        let running = |states: &[State]| {
-            Vec::from_iter((0..states.len()).filter(|&method| states[method] == State::Running))
-        };
-        let (mut level, mut chosen) = (FIRST_ROUND.min(most), None);
-        loop {
-            let field = running(&states);
-            let cells = settings.clone().flat_map(|s| field.iter().map(move |&m| (s, m, level)));
-            bench.raise(&Vec::from_iter(cells))?;
-            let metric = match chosen {
-                Some(metric) => metric,
-                None => *chosen.insert(self.metric(bench)?),
-            };
-            let error = FIRST_ERROR * (FIRST_ROUND as f64 / level as f64).sqrt().min(1.0);
-            self.judge(bench, metric, &field, error, &mut states);
-            let field = running(&states);
-            let is_settled = match field[..] {
-                [only] => {
-                    self.excesses(bench, only, 0).all(|one| one.2.negated().is_positive(error))
-                }
-                _ => field.is_empty(),
-            };
-            if is_settled || field.iter().all(|&method| bench.rounds.count(0, method) >= most) {
-                return Ok((metric, states));
-            }
-            level = most.min((level as f64 * GROWTH).ceil() as u64);
-        }
-    }
-
-    fn metric(&self, bench: &Bench) -> Result<Metric, Error> {
-        for claim in &self.require {
-            bench.results().chosen_metric(Some(&claim.metric))?;
-        }
-        bench.results().chosen_metric(self.metric.as_deref())
-    }
-
-    /// Drops those of the field that are shown to miss a requirement or to be worse. Only a method
-    /// that seems to meet the requirements drops another, which returns if that changes.
-    fn judge(&self, bench: &Bench, metric: Metric, field: &[usize], error: f64, all: &mut [State]) {
-        let (scores, settings) = (scores(bench, metric), &bench.plan.study.settings);
-        let tail = error / (self.require.len() * settings.len()) as f64;
-        for &method in field {
-            let missed = self.excesses(bench, method, 0).find(|one| one.2.is_positive(tail));
-            if let Some(setting) = scores.lacking(method) {
-                all[method] = State::Out(format!("most fits have no score in {}", setting.label));
-            } else if let Some((claim, setting, _)) = missed {
-                all[method] = State::Out(format!("misses {claim} in {}", settings[setting].label));
-            }
-        }
-        let field = Vec::from_iter(field.iter().copied().filter(|&m| all[m] == State::Running));
-        let leaders = scores.order(field.iter().copied().filter(|&m| self.seems_met(bench, m)));
-        for method in 0..all.len() {
-            if let State::BeatenBy(other) = all[method]
-                && (matches!(all[other], State::Out(_)) || !self.seems_met(bench, other))
-            {
-                all[method] = State::Running;
-            }
-        }
-        let tail = error / (field.len().max(2) - 1) as f64;
-        for method in field {
-            if let Some(other) = scores.beaten_by(method, &leaders, tail) {
-                all[method] = State::BeatenBy(other);
-            }
-        }
-    }
-
-    /// A method's excess over each requirement, in each setting where it has the metric.
-    fn excesses<'a>(
-        &'a self,
-        bench: &'a Bench,
-        method: usize,
-        after: u64,
-    ) -> impl Iterator<Item = (&'a Claim, usize, Mean)> {
-        self.require.iter().flat_map(move |claim| {
-            (0..bench.plan.study.settings.len()).filter_map(move |setting| {
-                let excess = bench.excess((setting, method), claim, after, Unscored::Worst)?;
-                Some((claim, setting, excess))
-            })
-        })
-    }
-
-    /// Whether its means are on the right side. A method that lacks a metric does not meet it.
-    fn seems_met(&self, bench: &Bench, method: usize) -> bool {
-        let all = Vec::from_iter(self.excesses(bench, method, 0));
-        all.iter().all(|one| one.2.value <= 0.0)
-            && self.require.iter().all(|claim| all.iter().any(|one| one.0 == claim))
     }
 
     fn confirm(
@@ -302,8 +204,9 @@ impl Tune {
 
         let (scores, study) = (scores(bench, tuned.metric), &bench.plan.study);
         let label = |method: usize| study.methods[method].label.clone();
-        tuned.best = (scores.mean(winner, None, raced))
-            .map(|mean| (label(winner), Measured::new(mean, scores.sign * mean.value)));
+        tuned.best = (scores.mean(winner, None, raced)).map(|mean| {
+            (label(winner), Measured::new(mean, scores.sign * mean.value).of(tuned.metric))
+        });
         tuned.gain = baseline.and_then(|baseline| {
             let gain = scores.mean(baseline, Some(winner), raced)?;
             Some((label(baseline), Measured::new(gain, gain.value)))
@@ -320,7 +223,8 @@ impl Tune {
             tuned.requirements.push(Requirement {
                 claim: claim.clone(),
                 setting: study.settings[setting].label.clone(),
-                measured: Measured::new(worst, mean_at(claim, worst.value)),
+                measured: Measured::new(worst, mean_at(claim, worst.value))
+                    .of(bench.results().metric(&claim.metric)),
                 holds: (is_broken || is_shown).then_some(is_shown),
             });
         }
@@ -352,8 +256,4 @@ impl Tune {
         bench.plan.add_method(defaults, registry)?;
         Ok(Some(bench.plan.study.methods.len() - 1))
     }
-}
-
-fn scores<'a>(bench: &'a Bench, metric: Metric) -> Scores<'a> {
-    Scores::new(bench.results(), metric, &Vec::from_iter(&bench.plan.study.settings))
 }

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use siri_runner::{Error, Explore, Manifest, Question, Results, Resumption, Solve, Tune};
+use siri_runner::{Answer, Error, Explore, Manifest, Question, Results, Resumption, Solve, Tune};
 
 use crate::known::{ask, explore, inquiry, run, solve, study, tune};
 
@@ -25,6 +25,17 @@ fn failures_and_missing_cells_do_not_help_a_method() {
     assert!(ranking.rows[1].failed > 0 && ranking.rows[1].mean > ranking.rows[0].mean);
     assert_eq!(ranking.rows[1].weakest.unwrap().0.label, "s a=5");
     assert_eq!(ranking.unranked.len(), 2);
+}
+
+#[test]
+fn the_oracle_is_no_contender() {
+    let text = "replicates = 10\nscenario = [{ id = '2.3', p = 5 }]
+        method = [{ id = 'oracle' }, { id = 'sis-star', vary = { screen_size = [1, 5] } }]";
+    let results = run(text, 1);
+    let ranking = results.rank(None).unwrap();
+    assert!(ranking.rows.len() == 2 && ranking.unranked.is_empty());
+    let Answer::Tuned(tuned) = ask(text, 1, Question::Tune(Tune::default())) else { panic!() };
+    assert!(tuned.methods.len() == 2 && tuned.best.unwrap().0 != "oracle");
 }
 
 #[test]
