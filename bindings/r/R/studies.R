@@ -32,7 +32,8 @@ siri_explore <- function(study, ..., fits = 20000, baseline = NULL, metric = NUL
 }
 
 siri_rank <- function(folder, metric = NULL) {
-  as_results(perform("read_study", list(kind = "rank", folder = path.expand(folder), metric = metric)))
+  request <- list(kind = "rank", folder = path.expand(folder), metric = metric)
+  as_results(perform("read_study", request))
 }
 
 siri_report <- function(folder, rows = character(), columns = character(), per_replicate = FALSE) {

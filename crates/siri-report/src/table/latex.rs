@@ -9,6 +9,8 @@ use crate::words::{shorten, slug};
 
 /// What the article class's text width holds in the size used here.
 const LINE: usize = 96;
+/// No more fit on a line.
+const MOST_BOLD_COLUMNS: usize = 7;
 const POINTS_A_CHARACTER: f64 = 3.4;
 /// What its text height holds.
 const LINES_A_FLOAT: usize = 43;
@@ -129,7 +131,10 @@ fn row(layout: &Layout, block: &Block, row: &Row) -> (String, usize) {
 /// The tabulars of a table, each short enough for a page, with their heights.
 fn tabulars(table: &Table) -> Vec<(String, usize)> {
     const HEADER_LINES: usize = 4;
-    let layout = Layout::new(table, LINE, width);
+    // Bold figures are wider, so each column that has some takes a character more.
+    let is_bold = |at: &usize| table.rows.iter().filter_map(Row::cells).any(|row| row[*at].is_best);
+    let bold = (0..table.columns.len()).filter(is_bold).count().min(MOST_BOLD_COLUMNS);
+    let layout = Layout::new(table, LINE - bold, width);
     let mut tabulars = Vec::new();
     for block in &layout.blocks {
         let titles = block.0.iter().map(|span| width(span.title) / layout.span(&span.columns));

@@ -81,7 +81,14 @@ impl Metric {
         let truth = record.relevant.as_deref().unwrap_or(&setting.relevant);
         let is_true = |variable: &usize| truth.binary_search(variable).is_ok();
         let (size, wanted) = (record.selected.len() as f64, truth.len() as f64);
-        let hits = || record.selected.iter().filter(|variable| is_true(variable)).count() as f64;
+        let hits = || {
+            // This runs for every metric of every fit, and this crate's iterators are not inlined.
+            let mut hits = 0.0;
+            for variable in &record.selected {
+                hits += f64::from(is_true(variable));
+            }
+            hits
+        };
         let errors = || size + wanted - 2.0 * hits();
         let (test, estimates) = (record.test.as_ref(), record.estimates.as_ref());
         // A method that names no stand-ins has one candidate for each variable: itself.
@@ -277,7 +284,13 @@ impl Results {
                 successes.map(|(number, record)| (number, record.selected.as_slice())).unzip();
             return numbers.into_iter().zip(stability(&selections, setting.definition.p)).collect();
         }
-        records.filter_map(|(number, record)| Some((number, metric.of(setting, record)?))).collect()
+        let mut values = Vec::new();
+        for (number, record) in records {
+            if let Some(value) = metric.of(setting, record) {
+                values.push((number, value));
+            }
+        }
+        values
     }
 }
 

@@ -10,9 +10,7 @@ use siri_table::spreadsheet_text;
 
 use crate::error::unknown;
 use crate::metric::mean_and_deviation;
-use crate::{
-    Metric, Parameters, Published, Record, Results, Setting, Variant, Verdict, show_value,
-};
+use crate::{Metric, Parameters, Published, Results, Setting, Variant, Verdict, show_value};
 
 const COLUMNS: &str = "setting,scenario,n,p,rho,method,metric,mean,se,replicates,failed,published,published_se,verdict,planned,unconverged,refit";
 
@@ -51,6 +49,15 @@ pub struct SummaryRow<'a> {
     pub(crate) distance: f64,
 }
 
+/// How many of a cell's fits have each mark. It is the same for all the cell's metrics.
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    failed: usize,
+    unconverged: usize,
+    refit: usize,
+    unadjusted: usize,
+}
+
 impl Results {
     /// One metric of one cell. Replicates are summed in order, so the bits never vary.
     pub fn summarize<'a>(
@@ -59,9 +66,27 @@ impl Results {
         method: &'a Variant,
         metric: Metric,
     ) -> SummaryRow<'a> {
-        let count = |has: fn(&Record) -> bool| {
-            self.records(setting, method).filter(|(_, record)| has(record)).count()
-        };
+        self.summarize_with(setting, method, metric, self.tally(setting, method))
+    }
+
+    fn tally(&self, setting: &Setting, method: &Variant) -> Tally {
+        let mut tally = Tally::default();
+        for (_, record) in self.records(setting, method) {
+            tally.failed += usize::from(record.error.is_some());
+            tally.unconverged += usize::from(record.unconverged);
+            tally.refit += usize::from(matches!(&record.test, Some(test) if test.refit));
+            tally.unadjusted += usize::from(!record.unadjusted.is_empty());
+        }
+        tally
+    }
+
+    fn summarize_with<'a>(
+        &self,
+        setting: &'a Setting,
+        method: &'a Variant,
+        metric: Metric,
+        Tally { failed, unconverged, refit, unadjusted }: Tally,
+    ) -> SummaryRow<'a> {
         let values = self.values(setting, method, metric.base());
         let mut values = Vec::from_iter(values.into_iter().map(|pair| pair.1));
         let (mean, deviation) = match metric.percent() {
@@ -82,14 +107,11 @@ impl Results {
             mean,
             se: deviation.map(|deviation| deviation / (replicates as f64).sqrt() * widening),
             replicates,
-            failed: count(|record| record.error.is_some()),
+            failed,
             planned: self.study().planned(setting, method),
-            unconverged: count(|record| record.unconverged),
-            refit: match metric.is_of_predictions() {
-                true => count(|record| record.test.as_ref().is_some_and(|test| test.refit)),
-                false => 0,
-            },
-            unadjusted: count(|record| !record.unadjusted.is_empty()),
+            unconverged,
+            refit: if metric.is_of_predictions() { refit } else { 0 },
+            unadjusted,
             published,
             verdict: judged.map(|judged| judged.0),
             distance: judged.map_or(0.0, |judged| judged.1),
@@ -100,10 +122,15 @@ impl Results {
     pub fn summary(&self) -> Vec<SummaryRow<'_>> {
         let mut rows = Vec::new();
         for (setting, method) in self.study().cells() {
+            let tally = self.tally(setting, method);
             let mut metrics = self.metrics(setting, method);
             metrics.extend(self.percentiles(setting, method));
             metrics.retain(|metric| metric.base() != Metric::Seconds);
-            rows.extend(metrics.into_iter().map(|metric| self.summarize(setting, method, metric)));
+            rows.extend(
+                metrics
+                    .into_iter()
+                    .map(|metric| self.summarize_with(setting, method, metric, tally)),
+            );
         }
         rows
     }

@@ -125,11 +125,15 @@ impl Record {
                 .map(|column| column + 1)
                 .collect()
         };
-        let ranking = variables(&fit.ranking);
-        let mut ranks: Vec<Option<usize>> = vec![None; truth.len()];
-        for (rank, variable) in (1..).zip(&ranking) {
-            if let Ok(place) = truth.binary_search(variable) {
-                ranks[place] = Some(rank);
+        let mut ranking = fit.ranking.iter().filter(|column| !given.contains(column)).peekable();
+        let is_ranked = ranking.peek().is_some();
+        let (mut ranks, mut unseen) = (vec![None; truth.len()], truth.len());
+        for (rank, column) in (1..).zip(ranking) {
+            if unseen == 0 {
+                break;
+            }
+            if let Ok(place) = truth.binary_search(&(column + 1)) {
+                unseen -= usize::from(ranks[place].replace(rank).is_none());
             }
         }
         let size = setting.screen_size.unwrap_or(default_screen_size(n, p));
@@ -144,8 +148,8 @@ impl Record {
         };
         Self {
             selected: variables(&fit.selected),
-            screened: (!ranking.is_empty()).then(|| screened.map(|pair| *pair.0).collect()),
-            min_model_size: last_rank.filter(|_| !ranking.is_empty()),
+            screened: is_ranked.then(|| screened.map(|pair| *pair.0).collect()),
+            min_model_size: last_rank.filter(|_| is_ranked),
             relevant: (truth != setting.relevant).then_some(truth),
             signals: fit.signals.iter().map(candidates).collect(),
             metrics: fit.metrics.iter().filter_map(returned).collect(),

@@ -90,11 +90,13 @@ impl Replicate {
         fit.seconds.get_or_insert(start.elapsed().as_secs_f64());
         let p = self.sample.x.ncols();
         for (columns, what) in [(&fit.selected, "selection"), (&fit.ranking, "ranking")] {
-            let mut columns = columns.clone();
-            columns.sort_unstable();
-            if !columns.is_sorted_by(|a, b| a < b) || columns.last().is_some_and(|&last| last >= p)
-            {
-                return Err(format!("the method's {what} repeats a variable or goes past x{p}"));
+            let mut is_seen = vec![false; p];
+            for &column in columns {
+                if column >= p || std::mem::replace(&mut is_seen[column], true) {
+                    return Err(format!(
+                        "the method's {what} repeats a variable or goes past x{p}"
+                    ));
+                }
             }
         }
         Ok(fit)

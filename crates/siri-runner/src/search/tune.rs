@@ -121,9 +121,6 @@ impl Tune {
         self.baseline.iter().try_for_each(|label| study.method(label).map(drop))?;
         let is_partial = |method: &&Variant| study.settings.iter().any(|on| !method.runs_on(on));
         let problem = match study.methods.iter().find(is_partial) {
-            _ if study.methods.iter().any(|method| method.oracle) => {
-                "the oracle is told the truth, so it cannot race; remove it".into()
-            }
             _ if study.methods.iter().filter(|method| !method.oracle).count() < 2 => {
                 "a race needs two methods or more; add one, or a `vary` as in { slices = [3, 5, 8] }"
                     .into()

@@ -9,6 +9,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Record, Results};
 
+/// Most lines fit in so many bytes.
+const USUAL_LINE: usize = 256;
+
 #[derive(Serialize, Deserialize)]
 struct Line<'a> {
     #[serde(borrow)]
@@ -27,7 +30,8 @@ pub fn encode(setting: &str, method: &str, replicate: u64, record: &Record) -> i
         replicate,
         record: Cow::Borrowed(record),
     };
-    let mut bytes = serde_json::to_vec(&line)?;
+    let mut bytes = Vec::with_capacity(USUAL_LINE);
+    serde_json::to_writer(&mut bytes, &line)?;
     bytes.push(b'\n');
     Ok(bytes)
 }
