@@ -8,7 +8,7 @@ use std::sync::{LazyLock, Once};
 use siri_analysis::SavedModel;
 use siri_datagen::Formula;
 use siri_report::{Format, Style};
-use siri_runner::{Registry, Results, Study};
+use siri_runner::{Claim, Registry, Results, Study, Tolerances};
 use siri_table::{Missing, Options, Source};
 
 static READER: LazyLock<fn(&[u8])> =
@@ -16,11 +16,17 @@ static READER: LazyLock<fn(&[u8])> =
         Ok("formula") => formula,
         Ok("study") => study,
         Ok("table") => table,
+        Ok("scenario") => scenario,
+        Ok("published") => published,
+        Ok("claim") => claim,
+        Ok("join") => join,
         Ok("plink") => plink,
         Ok("results") => results,
         Ok("model") => model,
-        _ => panic!("set SIRI_FUZZ to formula, study, table, plink, results or model"),
+        _ => panic!("set SIRI_FUZZ to one of the readers in scripts/fuzz.sh"),
     });
+
+static REGISTRY: LazyLock<Registry> = LazyLock::new(Registry::built_in);
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| READER(bytes));
 
@@ -33,7 +39,6 @@ fn formula(bytes: &[u8]) {
 
 /// Parses, and draws a small formula. No study is run, so no `command` in one is either.
 fn study(bytes: &[u8]) {
-    static REGISTRY: LazyLock<Registry> = LazyLock::new(Registry::built_in);
     let text = String::from_utf8_lossy(bytes);
     // These keys make the parser open the files that they name.
     if ["predictors", "covariance", "data", "/", "\\"].iter().any(|word| text.contains(word)) {
@@ -49,6 +54,53 @@ fn study(bytes: &[u8]) {
     }
 }
 
+/// The formulas of a scenario's made columns, its correlations and its censoring.
+fn scenario(bytes: &[u8]) {
+    let text = String::from_utf8_lossy(bytes).replace(['\'', '\n'], " ");
+    let key = match bytes.len() % 3 {
+        0 => format!("columns = {{ 'x2..x4' = '{text}' }}"),
+        1 => format!("covariance = {{ formula = '{text}' }}"),
+        _ => format!("censoring = '{text}'"),
+    };
+    let text = format!("{SMALL_STUDY}{key}\n");
+    if let Ok(study) = Study::parse(&text, "fuzz.toml".as_ref(), &REGISTRY) {
+        let _ = study.settings[0].generator().map(|scenario| scenario.draw(1, 1));
+    }
+}
+
+const SMALL_STUDY: &str =
+    "[[method]]\nid = 'sis'\n[[scenario]]\nname = 's'\nformula = 'exp(x1 + eps)'\nn = 20\np = 5\n";
+
+/// A study's CSV of published values.
+fn published(bytes: &[u8]) {
+    std::fs::write("fuzz.csv", bytes).expect("the folder is writable");
+    let text = format!("published = 'fuzz.csv'\n{SMALL_STUDY}");
+    let _ = Study::parse(&text, "fuzz.toml".as_ref(), &REGISTRY);
+}
+
+/// A claim, which must print as one again, or a list of margins.
+fn claim(bytes: &[u8]) {
+    let text = String::from_utf8_lossy(bytes);
+    if let Ok(claim) = text.parse::<Claim>() {
+        assert!(claim.to_string().parse::<Claim>().is_ok());
+    }
+    let _ = text.parse::<Tolerances>();
+}
+
+/// A table, a zero byte, then its response file. The input's length picks the options.
+fn join(bytes: &[u8]) {
+    let mut parts = bytes.splitn(2, |&byte| byte == 0).map(|part| Source::bytes("fuzz", part));
+    let (Some(data), Some(sheet)) = (parts.next(), parts.next()) else { return };
+    let named = |name: &str, every: usize| (bytes.len() % every == 0).then(|| name.to_owned());
+    let mut options = Options::default();
+    (options.categories, options.missing, options.response_file) =
+        (true, Missing::Fill, Some(sheet));
+    (options.key, options.groups, options.event) = (named("id", 5), named("g", 3), named("e=1", 7));
+    options.keep = Vec::from_iter(named("age", 2));
+    options.variables_in_rows = bytes.len() % 11 == 0;
+    check_table(data, &options);
+}
+
 /// The input's length picks the options.
 fn table(bytes: &[u8]) {
     // libFuzzer's hook aborts at any panic, even one of calamine's that the reader would catch.
@@ -56,10 +108,12 @@ fn table(bytes: &[u8]) {
     ONCE.call_once(|| drop(std::panic::take_hook()));
     let mut options = Options::default();
     options.variables_in_rows = bytes.len() % 4 == 3;
-    options.missing = [Missing::default(), Missing::DropRows, Missing::Median][bytes.len() % 3];
+    options.missing = [Missing::default(), Missing::DropRows, Missing::Fill][bytes.len() % 3];
     options.categories = bytes.len() % 5 != 0;
     options.categorical = bytes.len() % 7 == 0;
     options.every_row = bytes.len() % 11 == 0;
+    options.na_is_label = bytes.len() % 13 == 0;
+    options.last_row = (bytes.len() % 17 == 0).then_some(bytes.len() % 10);
     check_table(Source::bytes("fuzz", bytes), &options);
 }
 
@@ -96,6 +150,7 @@ fn results(bytes: &[u8]) {
     if let Ok(comparison) = results.compare(&results.study().methods[0].label) {
         siri_report::comparison(&results, &comparison, style);
     }
+    let _ = results.rank(None);
     let _ = siri_runner::check(&results, &results);
 }
 
