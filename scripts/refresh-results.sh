@@ -14,7 +14,7 @@ names=("$@")
     screening signal-to-noise discoveries tuning weaknesses benchmarks table7 table8
     fanfengsong2011 fanli2001 fansamworthwu2009 haofengzhang2018 lizhongzhu2012 taddy2017
     plus plus-null plus-held-out plus-development plus-screening plus-ablation plus-probes
-    plus-exact plus-fdr plus-covariates plus-stand-ins false-alarms)
+    plus-exact plus-rows plus-fdr plus-covariates plus-stand-ins false-alarms)
 
 cargo build --quiet --release --bin siri --example agreement
 built=${CARGO_TARGET_DIR:-target}/release
