@@ -8,7 +8,8 @@ use siri_math::order::top;
 use super::sampler::Sampler;
 use super::{FINALISTS, Search};
 use crate::forward::{MOST_LEADERS, Roles};
-use crate::numeric::vector::dot;
+use crate::numeric::regression::least_squares;
+use crate::numeric::vector::{combine, dot};
 
 /// The most columns that models are made of. The others' share of the probability is lost.
 const POOL: usize = 512;
@@ -71,16 +72,24 @@ impl Search<'_> {
         let (plain, others): (Vec<usize>, Vec<usize>) = set.iter().partition(|j| is_plain(j));
         crowded.iter().find(|j| plain.contains(j))?;
 
-        let (fits_values, tests) =
-            (self.judge.tests(&set).battery.raw().is_some(), self.judge.tests(&others));
+        // Scores, or values if the members fit better so: a proxy gains from any misfit.
+        let (whole, tests) = (self.judge.tests(&set), self.judge.tests(&others));
         let battery = &tests.battery;
-        let raw = battery.raw().filter(|_| fits_values);
-        let target = &battery.probes[raw.or(battery.means(problem).next())?];
-        let vector = |j: usize| Some((j, battery.trend(problem, j, raw.is_some())?));
-        let mut pool = plain.iter().map(|&j| vector(j)).collect::<Option<Vec<_>>>()?;
+        let forms = [
+            (battery.means(problem).next(), false),
+            (whole.battery.raw().and(battery.raw()), true),
+        ];
+        let fits = forms.into_iter().filter_map(|(place, of_values)| {
+            let vectors = plain.iter().map(|&j| battery.trend(problem, j, of_values));
+            let (target, vectors) = (&battery.probes[place?], vectors.collect::<Option<Vec<_>>>()?);
+            let fitted = combine(&vectors, &least_squares(&vectors, target, None), problem.n);
+            Some((dot(&fitted, target), target, vectors, of_values))
+        });
+        let (_, target, vectors, of_values) = fits.max_by(|a, b| a.0.total_cmp(&b.0))?;
+        let mut pool = Vec::from_iter(plain.iter().copied().zip(vectors));
+        let vector = |j: usize| Some((j, battery.trend(problem, j, of_values)?));
 
         // The members' neighbours and the best columns beside them, in turn.
-        let whole = self.judge.tests(&set);
         let mut lists = vec![top(&self.judge.screen(&whole).strength, POOL)];
         lists.extend(plain.iter().map(|&j| self.stand_ins.neighbours(problem, j).to_vec()));
         let mut taken = BTreeSet::from_iter(set.iter().copied());
