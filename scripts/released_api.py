@@ -103,7 +103,7 @@ class Crate:
     def bounds(self, bounds: list[Json]) -> str:
         def one(bound: Json) -> str:
             if trait := bound.get("trait_bound"):
-                return "?" * (trait["modifier"] == "maybe") + self.path(trait["trait"])
+                return str("?" * (trait["modifier"] == "maybe") + self.path(trait["trait"]))
             return str(bound["outlives"])
 
         return " + ".join(one(bound) for bound in bounds if "use" not in bound)
