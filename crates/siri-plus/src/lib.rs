@@ -37,6 +37,7 @@ mod problem;
 mod reference;
 mod scan;
 mod search;
+mod shortlists;
 mod target;
 mod times;
 mod warnings;

@@ -11,7 +11,8 @@ use crate::numeric::basis::Basis;
 use crate::numeric::vector::dot;
 use crate::parameters::Goal;
 use crate::problem::Problem;
-use crate::search::{SHORTLIST, Search};
+use crate::search::Search;
+use crate::shortlists::SHORTLIST;
 use crate::target::{FEWEST_CLASS_ROWS, Target};
 
 /// So many related columns beyond the selection are worth a word about the other goals.

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
+use crate::{Error, Metric};
 
 /// A bound on the mean of a metric.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -60,6 +60,15 @@ impl FromStr for Claim {
             let is_name = !metric.is_empty() && !metric.contains(['<', '>', '=', '≤', '≥']);
             is_name.then(|| Self { metric: metric.into(), bound, value })
         });
+        let is_share = |own: &Self| Metric::built_in(&own.metric).is_some_and(Metric::is_share);
+        if claim
+            .as_ref()
+            .is_some_and(|own| is_share(own) && own.value > 1.0 && own.excess(1.0) < 0.0)
+        {
+            return Err(Error::Request(format!(
+                "`{text}` can never fail, since that metric is from 0 to 1; divide a percentage by 100"
+            )));
+        }
         claim.ok_or_else(|| {
             Error::Request(format!(
                 "`{text}` is not a claim; write a metric, <= or >=, and a number, as in \"fdp <= 0.1\""
@@ -97,4 +106,5 @@ fn a_claim_is_one_metric_one_sign_and_one_finite_number() {
     for text in ["fdp", "fdp = 0.1", "<= 1", "fdp <= nan", "0 < fdp <= 1", "fdp => 1", "fp <= fn"] {
         assert!(text.parse::<Claim>().is_err(), "{text}");
     }
+    assert!("fdp <= 5".parse::<Claim>().is_err() && "fp <= 5".parse::<Claim>().is_ok());
 }

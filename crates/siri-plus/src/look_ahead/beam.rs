@@ -17,7 +17,7 @@ use crate::numeric::scores::decoded;
 use crate::numeric::vector::{add_scaled, apply, update, visit_reaching};
 use crate::numeric::{LEAST_NEW_SHARE, SPANNED};
 use crate::problem::Problem;
-use crate::search::{KEPT_CELLS, without};
+use crate::shortlists::{KEPT_CELLS, without};
 
 /// It then keeps this many sets of each size.
 const BEAM_WIDTH: usize = 32;

@@ -11,7 +11,7 @@ pub use tables::Tables;
 
 use crate::evidence::Battery;
 use crate::problem::Problem;
-use crate::search::CHANCE_MARGIN;
+use crate::shortlists::CHANCE_MARGIN;
 
 /// The most residual vectors that share the budget. Smaller classes are left out.
 pub const MOST_SEARCHED_RESIDUALS: usize = 3;

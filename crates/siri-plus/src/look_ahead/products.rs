@@ -10,7 +10,7 @@ use crate::evidence::{Battery, Kind, Shapes};
 use crate::numeric::rounded::{Panel, Vectors};
 use crate::numeric::vector::{product, visit_reaching};
 use crate::problem::Problem;
-use crate::search::{FINALISTS, SHORTLIST};
+use crate::shortlists::{FINALISTS, SHORTLIST};
 
 /// The share of the budget for triples, which are too many for any budget to cover.
 const TRIPLE_BUDGET_SHARE: f64 = 0.05;

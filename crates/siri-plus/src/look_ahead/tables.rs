@@ -9,7 +9,7 @@ use super::{BUDGET_UNIT, FullBudget, Group, Pass, residuals};
 use crate::cells::Cells;
 use crate::evidence::{Battery, Candidate};
 use crate::problem::Problem;
-use crate::search::{FINALISTS, SHORTLIST};
+use crate::shortlists::{FINALISTS, SHORTLIST};
 
 /// The words of 64 rows that tables of pairs may count, for each multiplication of the budget. Pure
 /// interactions are what discrete data are searched for, so this reaches 10,000 SNPs of 2000 rows.

@@ -8,15 +8,12 @@ use std::sync::{Arc, OnceLock};
 use siri_math::order::sorted;
 
 use super::level::Level;
-use super::path::without;
-use super::short_cuts::{FINALISTS, Scan};
+use super::short_cuts::Scan;
 use crate::evidence::Battery;
 use crate::forward::Variable;
 use crate::problem::Problem;
 use crate::scan::{Screen, Screener};
-
-/// The numbers that may be held to save work: the latest batteries, or a copy of the values.
-pub const KEPT_CELLS: usize = 8_000_000;
+use crate::shortlists::{FINALISTS, KEPT_CELLS, without};
 
 /// A column and its evidence.
 pub type Rated = (usize, f64);

@@ -13,10 +13,8 @@ mod trends;
 
 use std::collections::BTreeSet;
 
-pub use judge::{KEPT_CELLS, Rated};
+pub use judge::Rated;
 pub use level::Level;
-pub use path::without;
-pub use short_cuts::{CHANCE_MARGIN, FINALISTS, SHORTLIST};
 use siri_core::{Error, Signal};
 use siri_math::order::sorted;
 

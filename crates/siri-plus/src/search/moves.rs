@@ -3,9 +3,10 @@
 use siri_math::order::sorted;
 
 use super::Search;
-use super::path::{Path, without};
+use super::path::Path;
 use super::short_cuts::Queue;
 use crate::look_ahead::{Group, PROPOSALS, Pass, proposals};
+use crate::shortlists::without;
 
 /// It ends once it is this far behind that pace: about five steps on noise.
 const OVERSHOOT_PATIENCE: f64 = 15.0;

@@ -7,10 +7,9 @@ use siri_math::order::top;
 
 use super::Search;
 use super::judge::{Rated, by_evidence};
-use super::path::without;
-use super::short_cuts::CHANCE_MARGIN;
 use super::stand_ins::signal;
 use crate::look_ahead::FullBudget;
+use crate::shortlists::{CHANCE_MARGIN, without};
 
 impl Search<'_> {
     /// In order of entry.

@@ -41,8 +41,3 @@ impl Path {
         self.trace.push(Step::new(stage, action, column, evidence, Some(threshold)));
     }
 }
-
-/// The set less one column.
-pub fn without(set: &[usize], column: usize) -> Vec<usize> {
-    set.iter().copied().filter(|&other| other != column).collect()
-}

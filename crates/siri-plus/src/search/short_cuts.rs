@@ -7,11 +7,12 @@ use siri_core::default_screen_size;
 use siri_math::order::{sorted, top};
 
 use super::judge::{Judge, Rated, Tests, by_evidence};
-use super::path::{Path, without};
+use super::path::Path;
 use crate::evidence::trend_evidence;
 use crate::look_ahead::Group;
 use crate::numeric::vector::dot;
 use crate::scan::strengths;
+use crate::shortlists::{CHANCE_MARGIN, FINALISTS, SHORTLIST, without};
 
 /// Columns short of the threshold that explain less than this share of the residuals barely change
 /// the next one's evidence, so it follows without a scan. It takes thousands of rows. At 0.03, weak
@@ -23,13 +24,6 @@ const LARGE_SELECTION: usize = 12;
 const UNRELATED: f32 = 0.2;
 /// In a large selection, a member with this many times the threshold is not tested again.
 const SAFE_MULTIPLE: f64 = 2.0;
-
-/// The leaders of a rough ranking get the full test, so many at a time.
-pub const FINALISTS: usize = 8;
-/// Long tails and correlated columns flatter a rough ranking, so it may take this many.
-pub const SHORTLIST: usize = 32;
-/// Evidence within this of a mark, such as the best that chance gives, is near it.
-pub const CHANCE_MARGIN: f64 = 1.5;
 
 /// All columns, judged given one set.
 pub struct Scan {

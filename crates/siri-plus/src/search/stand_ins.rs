@@ -8,10 +8,9 @@ use siri_math::order::{sorted, top};
 use siri_math::panels::LANES;
 
 use super::judge::{Judge, Rated, by_evidence};
-use super::path::without;
-use super::short_cuts::{FINALISTS, SHORTLIST};
 use crate::problem::Problem;
 use crate::scan::strengths;
+use crate::shortlists::{FINALISTS, SHORTLIST, without};
 
 /// A less correlated column keeps under a sixth of a member's χ², so it cannot stand in.
 const NEIGHBOURLY: f64 = 0.4;

@@ -5,11 +5,12 @@ use std::collections::BTreeSet;
 
 use siri_math::order::top;
 
+use super::Search;
 use super::sampler::Sampler;
-use super::{FINALISTS, Search};
 use crate::forward::{MOST_LEADERS, Roles};
 use crate::numeric::regression::least_squares;
 use crate::numeric::vector::{combine, dot};
+use crate::shortlists::{FINALISTS, without};
 
 /// The most columns that models are made of. The others' share of the probability is lost.
 const POOL: usize = 512;
@@ -31,11 +32,7 @@ impl Search<'_> {
             members.truncate(self.room - set.len());
             set.extend(&members);
             let mut evidence = |column| {
-                self.judge.tests(&super::without(&set, column)).battery.evidence(
-                    self.problem,
-                    column,
-                    0.0,
-                )
+                self.judge.tests(&without(&set, column)).battery.evidence(self.problem, column, 0.0)
             };
             members.retain(|&j| plain.contains(&j) || evidence(j) > Some(-CONFIRMING_LEVEL.ln()));
         }

@@ -59,6 +59,15 @@ impl Gate {
     pub fn alone(&self, results: &Results) -> Result<GateReport, Error> {
         let published = results.published_rows();
         let mut report = GateReport { notes: results.unmatched_values(), ..GateReport::default() };
+        // A mistyped label must not turn a failure into a pass.
+        if let Some(unmatched) = report.notes.first() {
+            if self.strict {
+                return Err(Error::Request(format!(
+                    "{unmatched}; mend that, and run the study again"
+                )));
+            }
+            report.doubt("some published values match no cell".into());
+        }
         self.hold_to_claims(results, published.len(), &mut report)?;
         if report.claims.is_empty() && published.is_empty() {
             return Err(Error::Request(

@@ -228,6 +228,9 @@ impl Sheet {
         if se.is_some_and(|se| se < 0.0) {
             return Err("`se` is negative".into());
         }
+        if built_in.is_some_and(Metric::is_share) && se.is_some_and(|se| se > 0.5) {
+            return Err(format!("`se` is too large for {metric}; divide a percentage by 100"));
+        }
         let replicates = self.number(row, "replicates")?;
         let replicates = (replicates
             .filter(|count| (1.0..=1e9).contains(count) && count.fract() == 0.0))

@@ -66,7 +66,11 @@ fn a_file_from_a_spreadsheet_reads_like_a_clean_one() {
 fn a_row_that_matches_nothing_is_named_with_the_nearest_label() {
     let rows = "2.3 p=20,Mine,fp,mean,1,,9\n2.3 p=20,Mien,fp,mean,1,,9\n2.3 p=20,Mine,powr,mean,1,,9\n\
                 2.3 p=20,Mine,test_mse,mean,1,,9\n";
-    let lines = with_values(HEADER.to_owned() + rows).unwrap().unmatched_values().join("\n");
+    let results = with_values(HEADER.to_owned() + rows).unwrap();
+    let (lines, mut gate) = (results.unmatched_values().join("\n"), Gate::default());
+    assert_eq!(gate.alone(&results).unwrap().outcome(), siri_runner::Outcome::Inconclusive);
+    gate.strict = true;
+    assert!(gate.alone(&results).is_err());
     for words in ["`Mien`; did you mean `Mine`", "`powr`; did you mean `power`", "has `test_mse`"] {
         assert!(lines.contains(words), "{lines}");
     }
@@ -74,6 +78,7 @@ fn a_row_that_matches_nothing_is_named_with_the_nearest_label() {
         ("fp,mean,1,,", "`replicates` must be"),
         ("fp,mode,1,,9", "unknown statistic `mode`"),
         ("power,mean,91,,9", "divide a percentage"),
+        ("power,mean,0.91,3.2,9", "divide a percentage"),
         ("fp,mean,1,,9 fp,mean,2,,9", "two values"),
         ("fp,mean,1,0.1,9 fn,mean,1.2,small,9", "small"),
     ] {
