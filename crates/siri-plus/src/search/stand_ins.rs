@@ -7,7 +7,7 @@ use siri_core::Signal;
 use siri_math::order::{sorted, top};
 use siri_math::panels::LANES;
 
-use super::judge::{Judge, Rated, by_evidence};
+use super::judge::{Judge, Rated, Tests, by_evidence};
 use crate::problem::Problem;
 use crate::scan::strengths;
 use crate::shortlists::{FINALISTS, SHORTLIST, without};
@@ -86,11 +86,11 @@ fn takers(
     let mut leaders = Vec::from_iter(scan.ranking.iter().copied().take(problem.shortlist(LANES)));
     leaders.retain(|column| !neighbours.contains(column));
     let best = top(&strengths(problem, &tests.battery, &leaders), problem.shortlist(2));
+    let whole = judge.tests(set);
     let takes_over = |&column: &usize| {
-        let alone = tests.battery.uncorrected_evidence(problem, column).unwrap_or(0.0);
-        let beside =
-            scan.finalists.iter().find(|rated| rated.0 == column).map_or(0.0, |rated| rated.1);
-        alone - beside > own / 3.0
+        let evidence = |given: &Tests| given.battery.uncorrected_evidence(problem, column);
+        let spare = evidence(&tests).unwrap_or(0.0) - own / 3.0;
+        spare > 0.0 && evidence(&whole).is_none_or(|beside| beside < spare)
     };
     best.into_iter().map(|place| leaders[place]).filter(takes_over).collect()
 }

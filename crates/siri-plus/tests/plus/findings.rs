@@ -128,3 +128,13 @@ fn probabilities_hold_among_many_correlated_effects() {
     assert!(signals >= 30.0 && held >= 0.88 * signals, "{held} of {signals}");
     assert!((stated - found).abs() < 0.15 * signals, "{stated} stated, {found} found");
 }
+
+#[test]
+fn an_unrelated_column_is_no_stand_in_for_a_weak_member() {
+    let (method, mut sizes) = (SiriPlus::default().fdr(0.2), Vec::new());
+    for replicate in 0..20 {
+        let case = Case::draw(&Definition::new("0.25 * (x1 + x2 + x3) + eps", 200, 200), replicate);
+        sizes.extend(case.fit_with(&method).signals.iter().map(|own| own.candidates.len()));
+    }
+    assert!(sizes.len() >= 10 && sizes.iter().filter(|&&size| size > 1).count() <= 1, "{sizes:?}");
+}
