@@ -2,19 +2,19 @@
 
 use std::collections::HashSet;
 
-use ndarray::{Array2, ArrayView2, Axis};
-use siri_core::{Context, Data, Fit, Response, Slicing, Warning};
+use ndarray::{Array2, ArrayView2};
+use siri_core::{AsColumns, Context, Data, Fit, Response, Slicing, Warning};
 use siri_table::{Table, list_names};
 
 use crate::dataset::AnyDataset;
 use crate::outcome::{Errors, Outcome, Predictor, Times, outcome};
 use crate::{
-    Analysis, Candidate, Dataset, Error, Finding, Loss, Matrix, PathStep, Performance, SavedModel,
+    Analysis, Candidate, Dataset, Error, Finding, Loss, PathStep, Performance, SavedModel,
     ScreenOptions, Selector, StandIns, Variable, shape,
 };
 
 /// Selects variables, on the current rayon pool, and describes the result.
-pub fn analyse<X: Matrix>(
+pub fn analyse<X: AsColumns>(
     dataset: &Dataset<X>,
     selector: &Selector,
     seed: u64,
@@ -26,9 +26,9 @@ fn analyse_any(dataset: &AnyDataset, selector: &Selector, seed: u64) -> Result<A
     let marks = dataset.marks();
     let data = dataset.data(&marks)?.watched_by(selector.watch);
     let fit = selector.fit(&data, &Context::new(seed).in_parallel())?;
-    let transformed = selector.transform.apply(&data);
+    let transformed = selector.transform.columns(&data);
     let seen = match &transformed {
-        Some(x) => data.with_values(x.view(), data.y())?,
+        Some(x) => data.with_other_columns(x.as_columns(), data.y())?,
         None => data,
     };
     let mut analysis = of_fit(dataset, &seen, selector, seed, &fit);
@@ -45,9 +45,9 @@ fn analyse_any(dataset: &AnyDataset, selector: &Selector, seed: u64) -> Result<A
         analysis.describe_slices(dataset, &seen, slicing, &fit)?;
     }
     if let Some(model) = &fit.model {
-        analysis.model_inputs = dataset.x.select(Axis(1), &model.columns());
+        analysis.model_inputs = dataset.matrix().select(&model.columns());
         let mut saved = SavedModel::new(model.clone(), dataset, &selector.id)?;
-        let predicted = model.predict(data.x())?.response;
+        let predicted = model.predict_columns(data.columns())?.response;
         if let Some(slicing) = &slicing {
             saved.add_slices(&predicted, slicing)?;
         }
@@ -108,7 +108,7 @@ fn of_fit(
     let variable = |&column: &usize| Variable {
         name: name(column),
         levels: dataset.levels.get(&column).cloned().unwrap_or_default(),
-        values: seen.x().column(column).to_vec(),
+        values: seen.columns().column(column).to_vec(),
         slice_means: Vec::new(),
         slice_spreads: Vec::new(),
     };

@@ -1,6 +1,6 @@
 //! The selected variables within each slice of the response, and their SIR directions.
 
-use ndarray::{Array2, Axis};
+use ndarray::Array2;
 use siri_core::{Data, Fit, Scanner, Slicing, Warning};
 use siri_math::vector::{add_scaled, dot, standardize};
 
@@ -51,7 +51,7 @@ impl Analysis {
         let mut columns = first_order.unwrap_or(&fit.selected).clone();
         columns.retain(|column| !dataset.levels.contains_key(column));
         if (1..=MOST_SIR_VARIABLES.min(self.n / 2)).contains(&columns.len()) {
-            let directions = directions(seen.x().select(Axis(1), &columns), slicing)?;
+            let directions = directions(seen.columns().select(&columns), slicing)?;
             self.sir = Some(Directions { variables: dataset.names_of(&columns), directions });
         }
         if members.iter().all(|rows| rows.len() >= 3) {

@@ -1,14 +1,13 @@
 //! The error of a whole fit, selection and tuning included, on rows that it has not seen.
 
-use ndarray::Axis;
 use rayon::prelude::*;
 use serde::Serialize;
-use siri_core::{Context, Data, Error as MethodError, Folds};
+use siri_core::{AsColumns, Context, Data, Error as MethodError, Folds};
 use siri_math::seed;
 
 use crate::dataset::AnyDataset;
 use crate::outcome::{Errors, Predictor, outcome};
-use crate::{Dataset, Error, Loss, Matrix, Selector};
+use crate::{Dataset, Error, Loss, Selector};
 
 /// Errors on held-out rows. Each is a mean over the folds, weighted by their rows.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -35,7 +34,7 @@ pub struct CrossValidated {
 
 /// Repeats the whole fit without each of so many folds, on the current rayon pool, and scores it on
 /// that fold. Groups and repeated rows stay whole, and the folds of a series are blocks.
-pub fn cross_validate<X: Matrix>(
+pub fn cross_validate<X: AsColumns>(
     dataset: &Dataset<X>,
     selector: &Selector,
     folds: usize,
@@ -108,12 +107,15 @@ fn score(
     classes: usize,
 ) -> Result<Scored, Error> {
     let fit = selector.fit(&all.subset_rows(&training)?.data(), context)?;
-    let model = fit.model.ok_or_else(|| crate::analyse::no_model(&selector.id))?;
+    let mut model = fit.model.ok_or_else(|| crate::analyse::no_model(&selector.id))?;
     let [known, unseen] = [&training, &held_out].map(|rows| {
         let events = all.events().map(|events| rows.iter().map(|&row| events[row]).collect());
         outcome(all.y().subset(rows), events, classes)
     });
-    let x = all.x().select(Axis(0), &held_out);
+    model.check(all.p())?;
+    let read = model.columns();
+    model.renumber(|column| read.partition_point(|&other| other < column));
+    let x = all.columns().select(&read).select(ndarray::Axis(0), &held_out);
     let errors = Predictor::new(&model, classes).errors(x.view(), &*unseen)?;
     Ok((held_out.len() as f64, errors, unseen.errors(&known.uninformed(held_out.len()))))
 }

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::hash::Hash;
 use std::ops::Deref;
 
-use ndarray::{Array2, ArrayRef2, ArrayView2, Axis};
-use siri_core::{Data, Response};
+use ndarray::{Array2, ArrayRef2};
+use siri_core::{AsColumns, Columns, Data, Response};
 use siri_math::words::option;
 use siri_table::{Table, Values, find_name, list_names, nearest};
 
@@ -14,7 +14,7 @@ use crate::Error;
 /// With more labels than this, and fewer than two rows for each, a response is no set of classes.
 const FEW_CLASSES: usize = 10;
 
-/// A matrix of predictors: an owned array, or a view of one.
+/// A dense matrix of predictors: an owned array, or a view of one. Each is [`AsColumns`].
 pub trait Matrix: Deref<Target = ArrayRef2<f64>> + Sync {}
 
 impl<X: Deref<Target = ArrayRef2<f64>> + Sync> Matrix for X {}
@@ -54,11 +54,11 @@ pub struct Dataset<X: ?Sized = Array2<f64>> {
 }
 
 /// Any data set, whoever owns its matrix, so that an analysis is compiled once.
-pub(crate) type AnyDataset<'a> = Dataset<dyn Matrix + 'a>;
+pub(crate) type AnyDataset<'a> = Dataset<dyn AsColumns + 'a>;
 
-impl Dataset {
+impl<X: AsColumns> Dataset<X> {
     /// Takes over a table that was read with a response.
-    pub fn new(table: Table) -> Result<Self, Error> {
+    pub fn new(table: Table<X>) -> Result<Self, Error> {
         let response =
             table.response.ok_or_else(|| Error::Request("the table has no response".into()))?;
         let (y, classes) = match response.values {
@@ -86,10 +86,8 @@ impl Dataset {
             x: table.x,
         })
     }
-}
 
-impl<X: Matrix> Dataset<X> {
-    /// Takes an array, or a view that is never copied. The predictors are called `x1`, `x2`, …, the
+    /// Takes an array, a view or [`siri_core::StoredColumns`], and copies none. The predictors are called `x1`, `x2`, …, the
     /// response `y`, and each class by its code.
     pub fn from_arrays(x: X, y: impl Into<Response>) -> Self {
         let (mut y, mut classes) = (y.into(), Vec::new());
@@ -100,7 +98,7 @@ impl<X: Matrix> Dataset<X> {
             classes = distinct.iter().map(usize::to_string).collect();
         }
         Self {
-            names: (1..=x.ncols()).map(|number| format!("x{number}")).collect(),
+            names: (1..=x.as_columns().ncols()).map(|number| format!("x{number}")).collect(),
             levels: BTreeMap::new(),
             given: Vec::new(),
             y,
@@ -123,7 +121,7 @@ impl<X: Matrix> Dataset<X> {
         names: impl IntoIterator<Item: Into<String>>,
     ) -> Result<Self, Error> {
         self.names = distinct("names", names)?;
-        check_count("names", self.names.len(), self.x.ncols(), "predictor")?;
+        check_count("names", self.names.len(), self.x.as_columns().ncols(), "predictor")?;
         Ok(self)
     }
 
@@ -172,7 +170,7 @@ impl<X: Matrix> Dataset<X> {
             *codes.entry(label).or_insert(fresh)
         };
         let groups = self.groups.insert(labels.into_iter().map(code).collect());
-        check_count("groups", groups.len(), self.x.nrows(), "row")?;
+        check_count("groups", groups.len(), self.x.as_columns().nrows(), "row")?;
         Ok(self)
     }
 
@@ -184,7 +182,7 @@ impl<X: Matrix> Dataset<X> {
     /// Makes the response a time, which was observed where `events` is true, and else censored.
     pub fn with_events(mut self, events: impl IntoIterator<Item = bool>) -> Result<Self, Error> {
         let events = self.events.insert(events.into_iter().collect());
-        check_count("events", events.len(), self.x.nrows(), "row")?;
+        check_count("events", events.len(), self.x.as_columns().nrows(), "row")?;
         Ok(self)
     }
 
@@ -220,8 +218,8 @@ pub(crate) struct Marks {
 }
 
 impl AnyDataset<'_> {
-    pub(crate) fn matrix(&self) -> ArrayView2<'_, f64> {
-        self.x.view()
+    pub(crate) fn matrix(&self) -> Columns<'_> {
+        self.x.as_columns()
     }
 
     pub(crate) fn marks(&self) -> Marks {
@@ -232,8 +230,8 @@ impl AnyDataset<'_> {
 
     /// The checked numbers, as methods take them.
     pub(crate) fn data<'a>(&'a self, marks: &'a Marks) -> Result<Data<'a>, Error> {
-        check_count("names", self.names.len(), self.x.ncols(), "predictor")?;
-        let (rows, classes) = (self.x.nrows(), self.classes.len());
+        check_count("names", self.names.len(), self.x.as_columns().ncols(), "predictor")?;
+        let (rows, classes) = (self.x.as_columns().nrows(), self.classes.len());
         if classes > FEW_CLASSES && 2 * classes > rows {
             return Err(Error::Request(format!(
                 "the response `{}` has {classes} different labels in {rows} rows, like an \
@@ -242,7 +240,7 @@ impl AnyDataset<'_> {
                 response = option("response")
             )));
         }
-        let data = Data::new_in_parallel(self.matrix(), &self.y).map_err(|error| match error {
+        let data = Data::of_columns(self.matrix(), &self.y).map_err(|error| match error {
             siri_core::Error::ConstantResponse => Error::Request(format!(
                 "the response `{}` is constant: name one that varies with {response}",
                 self.response,
@@ -260,7 +258,8 @@ impl AnyDataset<'_> {
         data = if self.series { data.in_series() } else { data };
         data = if self.every_row { data.with_every_row() } else { data };
         for (&column, labels) in &self.levels {
-            if let Some(code) = self.x.column(column).iter().find(|&&c| c as usize >= labels.len())
+            if let Some(code) =
+                self.matrix().values(column).iter().find(|&&c| c as usize >= labels.len())
             {
                 return Err(Error::Request(format!(
                     "the category `{}` has the code {code}, but no label for it: codes count from 0",
@@ -273,7 +272,7 @@ impl AnyDataset<'_> {
 
     /// The predictors and the response of some rows.
     pub(crate) fn rows(&self, rows: &[usize]) -> (Array2<f64>, Response) {
-        (self.x.select(Axis(0), rows), self.y.subset(rows))
+        (self.matrix().pick(rows).into_dense(), self.y.subset(rows))
     }
 
     pub(crate) fn names_of(&self, columns: &[usize]) -> Vec<String> {

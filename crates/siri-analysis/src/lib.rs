@@ -36,6 +36,7 @@ pub use pairs::Pair;
 pub use saved::{Predictions, SavedModel};
 pub use screening::{Ranked, ScreenOptions, Screening, screen};
 pub use selector::Selector;
+pub use siri_core::AsColumns;
 pub use sizes::{Band, LevelSize, Size};
 pub use stability::{Frequency, Stability, stability};
 pub use survival::SurvivalCurve;

@@ -78,7 +78,7 @@ impl SavedModel {
         model.renumber(|column| columns.partition_point(|&other| other < column));
         let predictor = |&column: &usize| {
             let levels = dataset.levels.get(&column).cloned().unwrap_or_default();
-            let values = dataset.x.column(column).to_vec();
+            let values = dataset.matrix().column(column).to_vec();
             let typical = if levels.is_empty() { median(values) } else { commonest(values) };
             Predictor {
                 name: dataset.names[column].clone(),

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use siri_core::model::Expansion;
-use siri_core::{Data, OwnedData, Response, Scanner, Slicing, Transform, Warning};
+use siri_core::{AsColumns, Data, OwnedData, Response, Scanner, Slicing, Transform, Warning};
 use siri_math::distribution::{chi_square_tail, chi_square_upper_quantile};
 use siri_math::order::top;
 use siri_math::words::count;
@@ -10,7 +10,7 @@ use siri_methods::{Catalogue, Parameters};
 use siri_table::list_names;
 
 use crate::dataset::AnyDataset;
-use crate::{Dataset, Error, Matrix, shape};
+use crate::{Dataset, Error, shape};
 
 /// A slice needs this many rows beyond one for each given column.
 const SPARE_ROWS: usize = 3;
@@ -95,7 +95,7 @@ pub struct Ranked {
 }
 
 /// Ranks the columns of a data set by n·D*(column | given). Its covariates count as given.
-pub fn screen<X: Matrix>(
+pub fn screen<X: AsColumns>(
     dataset: &Dataset<X>,
     options: &ScreenOptions,
 ) -> Result<Screening, Error> {
@@ -126,9 +126,9 @@ fn screen_any(dataset: &AnyDataset, options: &ScreenOptions) -> Result<Screening
     let subset = rare.as_ref().map(|_| data.subset_rows(&common)).transpose()?;
     let data = subset.as_ref().map_or(data, OwnedData::data);
     let slicing = Slicing::new(data.y(), options.slices)?;
-    let transformed = options.transform.apply(&data);
+    let transformed = options.transform.columns(&data);
     let seen = match &transformed {
-        Some(x) => data.with_values(x.view(), data.y())?,
+        Some(x) => data.with_other_columns(x.as_columns(), data.y())?,
         None => data,
     };
     let (mut screening, statistics) = rank(dataset, &seen, &slicing, &given, options.top)?;
@@ -136,11 +136,11 @@ fn screen_any(dataset: &AnyDataset, options: &ScreenOptions) -> Result<Screening
     screening.warnings.clone_from(&dataset.warnings);
     screening.warnings.extend(rare.into_iter().chain(shape::unmarked_status(dataset)));
     screening.warnings.extend(dependence);
-    let x = seen.x();
+    let x = seen.columns();
     let unranked = |j: &usize| !statistics[*j].is_finite() && !given.contains(j);
     let (constant, explained): (Vec<_>, Vec<_>) = (0..data.p())
         .filter(unranked)
-        .partition(|&j| x.column(j).iter().all(|&value| value == x[[0, j]]));
+        .partition(|&j| x.column(j).held_values().windows(2).all(|two| two[0] == two[1]));
     let constant = (!constant.is_empty()).then_some(Warning::ConstantColumns(constant));
     let typed = constant.into_iter().chain(slicing.warning());
     screening.warnings.extend(typed.map(|w| w.describe(|j| dataset.names[j].clone())));
@@ -181,18 +181,18 @@ pub(crate) fn rank(
     count: usize,
 ) -> Result<(Screening, Vec<f64>), Error> {
     let expansions = Expansion::of(seen)?;
-    let expanded = (!seen.factors().is_empty()).then(|| Expansion::apply(&expansions, seen.x()));
-    let x = expanded.as_ref().map_or(seen.x(), |x| x.view());
-    let scanner = Scanner::new(x, slicing)?.parallel(true);
+    let expanded =
+        (!seen.factors().is_empty()).then(|| Expansion::of_columns(&expansions, seen.columns()));
+    let x = expanded.as_ref().map_or(seen.columns(), AsColumns::as_columns);
+    let scanner = Scanner::of_columns(x, slicing)?.parallel(true);
     let places = |column: usize| {
         let start = |column| expansions.partition_point(|source| source.column < column);
         if expanded.is_some() { start(column)..start(column + 1) } else { column..column + 1 }
     };
     let set = conditioning_set(dataset, &scanner, slicing, given, places)?;
-    let of_place = match expanded {
-        Some(_) => scanner.screening(&set)?,
-        None => scanner.screening_of_best(&set, count)?,
-    };
+    // The best columns are among so many places, however many of those one category takes.
+    let of_place = scanner
+        .screening_of_best(&set, count.saturating_add(x.ncols().saturating_sub(seen.p())))?;
     let largest = |column: usize| {
         let usable = of_place[places(column)].iter().filter(|statistic| statistic.is_finite());
         usable.copied().filter(|_| !given.contains(&column)).fold(f64::NEG_INFINITY, f64::max)

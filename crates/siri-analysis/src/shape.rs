@@ -47,12 +47,12 @@ pub(crate) fn warnings(
     leading: &[usize],
     transform: Transform,
 ) -> Vec<String> {
-    let (n, p) = dataset.x.dim();
+    let (n, p) = (dataset.matrix().nrows(), dataset.matrix().ncols());
     let shape_of = |column: usize, rows: usize| {
         if dataset.levels.contains_key(&column) {
             return (column, Shape::Regular);
         }
-        let values = dataset.x.column(column);
+        let values = dataset.matrix().values(column);
         (column, shape(values.iter().step_by(n.div_ceil(rows)).copied().collect()))
     };
     let checked: Vec<_> =
@@ -163,7 +163,7 @@ pub(crate) fn unmarked_status(dataset: &AnyDataset) -> Option<String> {
         let among =
             |known: &[&str], word: &str| known.iter().any(|one| one.eq_ignore_ascii_case(word));
         let values =
-            || dataset.x.column(column).iter().map(|v| v.to_bits()).collect::<HashSet<_>>();
+            || dataset.matrix().values(column).iter().map(|v| v.to_bits()).collect::<HashSet<_>>();
         words().all(|word| among(&STATUS, word) || among(&QUALIFIERS, word))
             && words().any(|word| among(&STATUS, word))
             && (2..=3).contains(&values().len())

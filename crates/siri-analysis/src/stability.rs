@@ -6,12 +6,12 @@ use rand::RngExt;
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 use serde::Serialize;
-use siri_core::{Context, Data, Error as MethodError, Folds, Response};
+use siri_core::{AsColumns, Context, Data, Error as MethodError, Folds, Response};
 use siri_math::seed;
 use siri_math::words::option;
 
 use crate::dataset::AnyDataset;
-use crate::{Dataset, Error, Matrix, Selector};
+use crate::{Dataset, Error, Selector};
 
 const MOST_SUBSAMPLES: usize = 100_000;
 
@@ -49,7 +49,7 @@ impl Stability {
 /// Repeats the whole selection, tuning included, on random halves of the rows, or of each class.
 /// Groups stay whole, and half of a series is one stretch of it.
 /// `tick` is called as each one ends.
-pub fn stability<X: Matrix>(
+pub fn stability<X: AsColumns>(
     dataset: &Dataset<X>,
     selector: &Selector,
     subsamples: usize,

@@ -1,6 +1,5 @@
 //! What is particular to censored times: survival by predicted risk, and screening by Cox's model.
 
-use ndarray::Axis;
 use siri_core::Data;
 use siri_math::distribution::{chi_square_tail, chi_square_upper_quantile};
 use siri_math::order::{ascending, quantile, top};
@@ -78,7 +77,7 @@ pub(crate) fn screen(
             "{events} are too few to adjust for the given variables: give fewer"
         ))
     };
-    let x = data.x().select(Axis(1), given);
+    let x = data.columns().select(given);
     let features = basis::features(
         x.view(),
         &Vec::from_iter(given.iter().map(is_category)),
@@ -98,7 +97,8 @@ pub(crate) fn screen(
     let fewest_rows = FEWEST_EVENTS * n as f64 / times.worth() as f64;
 
     let statistic = |column: usize| {
-        let own = shapes(&data.x().column(column).to_vec(), is_category(&column), fewest_rows);
+        let own =
+            shapes(&data.columns().column(column).to_vec(), is_category(&column), fewest_rows);
         let order = known.len() + own.len();
         let mut found = times.derivatives(&scores, &[&known[..], &own].concat());
         let mut gradient: Vec<f64> = found.parts.iter().map(|part| sum(part)).collect();

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Once;
 
 use siri_analysis::Dataset;
+use siri_core::StoredColumns;
 use siri_table::{Decimal, Header, Missing, Options, ResponseColumn, Source, Table};
 
 use crate::{Outcome, console};
@@ -162,10 +163,10 @@ impl DataOptions {
     }
 
     /// The `given` columns are never left out. The data set's covariates are the format's own.
-    pub fn read(&self, path: &Path, given: &[String]) -> Outcome<Dataset> {
+    pub fn read(&self, path: &Path, given: &[String]) -> Outcome<Dataset<StoredColumns<'static>>> {
         let mut options = self.options();
         options.keep.extend_from_slice(given);
-        let table = read(path, options)?;
+        let table = read_with(siri_table::read_columns, path, options)?;
         let covariates: Vec<_> = table.covariates.iter().map(|&j| table.names[j].clone()).collect();
         let mut dataset = Dataset::new(table)?.with_given(covariates)?;
         dataset.series = self.series;
@@ -175,6 +176,14 @@ impl DataOptions {
 
 /// Reads a table, with a progress bar if it is large, and reports what was left out or assumed.
 pub fn read(path: &Path, options: Options) -> Outcome<Table> {
+    read_with(siri_table::read, path, options)
+}
+
+fn read_with<X>(
+    reader: for<'a> fn(Source<'a>, &Options<'a>) -> Result<Table<X>, siri_table::Error>,
+    path: &Path,
+    options: Options,
+) -> Outcome<Table<X>> {
     let bar = console::progress_bar(0, "MB read");
     let progress = |done: u64, total: Option<u64>| {
         let total = total.unwrap_or(done);
@@ -187,7 +196,7 @@ pub fn read(path: &Path, options: Options) -> Outcome<Table> {
     options.progress = Some(&progress);
     hush_workbook_panics();
     let source = Source::path(path);
-    let table = siri_table::read(source, &options);
+    let table = reader(source, &options);
     bar.finish_and_clear();
     let table = table?;
     for notice in &table.notices {

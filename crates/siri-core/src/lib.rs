@@ -47,5 +47,6 @@ pub use preparation::{OnDistinctRows, Transform, repeated_rows};
 pub use progress::{Progress, Stage, Watch};
 pub use search::Addition;
 pub use siri::{Criterion, CrossValidation, Siri, SisStar, TunedSiri};
+pub use siri_math::columns::{AsColumns, Columns, StoredColumns};
 pub use slicing::Slicing;
 pub use statistics::{Scanner, Sir};

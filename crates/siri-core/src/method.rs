@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use siri_math::columns::MOST_DENSE_CELLS;
 
 use crate::{Data, Error, Fit, Warning};
 
@@ -55,6 +56,9 @@ pub struct Capabilities {
     pub series: bool,
     /// It fits a censored time, by [`Data::events`]. The catalogue refuses one to any other.
     pub events: bool,
+    /// It reads [`Data::columns`] and not [`Data::x`]. The catalogue refuses to any other predictors
+    /// whose dense copy would be too large.
+    pub columns: bool,
 }
 
 crate::setters!(Capabilities {
@@ -64,7 +68,8 @@ crate::setters!(Capabilities {
     repeats: bool,
     groups: bool,
     series: bool,
-    events: bool
+    events: bool,
+    columns: bool
 });
 
 impl Capabilities {
@@ -89,6 +94,14 @@ impl Capabilities {
         }
         if data.events().is_some() && !self.events {
             return refuse("fit the censored times", "event");
+        }
+        let cells = data.n().saturating_mul(data.p());
+        if cells > MOST_DENSE_CELLS && data.columns().as_dense().is_none() && !self.columns {
+            return Err(Error::Unsuitable(format!(
+                "`{id}` needs the predictors as a dense matrix, which would take {:.1} GB, and the \
+                 limit is 8; screen them first, or select with `siri-plus`, which reads them as they are",
+                8e-9 * cells as f64
+            )));
         }
         let (dependence, folds) = match data.groups() {
             Some(_) if !self.groups => ("the groups", "keep them whole"),

@@ -8,6 +8,7 @@
 //! instruction set gives the same bits.
 
 pub mod cholesky;
+pub mod columns;
 pub mod concordance;
 pub mod distribution;
 pub mod eigen;

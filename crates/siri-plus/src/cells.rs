@@ -18,6 +18,12 @@ impl Cells {
         let mut sizes =
             vec![0; levels.iter().copied().max().map_or(0, |last| usize::from(last) + 1)];
         levels.iter().for_each(|&level| sizes[usize::from(level)] += 1);
+        let (cell, count) = Self::numbering(&sizes, most);
+        Self { of_row: levels.iter().map(|&level| cell[usize::from(level)]).collect(), count }
+    }
+
+    /// The cell of each level, from the levels' sizes, and the number of cells.
+    pub fn numbering(sizes: &[usize], most: usize) -> (Vec<u8>, usize) {
         let mut order: Vec<usize> = (0..sizes.len()).filter(|&level| sizes[level] > 0).collect();
         order.sort_by_key(|&level| std::cmp::Reverse(sizes[level]));
         let common = order.partition_point(|&level| sizes[level] >= FEWEST_CELL_ROWS);
@@ -26,7 +32,7 @@ impl Cells {
         for (place, &level) in order.iter().enumerate() {
             cell[level] = place.min(count - 1) as u8;
         }
-        Self { of_row: levels.iter().map(|&level| cell[usize::from(level)]).collect(), count }
+        (cell, count)
     }
 
     /// The same cells, with the rarest pooled until there are at most `most`.

@@ -25,7 +25,7 @@ impl Method for SiriPlus {
     }
 
     fn capabilities(&self) -> Capabilities {
-        Capabilities::stated_by(self).groups(true).series(true).events(true)
+        Capabilities::stated_by(self).groups(true).series(true).events(true).columns(true)
     }
 
     fn takes_factors(&self) -> bool {
@@ -126,7 +126,7 @@ fn check_classes(data: &Data) -> Result<(), Error> {
 /// Every level of a covariate is adjusted for, so too many are refused rather than pooled.
 fn check_levels(data: &Data) -> Result<(), Error> {
     let levels = |&j: &usize| {
-        BTreeSet::from_iter(data.x().column(j).iter().map(|code| code.to_bits())).len()
+        BTreeSet::from_iter(data.columns().values(j).iter().map(|code| code.to_bits())).len()
     };
     match data.given().iter().filter(|j| data.factors().contains(j)).map(levels).sum::<usize>() {
         levels if levels > MOST_GIVEN_LEVELS => Err(Error::Unsuitable(format!(

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use ndarray::{ArrayBase, Ix2, ViewRepr};
-use siri_core::{Data, Watch};
+use siri_core::{Columns, Data, Watch};
+use siri_math::columns::{Column, TwoBit};
 use siri_math::distribution::normal_quantile;
 use siri_math::panels::LANES;
 
@@ -11,7 +11,8 @@ use crate::cells::{Cells, MOST_CELLS};
 use crate::dependence::Dependence;
 use crate::forward::{ROWS_PER_TERM, Variable};
 use crate::numeric::basis::Basis;
-use crate::numeric::rounded::{Panel, Vectors};
+use crate::numeric::panel::Panel;
+use crate::numeric::rounded::{Order, Vectors, nearest};
 use crate::numeric::scores::{MOST_DISCRETE_VALUES, Scorer, Ties, decoded};
 use crate::numeric::vector::{map, standardized};
 use crate::parameters::SiriPlus;
@@ -22,18 +23,20 @@ const KNOT_DENSITY: f64 = 2.0;
 /// Below this many cells, a pass is quicker than sharing it out.
 const PARALLEL_CELLS: usize = 200_000;
 
+type Coder<'c> = dyn Fn(usize, &[f64], Option<&[u32]>) -> (Vec<i16>, Ties) + Sync + 'c;
+
 pub struct Problem<'a> {
     pub options: &'a SiriPlus,
     pub n: usize,
     pub p: usize,
-    /// The response as [`numbers`], in the order of `rows`.
+    /// The response as [`numbers`], in the `order` of rows.
     pub y: Vec<f64>,
     pub target: Target,
     /// The 0/1 indicator of each slice of the response.
     pub slices: Vec<Vec<f32>>,
     pub scorer: Scorer,
     /// The normal scores of the columns. Those of a category are the scores of its cells' numbers.
-    pub panels: Vec<Panel>,
+    pub panels: Vec<Panel<'a>>,
     pub ties: Vec<Ties>,
     /// The columns that are categories, and those that are covariates, each rising.
     pub categories: &'a [usize],
@@ -42,9 +45,8 @@ pub struct Problem<'a> {
     pub adjustment: Basis,
     pub dependence: Option<Arc<Dependence>>,
     pub watch: Watch<'a>,
-    /// An `ArrayView2`, spelt out because the alias is invariant in its lifetime.
-    x: ArrayBase<ViewRepr<&'a f64>, Ix2, f64>,
-    rows: Vec<usize>,
+    pub order: Arc<Order>,
+    x: Columns<'a>,
     parallel: bool,
 }
 
@@ -58,7 +60,8 @@ impl<'a> Problem<'a> {
         let target = Target::new(data, &rows, &y, &scorer);
         let (slices, dependence) = (slices(&target), Dependence::new(data, &rows, &y));
         let parallel = parallel && n * p >= PARALLEL_CELLS;
-        let (x, panels, ties) = (data.x(), Vec::new(), Vec::new());
+        let (x, panels, ties) = (data.columns(), Vec::new(), Vec::new());
+        let order = Arc::new(Order::new(rows));
         let (categories, covariates) = (data.factors(), data.given());
         let (adjustment, watch) = (Basis::constant(n), data.progress());
         let mut problem = Self {
@@ -76,32 +79,52 @@ impl<'a> Problem<'a> {
             adjustment,
             dependence,
             watch,
+            order,
             x,
-            rows,
             parallel,
         };
-        let scored = problem.map(p.div_ceil(LANES), |panel| {
-            let (codes, ties): (Vec<_>, Vec<_>) = (panel * LANES..p.min((panel + 1) * LANES))
-                .map(|column| match problem.is_category(column) {
-                    true => problem.scorer.codes(&problem.cells(column).of_row),
-                    false => {
-                        let own = problem.x.column(column);
-                        let (codes, ties) = match own.as_slice() {
-                            Some(values) => problem.scorer.codes(values),
-                            None => problem.scorer.codes(&own.to_vec()),
-                        };
-                        (problem.rows.iter().map(|&row| codes[row]).collect(), ties)
-                    }
-                })
-                .unzip();
-            (Panel::new(&codes), ties)
+        (problem.panels, problem.ties) = problem.coded(&|column, values, counts| match counts {
+            Some(counts) => problem.scorer.codes_of_entries(values, counts),
+            None if problem.is_category(column) => {
+                problem.scorer.codes(&problem.in_first_order(&problem.cells(column).of_row))
+            }
+            None => problem.scorer.codes(values),
         });
-        for (panel, ties) in scored {
-            problem.panels.push(panel);
-            problem.ties.extend(ties);
-        }
         problem.adjustment = problem.adjustment();
         problem
+    }
+
+    /// Panels of the integers that `code` gives for each column: for its value in each of the data's
+    /// rows, or for its [`Column::entries`] and their counts.
+    fn coded(&self, code: &Coder) -> (Vec<Panel<'a>>, Vec<Ties>) {
+        let (mut panels, mut all) = (Vec::new(), Vec::new());
+        for (panel, ties) in self.map(self.p.div_ceil(LANES), |panel| {
+            let columns = panel * LANES..self.p.min((panel + 1) * LANES);
+            let has_category = columns.clone().any(|column| self.is_category(column));
+            let stored = self.x.list().get(columns.clone());
+            let stored = stored.filter(|own| !has_category && Panel::suits(own));
+            let code = |column: usize| {
+                if let Some((values, counts)) = stored.and_then(|own| own[column % LANES].entries())
+                {
+                    return code(column, &values, Some(&counts));
+                }
+                let values = self.x.values(column);
+                let (codes, ties) = match values.as_slice() {
+                    Some(values) => code(column, values, None),
+                    None => code(column, &values.to_vec(), None),
+                };
+                (self.in_order(&codes), ties)
+            };
+            let (codes, ties): (Vec<_>, Vec<_>) = columns.map(code).unzip();
+            match stored {
+                Some(stored) => (Panel::compact(&self.order, stored, codes), ties),
+                None => (Panel::new(&codes), ties),
+            }
+        }) {
+            panels.push(panel);
+            all.extend(ties);
+        }
+        (panels, all)
     }
 
     /// A covariate may confound through any curve, so it gets a spline as fine as the rows allow.
@@ -154,22 +177,30 @@ impl<'a> Problem<'a> {
     }
 
     /// A vector's values in the order of the data's own rows.
-    pub fn in_first_order(&self, values: &[f32]) -> Vec<f32> {
-        let mut ordered = vec![0.0; self.n];
-        self.rows.iter().zip(values).for_each(|(&row, &value)| ordered[row] = value);
-        ordered
+    pub fn in_first_order<T: Copy>(&self, values: &[T]) -> Vec<T> {
+        self.order.places.iter().map(|&place| values[place]).collect()
+    }
+
+    fn in_order<T: Copy>(&self, values: &[T]) -> Vec<T> {
+        self.order.rows.iter().map(|&row| values[row]).collect()
     }
 
     /// A column as it was given.
     pub fn values(&self, column: usize) -> Vec<f64> {
-        let column = self.x.column(column);
-        self.rows.iter().map(|&row| column[row]).collect()
+        self.in_order(&self.x.column(column).to_vec())
     }
 
     /// The same, standardised.
     pub fn standard(&self, column: usize) -> Vec<f32> {
-        let standard = standardized(&self.x.column(column).to_vec()).0;
-        self.rows.iter().map(|&row| standard[row]).collect()
+        self.in_order(&standardized(&self.x.column(column).to_vec()).0)
+    }
+
+    /// A column of numbers that is stored at two bits a row, in the data's order.
+    pub fn two_bit(&self, column: usize) -> Option<&'a TwoBit<'a>> {
+        match self.x.list().get(column) {
+            Some(Column::TwoBit(own)) if !self.is_category(column) => Some(own),
+            _ => None,
+        }
     }
 
     /// A column's normal scores.
@@ -202,11 +233,17 @@ impl<'a> Problem<'a> {
     }
 
     /// The standardised values of the columns, laid out as their scores are.
-    pub fn value_panels(&self) -> Vec<Panel> {
-        self.map(self.panels.len(), |panel| {
-            let columns = panel * LANES..self.p.min((panel + 1) * LANES);
-            Panel::of_values(&Vec::from_iter(columns.map(|column| self.standard(column))))
-        })
+    pub fn value_panels(&self) -> Vec<Panel<'a>> {
+        let code = |column: usize, values: &[f64], _: Option<&[u32]>| {
+            let (_, mean, deviation) = standardized(&self.x.column(column).to_vec());
+            let scale = f64::from(self.scorer.scale());
+            let code = |value: &f64| match self.is_constant(column) {
+                true => 0,
+                false => nearest(((value - mean) / deviation * scale) as f32),
+            };
+            (values.iter().map(code).collect(), self.ties[column])
+        };
+        self.coded(&code).0
     }
 
     pub fn variable(&self, column: usize) -> Variable {

@@ -62,7 +62,7 @@ pub fn from_columns(columns: &[(String, Column)], options: &Options) -> Result<T
             }
         }
     }
-    from_grid(grid, options, Vec::new())
+    from_grid(grid, options, Vec::new())?.into_dense()
 }
 
 fn shared_length(columns: &[(String, Column)]) -> Result<usize, Error> {

@@ -39,7 +39,7 @@ pub use names::{find_name, list_names, nearest, spreadsheet_text};
 pub use notice::Notice;
 pub use options::{Decimal, Header, Missing, Options, Pick, ResponseColumn};
 pub use source::{Progress, Source};
-pub use table::{Table, read};
+pub use table::{Table, read, read_columns};
 pub use values::categories::{MISSING_LEVEL, commonest};
 pub use values::design::{Events, Groups};
 pub use values::gaps::median;

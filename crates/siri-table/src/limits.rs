@@ -4,8 +4,8 @@ use crate::{Error, ErrorKind};
 
 /// Cells in one row of the file.
 pub const COLUMNS: usize = 10_000_000;
-/// Cells in a table: 8 GB as a matrix.
-pub const CELLS: usize = 1_000_000_000;
+/// Cells in a table: 8 GB as a matrix. Genotypes that stay packed do not count.
+pub const CELLS: usize = siri_math::columns::MOST_DENSE_CELLS;
 /// Bytes in one row of the file.
 pub const ROW_BYTES: usize = 256_000_000;
 /// Bytes in all the cells that are not numbers.

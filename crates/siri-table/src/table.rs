@@ -2,7 +2,8 @@
 
 use std::collections::{BTreeMap, HashSet};
 
-use ndarray::{Array2, Axis};
+use ndarray::Array2;
+use siri_math::columns::{AsColumns, Column, StoredColumns};
 
 use crate::advice::{CATEGORICAL, DROP, FACTORS};
 use crate::cells::frame::Frame;
@@ -14,14 +15,15 @@ use crate::values::labels::Labeller;
 use crate::values::{categories, design, far_codes, gaps, numbers, response};
 use crate::{
     Error, Events, Groups, MISSING_LEVEL, Missing, Notice, Options, Response, Source, formats,
+    limits,
 };
 
 /// A table of finite numbers, but for the NaN of [`Missing::Keep`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Table {
+pub struct Table<X = Array2<f64>> {
     /// The predictors, one row a sample, in the memory order of the file.
-    pub x: Array2<f64>,
+    pub x: X,
     /// The predictors' names.
     pub names: Vec<String>,
     /// The levels of each categorical predictor, by its column of `x`, which holds positions in
@@ -48,8 +50,15 @@ pub struct Table {
     pub notices: Vec<Notice>,
 }
 
+type Stored = Table<StoredColumns<'static>>;
+
 /// Reads a table.
 pub fn read<'a>(source: Source<'a>, options: &Options<'a>) -> Result<Table, Error> {
+    read_columns(source, options)?.into_dense().map_err(|error| error.in_file(&source.name()))
+}
+
+/// The same, but genotypes stay at two bits each.
+pub fn read_columns<'a>(source: Source<'a>, options: &Options<'a>) -> Result<Stored, Error> {
     let mut notices = Vec::new();
     formats::read_data(source, options, &mut notices)
         .and_then(|grid| from_grid(grid, options, notices))
@@ -60,7 +69,7 @@ pub(crate) fn from_grid(
     grid: Grid,
     options: &Options,
     mut notices: Vec<Notice>,
-) -> Result<Table, Error> {
+) -> Result<Stored, Error> {
     let mut frame = Frame::new(grid, options, &mut notices);
     let choice = choice::choose(&mut frame, options, &mut notices)?;
     check(&frame, &choice, options)?;
@@ -103,12 +112,14 @@ pub(crate) fn from_grid(
 
     let covariates = covariates.iter().filter_map(|j| predictors.binary_search(j).ok()).collect();
     let names = predictors.iter().map(|&j| frame.take_title(j)).collect::<Vec<_>>();
-    let (mut x, mut levels) = (matrix(frame, &positions, &predictors), BTreeMap::new());
+    let (mut x, mut levels) = (frame.into_columns(&positions, &predictors), BTreeMap::new());
     for (column, (labels, codes)) in coded {
-        x.column_mut(column).iter_mut().zip(codes).for_each(|(cell, code)| *cell = code.into());
+        x.update(column, &mut |mut own| {
+            own.iter_mut().zip(&codes).for_each(|(cell, &code)| *cell = code.into())
+        });
         levels.insert(column, labels);
     }
-    notices.extend(far_codes::in_columns(x.view(), &names, &categorical));
+    notices.extend(far_codes::in_columns(x.as_columns(), &names, &categorical));
     notices.extend(labeller.notices());
     let mut table = Table {
         x,
@@ -141,7 +152,29 @@ fn check(frame: &Frame, choice: &Choice, options: &Options) -> Result<(), Error>
     numbers::check(frame, &[response], &format!(", or pass {CATEGORICAL} if these are classes"))
 }
 
-impl Table {
+impl Stored {
+    pub(crate) fn into_dense(self) -> Result<Table, Error> {
+        let (samples, variants) = (self.positions.len(), self.x.as_columns().list().len());
+        if samples.saturating_mul(variants) > limits::CELLS {
+            let limit = format!("the limit of {} cells in a dense matrix", limits::CELLS);
+            return Err(formats::plink::too_large(variants, samples, 8.0, &limit));
+        }
+        Ok(Table {
+            x: self.x.into_dense(),
+            names: self.names,
+            levels: self.levels,
+            response: self.response,
+            groups: self.groups,
+            events: self.events,
+            covariates: self.covariates,
+            sample_names: self.sample_names,
+            distinct_rows: self.distinct_rows,
+            positions: self.positions,
+            dropped: self.dropped,
+            notices: self.notices,
+        })
+    }
+
     /// Fills the gaps of these columns if the options say so, and tells of any that are informative.
     fn settle_gaps(&mut self, columns: &[usize], options: &Options) {
         let is_training =
@@ -152,7 +185,7 @@ impl Table {
             columns.iter().filter(|_| matches!(options.missing, Missing::Median | Missing::Fill))
         {
             let draws = options.missing == Missing::Fill && informative.binary_search(&k).is_ok();
-            let filled = gaps::fill(self.x.column_mut(k), (k, &self.names[k]), draws, options);
+            let filled = gaps::fill(&mut self.x, (k, &self.names[k]), draws, options);
             *(if draws { &mut drawn } else { &mut medians }) += filled;
         }
         let names: Vec<_> = informative.iter().map(|&k| self.names[k].clone()).collect();
@@ -172,18 +205,16 @@ impl Table {
                 self.levels.get(&k).and_then(|all| all.iter().position(|l| l == MISSING_LEVEL));
             let is_gap =
                 |value: &f64| value.is_nan() || level.is_some_and(|code| code as f64 == *value);
-            strata.differ(self.x.column(k).iter().map(is_gap), columns.len())
+            let gaps = match self.x.as_columns().column(k) {
+                Column::TwoBit(calls) if level.is_none() => calls.gaps(),
+                other => (0..)
+                    .zip(other.to_vec())
+                    .filter(|own| is_gap(&own.1))
+                    .map(|own| own.0)
+                    .collect(),
+            };
+            strata.differ(&gaps, columns.len())
         };
         columns.iter().copied().filter(is_informative).collect()
     }
-}
-
-fn matrix(frame: Frame, samples: &[usize], predictors: &[usize]) -> Array2<f64> {
-    if predictors.is_sorted() {
-        return frame.into_matrix(samples, predictors);
-    }
-    let mut rising = predictors.to_vec();
-    rising.sort_unstable();
-    let order: Vec<_> = predictors.iter().map(|j| rising.partition_point(|k| k < j)).collect();
-    frame.into_matrix(samples, &rising).select(Axis(1), &order)
 }

@@ -63,9 +63,9 @@ pub use siri_analysis::{
     Selector, Size, Stability, analyse, cross_validate, screen, stability,
 };
 pub use siri_core::{
-    Addition, Capabilities, Configurable, Context, Criterion, CrossValidation, Data, Effect,
-    Error as FitError, Evidence, Fit, Method, Progress, Response, Signal, Siri, SisStar, Transform,
-    TunedSiri, Warning,
+    Addition, AsColumns, Capabilities, Columns, Configurable, Context, Criterion, CrossValidation,
+    Data, Effect, Error as FitError, Evidence, Fit, Method, Progress, Response, Signal, Siri,
+    SisStar, StoredColumns, Transform, TunedSiri, Warning,
 };
 pub use siri_methods::{Catalogue, Configured, DEFAULT_METHOD, Parameters, method};
 pub use siri_plus::*;

@@ -139,7 +139,7 @@ fn classify(
     training: &[usize],
     seed: u64,
 ) -> Result<Classification, Error> {
-    let held_out: Vec<_> = (0..all.x.nrows()).filter(|row| !training.contains(row)).collect();
+    let held_out: Vec<_> = (0..all.y.rows()).filter(|row| !training.contains(row)).collect();
     let (x, y) = all.rows(training);
     let fit = selector.fit(&Data::new(x.view(), &y)?, &Context::new(seed))?;
     let model =

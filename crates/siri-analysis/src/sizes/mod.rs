@@ -141,7 +141,7 @@ impl Analysis {
         let deviance = trial.outcome.deviance(&trial.predictor.outputs(trial.inputs.view())?);
         let explained = trial.outcome.null_deviance(count) - deviance;
         let size = |place: usize| {
-            let mut values = data.x().column(columns[place]).to_vec();
+            let mut values = data.columns().column(columns[place]).to_vec();
             values.sort_unstable_by(f64::total_cmp);
             let lost = trial.deviance_without(&self.selected[place], &values)? - deviance;
             let importance = if explained > 0.0 { (lost / explained).clamp(0.0, 1.0) } else { 0.0 };

@@ -49,7 +49,7 @@ impl Refit {
         let members = siri_math::order::by_group(folds.of_row());
         let rows: Vec<usize> = members.iter().flatten().map(|&place| rows[place]).collect();
 
-        let x = data.x().select(Axis(1), columns).select(Axis(0), &rows);
+        let x = data.columns().select(columns).select(Axis(0), &rows);
         let is_category: Vec<bool> = columns.iter().map(|j| data.factors().contains(j)).collect();
         let events = data.events().map(|events| rows.iter().map(|&row| events[row]).collect());
         let outcome = outcome(data.y().subset(&rows), events, 2);

@@ -50,7 +50,7 @@ impl Screen {
         let screening = screen(&dataset, &options).map_err(in_file(&self.data))?;
         // The reader has given its own already.
         screening.warnings.iter().skip(dataset.warnings.len()).for_each(console::warn);
-        let ((n, p), response) = (dataset.x.dim(), dataset.response.as_str());
+        let (n, p, response) = (dataset.y.rows(), dataset.names.len(), dataset.response.as_str());
         if self.json {
             let output =
                 Output { n, p, response, screening: &screening, notices: &dataset.notices };

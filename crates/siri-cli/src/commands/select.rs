@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use siri_analysis::{Analysis, Dataset, Selector, analyse, cross_validate, stability};
-use siri_core::{Method, Progress};
+use siri_core::{Method, Progress, StoredColumns};
 use siri_methods::{Catalogue, DEFAULT_METHOD};
 use siri_report::{Format, analysis_page, selection, selection_details};
 use siri_runner::parse_assignment;
@@ -121,7 +121,7 @@ impl Select {
 
     fn analyse(
         &self,
-        dataset: &Dataset,
+        dataset: &Dataset<StoredColumns>,
         selector: &Selector,
         progress: &Progress,
     ) -> Outcome<Analysis> {

@@ -11,21 +11,21 @@ pub use response::Response;
 use siri_math::simd::vectorized;
 use siri_math::words::option;
 
-use crate::{Error, Watch};
+use crate::{Columns, Error, Watch};
 
 /// Sums of squares of anything larger could overflow.
 const LARGEST_VALUE: f64 = 1e100;
 /// Methods keep a table of each level's rows, and a column with more is an identifier.
 const MOST_LEVELS: usize = 10_000;
 
-/// Finite predictors, one row an observation and in either memory order, with a response that
+/// Finite predictors, one row an observation and in any form or memory order, with a response that
 /// varies. The matrix is borrowed, not copied.
 ///
 /// The builders mark columns and rows. Only a method whose [`crate::Capabilities`] say so reads a
 /// mark. [`Self::subset_rows`] and [`Self::with_columns`] make copies that keep every mark.
 #[derive(Clone, Copy, Debug)]
 pub struct Data<'a> {
-    x: ArrayView2<'a, f64>,
+    x: Columns<'a>,
     y: &'a Response,
     factors: &'a [usize],
     given: &'a [usize],
@@ -41,36 +41,26 @@ pub struct Data<'a> {
 impl<'a> Data<'a> {
     /// Checks the shapes and every value.
     pub fn new<'x: 'a>(x: ArrayView2<'x, f64>, y: &'a Response) -> Result<Self, Error> {
-        Self::checked(x, y, false)
+        Self::checked(x.into(), y, false)
     }
 
     /// The same, with a large matrix checked on the current rayon pool.
     pub fn new_in_parallel<'x: 'a>(x: ArrayView2<'x, f64>, y: &'a Response) -> Result<Self, Error> {
+        Self::checked(x.into(), y, true)
+    }
+
+    /// The same for predictors in any form, such as a sparse matrix.
+    pub fn of_columns(x: Columns<'a>, y: &'a Response) -> Result<Self, Error> {
         Self::checked(x, y, true)
     }
 
-    fn checked<'x: 'a>(
-        x: ArrayView2<'x, f64>,
-        y: &'a Response,
-        parallel: bool,
-    ) -> Result<Self, Error> {
+    fn checked(x: Columns<'a>, y: &'a Response, parallel: bool) -> Result<Self, Error> {
         check_shape(x, y.rows())?;
         y.check()?;
         check_predictors(x, parallel)?;
         let (factors, given, groups, series, every_row, events, validation, watch) =
             Default::default();
-        Ok(Self {
-            x: x.reborrow(),
-            y,
-            factors,
-            given,
-            groups,
-            series,
-            every_row,
-            events,
-            validation,
-            watch,
-        })
+        Ok(Self { x, y, factors, given, groups, series, every_row, events, validation, watch })
     }
 
     /// Marks some columns, in rising order, as categories with the codes 0, 1, 2, ….
@@ -78,13 +68,14 @@ impl<'a> Data<'a> {
         self.check_columns("factors", factors)?;
         let is_code = |value: f64| value == (value as usize).min(MOST_LEVELS - 1) as f64;
         for &column in factors {
-            if let Some(row) = self.x.column(column).iter().position(|&value| !is_code(value)) {
+            let values = self.x.values(column);
+            if let Some(row) = values.iter().position(|&value| !is_code(value)) {
                 return Err(Error::Unsuitable(format!(
                     "row {}, column {} of the predictors is {}: a category's codes must be whole \
                      numbers from 0 to {}",
                     row + 1,
                     column + 1,
-                    self.x[[row, column]],
+                    values[row],
                     MOST_LEVELS - 1
                 )));
             }
@@ -152,9 +143,9 @@ impl<'a> Data<'a> {
         x: ArrayView2<'x, f64>,
         y: &'a Response,
     ) -> Result<Self, Error> {
-        check_shape(x, y.rows())?;
+        check_shape(x.into(), y.rows())?;
         Error::check_range("validation columns", x.ncols(), self.p()..=self.p())?;
-        check_predictors(x, false)?;
+        check_predictors(x.into(), false)?;
         Ok(Self { validation: Some((x.reborrow(), y)), ..self })
     }
 
@@ -170,7 +161,16 @@ impl<'a> Data<'a> {
         x: ArrayView2<'x, f64>,
         y: &'b Response,
     ) -> Result<Data<'b>, Error> {
-        let Data { x, y, .. } = Data::new(x, y)?;
+        self.with_other_columns(x.into(), y)
+    }
+
+    /// The same for predictors in any form.
+    pub fn with_other_columns<'b>(
+        &'b self,
+        x: Columns<'b>,
+        y: &'b Response,
+    ) -> Result<Data<'b>, Error> {
+        let Data { x, y, .. } = Data::checked(x, y, false)?;
         Data { x, y, ..self.reborrow() }.with_sound_marks()
     }
 
@@ -181,7 +181,7 @@ impl<'a> Data<'a> {
     {
         let Self { x, y, factors, given, groups, series, every_row, events, validation, watch } =
             self;
-        let (x, validation) = (x.reborrow(), validation.map(|(x, y)| (x.reborrow(), y)));
+        let validation = validation.map(|(x, y)| (x.reborrow(), y));
         Data { x, y, factors, given, groups, series, every_row, events, validation, watch }
     }
 
@@ -246,8 +246,13 @@ impl<'a> Data<'a> {
         self.watch
     }
 
-    /// The predictors.
+    /// The predictors as a dense matrix, which is made on the first call if they have another form.
     pub fn x(&self) -> ArrayView2<'a, f64> {
+        self.x.to_dense()
+    }
+
+    /// The predictors in the form that they were given in.
+    pub fn columns(&self) -> Columns<'a> {
         self.x
     }
 
@@ -272,7 +277,7 @@ pub fn default_screen_size(n: usize, p: usize) -> usize {
     p.min((n as f64 / (n as f64).ln()) as usize)
 }
 
-pub(crate) fn check_shape(x: ArrayView2<f64>, responses: usize) -> Result<(), Error> {
+pub(crate) fn check_shape(x: Columns, responses: usize) -> Result<(), Error> {
     if x.nrows() != responses {
         return Err(Error::Unsuitable(format!(
             "the predictors have {} rows and the response has {responses}: they must be equal",
@@ -285,7 +290,7 @@ pub(crate) fn check_shape(x: ArrayView2<f64>, responses: usize) -> Result<(), Er
     Ok(())
 }
 
-pub(crate) fn check_predictors(x: ArrayView2<f64>, parallel: bool) -> Result<(), Error> {
+pub(crate) fn check_predictors(x: Columns, parallel: bool) -> Result<(), Error> {
     let all_usable = |values: &[f64]| {
         vectorized(
             #[inline(always)]
@@ -296,6 +301,13 @@ pub(crate) fn check_predictors(x: ArrayView2<f64>, parallel: bool) -> Result<(),
         let parts: Vec<&[f64]> = values.chunks(1 << 18).collect();
         !siri_math::parallel::map(parts.len(), parallel, |part| all_usable(parts[part]))
             .contains(&false)
+    };
+    let Some(x) = x.as_dense() else {
+        let is_faulty = |&column: &usize| !all_usable(&x.list()[column].held_values());
+        let Some(column) = (0..x.ncols()).find(is_faulty) else { return Ok(()) };
+        let values = x.values(column);
+        let row = values.iter().take_while(|&&value| usable(value)).count();
+        return Err(Error::BadPredictor { row, column, value: values[row] });
     };
     if x.as_slice_memory_order().is_some_and(is_sound) {
         return Ok(());

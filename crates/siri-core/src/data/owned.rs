@@ -2,16 +2,16 @@
 
 use std::borrow::Cow;
 
-use ndarray::{Array2, Axis, CowArray, Ix2};
+use ndarray::{CowArray, Ix2};
 
 use super::{Data, Response};
 use crate::model::Expansion;
-use crate::{Error, Watch};
+use crate::{AsColumns, Error, StoredColumns, Watch};
 
 /// Checked data that own what differs from the [`Data`] that they were made from.
 #[derive(Clone, Debug)]
 pub struct OwnedData<'a> {
-    x: Array2<f64>,
+    x: StoredColumns<'a>,
     y: Cow<'a, Response>,
     factors: Cow<'a, [usize]>,
     given: Cow<'a, [usize]>,
@@ -27,7 +27,7 @@ impl OwnedData<'_> {
     /// The data, as a method takes them.
     pub fn data(&self) -> Data<'_> {
         Data {
-            x: self.x.view(),
+            x: self.x.as_columns(),
             y: &self.y,
             factors: &self.factors,
             given: &self.given,
@@ -55,7 +55,7 @@ impl<'a> Data<'a> {
             y: Cow::Owned(y),
             groups: self.groups.map(renumbered),
             events: self.events.map(|events| rows.iter().map(|&row| events[row]).collect()),
-            ..self.around(self.x.select(Axis(0), rows))
+            ..self.around(self.x.pick(rows))
         };
         subset.data().with_sound_marks()?;
         Ok(subset)
@@ -78,14 +78,14 @@ impl<'a> Data<'a> {
             factors: places(self.factors, false),
             given: places(self.given, true),
             validation: self.validation.map(|(x, y)| (Expansion::apply(columns, x).into(), y)),
-            ..self.around(Expansion::apply(columns, self.x))
+            ..self.around(Expansion::of_columns(columns, self.x))
         };
-        super::check_shape(other.x.view(), self.n())?;
+        super::check_shape(other.x.as_columns(), self.n())?;
         other.data().with_sound_marks()?;
         Ok(other)
     }
 
-    fn around(&self, x: Array2<f64>) -> OwnedData<'a> {
+    fn around(&self, x: StoredColumns<'a>) -> OwnedData<'a> {
         // Naming every field makes the compiler ask what a copy does with a new one.
         let Self { x: _, y, factors, given, groups, series, every_row, events, validation, watch } =
             *self;

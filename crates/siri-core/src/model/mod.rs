@@ -19,7 +19,7 @@ pub use margin::Margin;
 pub use radial::Radial;
 
 use crate::statistics::Pool;
-use crate::{Error, Response, Scanner, Sets};
+use crate::{Columns, Error, Response, Scanner, Sets};
 
 /// A fitted model. Its columns are those of the training matrix.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -191,6 +191,17 @@ impl Model {
             }
             _ => !matches!(self.groups(), Some(Groups::Classes { .. })),
         }
+    }
+
+    /// [`Self::predict`] for predictors in any form. It copies only the columns that it reads.
+    pub fn predict_columns(&self, x: Columns) -> Result<Prediction, Error> {
+        if let Some(x) = x.as_dense() {
+            return self.predict(x);
+        }
+        self.check(x.ncols())?;
+        let (columns, mut model) = (self.columns(), self.clone());
+        model.renumber(|column| columns.partition_point(|&other| other < column));
+        model.predict(x.select(&columns).view())
     }
 
     /// Predicts each row of `x`.

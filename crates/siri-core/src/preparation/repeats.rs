@@ -6,7 +6,7 @@ use ndarray::ArrayView2;
 use siri_math::distribution::chi_square_tail;
 use siri_math::words::{count, option, thousands};
 
-use crate::{Capabilities, Context, Data, Error, Fit, Method, Warning};
+use crate::{Capabilities, Columns, Context, Data, Error, Fit, Method, Warning};
 
 /// Correlated columns make equal pairs of rows commoner than independent ones do: by this factor, say.
 const SLACK: f64 = 5.0;
@@ -61,18 +61,22 @@ impl Data<'_> {
     pub fn hidden_repeats(&self) -> Option<Vec<usize>> {
         let events = self.events().map(|events| events.iter().map(|&e| f64::from(e)).collect());
         let responses = Vec::from_iter([self.y().to_numbers()].into_iter().chain(events));
-        self.may_hide_repeats().then(|| repeated_rows(self.x(), &responses)).flatten()
+        self.may_hide_repeats().then(|| repeats(self.columns(), &responses)).flatten()
     }
 }
 
 /// For each row, the first that equals it in `x` and in the `responses`. None if no row repeats, or
 /// chance explains the repeats, as it does with a few discrete columns.
 pub fn repeated_rows(x: ArrayView2<f64>, responses: &[Vec<f64>]) -> Option<Vec<usize>> {
+    repeats(x.into(), responses)
+}
+
+fn repeats(x: Columns, responses: &[Vec<f64>]) -> Option<Vec<usize>> {
     let (n, leading) = (x.nrows(), responses.len());
-    let value =
-        |row: usize, j: usize| responses.get(j).map_or_else(|| x[[row, j - leading]], |y| y[row]);
+    let values =
+        |j: usize| responses.get(j).cloned().unwrap_or_else(|| x.column(j - leading).to_vec());
     let columns = 0..leading + x.ncols();
-    let hashes = |j: usize| (0..n).map(move |row| hash(j, value(row, j)));
+    let hashes = |j: usize| values(j).into_iter().map(move |value| hash(j, value));
 
     // A row's hash is a sum over its cells. Most tables show in their first columns that no row
     // repeats, so that is checked each time the columns read have doubled.
@@ -112,12 +116,13 @@ pub fn repeated_rows(x: ArrayView2<f64>, responses: &[Vec<f64>]) -> Option<Vec<u
         return None;
     }
     let mut first = HashMap::new();
-    let first_equal = |row: usize| {
-        let earlier = *first.entry(rows[row]).or_insert(row);
-        let is_equal = |j| hash(j, value(earlier, j)) == hash(j, value(row, j));
-        if columns.clone().all(is_equal) { earlier } else { row }
-    };
-    Some((0..n).map(first_equal).collect())
+    let mut firsts = Vec::from_iter((0..n).map(|row| *first.entry(rows[row]).or_insert(row)));
+    // Unequal rows can share a hash.
+    for values in columns.map(values) {
+        let same = |a: usize, b: usize| hash(0, values[a]) == hash(0, values[b]);
+        (0..n).for_each(|row| firsts[row] = if same(firsts[row], row) { firsts[row] } else { row });
+    }
+    Some(firsts)
 }
 
 /// SplitMix64's mixing of a value with its column. Adding zero makes −0 and 0 one value.

@@ -1,12 +1,12 @@
 //! Transforms of the predictors, applied before any method.
 
-use ndarray::{Array2, ShapeBuilder};
+use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 use siri_math::distribution::normal_quantile;
 use siri_math::order::ascending;
 
 use crate::model::{Margin, Model};
-use crate::{Context, Data, Error, Fit, Method};
+use crate::{AsColumns, Context, Data, Error, Fit, Method, StoredColumns};
 
 /// What to do to each predictor before a method sees it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,6 +24,11 @@ impl Transform {
     /// The transformed predictors, column by column in memory, or `None` if they are unchanged.
     /// Categories keep their codes.
     pub fn apply(self, data: &Data) -> Option<Array2<f64>> {
+        self.columns(data).map(StoredColumns::into_dense)
+    }
+
+    /// The same, in as small a form as the predictors have.
+    pub fn columns<'a>(self, data: &Data<'a>) -> Option<StoredColumns<'a>> {
         if self == Self::None {
             return None;
         }
@@ -31,31 +36,32 @@ impl Transform {
         // Ties give half ranks, so there are 2n − 1 possible scores.
         let scores: Vec<f64> =
             (0..2 * n).map(|k| normal_quantile(k.max(1) as f64 / (2 * n) as f64)).collect();
-        let mut transformed = Array2::zeros((n, data.p()).f());
-        for (column, mut target) in transformed.columns_mut().into_iter().enumerate() {
+        Some(data.columns().derive(data.p(), &|column| {
+            let source = data.columns().column(column);
             if data.factors().binary_search(&column).is_ok() {
-                target.assign(&data.x().column(column));
-                continue;
+                return source;
             }
-            let values = data.x().column(column).to_vec();
-            let mut below = 0;
+            let (values, mut transformed, mut below) = (source.to_vec(), vec![0.0; n], 0);
             for ties in ascending(&values).chunk_by(|&a, &b| values[a] == values[b]) {
-                ties.iter().for_each(|&row| target[row] = scores[2 * below + ties.len()]);
+                ties.iter().for_each(|&row| transformed[row] = scores[2 * below + ties.len()]);
                 below += ties.len();
             }
-        }
-        Some(transformed)
+            source.like(transformed)
+        }))
     }
 
     /// Fits a method to the transformed predictors. The fit's model takes untransformed rows.
     pub fn fit(self, method: &dyn Method, data: &Data, context: &Context) -> Result<Fit, Error> {
-        let Some(transformed) = self.apply(data) else {
+        let Some(transformed) = self.columns(data) else {
             return method.fit(data, context);
         };
-        let pair = |row: usize, j: usize| (data.x()[[row, j]], transformed[[row, j]]);
-        let margin = |column| Margin::new(column, (0..data.n()).map(|row| pair(row, column)));
+        let margin = |column| {
+            let [before, after] =
+                [data.columns(), transformed.as_columns()].map(|x| x.column(column).to_vec());
+            Margin::new(column, before.into_iter().zip(after))
+        };
         let mut validation = data.validation().map(|(x, y)| (x.to_owned(), y));
-        let mut seen = data.with_values(transformed.view(), data.y())?;
+        let mut seen = data.with_other_columns(transformed.as_columns(), data.y())?;
         if let Some((x, y)) = &mut validation {
             for margin in (0..data.p()).filter(|j| !data.factors().contains(j)).map(margin) {
                 x.column_mut(margin.column).mapv_inplace(|value| margin.at(value));

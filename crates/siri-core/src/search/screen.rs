@@ -42,7 +42,7 @@ impl<'a> Screens<'a> {
     /// Before a search of a tall table, fetches the likely entrants' cross-products in the pass
     /// that the first screening needs anyway. A wrong guess costs time, and changes nothing.
     pub(super) fn preview(&mut self) {
-        let (x, slicing) = (self.scanner.x, self.scanner.slicing);
+        let (x, slicing) = (self.scanner.x.to_dense(), self.scanner.slicing);
         if !self.pools_everything() || x.nrows() < 8 * PREVIEW_ROWS {
             return;
         }

@@ -79,7 +79,7 @@ impl WithSimd for Scoring<'_, '_> {
         let mut error = 0.0;
         self.model.log_weights(
             simd,
-            scanner.x,
+            scanner.x.to_dense(),
             rows,
             #[inline(always)]
             |first, weights| {

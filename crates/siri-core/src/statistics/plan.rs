@@ -3,12 +3,13 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use ndarray::{ArrayView2, Axis};
+use ndarray::Axis;
 use pulp::{Simd, WithSimd};
 use siri_math::simd::{Instructions, plus};
 use siri_math::transpose::{TILE_ROWS, TILE_WIDTH, Tile, interleave};
 
 use super::Scanner;
+use crate::Columns;
 
 /// One row of a few columns.
 pub type Row = [f64; TILE_WIDTH];
@@ -25,7 +26,7 @@ pub struct Run {
 }
 
 pub struct Plan<'a> {
-    x: ArrayView2<'a, f64>,
+    x: Columns<'a>,
     instructions: Instructions,
     pub sizes: &'a [usize],
     /// The rows in a band: a power of two, and at most a tile.
@@ -47,15 +48,17 @@ pub struct Given {
 }
 
 /// A tile whose rows are cache lines. One that straddles two takes twice as long to load.
-#[repr(align(64))]
-pub struct AlignedTile(Tile);
+/// Beside it is room for a band of columns that are not stored as `f64`.
+#[repr(C, align(64))]
+pub struct AlignedTile(Tile, [[f64; TILE_ROWS]; TILE_WIDTH]);
 
 impl AlignedTile {
     /// Lends this thread's tile, with whatever it last held: clearing one costs as much as a
     /// small sweep.
     pub fn lend<T>(work: impl FnOnce(&mut Self) -> T) -> T {
         thread_local!(static SPARE: Cell<Option<Box<AlignedTile>>> = const { Cell::new(None) });
-        let cleared = || Box::new(Self([[0.0; TILE_WIDTH]; TILE_ROWS]));
+        let cleared =
+            || Box::new(Self([[0.0; TILE_WIDTH]; TILE_ROWS], [[0.0; TILE_ROWS]; TILE_WIDTH]));
         let mut tile = SPARE.take().unwrap_or_else(cleared);
         let outcome = work(&mut tile);
         SPARE.set(Some(tile));
@@ -127,20 +130,28 @@ impl<'a> Plan<'a> {
         let rows = band * self.band..self.x.nrows().min((band + 1) * self.band);
         let places = &self.places[rows.clone()];
         let mut ahead = tile.0.as_ptr().cast::<f64>();
-        if self.x.stride_of(Axis(0)) == 1 {
+        let Some(x) = self.x.as_dense() else {
+            for (part, &column) in tile.1.iter_mut().zip(columns) {
+                self.x.list()[column].read(rows.start, &mut part[..rows.len()]);
+            }
+            let parts = tile.1.each_ref().map(|part| &part[..rows.len()]);
+            interleave(self.instructions, parts, places, &mut tile.0, ahead);
+            return (&tile.0, ahead);
+        };
+        if x.stride_of(Axis(0)) == 1 {
             let mut parts = [&[][..]; TILE_WIDTH];
             for (part, &column) in parts.iter_mut().zip(columns) {
-                *part = &self.x.index_axis_move(Axis(1), column).to_slice().unwrap_or_default()
+                *part = &x.index_axis_move(Axis(1), column).to_slice().unwrap_or_default()
                     [rows.clone()];
             }
             if columns[TILE_WIDTH - 1] == columns[0] + TILE_WIDTH - 1 {
-                let next = (columns[0] + TILE_WIDTH) as isize * self.x.stride_of(Axis(1));
-                ahead = self.x.as_ptr().wrapping_offset(next).wrapping_add(rows.start * TILE_WIDTH);
+                let next = (columns[0] + TILE_WIDTH) as isize * x.stride_of(Axis(1));
+                ahead = x.as_ptr().wrapping_offset(next).wrapping_add(rows.start * TILE_WIDTH);
             }
             interleave(self.instructions, parts, places, &mut tile.0, ahead);
         } else {
             for (&place, row) in places.iter().zip(rows) {
-                let (values, row) = (&mut tile.0[usize::from(place)], self.x.row(row));
+                let (values, row) = (&mut tile.0[usize::from(place)], x.row(row));
                 values.iter_mut().zip(columns).for_each(|(value, &column)| *value = row[column]);
             }
         }

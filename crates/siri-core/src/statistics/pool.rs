@@ -6,7 +6,7 @@ use super::Scanner;
 use super::conditioning::{Candidates, Conditioning, factor_gram, pooled_of, second_order_of};
 use super::moments::{Moments, Plane};
 use super::rare::Rare;
-use super::sweep::{Columns, sweep};
+use super::sweep::{Swept, sweep};
 
 /// Some columns of the matrix. Its methods take *places*: indices into those columns.
 pub struct Pool<'a> {
@@ -53,7 +53,7 @@ impl<'a> Pool<'a> {
     /// One pass for the cross-products of all of `places`.
     pub fn fetch(&mut self, places: &[usize]) {
         let given: Vec<usize> = places.iter().map(|&place| self.columns[place]).collect();
-        let columns = if self.is_whole() { Columns::All } else { Columns::Listed(&self.columns) };
+        let columns = if self.is_whole() { Swept::All } else { Swept::Listed(&self.columns) };
         let blocks = sweep(&self.scanner, columns, &given, |moments| moments);
         let moments = Moments::join(blocks, self.slices());
         (self.means, self.squares) = (moments.means, moments.squares);

@@ -8,12 +8,12 @@ use siri_math::simd::Instructions;
 use super::conditioning::Candidates;
 use super::permutation::least_p_value;
 use super::rare::{Rare, RareFinder};
-use super::sweep::{Columns, sweep};
+use super::sweep::{Swept, sweep};
 use super::{Pool, Sir};
 use crate::data::{check_predictors, check_shape};
-use crate::{Error, Slicing};
+use crate::{Columns, Error, Slicing};
 
-/// Computes SIRI's statistics for the columns of a matrix, in either memory order.
+/// Computes SIRI's statistics for the columns of a matrix, in any form or memory order.
 ///
 /// ```
 /// use siri_core::{Response, Scanner, Slicing};
@@ -27,7 +27,7 @@ use crate::{Error, Slicing};
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Scanner<'a> {
-    pub(crate) x: ArrayView2<'a, f64>,
+    pub(crate) x: Columns<'a>,
     pub(crate) slicing: &'a Slicing,
     pub(super) instructions: Instructions,
     pub(super) parallel: bool,
@@ -36,8 +36,13 @@ pub struct Scanner<'a> {
 impl<'a> Scanner<'a> {
     /// Checks the shapes. Values are checked as they are read, which saves a pass.
     pub fn new<'x: 'a>(x: ArrayView2<'x, f64>, slicing: &'a Slicing) -> Result<Self, Error> {
+        Self::of_columns(x.into(), slicing)
+    }
+
+    /// The same for predictors in any form.
+    pub fn of_columns(x: Columns<'a>, slicing: &'a Slicing) -> Result<Self, Error> {
         check_shape(x, slicing.extent())?;
-        Ok(Self { x: x.reborrow(), slicing, instructions: Instructions::detect(), parallel: false })
+        Ok(Self { x, slicing, instructions: Instructions::detect(), parallel: false })
     }
 
     /// Whether to spread large passes over the current rayon pool. The results are the same.
@@ -75,8 +80,15 @@ impl<'a> Scanner<'a> {
     /// The same for the `count` best columns, in less time. The others keep below those.
     pub fn screening_of_best(&self, given: &[usize], count: usize) -> Result<Vec<f64>, Error> {
         let mut statistics = self.second_order(given)?;
-        if self.has_rare_values(&top(&statistics, count)) {
-            self.discount_rare_values(&self.rare_columns(), given, &mut statistics);
+        // Discounting only lowers a statistic, so it stops once it has reached all of the best.
+        let (mut is_examined, mut length) = (vec![false; statistics.len()], count);
+        while top(&statistics, count).iter().any(|&column| !is_examined[column]) {
+            let mut fresh = top(&statistics, length);
+            fresh.retain(|&column| !std::mem::replace(&mut is_examined[column], true));
+            let rare = self.rare_places(fresh.iter().copied());
+            let rare = Vec::from_iter(rare.iter().map(|found| fresh[found.0]));
+            self.discount_rare_values(&rare, given, &mut statistics);
+            length = length.saturating_mul(2);
         }
         Ok(statistics)
     }
@@ -86,14 +98,15 @@ impl<'a> Scanner<'a> {
     pub fn p_value(&self, column: usize, given: &[usize], statistic: f64) -> Result<f64, Error> {
         self.check_columns(&[column])?;
         let freedom = (self.slicing.count() - 1) * (given.len() + 2);
-        let least = least_p_value(self.x.column(column), self.slicing, !given.is_empty());
+        let least = least_p_value(self.x.values(column).view(), self.slicing, !given.is_empty());
         Ok(chi_square_tail(statistic, freedom as f64).max(least))
     }
 
     /// Where in `columns` those with rare values stand.
     pub(crate) fn rare_places(&self, columns: impl Iterator<Item = usize>) -> Vec<(usize, Rare)> {
         let finder = RareFinder::new(self.slicing);
-        let examine = |(place, column)| Some((place, finder.examine(self.x.column(column))?));
+        let examine =
+            |(place, column)| Some((place, finder.examine(self.x.values(column).view())?));
         columns.enumerate().filter_map(examine).collect()
     }
 
@@ -156,7 +169,7 @@ impl<'a> Scanner<'a> {
         let members = Pool::complete(*self, sets.concat());
         let places: Vec<_> = sets.iter().map(|set| members.places(set)).collect();
         let factored: Vec<_> = places.iter().map(|set| members.conditioning(set)).collect();
-        let blocks = sweep(self, Columns::All, members.columns(), |moments| {
+        let blocks = sweep(self, Swept::All, members.columns(), |moments| {
             let scores = places.iter().zip(&factored).map(|(set, conditioning)| {
                 let products = set.iter().map(|&place| &moments.products[place]).collect();
                 let candidates =
@@ -174,7 +187,7 @@ impl<'a> Scanner<'a> {
     pub(crate) fn check_columns(&self, columns: &[usize]) -> Result<(), Error> {
         for &column in columns {
             Error::check_range("column", column, 0..=self.x.ncols() - 1)?;
-            if !self.x.column(column).iter().all(|&value| crate::data::usable(value)) {
+            if !self.x.values(column).iter().all(|&value| crate::data::usable(value)) {
                 check_predictors(self.x, self.parallel)?;
             }
         }

@@ -17,7 +17,7 @@ const PARALLEL_FROM: usize = 1 << 18;
 
 /// The columns to sweep.
 #[derive(Clone, Copy)]
-pub enum Columns<'a> {
+pub enum Swept<'a> {
     All,
     Listed(&'a [usize]),
 }
@@ -25,16 +25,19 @@ pub enum Columns<'a> {
 /// Passes each block's moments, with cross-products for `given`, through `finish`.
 pub fn sweep<T: Send>(
     scanner: &Scanner,
-    columns: Columns,
+    columns: Swept,
     given: &[usize],
     finish: impl Fn(Moments) -> T + Sync,
 ) -> Vec<T> {
     let x = scanner.x;
     let count = match columns {
-        Columns::All => x.ncols(),
-        Columns::Listed(list) => list.len(),
+        Swept::All => x.ncols(),
+        Swept::Listed(list) => list.len(),
     };
-    let row_major = x.to_slice().filter(|_| matches!(columns, Columns::All) && count >= TILE_WIDTH);
+    let row_major = x
+        .as_dense()
+        .and_then(|x| x.to_slice())
+        .filter(|_| matches!(columns, Swept::All) && count >= TILE_WIDTH);
     let plan = Plan::new(
         scanner,
         if row_major.is_some() { STREAMS * scanner.slicing.count() } else { TILE_ROWS },
@@ -60,7 +63,7 @@ pub fn sweep<T: Send>(
 
 struct Shared<'a, 'c> {
     plan: Plan<'a>,
-    columns: Columns<'c>,
+    columns: Swept<'c>,
     given: Given,
     variables: usize,
     /// A matrix that can be read in place, and where each row of the reading order starts in it.
@@ -80,8 +83,8 @@ impl Block<'_, '_, '_> {
         std::array::from_fn(|lane| {
             let place = (self.places.start + first + lane).min(self.places.end - 1);
             match self.shared.columns {
-                Columns::All => place,
-                Columns::Listed(list) => list[place],
+                Swept::All => place,
+                Swept::Listed(list) => list[place],
             }
         })
     }

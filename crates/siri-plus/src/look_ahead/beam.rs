@@ -12,7 +12,7 @@ use siri_math::panels::LANES;
 use super::residuals;
 use crate::evidence::Battery;
 use crate::numeric::basis::normalized;
-use crate::numeric::rounded::Panel;
+use crate::numeric::panel::Panel;
 use crate::numeric::scores::decoded;
 use crate::numeric::vector::{add_scaled, apply, update, visit_reaching};
 use crate::numeric::{LEAST_NEW_SHARE, SPANNED};
@@ -37,7 +37,7 @@ struct Set {
 struct Beam<'a> {
     problem: &'a Problem<'a>,
     battery: &'a Battery,
-    panels: &'a [Panel],
+    panels: &'a [Panel<'a>],
     probe: Vec<f32>,
     /// The rounds in which the best sets of each size may replace a member, to undo an early choice.
     revisions: usize,

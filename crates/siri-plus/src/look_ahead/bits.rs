@@ -5,6 +5,7 @@ use std::hint::black_box;
 
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 use pulp::{Simd, WithSimd};
+use siri_math::columns::TwoBit;
 use siri_math::panels::{LANES, Lanes};
 use siri_math::simd::counting_bits;
 
@@ -15,10 +16,9 @@ pub const MOST_SEARCHED_CELLS: usize = 8;
 
 /// A probe reduced to high rows and low rows, each group starting a word.
 pub struct Signs {
-    /// Each row that was kept, and its bit.
-    rows: Vec<(usize, usize)>,
+    /// For each word, the rows of its bits: their places in vectors, and their rows in the data.
+    rows: Vec<[Vec<u32>; 2]>,
     high_words: usize,
-    words: usize,
     /// The share of high rows.
     share: f32,
 }
@@ -31,6 +31,7 @@ struct Count<T> {
 }
 
 /// The rows of each cell of a column, or of a table of columns.
+#[derive(Clone)]
 pub struct Partition {
     cells: Vec<(Vec<u64>, Count<f32>)>,
     /// Its own χ², before scaling.
@@ -47,8 +48,8 @@ pub struct Panel {
 
 impl Signs {
     /// A row is kept in proportion to its size, so that signs balance wherever the probe's mean is
-    /// zero. If the probe has two values, all are kept.
-    pub fn new(probe: &[f32]) -> Self {
+    /// zero. If the probe has two values, all are kept. `rows` holds the data's row at each place.
+    pub fn new(probe: &[f32], rows: &[usize]) -> Self {
         let [high, low] = [1.0, -1.0].map(|sign: f32| {
             let sizes = || probe.iter().map(move |value| (sign * value).max(0.0));
             let full = sizes().map(|size| size * size).sum::<f32>() / sizes().sum::<f32>();
@@ -62,16 +63,43 @@ impl Signs {
             Vec::from_iter(sizes().enumerate().filter(is_kept).map(|(row, _)| row))
         });
         let high_words = high.len().div_ceil(64);
-        let words = high_words + low.len().div_ceil(64);
         let share = high.len() as f32 / (high.len() + low.len()).max(1) as f32;
-        let rows = high.into_iter().zip(0..).chain(low.into_iter().zip(64 * high_words..));
-        Self { rows: rows.collect(), high_words, words, share }
+        let word = |places: &[usize]| {
+            let of =
+                |row: &dyn Fn(usize) -> usize| places.iter().map(|&at| row(at) as u32).collect();
+            [of(&|place| place), of(&|place| rows[place])]
+        };
+        Self { rows: high.chunks(64).chain(low.chunks(64)).map(word).collect(), high_words, share }
     }
 
     pub fn partition(&self, cells: &Cells) -> Partition {
-        let mut masks = vec![vec![0; self.words]; cells.count];
-        for &(row, bit) in &self.rows {
-            masks[usize::from(cells.of_row[row])][bit / 64] |= 1 << (bit % 64);
+        let mut masks = vec![vec![0; self.rows.len()]; cells.count];
+        for (word, [places, _]) in self.rows.iter().enumerate() {
+            for (bit, &place) in places.iter().enumerate() {
+                masks[usize::from(cells.of_row[place as usize])][word] |= 1 << bit;
+            }
+        }
+        self.counted(masks)
+    }
+
+    /// The same for a two-bit column, whose cells need not be listed row by row.
+    pub fn partition_of_calls(&self, calls: &TwoBit) -> Partition {
+        let rows = || calls.values.into_iter().zip(calls.counts()).filter(|own| own.1 > 0);
+        let levels = calls.values.map(|value| rows().filter(|own| own.0 < value).count().min(3));
+        let mut sizes = [0; 4];
+        levels.iter().zip(calls.counts()).for_each(|(&level, own)| sizes[level] += own as usize);
+        let (cell, count) = Cells::numbering(&sizes, MOST_SEARCHED_CELLS);
+        let mut masks = vec![vec![0; self.rows.len()]; count];
+        for (word, [_, rows]) in self.rows.iter().enumerate() {
+            let (mut low, mut high) = (0, 0);
+            for &row in rows.iter().rev() {
+                let code = calls.code(row as usize) as u64;
+                (low, high) = (2 * low + (code & 1), 2 * high + (code >> 1));
+            }
+            let zero = !(low | high) & u64::MAX >> (64 - rows.len());
+            for (level, bits) in levels.iter().zip([zero, low & !high, high & !low, low & high]) {
+                masks[usize::from(cell[*level])][word] |= bits;
+            }
         }
         self.counted(masks)
     }
@@ -103,7 +131,7 @@ impl Signs {
             let word = |word: usize| from_fn(|lane| own(lane).map_or(0, |own| own.0[word]));
             let count: [_; LANES] = from_fn(|lane| own(lane).map(|own| own.1).unwrap_or_default());
             let count = Count { rows: count.map(|c| c.rows), excess: count.map(|c| c.excess) };
-            ((0..self.words).map(word).collect(), count)
+            ((0..self.rows.len()).map(word).collect(), count)
         };
         let each = |of: fn(&Partition) -> f32| from_fn(|lane| partitions.get(lane).map_or(0.0, of));
         let (alone, freedom) = (each(|own| own.alone), each(Partition::freedom));
@@ -243,7 +271,7 @@ mod tests {
             (0..64).map(term).sum()
         };
 
-        let signs = Signs::new(&probe);
+        let signs = Signs::new(&probe, &Vec::from_iter(0..300));
         let panel = signs.panel(&right.each_ref().map(|cells| signs.partition(cells)));
         for (found, right) in signs.interactions(&signs.partition(&left), &panel).iter().zip(&right)
         {

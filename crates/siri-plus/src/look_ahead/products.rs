@@ -7,7 +7,8 @@ use siri_math::panels::LANES;
 
 use super::{BUDGET_UNIT, FullBudget, Group, MOST_SEARCHED_RESIDUALS, Pass};
 use crate::evidence::{Battery, Kind, Shapes};
-use crate::numeric::rounded::{Panel, Vectors};
+use crate::numeric::panel::Panel;
+use crate::numeric::rounded::Vectors;
 use crate::numeric::vector::{product, visit_reaching};
 use crate::problem::Problem;
 use crate::shortlists::{FINALISTS, SHORTLIST};
@@ -85,15 +86,15 @@ fn pair_leaders(problem: &Problem, products: f64) -> usize {
 struct Leaders<'a> {
     problem: &'a Problem<'a>,
     columns: Vec<usize>,
-    panels: Vec<Panel>,
+    panels: Vec<Panel<'a>>,
     scores: Vectors,
 }
 
 impl<'a> Leaders<'a> {
     fn new(problem: &'a Problem<'a>, columns: Vec<usize>) -> Self {
-        let gather = |some| Panel::gather(&problem.panels, some);
+        let gather = |some| Panel::gather(&problem.panels, some, problem.n);
         let panels = Vec::from_iter(columns.chunks(LANES).map(gather));
-        Self { problem, scores: Vectors::of_panels(&panels, columns.len()), columns, panels }
+        Self { problem, scores: Panel::vectors(&panels, columns.len()), columns, panels }
     }
 
     /// The `kept` best pairs of a leader and any column, in so many inner products.

@@ -1,6 +1,8 @@
 //! The search for interactions of any shape, in tables of two and three columns. At least one
 //! column of a table is discrete, and a continuous one is cut into thirds.
 
+use std::collections::BTreeMap;
+
 use siri_math::order::sorted;
 use siri_math::panels::LANES;
 
@@ -9,7 +11,7 @@ use super::{BUDGET_UNIT, FullBudget, Group, Pass, residuals};
 use crate::cells::Cells;
 use crate::evidence::{Battery, Candidate};
 use crate::problem::Problem;
-use crate::shortlists::{FINALISTS, SHORTLIST};
+use crate::shortlists::{FINALISTS, KEPT_CELLS, SHORTLIST};
 
 /// The words of 64 rows that tables of pairs may count, for each multiplication of the budget. Pure
 /// interactions are what discrete data are searched for, so this reaches 10,000 SNPs of 2000 rows.
@@ -89,17 +91,15 @@ impl<'a> Tables<'a> {
         }
         let (probes, mut groups) = (residuals(problem, battery), Vec::new());
         for &probe in &probes {
-            let signs = Signs::new(&battery.against_columns()[probe]);
-            let partition = |place: usize| signs.partition(&self.cells(self.columns[place]));
-            let partitions = problem.map(self.columns.len(), partition);
-            let panels = Vec::from_iter(partitions.chunks(LANES).map(|some| signs.panel(some)));
-            let pairs = self.best(&signs, &partitions, &panels, &singles);
+            let signs = Signs::new(&battery.against_columns()[probe], &problem.order.rows);
+            let mut kept = Vec::new();
+            let pairs = self.best(&signs, &mut kept, &singles);
             let doubles: Vec<Task> = if budget >= full.triples {
                 (0..self.discrete).flat_map(|b| (0..b).map(move |a| (vec![a, b], b + 1))).collect()
             } else {
                 pairs.iter().take(affordable(costs.triples)).map(|own| (own.1.clone(), 0)).collect()
             };
-            let triples = self.best(&signs, &partitions, &panels, &doubles);
+            let triples = self.best(&signs, &mut kept, &doubles);
             for (found, choices) in [(pairs, choices.0), (triples, choices.1)] {
                 let columns = |own: Found| own.1.iter().map(|&place| self.columns[place]).collect();
                 let found = found.into_iter().map(columns).filter(|own: &Vec<_>| pass.has_new(own));
@@ -123,57 +123,94 @@ impl<'a> Tables<'a> {
         self.problem.cells(column).pooled(MOST_SEARCHED_CELLS)
     }
 
-    /// The tables with the strongest interactions, best first.
-    fn best(
-        &self,
-        signs: &Signs,
-        of: &[Partition],
-        panels: &[Panel],
-        tasks: &[Task],
-    ) -> Vec<Found> {
-        let kept = self.problem.shortlist(2 * SHORTLIST);
-        let keep_best = |found: &mut Vec<Found>| {
-            found.sort_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
-            found.dedup_by(|a, b| a.1 == b.1);
-            found.truncate(kept);
-        };
+    fn partition(&self, signs: &Signs, place: usize) -> Partition {
+        match self.problem.two_bit(self.columns[place]) {
+            Some(calls) => signs.partition_of_calls(calls),
+            None => signs.partition(&self.cells(self.columns[place])),
+        }
+    }
+
+    /// The tables with the strongest interactions, best first. Panels are made a stretch at a time,
+    /// and the first stretch is `kept` for the next call.
+    fn best(&self, signs: &Signs, kept: &mut Vec<Panel>, tasks: &[Task]) -> Vec<Found> {
+        let (problem, mut found) = (self.problem, Vec::new());
+        let mut places = sorted(&Vec::from_iter(tasks.iter().flat_map(|task| &task.0).copied()));
+        places.dedup();
+        let partitions = problem.map(places.len(), |k| self.partition(signs, places[k]));
+        let of = BTreeMap::from_iter(places.into_iter().zip(partitions));
         // Tasks share each pass over the panels, which keeps a panel in the cache.
         let batches = Vec::from_iter(tasks.chunks(2 * LANES));
-        let batches = self.problem.map(batches.len(), |batch| {
-            let tasks = batches[batch];
-            let cross = |task: &Task| task.0.get(1).map(|&b| signs.cross(&of[task.0[0]], &of[b]));
-            let crossed: Vec<Option<Partition>> = tasks.iter().map(cross).collect();
-            let (mut found, mut bar) =
-                (Vec::new(), if self.problem.options.exact { f32::MIN } else { 0.0 });
-            for (first, panel) in (0..).step_by(LANES).zip(panels) {
-                if self.problem.watch.is_cancelled() {
-                    break;
+        // A few bits a cell, where the numbers that are kept have 32.
+        let stretch = (8 * KEPT_CELLS).div_ceil(problem.n).next_multiple_of(LANES);
+        let starts = (0..self.columns.len()).step_by(stretch);
+        for start in starts.take_while(|_| !tasks.is_empty() && !problem.watch.is_cancelled()) {
+            let end = self.columns.len().min(start + stretch);
+            let panel = |k: usize| {
+                let places = (start + k * LANES..end).take(LANES);
+                let own =
+                    |place| of.get(&place).cloned().unwrap_or_else(|| self.partition(signs, place));
+                signs.panel(&Vec::from_iter(places.map(own)))
+            };
+            let mut later = Vec::new();
+            let panels = if start == 0 { &mut *kept } else { &mut later };
+            if panels.is_empty() {
+                *panels = problem.map((end - start).div_ceil(LANES), panel);
+            }
+            let panels = (start, &panels[..]);
+            found.extend(
+                problem.map(batches.len(), |k| self.cross(signs, &of, panels, batches[k])).concat(),
+            );
+            self.keep_best(&mut found);
+        }
+        found
+    }
+
+    fn keep_best(&self, found: &mut Vec<Found>) {
+        found.sort_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
+        found.dedup_by(|a, b| a.1 == b.1);
+        found.truncate(self.problem.shortlist(2 * SHORTLIST));
+    }
+
+    /// The best tables of some tasks by the columns of panels, which begin at a place.
+    fn cross(
+        &self,
+        signs: &Signs,
+        of: &BTreeMap<usize, Partition>,
+        (start, panels): (usize, &[Panel]),
+        tasks: &[Task],
+    ) -> Vec<Found> {
+        let left = |(places, _): &Task| match places[..] {
+            [a, b] => signs.cross(&of[&a], &of[&b]),
+            _ => of[&places[0]].clone(),
+        };
+        let (lefts, kept) =
+            (Vec::from_iter(tasks.iter().map(left)), self.problem.shortlist(2 * SHORTLIST));
+        let (mut found, mut bar) =
+            (Vec::new(), if self.problem.options.exact { f32::MIN } else { 0.0 });
+        for (first, panel) in (start..).step_by(LANES).zip(panels) {
+            if self.problem.watch.is_cancelled() {
+                break;
+            }
+            for ((places, from), left) in tasks.iter().zip(&lefts) {
+                if first + LANES <= *from {
+                    continue;
                 }
-                for ((places, from), crossed) in tasks.iter().zip(&crossed) {
-                    if first + LANES <= *from {
-                        continue;
-                    }
-                    let left = crossed.as_ref().unwrap_or(&of[places[0]]);
-                    let scores = signs.interactions(left, panel);
-                    if scores.iter().fold(true, |all, &score| all & (score <= bar)) {
-                        continue;
-                    }
-                    for (place, score) in (first..of.len()).zip(scores) {
-                        if score > bar && place >= *from && !places.contains(&place) {
-                            found.push((score, sorted(&[&places[..], &[place]].concat())));
-                        }
-                    }
+                let scores = signs.interactions(left, panel);
+                if scores.iter().fold(true, |all, &score| all & (score <= bar)) {
+                    continue;
                 }
-                if found.len() / 2 >= kept {
-                    keep_best(&mut found);
-                    bar = found.get(kept - 1).map_or(bar, |last| last.0);
+                for (place, score) in (first..self.columns.len()).zip(scores) {
+                    if score > bar && place >= *from && !places.contains(&place) {
+                        found.push((score, sorted(&[&places[..], &[place]].concat())));
+                    }
                 }
             }
-            keep_best(&mut found);
-            found
-        });
-        let mut found = batches.concat();
-        keep_best(&mut found);
+            if found.len() / 2 >= kept {
+                self.keep_best(&mut found);
+                bar = found.get(kept - 1).map_or(bar, |last| last.0);
+            }
+        }
+        self.keep_best(&mut found);
         found
     }
 }

@@ -2,6 +2,7 @@
 //! vector here is of order one.
 
 pub mod basis;
+pub mod panel;
 pub mod regression;
 pub mod rounded;
 pub mod scores;

@@ -3,19 +3,43 @@
 //! Each is scaled to the same length first, so that no value and no inner product can overflow. The
 //! rounding adds a share of about n / 10¹⁰ to its variance.
 
-use std::array::from_fn;
+use std::sync::OnceLock;
 
+use siri_math::columns::WORD_ROWS;
 use siri_math::integer::{Pair, Rows, Sums, add_products};
-use siri_math::panels::{LANES, Lanes};
 use siri_math::simd::{Instructions, vectorized};
 
-use super::vector::{dot, map, standardize};
+use super::vector::{dot, map};
 
 /// The length of a rounded vector: just under the largest 16-bit integer.
 pub const LENGTH: f32 = 32_000.0;
 /// Each row is shifted by its own fraction of a step, or equal values would all err one way. These
 /// are the multiples of 2³² over the golden ratio, which spread evenly.
 const GOLDEN: i32 = 0x9e37_79b9_u32 as i32;
+
+/// The pairs of rows in half of a two-bit column's word. A row's partner is this far on.
+pub const HALF_WORD_PAIRS: usize = WORD_ROWS / 4;
+
+/// The order of rows that vectors have, beside that of the data.
+pub struct Order {
+    /// The data's row at each place.
+    pub rows: Vec<usize>,
+    /// The place of each of the data's rows.
+    pub places: Vec<usize>,
+}
+
+impl Order {
+    pub fn new(rows: Vec<usize>) -> Self {
+        let mut places = vec![0; rows.len()];
+        rows.iter().enumerate().for_each(|(place, &row)| places[row] = place);
+        Self { rows, places }
+    }
+
+    /// The pairs of rows in the whole words of a two-bit column.
+    pub fn two_bit_pairs(&self) -> usize {
+        self.rows.len().next_multiple_of(WORD_ROWS) / 2
+    }
+}
 
 /// The nearest integer, in a form that vectorises.
 #[inline(always)]
@@ -38,11 +62,16 @@ pub fn widened(codes: &[i16]) -> Vec<f32> {
 }
 
 /// Vectors of one length, to be multiplied with panels.
+#[derive(Default)]
 pub struct Vectors {
     codes: Vec<Pair>,
     stride: usize,
     /// What a step of each vector's integers stands for.
     pub units: Vec<f32>,
+    /// The same in the order of two-bit panels, since a few vectors are cheaper to move than all columns.
+    for_two_bit: OnceLock<Vec<Pair>>,
+    /// For sparse panels: each of the data's rows, and each vector's sum.
+    by_row: OnceLock<(Vec<i16>, Vec<i32>)>,
 }
 
 impl Vectors {
@@ -55,7 +84,7 @@ impl Vectors {
 
     fn with_capacity(count: usize, rows: usize) -> Self {
         let stride = rows.div_ceil(2);
-        Self { codes: Vec::with_capacity(count * stride), stride, units: Vec::with_capacity(count) }
+        Self { codes: Vec::with_capacity(count * stride), stride, ..Self::default() }
     }
 
     fn push(&mut self, values: &[f32]) {
@@ -77,13 +106,13 @@ impl Vectors {
         self.units.push(length / LENGTH);
     }
 
-    /// The first `count` columns of some panels.
-    pub fn of_panels(panels: &[Panel], count: usize) -> Self {
-        let stride = panels.first().map_or(0, |first| first.rows.len());
-        let mut all = Self::with_capacity(count, 2 * stride);
-        for (panel, lane) in (0..count).map(|k| (&panels[k / LANES], k % LANES)) {
-            all.codes.extend(panel.rows.iter().map(|rows| rows[lane]));
-            all.units.push(panel.units[lane]);
+    /// Vectors that are integers already, each with its unit.
+    pub fn of_codes(vectors: impl Iterator<Item = (Vec<Pair>, f32)>) -> Self {
+        let mut all = Self::default();
+        for (pairs, unit) in vectors {
+            all.stride = pairs.len();
+            all.codes.extend(pairs);
+            all.units.push(unit);
         }
         all
     }
@@ -108,124 +137,72 @@ impl Vectors {
             },
         );
         let scale = largest * (1 << 15) as f32 / LENGTH;
-        Self { codes, stride: self.stride, units: map(&self.units[..count], move |u| u * scale) }
+        let units = map(&self.units[..count], move |unit| unit * scale);
+        Self { codes, stride: self.stride, units, ..Self::default() }
     }
 
-    /// Adds to `sums` the products of the first vectors with a block that starts at this pair of rows.
-    pub fn add_products(&self, sums: &mut [Sums], start: usize, block: &[Rows]) {
-        let vectors = self.codes.get(start..).unwrap_or_default();
-        add_products(Instructions::detect(), sums, (vectors, self.stride), block);
-    }
-}
-
-/// Up to [`LANES`] columns side by side.
-pub struct Panel {
-    pub rows: Vec<Rows>,
-    units: Lanes,
-}
-
-impl Panel {
-    /// Columns of integers, each of which stands for its standardised self.
-    pub fn new(columns: &[impl AsRef<[i16]>]) -> Self {
-        let length = columns.first().map_or(0, |first| first.as_ref().len());
-        let mut panel =
-            Self { rows: vec![[[0; 2]; LANES]; length.div_ceil(2)], units: [0.0; LANES] };
-        for (lane, codes) in columns.iter().map(AsRef::as_ref).enumerate() {
-            let (pairs, last) = codes.as_chunks::<2>();
-            panel.rows.iter_mut().zip(pairs).for_each(|(rows, &pair)| rows[lane] = pair);
-            last.iter().for_each(|&code| panel.rows[pairs.len()][lane] = [code, 0]);
-            let deviation = standardize(&mut widened(codes)).1;
-            panel.units[lane] = if deviation > 0.0 { deviation.recip() } else { 0.0 };
-        }
-        panel
+    fn each(&self) -> impl Iterator<Item = &[i16]> {
+        self.codes.chunks(self.stride.max(1)).map(|pairs| pairs.as_flattened())
     }
 
-    /// Centred columns of numbers.
-    pub fn of_values(columns: &[Vec<f32>]) -> Self {
-        let rounded = Vectors::new(columns);
-        let own = rounded.codes.chunks(rounded.stride).zip(columns);
-        Self::new(&Vec::from_iter(own.map(|(codes, values)| &codes.as_flattened()[..values.len()])))
+    /// Adds to `sums` the products of the first vectors with a block that starts at this pair of
+    /// rows. A block of a two-bit panel comes with that panel's order.
+    pub fn add_products(
+        &self,
+        sums: &mut [Sums],
+        order: Option<&Order>,
+        start: usize,
+        block: &[Rows],
+    ) {
+        let (codes, stride) = match order {
+            None => (&self.codes, self.stride),
+            Some(order) => {
+                (self.for_two_bit.get_or_init(|| self.paired(order)), order.two_bit_pairs())
+            }
+        };
+        let vectors = codes.get(start..).unwrap_or_default();
+        add_products(Instructions::detect(), sums, (vectors, stride), block);
     }
 
-    /// Up to [`LANES`] of the columns of several panels.
-    pub fn gather(panels: &[Self], columns: &[usize]) -> Self {
-        let rows = vec![[[0; 2]; LANES]; panels[0].rows.len()];
-        let mut panel = Self { rows, units: [0.0; LANES] };
-        for (lane, column) in columns.iter().enumerate() {
-            let (source, from) = (&panels[column / LANES], column % LANES);
-            panel.rows.iter_mut().zip(&source.rows).for_each(|(own, rows)| own[lane] = rows[from]);
-            panel.units[lane] = source.units[from];
-        }
-        panel
+    fn paired(&self, order: &Order) -> Vec<Pair> {
+        let pair = |codes: &[i16], pair: usize| {
+            let row = 2 * pair - pair % HALF_WORD_PAIRS;
+            [row, row + HALF_WORD_PAIRS].map(|row| order.places.get(row).map_or(0, |&at| codes[at]))
+        };
+        self.each()
+            .flat_map(|codes| (0..order.two_bit_pairs()).map(move |k| pair(codes, k)))
+            .collect()
     }
 
-    /// The integers of one column, which has so many rows.
-    pub fn codes(&self, lane: usize, rows: usize) -> Vec<i16> {
-        let mut codes = Vec::from_iter(self.rows.iter().map(|pair| pair[lane])).into_flattened();
-        codes.truncate(rows);
-        codes
-    }
-
-    /// The inner products of the columns with each vector, or with the first `most`.
-    pub fn products(&self, vectors: &Vectors, most: usize) -> Vec<Lanes> {
-        let count = most.min(vectors.units.len());
-        let mut sums = vec![[0; LANES]; count];
-        vectors.add_products(&mut sums, 0, &self.rows);
-        let mut products = vec![[0.0; LANES]; count];
-        let units = self.units;
+    /// Sets one lane of `sums` to the products of the first vectors with a sparse column, which has
+    /// an integer for each of its listed `rows` and a last one for the others.
+    pub fn set_sparse_products(
+        &self,
+        (sums, lane): (&mut [Sums], usize),
+        order: &Order,
+        rows: &[u32],
+        codes: &[i16],
+    ) {
+        let (by_row, totals) = self.by_row.get_or_init(|| {
+            let rows =
+                order.places.iter().flat_map(|&place| self.each().map(move |own| own[place]));
+            let total = |own: &[i16]| own[..order.rows.len()].iter().map(|&c| i32::from(c)).sum();
+            (rows.collect(), self.each().map(total).collect())
+        });
+        let common = i32::from(codes[rows.len()]);
+        let mut own = Vec::from_iter(totals[..sums.len()].iter().map(|t| t.wrapping_mul(common)));
         vectorized(
             #[inline(always)]
             || {
-                for ((products, sums), &unit) in products.iter_mut().zip(&sums).zip(&vectors.units)
-                {
-                    *products = from_fn(|lane| sums[lane] as f32 * (unit * units[lane]));
-                    // Without a barrier the compiler vectorises across the vectors, with gathers.
-                    std::hint::black_box(());
+                for (&row, &code) in rows.iter().zip(codes) {
+                    let (beyond, row) =
+                        (i32::from(code) - common, &by_row[row as usize * totals.len()..]);
+                    for (sum, &value) in own.iter_mut().zip(row) {
+                        *sum = sum.wrapping_add(beyond.wrapping_mul(value.into()));
+                    }
                 }
             },
         );
-        products
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn two_valued(rows: usize) -> [Vec<f32>; 3] {
-        [2, 3, 6].map(|period| {
-            let mut values = Vec::from_iter((0..rows).map(|i| f32::from(i % period == 0)));
-            standardize(&mut values);
-            values
-        })
-    }
-
-    fn assert_close(products: &[Lanes], columns: &[Vec<f32>], weights: &[f32]) {
-        for (a, b) in (0..9).map(|k| (k / 3, k % 3)) {
-            let cells = columns[a].iter().zip(&columns[b]).zip(weights);
-            let plain: f64 = cells.map(|((a, b), weight)| f64::from(a * b * weight)).sum();
-            assert!((f64::from(products[a][b]) - plain).abs() < 2e-4 * weights.len() as f64);
-        }
-    }
-
-    #[test]
-    fn products_are_close_to_plain_ones_even_for_two_values_on_many_rows() {
-        for columns in [7, 200, 300_001].map(two_valued) {
-            let products = Panel::of_values(&columns).products(&Vectors::new(&columns), 3);
-            assert_close(&products, &columns, &vec![1.0; columns[0].len()]);
-        }
-    }
-
-    #[test]
-    fn weighted_products_are_too() {
-        for columns in [7, 200, 300_001].map(two_valued) {
-            let scale = LENGTH / (columns[0].len() as f32).sqrt();
-            let code = |own: &Vec<f32>| Vec::from_iter(own.iter().map(|v| nearest(scale * v)));
-            let codes = columns.each_ref().map(code);
-            let panels = [Panel::new(&codes)];
-            let rounded = [0, 1, 2].map(|k| map(&widened(&codes[k]), |v| v * panels[0].units[k]));
-            let weighted = Vectors::of_panels(&panels, 3).weighted(&columns[1], 3);
-            assert_close(&panels[0].products(&weighted, 3), &rounded, &columns[1]);
-        }
+        sums.iter_mut().zip(own).for_each(|(sums, own)| sums[lane] = own);
     }
 }

@@ -1,11 +1,12 @@
 //! Normal scores, fast enough to take of every column.
 
 use siri_math::distribution::normal_quantile;
+use siri_math::order::ascending;
 use siri_math::simd::vectorized;
 
 use super::rounded::{LENGTH, nearest, widened};
 use super::sorting::sorted_keys;
-use super::vector::{mean_of, standardize};
+use super::vector::standardize;
 
 /// Normal scores are far from normal once one value holds more than one row in this many.
 const HEAVY_TIES_ONE_IN: usize = 10;
@@ -37,15 +38,20 @@ impl Ties {
 pub struct Scorer {
     /// In steps of the rounding.
     by_rank: Vec<f32>,
+    /// The sum of those below each rank.
+    below: Vec<f64>,
 }
 
 impl Scorer {
     pub fn new(rows: usize) -> Self {
         let score = |rank| normal_quantile((rank as f64 + 0.5) / rows as f64) as f32;
-        let mut scorer = Self { by_rank: (0..rows).map(score).collect() };
+        let mut scorer = Self { by_rank: (0..rows).map(score).collect(), below: vec![0.0] };
         let scale = scorer.scale();
         standardize(&mut scorer.by_rank);
         scorer.by_rank.iter_mut().for_each(|score| *score *= scale);
+        for (rank, &score) in scorer.by_rank.iter().enumerate() {
+            scorer.below.push(scorer.below[rank] + f64::from(score));
+        }
         scorer
     }
 
@@ -66,6 +72,20 @@ impl Scorer {
     /// The scores as integers.
     pub fn codes<T: Copy + Into<f64>>(&self, sample: &[T]) -> (Vec<i16>, Ties) {
         self.counted_codes(sample).unwrap_or_else(|| self.sorted_codes(sample))
+    }
+
+    /// The same for a sample in which each of `values` stands for so many rows.
+    pub fn codes_of_entries(&self, values: &[f64], counts: &[u32]) -> (Vec<i16>, Ties) {
+        let mut order = ascending(&Vec::from_iter(values.iter().map(|value| value + 0.0)));
+        order.retain(|&entry| counts[entry] > 0);
+        let groups = || order.chunk_by(|&a, &b| values[a] == values[b]);
+        let rows = |group: &[usize]| group.iter().map(|&entry| counts[entry] as usize).sum();
+        let (shared, ties) = self.shared_codes(&Vec::from_iter(groups().map(rows)));
+        let mut codes = vec![0; values.len()];
+        for (group, code) in groups().zip(shared) {
+            group.iter().for_each(|&entry| codes[entry] = code);
+        }
+        (codes, ties)
     }
 
     /// For a sample with a few tied values, such as genotypes, which needs no sorting.
@@ -137,23 +157,26 @@ impl Scorer {
 
     /// The integer for each of some groups of equal values, given their sizes in rising order of value.
     fn shared_codes(&self, groups: &[usize]) -> (Vec<i16>, Ties) {
-        let (mut means, mut below) = (self.by_rank.clone(), 0);
-        let mut starts = Vec::with_capacity(groups.len());
-        for &size in groups {
-            let shared = &mut means[below..below + size];
-            if size > 1 {
-                shared.fill(mean_of(shared, |score| score));
+        let mut start = 0;
+        let mean = |&size: &usize| {
+            start += size;
+            match size {
+                1 => f64::from(self.by_rank[start - 1]),
+                _ => (self.below[start] - self.below[start - size]) / size as f64,
             }
-            starts.push(below);
-            below += size;
-        }
-        let largest = groups.iter().copied().max().unwrap_or(1);
-        let scale = if largest > 1 { self.scale() } else { 1.0 };
-        if largest > 1 {
-            standardize(&mut means);
-        }
-        let codes = starts.into_iter().map(|start| nearest(scale * means[start]));
-        (codes.collect(), Ties { distinct: groups.len(), largest })
+        };
+        let means = Vec::from_iter(groups.iter().map(mean));
+        let ties =
+            Ties { distinct: groups.len(), largest: groups.iter().copied().max().unwrap_or(1) };
+        // Sharing takes away variance, which is then restored.
+        let squares: f64 =
+            means.iter().zip(groups).map(|(mean, &size)| mean * mean * size as f64).sum();
+        let factor = match ties {
+            Ties { distinct: 1, .. } => 0.0,
+            Ties { largest: 1, .. } => 1.0,
+            _ => f64::from(LENGTH) / squares.sqrt(),
+        };
+        (means.into_iter().map(|mean| nearest((factor * mean) as f32)).collect(), ties)
     }
 }
 

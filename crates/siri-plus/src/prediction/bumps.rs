@@ -1,7 +1,7 @@
 //! Gaussian kernel ridge regression on the relevant columns, for effects that involve more
 //! variables at once than the forward model's terms do.
 
-use ndarray::ArrayView2;
+use siri_core::Columns;
 use siri_core::model::{Factor, Model, Radial};
 use siri_math::cholesky;
 
@@ -79,9 +79,9 @@ impl Bumps {
     }
 
     /// The fits at other rows, for each ridge.
-    pub fn fits(&self, x: ArrayView2<f64>) -> Vec<Values> {
+    pub fn fits(&self, x: Columns) -> Vec<Values> {
         let values =
-            |input: &Factor| x.column(input.column()).iter().map(|&x| input.at(x) as f32).collect();
+            |input: &Factor| x.values(input.column()).iter().map(|&x| input.at(x) as f32).collect();
         let heights = self.heights(&self.inputs.iter().map(values).collect());
         let fit = |&(intercept, ref weights): &(f32, Vec<f32>)| {
             let mut fit = combine(&heights, weights, x.nrows());

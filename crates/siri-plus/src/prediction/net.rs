@@ -1,12 +1,13 @@
 //! An elastic net on every column, for responses that many weak or redundant columns predict.
 
-use ndarray::ArrayView2;
+use std::sync::OnceLock;
+
+use siri_core::Columns;
 use siri_core::model::{Factor, Forward, Model, Term};
 
 use super::coding::{Coding, Link, Values};
-use crate::numeric::vector::{
-    add_scaled, centre, dot, dots, mean_square, standardize, standardized,
-};
+use crate::numeric::panel::Panel;
+use crate::numeric::vector::{add_scaled, centre, dot, mean_square, standardize, standardized};
 use crate::numeric::{LEAST_NEW_SHARE, ROUNDING};
 use crate::problem::Problem;
 
@@ -19,7 +20,55 @@ const MOST_NET_SWEEPS: usize = 200;
 struct Feature {
     factor: Factor,
     values: Vec<f32>,
-    is_penalised: bool,
+}
+
+/// Every feature. Most never get a weight, so a column of numbers is copied only when it does.
+struct Features<'a> {
+    problem: &'a Problem<'a>,
+    panels: Vec<Panel<'a>>,
+    list: Vec<(usize, OnceLock<Box<Feature>>)>,
+}
+
+impl<'a> Features<'a> {
+    fn new(problem: &'a Problem<'a>) -> Self {
+        let mut list = Vec::new();
+        for column in (0..problem.p).filter(|&column| !problem.is_constant(column)) {
+            if !problem.is_category(column) {
+                list.push((column, OnceLock::new()));
+                continue;
+            }
+            let x = problem.values(column);
+            for mut values in problem.cells(column).indicators() {
+                standardize(&mut values);
+                let factor = super::terms::by_code(column, &x, &values);
+                list.push((column, Box::new(Feature { factor, values }).into()));
+            }
+        }
+        Self { problem, panels: problem.value_panels(), list }
+    }
+
+    fn get(&self, place: usize) -> &Feature {
+        let (column, ref feature) = self.list[place];
+        feature.get_or_init(|| {
+            let (values, centre, scale) = standardized(&self.problem.values(column));
+            Box::new(Feature { factor: Factor::Linear { column, centre, scale }, values })
+        })
+    }
+
+    fn is_penalised(&self, place: usize) -> bool {
+        !self.problem.covariates.contains(&self.list[place].0)
+    }
+
+    /// Each one's inner product with some residuals, to the precision of a scan.
+    fn products(&self, residuals: &[f32]) -> Vec<f32> {
+        let of_columns = self.problem.products_of(&self.panels, &[residuals]).remove(0);
+        let product =
+            |(place, &(column, _)): (usize, &(usize, _))| match self.problem.is_category(column) {
+                true => dot(&self.get(place).values, residuals),
+                false => of_columns[column],
+            };
+        self.list.iter().enumerate().map(product).collect()
+    }
 }
 
 /// The fit of one target.
@@ -35,21 +84,20 @@ struct Path {
 }
 
 /// Fits by coordinate descent, at a penalty that falls step by step.
-pub struct Net {
-    features: Vec<Feature>,
+pub struct Net<'a> {
+    features: Features<'a>,
     paths: Vec<Path>,
     penalty: f32,
 }
 
-impl Net {
+impl<'a> Net<'a> {
     /// The fit of the covariates alone.
-    pub fn new(problem: &Problem, targets: &Values) -> Self {
-        let features = problem.map(problem.p, |column| features(problem, column));
-        let features: Vec<Feature> = features.into_iter().flatten().collect();
+    pub fn new(problem: &'a Problem<'a>, targets: &Values) -> Self {
+        let features = Features::new(problem);
         let start = |target: &Vec<f32>| {
             let mut residuals = target.clone();
-            let (intercept, weights) = (centre(&mut residuals), vec![0.0; features.len()]);
-            let active = (0..features.len()).filter(|&k| !features[k].is_penalised).collect();
+            let (intercept, weights) = (centre(&mut residuals), vec![0.0; features.list.len()]);
+            let active = (0..features.list.len()).filter(|&k| !features.is_penalised(k)).collect();
             let (variance, products) = (mean_square(&residuals), Vec::new());
             let mut path = Path { intercept, weights, variance, residuals, active, products };
             path.converge(&features, 0.0);
@@ -79,24 +127,24 @@ impl Net {
     /// The features with a weight, the heaviest first.
     fn used(&self) -> Vec<usize> {
         let size = |k: usize| self.paths.iter().map(|path| path.weights[k].abs()).sum::<f32>();
-        let mut used = Vec::from_iter((0..self.features.len()).filter(|&k| size(k) > 0.0));
+        let mut used = Vec::from_iter((0..self.features.list.len()).filter(|&k| size(k) > 0.0));
         used.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
         used
     }
 
     /// The columns with a weight, the heaviest first. A category may repeat.
     pub fn columns(&self) -> Vec<usize> {
-        self.used().into_iter().map(|k| self.features[k].factor.column()).collect()
+        self.used().into_iter().map(|k| self.features.get(k).factor.column()).collect()
     }
 
     /// The fits at other rows.
-    pub fn fits(&self, x: ArrayView2<f64>) -> Values {
+    pub fn fits(&self, x: Columns) -> Values {
         let mut fits =
             Vec::from_iter(self.paths.iter().map(|path| vec![path.intercept; x.nrows()]));
         for k in self.used() {
-            let factor = &self.features[k].factor;
+            let factor = &self.features.get(k).factor;
             let values =
-                Vec::from_iter(x.column(factor.column()).iter().map(|&x| factor.at(x) as f32));
+                Vec::from_iter(x.values(factor.column()).iter().map(|&x| factor.at(x) as f32));
             fits.iter_mut()
                 .zip(&self.paths)
                 .for_each(|(fit, path)| add_scaled(fit, path.weights[k], &values));
@@ -106,7 +154,7 @@ impl Net {
 
     pub fn model(&self, coding: &Coding, link: Link) -> Model {
         let term = |k: usize| Term {
-            factors: vec![self.features[k].factor.clone()],
+            factors: vec![self.features.get(k).factor.clone()],
             weights: coding.weights(link, self.paths.iter().map(|path| path.weights[k])),
         };
         let intercepts = coding.intercepts(link, self.paths.iter().map(|path| path.intercept));
@@ -134,19 +182,19 @@ impl Path {
     }
 
     /// Minimises ½·mean(residual²) + penalty·Σ (|w| + ½·ridge·w²) over the active features.
-    fn converge(&mut self, features: &[Feature], penalty: f32) {
+    fn converge(&mut self, features: &Features, penalty: f32) {
         // The ridge and lasso parts are equal on the target's scale, so copies share their weight.
         let ridge = self.variance.sqrt().max(f32::MIN_POSITIVE).recip();
         for _ in 0..MOST_NET_SWEEPS {
             let mut largest = 0.0_f32;
             for &k in &self.active {
-                let penalty = if features[k].is_penalised { penalty } else { 0.0 };
-                let free = self.weights[k] + self.slope(&features[k]);
+                let penalty = if features.is_penalised(k) { penalty } else { 0.0 };
+                let free = self.weights[k] + self.slope(features.get(k));
                 let shrunk = (free.abs() - penalty).max(0.0) / (1.0 + ridge * penalty);
                 let change = shrunk.copysign(free) - self.weights[k];
                 if change != 0.0 {
                     self.weights[k] = shrunk.copysign(free);
-                    add_scaled(&mut self.residuals, -change, &features[k].values);
+                    add_scaled(&mut self.residuals, -change, &features.get(k).values);
                     largest = largest.max(change * change);
                 }
             }
@@ -154,23 +202,6 @@ impl Path {
                 break;
             }
         }
-        self.products = dots(&self.residuals, features.iter().map(|own| &own.values[..]));
+        self.products = features.products(&self.residuals);
     }
-}
-
-fn features(problem: &Problem, column: usize) -> Vec<Feature> {
-    let (x, is_penalised) = (problem.values(column), !problem.covariates.contains(&column));
-    if problem.is_constant(column) {
-        return Vec::new();
-    }
-    if !problem.is_category(column) {
-        let (values, centre, scale) = standardized(&x);
-        let factor = Factor::Linear { column, centre, scale };
-        return vec![Feature { factor, values, is_penalised }];
-    }
-    let level = |mut values: Vec<f32>| {
-        standardize(&mut values);
-        Feature { factor: super::terms::by_code(column, &x, &values), values, is_penalised }
-    };
-    problem.cells(column).indicators().map(level).collect()
 }

@@ -3,9 +3,8 @@
 
 use std::collections::BTreeSet;
 
-use ndarray::{ArrayView2, Axis};
 use siri_core::model::Model;
-use siri_core::{Cell, Context, Data, Error, Folds, Response, Tuning};
+use siri_core::{AsColumns, Cell, Columns, Context, Data, Error, Folds, Response, Tuning};
 
 use super::bumps::{BUMP_RIDGES, Bumps};
 use super::coding::{Coding, Link, Values};
@@ -134,9 +133,9 @@ fn cross_validate(
         };
         let training = training.data().watched_by(data.progress().quiet());
         let problem = Problem::new(&training, whole.options, context.parallel);
-        let x = data.x().select(Axis(0), &held_out);
+        let x = data.columns().pick(&held_out);
         let kinds =
-            predictions(&problem, search.repeat(&problem)?, training.y(), coding, x.view())?;
+            predictions(&problem, search.repeat(&problem)?, training.y(), coding, x.as_columns())?;
         let own = HeldOut {
             targets: coding.targets(&Vec::from_iter(held_out.iter().map(|&row| numbers[row]))),
             kinds,
@@ -156,10 +155,10 @@ fn predictions(
     mut search: Search,
     response: &Response,
     coding: &Coding,
-    x: ArrayView2<f64>,
+    x: Columns,
 ) -> Result<[Vec<Values>; 3], Error> {
     let model = on_targets_scale(problem, super::model(problem, response, search.selected()));
-    let terms = vec![coding.predicted(&model.predict(x)?, model.groups())];
+    let terms = vec![coding.predicted(&model.predict_columns(x)?, model.groups())];
 
     let targets = coding.targets(&problem.y);
     let mut net = Net::new(problem, &targets);

@@ -1,24 +1,20 @@
-//! The shapes of a panel's columns, as a scan reads them.
-//!
-//! They are made afresh in each scan, a block of rows at a time, so they take no memory. They are
-//! not made orthonormal either: their few inner products with the probes are corrected instead.
+//! What makes a column's plain shapes orthonormal. A scan corrects their few inner products with
+//! the probes, and never forms the orthonormal shapes.
 
 use siri_math::cholesky;
 use siri_math::integer::{Rows, Sums};
 use siri_math::panels::{LANES, Lanes};
 use siri_math::simd::vectorized;
 
+use super::shapes::{Plain, for_each_block};
 use crate::dependence::Dependence;
 use crate::evidence::{SHAPES, shapes};
-use crate::forward::{bounded, legendre};
 use crate::numeric::LEAST_NEW_SHARE;
 use crate::numeric::basis::Basis;
-use crate::numeric::rounded::{Panel, nearest};
-use crate::numeric::scores::{Scorer, decoded};
+use crate::numeric::panel::{CACHED_PAIRS, Panel};
+use crate::numeric::scores::decoded;
 use crate::problem::Problem;
 
-/// The pairs of rows in a block, whose shapes fit in the first-level cache.
-const BLOCK: usize = 64;
 /// The cells on and below the diagonal.
 const fn triangle(size: usize) -> usize {
     size * (size + 1) / 2
@@ -39,14 +35,27 @@ impl Frame {
         let scorer = &problem.scorer;
         // The constant comes first.
         let (size, mut sums) = (SHAPES + 1, [[0_i32; LANES]; triangle(SHAPES + 1)]);
-        let ones = [[[1; 2]; LANES]; BLOCK];
-        for_each_block(panel, scorer, SHAPES, &mut |_, shapes| {
-            for (k, shape) in (1..).zip(shapes) {
-                for (l, other) in [&ones[..]].iter().chain(&shapes[..k]).enumerate() {
-                    add_column_dots(&mut sums[triangle(k) + l], shape, other);
+        let (entries, mut plain) = (panel.entries(), Plain::default());
+        for (lane, (codes, counts)) in entries.iter().enumerate() {
+            let shapes = plain.of(codes, scorer, SHAPES);
+            for (entry, &count) in counts.iter().enumerate() {
+                let value = |k: usize| if k == 0 { 1 } else { i32::from(shapes[k - 1][entry]) };
+                for (k, l) in (1..size).flat_map(|k| (0..=k).map(move |l| (k, l))) {
+                    let sum = &mut sums[triangle(k) + l][lane];
+                    *sum = sum.wrapping_add((value(k) * value(l)).wrapping_mul(count as i32));
                 }
             }
-        });
+        }
+        if entries.is_empty() {
+            let ones = [[[1; 2]; LANES]; CACHED_PAIRS / SHAPES];
+            for_each_block(panel, scorer, SHAPES, &mut |_, shapes| {
+                for (k, shape) in (1..).zip(shapes) {
+                    for (l, other) in [&ones[..]].iter().chain(&shapes[..k]).enumerate() {
+                        add_column_dots(&mut sums[triangle(k) + l], shape, other);
+                    }
+                }
+            });
+        }
         sums[0] = [scorer.rows() as i32; LANES];
 
         let likeness = problem.dependence.as_ref().map(|rows| likeness(panel, rows, problem.n));
@@ -91,50 +100,6 @@ fn likeness(panel: &Panel, rows: &Dependence, n: usize) -> Vec<Lanes> {
             .for_each(|(own, unit)| own[lane] = rows.likeness(unit));
     }
     likeness
-}
-
-/// Visits the first pair of rows of each block, and its first `depth` plain shapes.
-pub fn for_each_block(
-    panel: &Panel,
-    scorer: &Scorer,
-    depth: usize,
-    visit: &mut dyn FnMut(usize, &[&[Rows]]),
-) {
-    let scale = scorer.scale();
-    // An array of zeros would be copied from a constant, which costs more than a small panel's shapes.
-    let mut buffers: [Vec<Rows>; SHAPES - 1] =
-        std::array::from_fn(|_| vec![[[0; 2]; LANES]; BLOCK.min(panel.rows.len())]);
-    for (start, block) in (0..).step_by(BLOCK).zip(panel.rows.chunks(BLOCK)) {
-        let codes = block.as_flattened().as_flattened();
-        let [absolute, third, fourth, fifth] = buffers
-            .each_mut()
-            .map(|own| &mut own.as_flattened_mut().as_flattened_mut()[..codes.len()]);
-        vectorized(
-            #[inline(always)]
-            move || {
-                for (absolute, code) in absolute.iter_mut().zip(codes) {
-                    *absolute = code.wrapping_abs();
-                }
-                if depth > 2 {
-                    let unit = scale.recip();
-                    for (((third, fourth), fifth), &code) in
-                        third.iter_mut().zip(fourth).zip(fifth).zip(codes)
-                    {
-                        let t = bounded(unit * f32::from(code));
-                        *third = nearest(scale * legendre::<3>(t));
-                        *fourth = nearest(scale * legendre::<4>(t));
-                        *fifth = nearest(scale * legendre::<5>(t));
-                    }
-                }
-            },
-        );
-        // A last row without a partner is padded, and the even polynomial is not zero there.
-        if 2 * (start + block.len()) > scorer.rows() {
-            buffers[2][block.len() - 1].iter_mut().for_each(|pair| pair[1] = 0);
-        }
-        let [absolute, third, fourth, fifth] = buffers.each_ref().map(|own| &own[..block.len()]);
-        visit(start, &[block, absolute, third, fourth, fifth][..depth]);
-    }
 }
 
 fn add_column_dots(sums: &mut Sums, a: &[Rows], b: &[Rows]) {

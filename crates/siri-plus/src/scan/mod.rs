@@ -1,6 +1,7 @@
 //! A short cut: uncorrected statistics for every column at once, by products of 16-bit integers.
 
 mod frame;
+mod shapes;
 
 use std::array::from_fn;
 use std::collections::BTreeMap;
@@ -12,10 +13,11 @@ use siri_math::distribution::chi_square_upper_quantile;
 use siri_math::panels::{LANES, Lanes, add_products};
 use siri_math::simd::vectorized;
 
-use self::frame::{Frame, for_each_block};
+use self::frame::Frame;
 use crate::dependence::Whitening;
 use crate::evidence::{Battery, Kind, SHAPES, Shapes};
-use crate::numeric::rounded::{Panel, Vectors};
+use crate::numeric::panel::Panel;
+use crate::numeric::rounded::Vectors;
 use crate::numeric::scores::Scorer;
 use crate::numeric::{ROUNDING, SPANNED};
 use crate::problem::Problem;
@@ -81,7 +83,7 @@ pub fn strengths(problem: &Problem, battery: &Battery, columns: &[usize]) -> Vec
     let plan = Plan::new(battery, problem);
     let panels = problem.map(columns.len().div_ceil(LANES), |panel| {
         let own = &columns[panel * LANES..];
-        let panel = Panel::gather(&problem.panels, &own[..own.len().min(LANES)]);
+        let panel = Panel::gather(&problem.panels, &own[..own.len().min(LANES)], problem.n);
         plan.score(&panel, &Frame::new(&panel, problem))[0]
     });
     let strength = |(&j, &own)| if problem.is_wide(j) { f64::MAX } else { f64::from(own) };
@@ -142,13 +144,9 @@ impl<'a> Plan<'a> {
 
     /// The correlations of the vectors with the orthonormal shapes of a panel's columns.
     fn correlations(&self, panel: &Panel, frame: &Frame) -> Vec<Lanes> {
-        let mut sums = vec![[0; LANES]; self.shapes[SHAPES - 1].end];
         let depth = frame.depth.min(self.shapes.partition_point(|places| !places.is_empty()));
-        for_each_block(panel, self.scorer, depth, &mut |start, shapes| {
-            for (block, places) in shapes.iter().zip(&self.shapes) {
-                self.vectors.add_products(&mut sums[places.clone()], start, block);
-            }
-        });
+        let (places, count) = (&self.shapes[..depth], self.shapes[SHAPES - 1].end);
+        let sums = shapes::products((panel, self.scorer), &self.vectors, places, count);
         let mut correlations = vec![[0.0; LANES]; sums.len()];
         vectorized(
             #[inline(always)]

@@ -6,6 +6,7 @@ mod covariates;
 mod dependent_rows;
 mod discrete;
 mod findings;
+mod forms;
 mod goals;
 mod invariance;
 mod level;

@@ -5,7 +5,7 @@ pub(crate) mod errors;
 pub(crate) mod findings;
 pub(crate) mod sizes;
 
-use siri_analysis::{Analysis, Dataset, Matrix, Ranked, Screening, Stability};
+use siri_analysis::{Analysis, AsColumns, Dataset, Ranked, Screening, Stability};
 use siri_core::{Transform, Tuning};
 
 use crate::table::paragraph;
@@ -39,9 +39,9 @@ pub fn selection_details(analysis: &Analysis, style: Style) -> String {
 }
 
 /// The leading columns of a screening.
-pub fn screening_table<X: Matrix>(dataset: &Dataset<X>, screening: &Screening) -> Table {
-    let mut title =
-        heading(&dataset.response, &dataset.classes, dataset.events.as_deref(), dataset.x.dim());
+pub fn screening_table<X: AsColumns>(dataset: &Dataset<X>, screening: &Screening) -> Table {
+    let shape = (dataset.x.as_columns().nrows(), dataset.x.as_columns().ncols());
+    let mut title = heading(&dataset.response, &dataset.classes, dataset.events.as_deref(), shape);
     if !screening.given.is_empty() {
         title += &format!("; given {}", screening.given.join(", "));
     }

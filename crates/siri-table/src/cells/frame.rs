@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, Axis};
+use siri_math::columns::{Column, Picks, StoredColumns};
 
 use crate::advice::VARIABLES_IN_ROWS;
 use crate::cells::cell::{any_number, resembles_number};
@@ -124,6 +125,14 @@ impl Frame {
                 tally.marks += u32::from(value.to_bits() == MARKED_GAP.to_bits());
             }
         }
+        let is_sample = |row: &&usize| {
+            let is_listed = |all: &Vec<usize>| all.binary_search(&(**row + 1)).is_ok();
+            self.samples + 1 == self.grid.width || self.sample_columns.iter().any(is_listed)
+        };
+        let packed = self.tallies[..self.own].iter_mut().rev().zip(self.grid.packed.iter().rev());
+        for (tally, (_, calls)) in packed {
+            tally.missing = calls.gaps().iter().filter(is_sample).count() as u32;
+        }
         (self.own..self.names.len()).for_each(|variable| self.tally_one(variable));
     }
 
@@ -133,7 +142,9 @@ impl Frame {
         if codes.is_empty() {
             return;
         }
-        self.grid.values.iter_mut().filter(|value| codes.contains(value)).for_each(|v| *v = GAP);
+        let packed = self.grid.packed.iter_mut().flat_map(|(_, calls)| &mut calls.values);
+        let values = self.grid.values.iter_mut().chain(packed);
+        values.filter(|value| codes.contains(value)).for_each(|value| *value = GAP);
         self.tally();
     }
 
@@ -149,7 +160,8 @@ impl Frame {
             joined.frame.find_na(joined.variables[variable - self.own], as_label)?
         } else {
             let mut places = self.places(variable);
-            places.retain(|&place| self.grid.values[place].to_bits() == NA_GAP.to_bits());
+            let is_na = |value: &f64| value.to_bits() == NA_GAP.to_bits();
+            places.retain(|&place| self.grid.values.get(place).is_some_and(is_na));
             if as_label {
                 let label = self.grid.text_value("NA")?;
                 places.iter().for_each(|&place| self.grid.values[place] = label);
@@ -330,9 +342,34 @@ impl Frame {
         any(&self.grid.values, test)
     }
 
-    /// The matrix of these samples and variables, both rising, in the grid's own memory. Cells
+    /// The columns of these rising samples and these variables, in the grid's own memory. Cells
     /// that are not numbers are NaN.
-    pub fn into_matrix(self, samples: &[usize], variables: &[usize]) -> Array2<f64> {
+    pub fn into_columns(
+        mut self,
+        samples: &[usize],
+        variables: &[usize],
+    ) -> StoredColumns<'static> {
+        if self.grid.packed.is_empty() && variables.is_sorted() {
+            return self.into_matrix(samples, variables).into();
+        } else if self.grid.packed.is_empty() {
+            let rising = siri_math::order::sorted(variables);
+            let order = Vec::from_iter(variables.iter().map(|j| rising.partition_point(|k| k < j)));
+            return self.into_matrix(samples, &rising).select(Axis(1), &order).into();
+        }
+        let rows = Vec::from_iter(samples.iter().map(|&i| self.position(i, 0).1 - 1));
+        let people = self.grid.width - 1;
+        let picks = (rows.len() < people).then(|| Picks::new(&rows, people));
+        let column = |&j: &usize| match self.grid.packed_place(j).filter(|_| j < self.own) {
+            Some(place) => {
+                let all = Column::TwoBit(std::mem::take(&mut self.grid.packed[place].1));
+                picks.as_ref().map(|picks| all.pick(picks)).unwrap_or(all)
+            }
+            None => Vec::from_iter(samples.iter().map(|&i| self.cell(i, j).number())).into(),
+        };
+        StoredColumns::new(samples.len(), variables.iter().map(column).collect())
+    }
+
+    fn into_matrix(self, samples: &[usize], variables: &[usize]) -> Array2<f64> {
         let (variables, joined) = variables.split_at(variables.partition_point(|&j| j < self.own));
         let column = |&j: &usize| samples.iter().map(|&i| self.cell(i, j).number()).collect();
         let joined: Vec<Array1<f64>> = joined.iter().map(column).collect();

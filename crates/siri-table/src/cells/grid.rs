@@ -1,6 +1,8 @@
-//! Every cell of a table, in eight bytes a cell. Each format fills one, row by row.
+//! Every cell of a table, in eight bytes a cell, or two bits for a genotype. Each format fills one, row by row.
 
 use std::borrow::Cow;
+
+use siri_math::columns::TwoBit;
 
 use crate::advice::{DECIMAL_COMMA, DECIMAL_POINT, LAST_ROW};
 use crate::cells::cell::{Kind, is_gap_mark, is_missing, kind, number};
@@ -68,6 +70,8 @@ pub(crate) struct Grid {
     pub width: usize,
     pub hints: Hints,
     pub values: Vec<f64>,
+    /// The rows after those of `values`: each a name in the first column, and calls in the others.
+    pub packed: Vec<(String, TwoBit<'static>)>,
     pub decimal: Option<Decimal>,
     /// The columns whose commas or points differ from the file's, in rising order.
     pub own_marks: Vec<(usize, OwnMark)>,
@@ -89,6 +93,7 @@ impl Grid {
             width,
             hints,
             values: Vec::new(),
+            packed: Vec::new(),
             decimal: options.decimal.or(Some(Decimal::Point)),
             own_marks: Vec::new(),
             na: options.na.iter().map(|code| tidy(code.as_bytes())).collect(),
@@ -99,18 +104,29 @@ impl Grid {
     }
 
     pub fn rows(&self) -> usize {
-        self.values.len() / self.width.max(1)
+        self.values.len() / self.width.max(1) + self.packed.len()
+    }
+
+    /// A row's place in `packed`, unless it is among `values`.
+    pub fn packed_place(&self, row: usize) -> Option<usize> {
+        (!self.packed.is_empty()).then(|| (row + self.packed.len()).checked_sub(self.rows()))?
     }
 
     pub fn cell(&self, row: usize, column: usize) -> Cell<'_> {
-        self.texts.cell(self.values[row * self.width + column])
+        match self.packed_place(row).map(|place| &self.packed[place]) {
+            Some((name, _)) if column == 0 => Cell::Text(name),
+            Some((_, calls)) => self.texts.cell(calls.values[calls.code(column - 1)]),
+            None => self.texts.cell(self.values[row * self.width + column]),
+        }
     }
 
     /// A cell as a name, which may be `NA`.
     pub fn name(&self, row: usize, column: usize) -> Option<Cow<'_, str>> {
         let place = row * self.width + column;
         let spelled = self.spellings.binary_search_by_key(&place, |&(place, _)| place);
-        match self.texts.cell(spelled.map_or(self.values[place], |k| self.spellings[k].1)) {
+        match spelled
+            .map_or_else(|_| self.cell(row, column), |k| self.texts.cell(self.spellings[k].1))
+        {
             Cell::Number(value) => Some((value + 0.0).to_string().into()),
             Cell::Text(text) => Some(text.into()),
             Cell::Missing => None,
@@ -140,16 +156,26 @@ impl Grid {
 
     /// Makes room for a row, whose `width` cells must then be pushed.
     pub fn begin_row(&mut self, row_number: usize) -> Result<(), Error> {
-        let row = self.rows();
         limits::check(self.values.len() + self.width, limits::CELLS, "cells")?;
         self.values.try_reserve(self.width).map_err(|_| {
             Error::new(ErrorKind::Limit, format!("memory ran out at row {row_number}"))
         })?;
+        self.number_next_row(row_number);
+        Ok(())
+    }
+
+    /// Adds a row of calls. Only such rows may follow.
+    pub fn push_packed(&mut self, row_number: usize, name: String, calls: TwoBit<'static>) {
+        self.number_next_row(row_number);
+        self.packed.push((name, calls));
+    }
+
+    fn number_next_row(&mut self, row_number: usize) {
+        let row = self.rows();
         if self.row_numbers.last().is_none_or(|&(start, number)| number + row - start != row_number)
         {
             self.row_numbers.push((row, row_number));
         }
-        Ok(())
     }
 
     /// Adds a whole row of separated cells.

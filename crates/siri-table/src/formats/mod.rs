@@ -8,7 +8,7 @@ mod foreign;
 mod gct;
 mod geo;
 mod merges;
-mod plink;
+pub(crate) mod plink;
 pub(crate) mod plink_codes;
 mod workbook;
 

@@ -1,16 +1,19 @@
 //! PLINK 1 binary filesets: genotypes in `.bed`, variants in `.bim` and samples in `.fam`.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
+
+use siri_math::columns::{TwoBit, WORD_ROWS};
 
 use super::plink_codes::{declare_people, settle_phenotype};
 use crate::cells::grid::{GAP, Grid};
 use crate::cells::hints::{Declared, DefaultResponse, Hints};
 use crate::cells::records::{Cells, Lines, SPACES};
-use crate::names::{count, quote, tidy};
+use crate::names::{count, tidy};
 use crate::source::Bytes;
-use crate::{Decimal, Error, ErrorKind, Notice, Options, Source, encoding, limits};
+use crate::{Decimal, Error, ErrorKind, Notice, Options, Source, encoding};
 
 /// The last byte says that each variant's calls lie together, as PLINK has written them since 2007.
 pub(super) const SIGNATURE: &[u8] = b"\x6C\x1B\x01";
@@ -18,6 +21,8 @@ pub(super) const SIGNATURE: &[u8] = b"\x6C\x1B\x01";
 const COPIES: [f64; 4] = [2.0, GAP, 1.0, 0.0];
 /// Both text files have this many fields in a line. GEMMA adds more phenotypes to the `.fam` file.
 const FIELDS: usize = 6;
+
+type Field<'a> = Cow<'a, [u8]>;
 
 /// The `.bed` file of a `.bim` or `.fam` file, or of the prefix that PLINK itself takes.
 pub(super) fn bed_beside(path: &Path) -> Option<PathBuf> {
@@ -48,25 +53,26 @@ pub(super) fn read(
         Error::new(ErrorKind::Format, message)
     })?;
     let mut people = Vec::new();
-    read_lines(path, "fam", &mut |fields| people.push(fields))?;
+    read_lines(path, "fam", &mut |fields| {
+        people.push(Vec::from_iter(fields.iter().map(|cell| tidy(cell))))
+    })?;
     // A variant with a negative position is excluded, and has no name here.
-    let (mut variants, mut chromosome, mut has_x) = (Vec::new(), String::new(), false);
-    read_lines(path, "bim", &mut |mut fields| {
-        let (id, position) = (std::mem::take(&mut fields[1]), &fields[3]);
-        let name = if id == "." { format!("{}:{position}", fields[0]) } else { id };
+    let (mut variants, mut has_x) = (Vec::new(), false);
+    read_lines(path, "bim", &mut |fields| {
+        let [chromosome, id, position] = [0, 1, 3].map(|field| tidy(&fields[field]));
         let is_used = !position.starts_with('-');
-        variants.push(is_used.then_some(name));
-        chromosome = fields.swap_remove(0);
         has_x |= is_used && ["23", "x", "chrx"].iter().any(|x| chromosome.eq_ignore_ascii_case(x));
+        let name = if id == "." { format!("{chromosome}:{position}") } else { id };
+        variants.push(is_used.then_some(name));
     })?;
     let mut grid = start_grid(&people, options, notices)?;
     grid.hints.sex_covariate = has_x.then_some(0);
-    let cells = (variants.len() + grid.rows()).saturating_mul(grid.width);
-    if cells > limits::CELLS || grid.values.try_reserve_exact(cells - grid.values.len()).is_err() {
-        return Err(too_large(path, variants.len(), people.len(), &chromosome));
+    let (listed, bytes) = (variants.len(), people.len().div_ceil(4));
+    if Vec::<u8>::new().try_reserve_exact(listed.saturating_mul(bytes)).is_err() {
+        return Err(too_large(listed, people.len(), 0.25, "the memory"));
     }
     let misfit = || {
-        let (variants, samples) = (count(variants.len(), "variant"), count(people.len(), "sample"));
+        let (variants, samples) = (count(listed, "variant"), count(people.len(), "sample"));
         let message = format!(
             "its size does not fit the {variants} of the .bim file and the {samples} of the .fam \
              file: the three must come from one run of PLINK"
@@ -74,19 +80,19 @@ pub(super) fn read(
         Error::new(ErrorKind::Format, message)
     };
     bed.read_exact(&mut [0; SIGNATURE.len()])?;
-    let (mut bed, mut calls) = (BufReader::new(bed), vec![0; people.len().div_ceil(4)]);
-    for (row, variant) in variants.iter().enumerate() {
-        bed.read_exact(&mut calls).map_err(|_| misfit())?;
-        let Some(variant) = variant else { continue };
-        grid.begin_row(row + 1)?;
-        grid.push_text(variant.as_bytes())?;
-        let copies = |i: usize| COPIES[usize::from((calls[i / 4] >> (2 * (i % 4))) & 3)];
-        grid.values.extend((0..people.len()).map(copies));
+    let excluded = variants.iter().filter(|variant| variant.is_none()).count();
+    let mut bed = BufReader::with_capacity(super::BUFFER_BYTES, bed);
+    let mut calls = vec![[0; 8]; people.len().div_ceil(WORD_ROWS)];
+    grid.packed.reserve_exact(listed);
+    for (number, variant) in (1..).zip(variants) {
+        bed.read_exact(&mut calls.as_flattened_mut()[..bytes]).map_err(|_| misfit())?;
+        let Some(name) = variant else { continue };
+        let words = calls.iter().map(|&word| u64::from_le_bytes(word)).collect();
+        grid.push_packed(number, name, TwoBit::new(words, people.len(), COPIES));
     }
     if bed.read(&mut [0])? > 0 {
         return Err(misfit());
     }
-    let excluded = variants.iter().filter(|variant| variant.is_none()).count();
     notices.extend((excluded > 0).then_some(Notice::ExcludedVariants(excluded)));
     notices.extend(options.pick.is_some().then_some(Notice::CountedAlleles));
     Ok(grid)
@@ -141,7 +147,7 @@ fn start_grid(
 }
 
 /// Hands over the fields of each line of the file with this extension.
-fn read_lines(bed: &Path, extension: &str, each: &mut dyn FnMut(Vec<String>)) -> Result<(), Error> {
+fn read_lines(bed: &Path, extension: &str, each: &mut dyn FnMut(&[Field])) -> Result<(), Error> {
     let path = bed.with_extension(extension);
     let mut read = || {
         if !path.exists() {
@@ -151,30 +157,26 @@ fn read_lines(bed: &Path, extension: &str, each: &mut dyn FnMut(Vec<String>)) ->
         let mut text = BufReader::new(encoding::decoded(Source::path(&path).open(None)?)?);
         let (mut lines, mut width) = (Lines::new(&mut text), None);
         while let Some((number, line)) = lines.next()? {
-            let fields: Vec<_> = Cells::new(line, SPACES).map(|cell| tidy(&cell)).collect();
+            let fields: Vec<_> = Cells::new(line, SPACES).collect();
             let width = *width.get_or_insert(fields.len().max(FIELDS));
             if fields.len() != width {
                 let fields = count(fields.len(), "field");
                 let message = format!("row {number} has {fields}, and needs {width}");
                 return Err(Error::new(ErrorKind::Shape, message));
             }
-            each(fields);
+            each(&fields);
         }
         width.map(drop).ok_or_else(|| Error::new(ErrorKind::Shape, "the file is empty"))
     };
     read().map_err(|error| error.in_file(&path.display().to_string()))
 }
 
-fn too_large(bed: &Path, variants: usize, samples: usize, chromosome: &str) -> Error {
-    let gigabytes = variants as f64 * samples as f64 * 8e-9;
-    let prefix = bed.with_extension("");
+/// The error for genotypes that pass a `limit` at so many bytes each.
+pub(crate) fn too_large(variants: usize, samples: usize, bytes: f64, limit: &str) -> Error {
+    let gigabytes = variants as f64 * samples as f64 * bytes * 1e-9;
     let message = format!(
-        "{variants} variants of {samples} samples need {gigabytes:.1} GB, past the memory or the \
-         limit of {} cells: take one chromosome with `plink1.9 --bfile {} --chr {} --make-bed \
-         --out part`, or thin them with `plink1.9 --indep-pairwise`",
-        limits::CELLS,
-        prefix.display(),
-        quote(chromosome).trim_matches('`')
+        "{variants} variants of {samples} samples need {gigabytes:.1} GB, past {limit}: take one \
+         chromosome with `plink1.9 --chr 1 --make-bed`, or thin them with `plink1.9 --indep-pairwise`"
     );
     Error::new(ErrorKind::Limit, message)
 }

@@ -1,6 +1,7 @@
 //! Numbers such as -999 that stand far from the rest of their column, and likely for a gap.
 
-use ndarray::{ArrayView1, ArrayView2};
+use ndarray::ArrayView1;
+use siri_math::columns::Columns;
 
 use crate::Notice;
 
@@ -10,18 +11,15 @@ const FEWEST_OTHERS: usize = 5;
 const FEWEST_SIGNED: usize = 50;
 
 /// One warning for all the columns that are not `categorical`.
-pub(crate) fn in_columns(
-    x: ArrayView2<f64>,
-    names: &[String],
-    categorical: &[bool],
-) -> Option<Notice> {
+pub(crate) fn in_columns(x: Columns, names: &[String], categorical: &[bool]) -> Option<Notice> {
     let (lows, highs) = extremes(x);
     let (mut codes, mut columns) = (Vec::new(), Vec::new());
     // Where most columns of a wide table reach well below zero, a sign alone marks no code.
     let signed = lows.iter().filter(|&&low| low <= -9.0 && !is_code(low)).count();
     let sign_tells = signed < FEWEST_SIGNED.max(x.ncols() / 2);
-    for j in (0..x.ncols()).filter(|&j| !categorical[j]) {
-        let found = far_codes(x.column(j), (lows[j], highs[j]), sign_tells);
+    for j in (0..x.ncols()).filter(|&j| !categorical[j] && (is_code(lows[j]) || is_code(highs[j])))
+    {
+        let found = far_codes(x.values(j).view(), lows[j], sign_tells);
         columns.extend((!found.is_empty()).then(|| names[j].clone()));
         codes.extend(found);
     }
@@ -32,13 +30,17 @@ pub(crate) fn in_columns(
 }
 
 pub(crate) fn in_column(values: &[f64], name: &str) -> Option<Notice> {
-    in_columns(ArrayView1::from(values).insert_axis(ndarray::Axis(1)), &[name.into()], &[false])
+    in_columns(
+        ArrayView1::from(values).insert_axis(ndarray::Axis(1)).into(),
+        &[name.into()],
+        &[false],
+    )
 }
 
 /// Each column's least and greatest value, in one pass in memory order. NaN is passed over.
-fn extremes(x: ArrayView2<f64>) -> (Vec<f64>, Vec<f64>) {
-    let Some(rows) = x.as_slice().filter(|_| x.ncols() > 1) else {
-        return x.columns().into_iter().map(|column| range(column.iter().copied())).unzip();
+fn extremes(x: Columns) -> (Vec<f64>, Vec<f64>) {
+    let Some(rows) = x.as_dense().and_then(|x| x.to_slice()).filter(|_| x.ncols() > 1) else {
+        return (0..x.ncols()).map(|j| range(x.column(j).held_values().into_iter())).unzip();
     };
     let mut lows = vec![f64::INFINITY; x.ncols()];
     let mut highs = vec![f64::NEG_INFINITY; x.ncols()];
@@ -60,10 +62,7 @@ fn widen((low, high): (f64, f64), value: f64) -> (f64, f64) {
 
 /// The codes that lie further from the other values than those spread, or, if `sign_tells`, below
 /// zero where nothing else does.
-fn far_codes(column: ArrayView1<f64>, (least, greatest): (f64, f64), sign_tells: bool) -> Vec<f64> {
-    if !is_code(least) && !is_code(greatest) {
-        return Vec::new();
-    }
+fn far_codes(column: ArrayView1<f64>, least: f64, sign_tells: bool) -> Vec<f64> {
     let (mut codes, others): (Vec<f64>, Vec<f64>) =
         column.iter().filter(|value| !value.is_nan()).partition(|&&value| is_code(value));
     let (mut low, mut high) = range(others.iter().copied());

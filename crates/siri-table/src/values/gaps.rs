@@ -1,6 +1,6 @@
 //! Missing values: which rows stay, and what fills the gaps in them.
 
-use ndarray::ArrayViewMut1;
+use siri_math::columns::{StoredColumns, TwoBit};
 use siri_math::seed::derive;
 
 use crate::advice::{DROP, MISSING_DROP, MISSING_MEDIAN, RESPONSE};
@@ -64,19 +64,45 @@ pub(crate) fn kept_samples(
 /// `draws` takes the values from random rows, which loses more than the median does. Returns how
 /// many gaps there were.
 pub(crate) fn fill(
-    mut column: ArrayViewMut1<f64>,
+    x: &mut StoredColumns,
     (place, name): (usize, &str),
     draws: bool,
     options: &Options,
 ) -> usize {
-    let observed = || column.iter().copied().filter(|value| !value.is_nan());
-    let pool: Vec<f64> = match &options.pick {
-        Some(picks) => vec![picks[place].median],
-        None if draws => observed().collect(),
-        None => Vec::from_iter(median(observed())),
-    };
-    let gaps = (0..).zip(&mut column).filter(|(_, value)| value.is_nan());
-    gaps.map(|(row, value)| *value = pool[(derive(row, name) % pool.len() as u64) as usize]).count()
+    let known = options.pick.as_ref().map(|picks| picks[place].median);
+    if let Some(calls) = x.two_bit_mut(place).filter(|_| !draws) {
+        let (filling, counts) = (known.unwrap_or_else(|| median_call(calls)), calls.counts());
+        let gaps = calls.values.iter_mut().zip(counts).filter(|own| own.0.is_nan());
+        return gaps.fold(0, |filled, (value, rows)| {
+            *value = filling;
+            filled + rows as usize
+        });
+    }
+    let mut filled = 0;
+    x.update(place, &mut |mut column| {
+        let observed = || column.iter().copied().filter(|value| !value.is_nan());
+        let pool: Vec<f64> = match known {
+            Some(median) => vec![median],
+            None if draws => observed().collect(),
+            None => Vec::from_iter(median(observed())),
+        };
+        for (row, value) in (0..).zip(&mut column).filter(|(_, value)| value.is_nan()) {
+            *value = pool[(derive(row, name) % pool.len() as u64) as usize];
+            filled += 1;
+        }
+    });
+    filled
+}
+
+/// The [`median`] of a genotype, from its counts.
+fn median_call(calls: &TwoBit) -> f64 {
+    let mut levels = Vec::from_iter(calls.values.into_iter().zip(calls.counts()));
+    levels.retain(|level| !level.0.is_nan());
+    levels.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let up_to = |last: usize| levels[..=last].iter().map(|level| level.1).sum::<u32>();
+    let ranked = |rank| (0..levels.len()).find(|&k| up_to(k) > rank).map_or(0.0, |k| levels[k].0);
+    let rows: u32 = levels.iter().map(|level| level.1).sum();
+    ranked(rows.saturating_sub(1) / 2).midpoint(ranked(rows / 2))
 }
 
 /// The median of the values that are not NaN, if there are any.

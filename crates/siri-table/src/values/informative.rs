@@ -38,9 +38,9 @@ impl Strata {
 
     /// Whether the share of gaps differs among the strata, for one of so many `columns`. This is
     /// the likelihood-ratio test, which a gap or two in a rare class cannot sway as they can Pearson's.
-    pub fn differ(&self, is_gap: impl Iterator<Item = bool>, columns: usize) -> bool {
+    pub fn differ(&self, gap_rows: &[usize], columns: usize) -> bool {
         let mut gaps = vec![0.0; self.sizes.len()];
-        self.of_row.iter().zip(is_gap).for_each(|(&h, gap)| gaps[h] += f64::from(gap));
+        gap_rows.iter().for_each(|&row| gaps[self.of_row[row]] += 1.0);
         let term = |part: f64, all: f64| if part > 0.0 { part * (part / all).ln() } else { 0.0 };
         let likelihood = |gaps: f64, rows: f64| term(gaps, rows) + term(rows - gaps, rows);
         let apart: f64 = gaps.iter().zip(&self.sizes).map(|(&g, &rows)| likelihood(g, rows)).sum();

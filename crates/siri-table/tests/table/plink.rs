@@ -97,12 +97,26 @@ fn a_text_fileset_is_named() {
 }
 
 #[test]
-fn past_the_limit_the_cure_is_one_chromosome() {
+fn past_the_limit_of_a_dense_matrix_the_cure_is_one_chromosome() {
     let folder = tempfile::tempdir().unwrap();
     let lines = |line: fn(usize) -> String| (0..32_000).map(line).collect::<String>();
     fs::write(folder.path().join("all.fam"), lines(|i| format!("f p{i} 0 0 1 1\n"))).unwrap();
     fs::write(folder.path().join("all.bim"), lines(|i| format!("22 rs{i} 0 {i} A G\n"))).unwrap();
     fs::write(folder.path().join("all.bed"), b"\x6C\x1B\x01").unwrap();
+    let bed = fs::OpenOptions::new().write(true).open(folder.path().join("all.bed")).unwrap();
+    bed.set_len(3 + 32_000 * 8000).unwrap();
     let message = read(&folder.path().join("all.bed")).unwrap_err().to_string();
-    assert!(message.contains("all --chr 22 --make-bed"), "{message}");
+    assert!(message.contains("8.2 GB") && message.contains("--chr"), "{message}");
+}
+
+#[test]
+fn packed_calls_are_filled_and_dropped_as_those_of_a_text_table() {
+    for missing in [Missing::Median, Missing::Fill, Missing::DropRows] {
+        let mut options = Options::default();
+        (options.categories, options.missing) = (true, missing);
+        let [bed, raw] = ["dummy.bed", "dummy.raw"].map(fixture_path);
+        let packed = siri_table::read_columns(Source::path(&bed), &options).unwrap();
+        let text = siri_table::read(Source::path(&raw), &options).unwrap();
+        assert_eq!((packed.x.into_dense(), packed.positions), (text.x, text.positions));
+    }
 }
