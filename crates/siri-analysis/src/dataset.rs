@@ -270,11 +270,6 @@ impl AnyDataset<'_> {
         Ok(data)
     }
 
-    /// The predictors and the response of some rows.
-    pub(crate) fn rows(&self, rows: &[usize]) -> (Array2<f64>, Response) {
-        (self.matrix().pick(rows).into_dense(), self.y.subset(rows))
-    }
-
     pub(crate) fn names_of(&self, columns: &[usize]) -> Vec<String> {
         columns.iter().map(|&column| self.names[column].clone()).collect()
     }

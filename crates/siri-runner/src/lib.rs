@@ -53,6 +53,8 @@ mod claim;
 mod classes;
 mod compare;
 mod error;
+#[doc(hidden)]
+pub mod example;
 mod external;
 mod files;
 mod gate;

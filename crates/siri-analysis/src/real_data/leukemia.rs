@@ -2,17 +2,15 @@
 
 use std::path::Path;
 
-use ndarray::{Axis, concatenate};
 use rayon::prelude::*;
 use serde::Serialize;
 use serde_json::{Map, Value, json};
-use siri_core::{Context, Data, Response};
 use siri_math::{seed, vector};
+use siri_runner::example::{Draw, misclassified};
 
 use super::{Build, read};
-use crate::dataset::AnyDataset;
+use crate::Error;
 use crate::stability::shuffled_within_classes;
-use crate::{Dataset, Error, Selector};
 
 const ORIGIN: &str = "The data of Golub et al. (1999) are in the CRAN package SIS, as \
                       leukemia.train and leukemia.test";
@@ -88,81 +86,82 @@ pub fn leukemia(
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Vec<Classifier>, Error> {
     siri_core::Error::check_range("replicates", splits, 1..=100_000)?;
-    let train = read(folder, "leukemia_train.csv", "class", ORIGIN)?;
-    let test = read(folder, "leukemia_test.csv", "class", ORIGIN)?;
-    let samples = [train.x.nrows(), test.x.nrows()];
-    let all = join(train, &test)?;
-    let paper_split: Vec<usize> = (0..samples[0]).collect();
-    let class_sizes: Vec<_> =
-        shuffled_within_classes(&all.y.subset(&paper_split), 0).iter().map(Vec::len).collect();
-    let rows: Vec<_> = methods
-        .iter()
-        .flat_map(|&method| rows_of(method).into_iter().map(move |row| (method, row)))
-        .collect();
-    let mut classifiers = Vec::new();
-    for (method, (parameters, published)) in &rows {
-        let parameters = parameters.as_object().cloned().unwrap_or_default();
-        let selector = build(method, parameters.clone())?;
-        let ours = classify(&all, &selector, &paper_split, seed)?;
-        let on_random_split = |split: usize| {
-            let seed = seed::derive(seed, &format!("split {split}"));
-            let classes = shuffled_within_classes(&all.y, seed);
-            let drawn = classes.iter().zip(&class_sizes).flat_map(|(rows, &size)| &rows[..size]);
-            progress(rows.len() * splits);
-            classify(&all, &selector, &drawn.copied().collect::<Vec<_>>(), seed)
-        };
-        let outcomes: Vec<_> = (0..splits).into_par_iter().map(on_random_split).collect();
-        let splits = summarise(&outcomes.into_iter().collect::<Result<Vec<_>, _>>()?);
-        let (method, published) = (method.to_string(), *published);
-        classifiers.push(Classifier { method, parameters, samples, ours, published, splits });
-    }
-    Ok(classifiers)
-}
-
-fn join(mut train: Dataset, test: &Dataset) -> Result<Dataset, Error> {
-    let alike = train.names == test.names && train.classes == test.classes;
-    match (&mut train.y, &test.y, concatenate(Axis(0), &[train.x.view(), test.x.view()])) {
-        (Response::Classes(codes), Response::Classes(more), Ok(x)) if alike => {
-            codes.extend(more);
-            Ok(Dataset { x, ..train })
-        }
-        _ => Err(Error::Request(
-            "leukemia_train.csv and leukemia_test.csv must have the same columns and classes"
-                .into(),
-        )),
-    }
-}
-
-fn classify(
-    all: &AnyDataset,
-    selector: &Selector,
-    training: &[usize],
-    seed: u64,
-) -> Result<Classification, Error> {
-    let held_out: Vec<_> = (0..all.y.rows()).filter(|row| !training.contains(row)).collect();
-    let (x, y) = all.rows(training);
-    let fit = selector.fit(&Data::new(x.view(), &y)?, &Context::new(seed))?;
-    let model =
-        fit.model.ok_or_else(|| Error::Request("Table 7 needs methods that predict".into()))?;
-    let errors = |(x, y): (ndarray::Array2<f64>, Response)| {
-        let predicted = model.predict(x.view())?.response.to_numbers();
-        Ok::<_, Error>(predicted.iter().zip(y.to_numbers()).filter(|(a, b)| **a != *b).count())
+    let table = read(folder, &["leukemia_train.csv", "leukemia_test.csv"], "class", ORIGIN)?;
+    let (y, paper_split) = (table.response(), Vec::from_iter(0..table.last_file()));
+    let replicate = |training: &[usize], test: Vec<usize>, seed| {
+        let (rows, columns) = ([training.into(), test], Vec::from_iter(0..table.names().len()));
+        table.replicate(&Draw {
+            rows,
+            columns,
+            copied: vec![],
+            decoy_seed: seed,
+            method_seed: seed,
+        })
     };
-    Ok(Classification {
-        train_errors: errors((x, y))?,
-        test_errors: errors(all.rows(&held_out))?,
-        genes: fit.selected.len(),
-    })
+    let others = |rows: &[usize]| Vec::from_iter((0..y.rows()).filter(|row| !rows.contains(row)));
+    let class_sizes =
+        Vec::from_iter(shuffled_within_classes(&y.subset(&paper_split), 0).iter().map(Vec::len));
+    let random_split = |split: usize| {
+        let seed = seed::derive(seed, &format!("split {split}"));
+        let classes = shuffled_within_classes(&y, seed);
+        let drawn = classes.iter().zip(&class_sizes).flat_map(|(rows, &size)| &rows[..size]);
+        let training = Vec::from_iter(drawn.copied());
+        replicate(&training, others(&training), seed)
+    };
+    let printed = replicate(&paper_split, others(&paper_split), seed);
+    let on_training = replicate(&paper_split, paper_split.clone(), seed);
+
+    let mut rows = Vec::new();
+    for &method in methods {
+        for (parameters, published) in rows_of(method) {
+            let parameters = parameters.as_object().cloned().unwrap_or_default();
+            let selector = build(method, parameters.clone())?;
+            let fit = printed.fit(&*selector.method).map_err(Error::Request)?;
+            if fit.model.is_none() {
+                return Err(Error::Request("Table 7 needs methods that predict".into()));
+            }
+            let ours = Classification {
+                train_errors: misclassified(&on_training, &fit).map_err(Error::Request)?,
+                test_errors: misclassified(&printed, &fit).map_err(Error::Request)?,
+                genes: fit.selected.len(),
+            };
+            rows.push((selector, (method.to_owned(), parameters, ours, published)));
+        }
+    }
+    let on_random_split = |split: usize| {
+        let replicate = random_split(split);
+        let outcomes = rows.iter().map(|(selector, _)| {
+            progress(rows.len() * splits);
+            let fit = replicate.fit(&*selector.method)?;
+            Ok((misclassified(&replicate, &fit)? as f64, fit.selected.len() as f64))
+        });
+        outcomes.collect::<Result<Vec<_>, String>>()
+    };
+    let outcomes: Vec<_> = (0..splits).into_par_iter().map(on_random_split).collect();
+    let outcomes: Vec<_> =
+        outcomes.into_iter().collect::<Result<_, _>>().map_err(Error::Request)?;
+    let samples = [paper_split.len(), y.rows() - paper_split.len()];
+    let classifier = |(place, (_, (method, parameters, ours, published))): (usize, _)| {
+        let (errors, genes) = outcomes.iter().map(|split| split[place]).unzip();
+        Classifier {
+            method,
+            parameters,
+            samples,
+            ours,
+            published,
+            splits: summarise(errors, genes),
+        }
+    };
+    Ok(rows.into_iter().enumerate().map(classifier).collect())
 }
 
-fn summarise(outcomes: &[Classification]) -> SplitErrors {
-    let count = outcomes.len();
-    let mut errors: Vec<_> = outcomes.iter().map(|outcome| outcome.test_errors as f64).collect();
+fn summarise(mut errors: Vec<f64>, genes: Vec<f64>) -> SplitErrors {
+    let count = errors.len();
     let (mean_test_errors, spread) = vector::standardize(&mut errors);
     SplitErrors {
         count,
         mean_test_errors,
         standard_error: (count > 1).then(|| spread / ((count - 1) as f64).sqrt()),
-        mean_genes: outcomes.iter().map(|outcome| outcome.genes as f64).sum::<f64>() / count as f64,
+        mean_genes: genes.iter().sum::<f64>() / count as f64,
     }
 }

@@ -1,4 +1,6 @@
 //! The paper's real-data examples: leukemia subtypes (Table 7) and stem-cell factors (Table 8).
+//!
+//! The runner reads, fits and scores them as it does a study's real tables. Only the draws are here.
 
 mod leukemia;
 mod stem_cells;
@@ -7,33 +9,33 @@ use std::path::Path;
 
 use serde_json::{Map, Value};
 use siri_math::words::option;
-use siri_table::{Options, ResponseColumn, Source};
+use siri_runner::example::Example;
 
 pub use leukemia::{Classification, Classifier, SplitErrors, leukemia};
 pub use stem_cells::{DECOYS, FactorRanks, PUBLISHED_RANKS, stem_cells};
 
-use crate::{Dataset, Error, Selector};
+use crate::{Error, Selector};
 
 /// Builds a method from its id and the parameters that differ from its defaults.
 pub type Build<'a> = &'a dyn Fn(&str, Map<String, Value>) -> Result<Selector<'static>, Error>;
 
-/// `origin` says where the file comes from, for a user who lacks it.
-fn read(folder: Option<&Path>, file: &str, response: &str, origin: &str) -> Result<Dataset, Error> {
-    let path = folder.map(|folder| folder.join(file));
-    let Some(path) = path.as_ref().filter(|path| path.exists()) else {
-        let cause = match path {
-            Some(path) => format!("there is no {}", path.display()),
-            None => format!(
-                "this table needs {file}, in the folder that {data_dir} or SIRI_DATA_DIR names",
-                data_dir = option("data_dir")
-            ),
-        };
-        return Err(Error::Request(format!(
-            "{cause}. {origin}; docs/real-data.md gives the steps"
-        )));
+/// `origin` says where the files come from, for a user who lacks them.
+fn read(
+    folder: Option<&Path>,
+    files: &[&str],
+    target: &str,
+    origin: &str,
+) -> Result<Example, Error> {
+    let find = |file: &&str| match folder.map(|folder| folder.join(file)) {
+        Some(path) if path.exists() => Ok(path),
+        Some(path) => Err(format!("there is no {}", path.display())),
+        None => Err(format!(
+            "this table needs {file}, in the folder that {} or SIRI_DATA_DIR names",
+            option("data_dir")
+        )),
     };
-    let mut options = Options::default();
-    options.response = ResponseColumn::Named(response.into());
-    options.categorical = response == "class";
-    Dataset::new(siri_table::read(Source::path(path), &options)?)
+    let paths: Vec<_> = files.iter().map(find).collect::<Result<_, _>>().map_err(|cause| {
+        Error::Request(format!("{cause}. {origin}; docs/real-data.md gives the steps"))
+    })?;
+    Example::read(&paths, target, target == "class").map_err(Error::Request)
 }

@@ -2,12 +2,9 @@
 
 use std::path::Path;
 
-use ndarray::{Array2, ShapeBuilder};
-use rand::seq::SliceRandom;
 use serde::Serialize;
 use serde_json::Map;
-use siri_core::{Context, Data};
-use siri_math::seed;
+use siri_runner::example::Draw;
 use siri_table::find_name;
 
 use super::{Build, read};
@@ -59,28 +56,25 @@ pub fn stem_cells(
     seed: u64,
     progress: &(dyn Fn(usize) + Sync),
 ) -> Result<Vec<FactorRanks>, Error> {
-    let real = read(folder, "esc_tfas.csv", "y", ORIGIN)?;
-    let (genes, factors) = (real.x.nrows(), PUBLISHED_RANKS.len());
+    let real = read(folder, &["esc_tfas.csv"], "y", ORIGIN)?;
+    let (genes, factors) = (real.response().rows(), PUBLISHED_RANKS.len());
     let mut columns = Vec::new();
     for (name, ..) in PUBLISHED_RANKS {
         let absent = || Error::Request(format!("esc_tfas.csv has no column `{name}`"));
-        columns.push(find_name(name, &real.names).ok_or_else(absent)?);
+        columns.push(find_name(name, real.names()).ok_or_else(absent)?);
     }
     let mut in_file = columns.clone();
     in_file.sort_unstable();
-    let mut rng = seed::stream(seed, "decoys");
-    let mut x = Array2::zeros((genes, factors + DECOYS).f());
-    for (place, mut column) in x.columns_mut().into_iter().enumerate() {
-        let mut values = real.x.column(in_file[place % factors]).to_vec();
-        if place >= factors {
-            values.shuffle(&mut rng);
-        }
-        column.assign(&ndarray::aview1(&values));
-    }
-    let data = Data::new(x.view(), &real.y)?;
+    let replicate = real.replicate(&Draw {
+        rows: [Vec::from_iter(0..genes), Vec::new()],
+        columns: in_file.clone(),
+        copied: in_file.iter().copied().cycle().take(DECOYS).collect(),
+        decoy_seed: seed,
+        method_seed: seed,
+    });
     let rank_factors = |&method: &&str| {
-        let selected =
-            build(method, Map::new())?.fit(&data, &Context::new(seed).in_parallel())?.selected;
+        let selector = build(method, Map::new())?;
+        let selected = replicate.fit(&*selector.method).map_err(Error::Request)?.selected;
         progress(methods.len());
         let rank = |column| selected.iter().position(|&j| in_file.get(j) == Some(column));
         Ok(FactorRanks {

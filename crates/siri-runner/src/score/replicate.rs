@@ -30,7 +30,11 @@ impl Replicate {
     pub fn draw(generator: &Scenario, seed: u64, number: u64) -> Result<Self, siri_datagen::Error> {
         let sample = generator.draw(seed, number)?;
         let is_ranked = generator.class_codes() == ClassCodes::Ranks;
-        let response = match generator.definition().response {
+        Ok(Self::new(sample, generator.definition().response, is_ranked))
+    }
+
+    pub(crate) fn new(sample: Sample, kind: ResponseKind, is_ranked: bool) -> Self {
+        let response = match kind {
             ResponseKind::Classes if is_ranked => classes::ranked(&sample.y),
             ResponseKind::Classes => classes::numbered(&sample.y),
             _ => Response::Numeric(sample.y.clone()),
@@ -44,7 +48,7 @@ impl Replicate {
                 Response::Classes(codes.into_iter().map(code).collect())
             }
         });
-        Ok(Self { sample, response, validation, hash: None, means: None })
+        Self { sample, response, validation, hash: None, means: None }
     }
 
     /// The training rows as a method sees them.

@@ -17,6 +17,7 @@ mod real;
 mod relocate;
 mod setting;
 mod shard;
+mod sheet;
 mod simulated;
 mod template;
 mod variant;
@@ -37,7 +38,8 @@ use limits::{MAX_FITS, MAX_METHODS, MAX_SETTINGS, check_precision, check_replica
 use paths::Folders;
 pub use published::Published;
 pub(crate) use ranges::{Interval, Range, Span, number};
-pub use real::RealData;
+pub(crate) use real::Table;
+pub use real::{Draw, RealData};
 pub(crate) use relocate::{MOST_LEVELS_UP, SOURCE, paths, source_folder};
 pub use setting::{Setting, built_in_scenarios};
 pub use shard::Shard;
@@ -150,7 +152,7 @@ impl Study {
         if let Some(name) = document.top.values.get("published").and_then(|name| name.as_str()) {
             let read = folders.published(name).and_then(|bytes| {
                 study.origin.files.push((name.into(), bytes.as_slice().into()));
-                study.read_values(name.as_ref(), &bytes)
+                study.set_values(name.as_ref(), sheet::read(name.as_ref(), &bytes)?)
             });
             let fault = |problem| KeyFault::new("published", format!("`published`: {problem}"));
             read.map_err(|problem| document.top.locate(file, fault(problem)))?;

@@ -60,6 +60,10 @@ fn a_file_from_a_spreadsheet_reads_like_a_clean_one() {
         Vec::from_iter(results.published_rows().iter().map(|row| row.published))
     };
     assert_eq!(cells(&with_values(saved).unwrap()), cells(&clean));
+
+    let shares = with_rows("fp,mean,1.5,,100 exact,mean,0.88,,100 power,mean,0.675,0.012,100");
+    let typed = with_rows("fp,mean,1.5,,100 exact,mean,88%,-,100 power,mean,67.5%,1.2%,100");
+    assert_eq!(cells(&typed.unwrap()), cells(&shares.unwrap()));
 }
 
 #[test]
@@ -77,13 +81,22 @@ fn a_row_that_matches_nothing_is_named_with_the_nearest_label() {
     for (rows, words) in [
         ("fp,mean,1,,", "`replicates` must be"),
         ("fp,mode,1,,9", "unknown statistic `mode`"),
-        ("power,mean,91,,9", "divide a percentage"),
-        ("power,mean,0.91,3.2,9", "divide a percentage"),
+        ("power,mean,91,,9", "its % sign"),
+        ("power,mean,0.91,3.2,9", "its % sign"),
+        ("power,mean,91%,0.3,9", "write `se` as one too"),
+        ("fp,mean,1,,9 fn,mean,2,,9 size,mean,3(0.1),,9", "`2.3 p=20,Mine,size,mean`: `value` is"),
+        ("fp,mean,<0.01,,9", "one plain number"),
         ("fp,mean,1,,9 fp,mean,2,,9", "two values"),
         ("fp,mean,1,0.1,9 fn,mean,1.2,small,9", "small"),
     ] {
         let error = with_rows(rows).unwrap_err();
         assert!(error.contains("values.csv") && error.contains(words), "{error}");
+        assert!(!error.contains("--"), "{error}");
+    }
+    for (right, wrong) in [("se", "sd"), ("value", "values"), ("method", "Methods")] {
+        let header = HEADER.replace(&format!(",{right},"), &format!(",{wrong},"));
+        let error = with_values(header + "2.3 p=20,Mine,fp,mean,1,0.1,9\n").unwrap_err();
+        assert!(error.contains(&format!("no column `{right}`")) && !error.contains("did you"));
     }
     let error = with_values(HEADER.to_owned() + "2.3,Mine,fp,mean,1,,9\n").unwrap_err();
     assert!(error.contains("did you mean `2.3 p=20`"), "{error}");

@@ -51,7 +51,7 @@ pub(super) struct DataFile {
 }
 
 /// Its JSON is part of a setting's identity, so a new field must be absent at its default.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Recipe {
     pub target: Option<String>,
     pub response: Option<ResponseKind>,
@@ -78,9 +78,10 @@ pub(super) struct Recipe {
 }
 
 /// Which rows each replicate holds out.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Split {
+    #[default]
     None,
     Folds(usize),
     RandomRows(usize),
@@ -88,9 +89,10 @@ pub(super) enum Split {
 }
 
 /// What is known of the true columns. Names may have `*` and `?`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Truth {
+    #[default]
     Unknown,
     Relevant(Vec<String>),
     AllBut(Vec<String>),
@@ -253,7 +255,7 @@ impl RealData {
 }
 
 impl DataFile {
-    fn new(key: &str, path: PathBuf) -> Result<Self, KeyFault> {
+    pub fn new(key: &str, path: PathBuf) -> Result<Self, KeyFault> {
         match crate::files::fingerprint(&path) {
             Ok(fingerprint) => Ok(Self { path, fingerprint }),
             Err(error) => {

@@ -7,8 +7,10 @@ mod table;
 
 pub(super) use keys::KEYS;
 pub use keys::RealData;
+pub use replicates::Draw;
 use replicates::Replicates;
 use siri_datagen::{Definition, Scenario};
+pub use table::Table;
 
 use super::simulated::key_fault;
 use crate::error::KeyFault;

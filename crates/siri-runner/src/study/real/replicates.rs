@@ -14,6 +14,21 @@ use crate::error::KeyFault;
 /// The fewest that a method takes.
 const FEWEST_TRAINING_ROWS: usize = 6;
 
+/// What one replicate takes from a table.
+#[derive(Clone, Debug)]
+pub struct Draw {
+    /// The training rows and the test rows.
+    pub rows: [Vec<usize>; 2],
+    /// The predictors. A table with true columns or covariates keeps all, in order.
+    pub columns: Vec<usize>,
+    /// The column that each decoy is a shuffled copy of.
+    pub copied: Vec<usize>,
+    /// The seed of those shuffles.
+    pub decoy_seed: u64,
+    /// The seed that the methods get.
+    pub method_seed: u64,
+}
+
 #[derive(Debug)]
 pub(super) struct Replicates {
     data: RealData,
@@ -101,39 +116,52 @@ impl Source for Replicates {
             None => Response::Numeric(y.clone()),
         };
         let rows = rows::split(recipe.split, table, &strata, seed, replicate)?;
-        let groups =
-            rows.each_ref().map(|rows| Some(by_group(&pick(table.groups.as_ref()?, rows))));
 
         // Each decoy copies one of the candidates, which are taken evenly.
-        let p = table.x.ncols();
-        let candidates: Vec<usize> =
-            (0..p).filter(|column| !table.given.contains(column)).collect();
-        let copied =
-            (0..recipe.decoys).filter_map(|k| candidates.get(k * candidates.len() / recipe.decoys));
-        let sources: Vec<usize> = (0..p).chain(copied.copied()).collect();
-        let mut x = rows.each_ref().map(|rows| Array2::zeros((rows.len(), sources.len()).f()));
-        let (mut factors, mut rng) = (Vec::new(), seed::stream(own_seed, "decoys"));
-        for (column, &source) in sources.iter().enumerate() {
-            let mut parts: [Vec<f64>; 2] = rows
-                .each_ref()
-                .map(|rows| rows.iter().map(|&row| table.x[[row, source]]).collect());
-            if table.factors.binary_search(&source).is_ok() {
+        let columns = Vec::from_iter(0..table.x.ncols());
+        let candidates = Vec::from_iter(columns.iter().filter(|it| !table.given.contains(it)));
+        let copied = (0..recipe.decoys)
+            .filter_map(|k| candidates.get(k * candidates.len() / recipe.decoys).map(|it| **it))
+            .collect();
+        let method_seed = seed::derive(own_seed, "methods");
+        let draw = Draw { rows, columns, copied, decoy_seed: own_seed, method_seed };
+        Ok(table.sample(&draw, &y, events.as_deref(), recipe.standardize))
+    }
+}
+
+impl Table {
+    /// The data of a draw, with this response for the table's rows.
+    pub fn sample(
+        &self,
+        Draw { rows, columns, copied, decoy_seed, method_seed }: &Draw,
+        y: &[f64],
+        events: Option<&[bool]>,
+        standardize: bool,
+    ) -> Sample {
+        let groups = rows.each_ref().map(|rows| Some(by_group(&pick(self.groups.as_ref()?, rows))));
+        let width = columns.len() + copied.len();
+        let mut x = rows.each_ref().map(|rows| Array2::zeros((rows.len(), width).f()));
+        let (mut factors, mut rng) = (Vec::new(), seed::stream(*decoy_seed, "decoys"));
+        for (column, &source) in columns.iter().chain(copied).enumerate() {
+            let mut parts: [Vec<f64>; 2] =
+                rows.each_ref().map(|rows| rows.iter().map(|&row| self.x[[row, source]]).collect());
+            if self.factors.binary_search(&source).is_ok() {
                 factors.push(column);
                 keep_training_levels(&mut parts);
             } else {
-                prepare_numbers(&mut parts, recipe.standardize);
+                prepare_numbers(&mut parts, standardize);
             }
             for ((x, mut values), groups) in x.iter_mut().zip(parts).zip(&groups) {
-                if column >= p {
+                if column >= columns.len() {
                     values = pick(&values, &donors(values.len(), groups.as_deref(), &mut rng));
                 }
                 x.column_mut(column).assign(&ndarray::aview1(&values));
             }
         }
         let [x, test_x] = x;
-        let [y, test_y] = rows.each_ref().map(|rows| pick(&y, rows));
-        let [events, test_events] = rows.each_ref().map(|rows| Some(pick(events.as_ref()?, rows)));
-        let mut sample = Sample::new(x, y, seed::derive(own_seed, "methods"));
+        let [y, test_y] = rows.each_ref().map(|rows| pick(y, rows));
+        let [events, test_events] = rows.each_ref().map(|rows| Some(pick(events?, rows)));
+        let mut sample = Sample::new(x, y, *method_seed);
         sample.events = events;
         if !test_y.is_empty() {
             sample.test.insert(TestRows::new(test_x, test_y)).events = test_events;
@@ -142,9 +170,9 @@ impl Source for Replicates {
             let codes = sample.groups.get_or_insert_with(|| vec![0; rows[0].len()]);
             members.iter().for_each(|&row| codes[row] = code);
         }
-        (sample.relevant, sample.given) = (table.relevant.clone(), table.given.clone());
+        (sample.relevant, sample.given) = (self.relevant.clone(), self.given.clone());
         sample.factors = factors;
-        Ok(sample)
+        sample
     }
 }
 

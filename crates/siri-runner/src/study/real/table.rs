@@ -1,6 +1,7 @@
 //! The files of one table, read and stacked.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use ndarray::{Array2, Axis};
 use siri_datagen::ResponseKind;
@@ -13,7 +14,7 @@ use crate::study::paths::read_table;
 
 /// All the rows, before anything is learnt from them. Columns count from 0, and lists of them rise.
 #[derive(Debug)]
-pub(super) struct Table {
+pub struct Table {
     /// A gap is NaN.
     pub x: Array2<f64>,
     /// Numbers, or class codes.
@@ -49,7 +50,15 @@ struct Stack {
 }
 
 impl Table {
-    pub fn read(files: &[DataFile], recipe: &Recipe) -> Result<Self, KeyFault> {
+    /// Files of numbers, with every key but the response at its default.
+    pub fn plain(paths: &[PathBuf], target: &str, kind: ResponseKind) -> Result<Self, KeyFault> {
+        let files = paths.iter().map(|path| DataFile::new("data", path.clone()));
+        let (target, response) = (Some(target.into()), Some(kind));
+        let recipe = Recipe { target, response, numeric_only: true, ..Recipe::default() };
+        Self::read(&files.collect::<Result<Vec<_>, _>>()?, &recipe)
+    }
+
+    pub(super) fn read(files: &[DataFile], recipe: &Recipe) -> Result<Self, KeyFault> {
         let target = recipe.target.as_deref();
         let logged = target.and_then(|target| target.strip_prefix("log(")?.strip_suffix(')'));
         let mut options = Options::default();
