@@ -111,7 +111,11 @@ impl Published {
 
     fn of_means(&self, metric: Metric, ours: &Spread) -> f64 {
         let (theirs, count) = (self.variance(metric, ours), self.replicates as f64);
-        let apart = ours.variance / ours.replicates + theirs.max(ours.variance) / count;
+        // Where the paper's variance follows from its mean, the pooled error allows for it: that is
+        // the score test of two proportions or two rates.
+        let follows = ours.is_whole && (self.se.is_none() || metric.is_proportion());
+        let larger = if follows && !self.is_unpooled { 0.0 } else { theirs }.max(ours.variance);
+        let apart = ours.variance / ours.replicates + larger / count;
         // The fewer replicates may have missed a rare event that the others have seen.
         let pooled =
             if self.is_unpooled { 0.0 } else { ours.variance / count + theirs / ours.replicates };
