@@ -17,6 +17,9 @@ use crate::{Outcome, Status, invocation};
 /// Without a terminal, progress is logged after the first of these, and then at the second.
 const LOG_TIMES: [Duration; 2] = [Duration::from_secs(10), Duration::from_secs(60)];
 
+/// A bar costs more than a small fit's other bookkeeping, so it hears of fits only this often.
+const REDRAW_MILLISECONDS: u64 = 50;
+
 /// Options that change a study, or where its results go.
 #[derive(clap::Args)]
 pub struct StudyOptions {
@@ -163,6 +166,9 @@ pub struct Session {
     /// Where no bar shows, when to log the next line.
     next_line: Mutex<Duration>,
     scheduled: Arc<AtomicU64>,
+    fits: AtomicU64,
+    /// The milliseconds from the start at which the bar is next moved.
+    next_redraw: AtomicU64,
 }
 
 impl Session {
@@ -184,22 +190,29 @@ impl Session {
         describe_start(plan, &store, folder);
         let bar = console::progress_bar(store.results().pending(shard), "fits");
         let next_line = Mutex::new(LOG_TIMES[0]);
-        Ok((Self { start, bar, next_line, scheduled: plan.scheduled() }, store))
+        let (fits, next_redraw) = Default::default();
+        Ok((Self { start, bar, next_line, scheduled: plan.scheduled(), fits, next_redraw }, store))
     }
 
     /// Counts a fit. Where no bar shows, it logs a line now and then.
     pub fn advance(&self) {
+        let done = self.fits.fetch_add(1, Ordering::Relaxed) + 1;
+        let now = self.start.elapsed().as_millis() as u64;
+        if now < self.next_redraw.load(Ordering::Relaxed) {
+            return;
+        }
+        self.next_redraw.store(now + REDRAW_MILLISECONDS, Ordering::Relaxed);
         let (bar, scheduled) = (&self.bar, self.scheduled.load(Ordering::Relaxed));
         if scheduled > 0 && bar.length() != Some(scheduled) {
             bar.set_length(scheduled);
             bar.set_message("fits to the end of this round");
         }
-        bar.inc(1);
+        bar.set_position(done);
         if let Ok(mut next) = self.next_line.try_lock()
             && self.start.elapsed() >= *next
             && bar.is_hidden()
         {
-            let (done, total, spent) = (bar.position(), bar.length().unwrap_or(0), bar.elapsed());
+            let (total, spent) = (bar.length().unwrap_or(0), bar.elapsed());
             let left = spent.mul_f64(total.saturating_sub(done) as f64 / done as f64);
             console::note(format!(
                 "{done} of {total} fits after {}; about {} left{}.",
@@ -219,7 +232,7 @@ impl Session {
 
     fn done(&self) -> String {
         let seconds = self.start.elapsed().as_secs_f64();
-        format!("{} in {seconds:.1} s", count(self.bar.position(), "new fit"))
+        format!("{} in {seconds:.1} s", count(self.fits.load(Ordering::Relaxed), "new fit"))
     }
 
     pub fn interrupted(&self) -> Status {

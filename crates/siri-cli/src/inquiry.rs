@@ -52,7 +52,11 @@ impl InquiryOptions {
         let answer = match outcome {
             Ok(answer) => answer,
             Err(Error::Stopped) => return conclude(&mut store).map(|_| session.interrupted()),
-            Err(error) => return Err(error.into()),
+            Err(error) => {
+                // What was fitted keeps its summaries, and the first error is the one to tell.
+                _ = conclude(&mut store);
+                return Err(error.into());
+            }
         };
         let html = Style { format: Format::Html, colour: false };
         let status =

@@ -42,6 +42,28 @@ fn a_race_leaves_a_folder_that_the_other_commands_read() {
 }
 
 #[test]
+fn a_metric_that_no_fit_has_leaves_a_finished_folder_as_it_was() {
+    let sandbox = Sandbox::with_study(STUDY);
+    sandbox.expect(0, "tune study.toml --out done");
+    let files = || {
+        ["summary.csv", "report.html", "manifest.json", "replicates.jsonl"]
+            .map(|name| sandbox.read(&format!("done/{name}")))
+    };
+    let before = files();
+    for (command, words) in [
+        ("tune --metric powr", "did you mean `power`"),
+        ("tune --metric powr --fresh", "did you mean `power`"),
+        ("tune --metric test_mse", "no fit has"),
+        ("tune --require 'sizes <= 3'", "did you mean `size`"),
+        ("solve --for n --between 10,50 --target 'powr >= 0.5'", "did you mean `power`"),
+        ("explore --baseline 'sis-star screen_size=1' --metric powr", "did you mean `power`"),
+    ] {
+        let error = sandbox.expect(2, &format!("{command} study.toml --out done")).stderr;
+        assert!(error.contains(words) && files() == before, "{command}: {error}");
+    }
+}
+
+#[test]
 fn a_breach_fails_the_exploration_and_then_the_gate() {
     let sandbox = Sandbox::with_study(STUDY);
     let found = json(&sandbox, 1, "explore study.toml --fits 1000")["found"].take();

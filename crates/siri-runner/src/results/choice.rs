@@ -1,5 +1,6 @@
 //! The one metric that a ranking, a race or a claim goes by.
 
+use siri_math::names::nearest;
 use siri_math::words::option;
 
 use crate::{Direction, Error, Metric, Results};
@@ -10,7 +11,7 @@ impl Results {
     pub fn chosen_metric(&self, name: Option<&str>) -> Result<Metric, Error> {
         let study = self.study();
         let is_measured = |&metric: &Metric| {
-            study.cells().any(|(setting, method)| !self.values(setting, method, metric).is_empty())
+            study.cells().any(|(setting, method)| self.is_measured(setting, method, metric))
         };
         let found = match name {
             Some(name) => Some(self.metric(name)).filter(is_measured),
@@ -32,10 +33,16 @@ impl Results {
         };
         let known = Vec::from_iter(self.metrics(setting, method).iter().map(Metric::to_string));
         match name {
-            Some(name) => format!(
-                "no fit has a value of the metric `{name}`; choose one of {}",
-                known.join(", ")
-            ),
+            Some(name) => {
+                let is_unknown = matches!(self.metric(name), Metric::Returned(..));
+                let near = nearest(name, known.iter().map(String::as_str)).filter(|_| is_unknown);
+                let hint =
+                    near.map_or("choose".into(), |it| format!("did you mean `{it}`? Choose"));
+                format!(
+                    "no fit has a value of the metric `{name}`; {hint} one of {}",
+                    known.join(", ")
+                )
+            }
             None => format!("name one of {} with {}", known.join(", "), option("metric")),
         }
     }

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use siri_datagen::ResponseKind;
 
 use super::value_at;
+use crate::score::has;
 use crate::study::Derived;
 use crate::{Metric, Record, Results, Setting, Variant};
 
@@ -73,16 +74,16 @@ impl Metric {
         matches!(self, Power | F1 | Covered | AllScreened | AllSelected | MinModelSize)
     }
 
-    /// The value on one replicate. A failure has none, nor has a fit that lacks what it needs.
+    /// The value on one replicate of a setting that it applies to. A failure has none, nor has a fit
+    /// that lacks what it needs.
     fn of(self, setting: &Setting, record: &Record) -> Option<f64> {
-        if record.error.is_some() || !self.applies_to(setting) {
+        if record.error.is_some() {
             return None;
         }
         let truth = record.relevant.as_deref().unwrap_or(&setting.relevant);
-        let is_true = |variable: &usize| truth.binary_search(variable).is_ok();
+        let is_true = |variable: &usize| has(truth, *variable);
         let (size, wanted) = (record.selected.len() as f64, truth.len() as f64);
         let hits = || {
-            // This runs for every metric of every fit, and this crate's iterators are not inlined.
             let mut hits = 0.0;
             for variable in &record.selected {
                 hits += f64::from(is_true(variable));
@@ -111,8 +112,8 @@ impl Metric {
             Self::FalseDiscoveryProportion => (size - hits()) / size.max(1.0),
             Self::Power => hits() / wanted,
             Self::F1 => 2.0 * hits() / (size + wanted),
-            Self::Found(variable) => f64::from(record.selected.contains(&variable)),
-            Self::Screened(variable) => f64::from(record.screened.as_ref()?.contains(&variable)),
+            Self::Found(variable) => f64::from(has(&record.selected, variable)),
+            Self::Screened(variable) => f64::from(has(record.screened.as_ref()?, variable)),
             Self::AllScreened => f64::from(record.screened.as_ref()?.len() == truth.len()),
             Self::MinModelSize => record.min_model_size? as f64,
             Self::TestMse => test?.mse?,
@@ -195,14 +196,10 @@ impl Results {
         use Metric::*;
         let asked = BTreeSet::from_iter(self.asked(setting, method).into_iter().map(Metric::base));
         let records = || self.records(setting, method).map(|(_, record)| record);
-        let is_measured =
-            |metric: Metric| records().any(|record| metric.of(setting, record).is_some());
+        let is_measured = |metric: Metric| self.is_measured(setting, method, metric);
         let has = |&metric: &Metric| match metric {
             _ if metric.is_of_every_fit() => true,
-            Stability => {
-                (setting.is_resampled() || asked.contains(&metric))
-                    && !self.values(setting, method, metric).is_empty()
-            }
+            Stability => (setting.is_resampled() || asked.contains(&metric)) && is_measured(metric),
             Covered | FalseSignals | Candidates => {
                 (asked.contains(&metric) || records().any(|record| !record.signals.is_empty()))
                     && is_measured(metric)
@@ -230,7 +227,7 @@ impl Results {
         let is_own = |name: &&String| self.study().derived(name).is_none();
         metrics.extend(names.into_iter().filter(is_own).map(meaning));
         let derived = self.study().derived.iter().map(|derived| meaning(&derived.name));
-        metrics.extend(derived.filter(|&metric| !self.values(setting, method, metric).is_empty()));
+        metrics.extend(derived.filter(|&metric| is_measured(metric)));
         metrics
     }
 
@@ -240,8 +237,16 @@ impl Results {
         let mut all = BTreeSet::from_iter(self.asked(setting, method));
         all.extend(Metric::PERCENTILES);
         all.retain(|metric| metric.percent().is_some() && metric.base() != Metric::Stability);
-        let is_measured = |metric: &Metric| !self.values(setting, method, metric.base()).is_empty();
-        all.into_iter().filter(is_measured).collect()
+        all.into_iter().filter(|metric| self.is_measured(setting, method, metric.base())).collect()
+    }
+
+    /// Whether [`Self::values`] would give any.
+    pub(crate) fn is_measured(&self, setting: &Setting, method: &Variant, metric: Metric) -> bool {
+        if matches!(metric, Metric::Returned(..) | Metric::Stability) {
+            return !self.values(setting, method, metric).is_empty();
+        }
+        let mut records = self.records(setting, method);
+        metric.applies_to(setting) && records.any(|fit| metric.of(setting, fit.1).is_some())
     }
 
     /// A formula's value on each replicate where it is finite.
@@ -276,6 +281,9 @@ impl Results {
             && let Some(derived) = self.study().derived(name)
         {
             return self.derive(derived, setting, method);
+        }
+        if !metric.applies_to(setting) {
+            return Vec::new();
         }
         let records = self.records(setting, method);
         if metric == Metric::Stability {

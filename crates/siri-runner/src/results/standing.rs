@@ -107,8 +107,7 @@ impl Results {
             let has_success = || self.records(setting, method).any(|fit| fit.1.error.is_none());
             for (scenario, name, claims) in owners {
                 for claim in claims.iter().filter(|_| has_success()) {
-                    let has =
-                        |metric: &Metric| !self.values(setting, method, metric.base()).is_empty();
+                    let has = |metric: &Metric| self.is_measured(setting, method, metric.base());
                     *is_measured.entry((scenario, name, claim.metric.clone())).or_default() |=
                         self.metrics_named(&claim.metric, setting).iter().any(has);
                 }

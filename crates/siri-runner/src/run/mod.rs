@@ -38,6 +38,7 @@ impl Plan {
         resumption: &Resumption,
     ) -> Result<Store, Error> {
         self.check_redo(folder, resumption, repeat::FAILURES_IN_A_ROW)?;
+        self.check_wanted(folder)?;
         let accept = |results: &mut Results| {
             self.verify(results, folder).and_then(|()| self.check_names(results))
         };

@@ -23,6 +23,8 @@ pub struct Plan {
     pub(crate) methods: Vec<Fitter>,
     pub(crate) gives_up: bool,
     pub(crate) is_inquiry: bool,
+    /// The metrics that a question goes by. None stands for the usual one.
+    pub(crate) wanted: Vec<Option<String>>,
     left_out: Vec<String>,
     stop: Arc<AtomicBool>,
     pub(crate) scheduled: Arc<AtomicU64>,
@@ -56,6 +58,7 @@ impl Plan {
             methods: Vec::new(),
             gives_up: false,
             is_inquiry: false,
+            wanted: Vec::new(),
             left_out,
             stop,
             scorers,

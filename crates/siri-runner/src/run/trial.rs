@@ -6,9 +6,10 @@ use std::time::{Duration, Instant};
 
 use siri_math::names::{nearest, unknown};
 
+use super::pass::Share;
 use super::probation::FIRST_FITS;
 use crate::external::not_finite;
-use crate::{Error, Plan, Results, Resumption};
+use crate::{Error, Manifest, Plan, Results, Resumption, Shard};
 
 /// Once every method has succeeded on every setting, the trial ends after this long.
 const LONG_ENOUGH: Duration = Duration::from_secs(20);
@@ -57,6 +58,27 @@ impl Plan {
             }
         }
         Ok(())
+    }
+
+    /// Refuses a question before it touches a folder's results, if neither they nor the first fits
+    /// have its metrics.
+    pub(super) fn check_wanted(&self, folder: &Path) -> Result<(), Error> {
+        let stored = (!self.wanted.is_empty()).then(|| Results::load(folder).ok()).flatten();
+        let Some(stored) = stored else { return Ok(()) };
+        let mut lacking = Vec::from_iter(self.wanted.iter().map(Option::as_deref));
+        lacking.retain(|&name| stored.chosen_metric(name).is_err());
+        if lacking.is_empty() {
+            return Ok(());
+        }
+        let mut study = self.study.clone();
+        // The stability needs two.
+        study.set_replicates(2);
+        let mut first = Results::new(Manifest::new(study)?);
+        self.fill_memory(&mut first, Share::Of(Shard::WHOLE), &|| ())?;
+        if self.is_stopping() {
+            return Err(Error::Stopped);
+        }
+        lacking.into_iter().try_for_each(|name| first.chosen_metric(name).map(drop))
     }
 
     /// Refuses a name that no first fit returns, if a claim or a formula needs it, or if it is

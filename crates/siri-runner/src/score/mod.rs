@@ -8,5 +8,6 @@ mod ridge;
 mod test_scores;
 
 pub use record::Record;
+pub(crate) use record::has;
 pub use replicate::Replicate;
 pub use test_scores::TestScores;

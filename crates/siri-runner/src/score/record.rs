@@ -60,6 +60,17 @@ pub struct Record {
     pub warnings: Vec<String>,
 }
 
+/// `contains`, which this crate's level of optimisation does not inline. Every metric of every fit asks it.
+pub(crate) fn has(mut variables: &[usize], wanted: usize) -> bool {
+    while let [first, rest @ ..] = variables {
+        if *first == wanted {
+            return true;
+        }
+        variables = rest;
+    }
+    false
+}
+
 impl Record {
     /// What is stored of a fit, or of its failure, where the truth is the setting's and there are
     /// no test rows.
@@ -118,28 +129,30 @@ impl Record {
         truth: Vec<usize>,
         given: &[usize],
     ) -> Self {
-        let variables = |columns: &[usize]| -> Vec<usize> {
-            columns
-                .iter()
-                .filter(|column| !given.contains(column))
-                .map(|column| column + 1)
-                .collect()
-        };
-        let mut ranking = fit.ranking.iter().filter(|column| !given.contains(column)).peekable();
-        let is_ranked = ranking.peek().is_some();
-        let (mut ranks, mut unseen) = (vec![None; truth.len()], truth.len());
-        for (rank, column) in (1..).zip(ranking) {
-            if unseen == 0 {
-                break;
-            }
-            if let Ok(place) = truth.binary_search(&(column + 1)) {
-                unseen -= usize::from(ranks[place].replace(rank).is_none());
+        let mut selected = Vec::with_capacity(fit.selected.len());
+        for column in &fit.selected {
+            if !has(given, *column) {
+                selected.push(column + 1);
             }
         }
-        let size = setting.screen_size.unwrap_or(default_screen_size(n, p));
-        let screened =
-            truth.iter().zip(&ranks).filter(|(_, rank)| rank.is_some_and(|rank| rank <= size));
-        let last_rank = ranks.iter().map(|rank| rank.unwrap_or(p - given.len())).max();
+        let size = setting.screen_size.unwrap_or_else(|| default_screen_size(n, p));
+        let (mut rank, mut screened, mut seen) = (0, 0, Vec::with_capacity(truth.len()));
+        for column in &fit.ranking {
+            if has(given, *column) {
+                continue;
+            }
+            rank += 1;
+            if truth.binary_search(&(column + 1)).is_ok() && !has(&seen, column + 1) {
+                seen.push(column + 1);
+                screened += usize::from(rank <= size);
+            }
+            if seen.len() == truth.len() {
+                break;
+            }
+        }
+        let last_rank = if seen.len() < truth.len() { p - given.len() } else { rank };
+        seen.truncate(screened);
+        seen.sort_unstable();
         let candidates = |signal: &Signal| signal.candidates.iter().map(|one| one.0 + 1).collect();
         let returned = |(name, &value): (&String, &f64)| {
             let name =
@@ -147,9 +160,9 @@ impl Record {
             value.is_finite().then_some((name, value))
         };
         Self {
-            selected: variables(&fit.selected),
-            screened: is_ranked.then(|| screened.map(|pair| *pair.0).collect()),
-            min_model_size: last_rank.filter(|_| is_ranked),
+            selected,
+            screened: (rank > 0).then_some(seen),
+            min_model_size: (rank > 0 && !truth.is_empty()).then_some(last_rank),
             relevant: (truth != setting.relevant).then_some(truth),
             signals: fit.signals.iter().map(candidates).collect(),
             metrics: fit.metrics.iter().filter_map(returned).collect(),

@@ -7,7 +7,7 @@ use rand::RngExt;
 use siri_math::seed::Generator;
 
 use super::bench::{Bench, Unscored, mean_at};
-use super::explore::{Breach, Explored, Searched};
+use super::findings::{Breach, Explored, Searched};
 use super::space::{Draw, Space};
 use super::tune::Measured;
 use crate::results::Mean;

@@ -3,6 +3,7 @@
 
 mod bench;
 mod explore;
+mod findings;
 mod hunt;
 mod race;
 mod solve;
@@ -10,7 +11,8 @@ mod space;
 mod tune;
 
 use bench::Bench;
-pub use explore::{Breach, Explore, Explored, Searched};
+pub use explore::Explore;
+pub use findings::{Breach, Explored, Searched};
 pub use solve::{Solution, Solve, Solved};
 pub use tune::{Measured, Raced, Requirement, Tune, Tuned};
 
@@ -61,6 +63,20 @@ impl Question {
             Self::Explore(_) => "explore",
         }
     }
+
+    /// The metrics that it names, and None if it goes by the usual one.
+    fn metrics(&self) -> Vec<Option<String>> {
+        match self {
+            Self::Tune(tune) => {
+                let required = tune.require.iter().map(|claim| Some(claim.metric.clone()));
+                required.chain([tune.metric.clone()]).collect()
+            }
+            Self::Solve(solve) => vec![Some(solve.target.metric.clone())],
+            Self::Explore(explore) => {
+                explore.baseline.iter().map(|_| explore.metric.clone()).collect()
+            }
+        }
+    }
 }
 
 impl Answer {
@@ -89,6 +105,7 @@ impl Inquiry {
         // The question decides each cell's replicates.
         plan.study.precision.clear();
         plan.is_inquiry = true;
+        plan.wanted = question.metrics();
         match &question {
             Question::Tune(tune) => tune.check(&plan.study),
             Question::Solve(solve) => solve.check(&plan.study, &templates),

@@ -1,8 +1,8 @@
 //! The rounds of a race: each drops the methods that are shown to be worse, or to miss a requirement.
 
 use super::bench::{Bench, Unscored};
-use super::tune::Tune;
 use crate::compare::Scores;
+use crate::metric::mean_and_deviation;
 use crate::results::Mean;
 use crate::{Claim, Error, Metric, Variant};
 
@@ -13,6 +13,12 @@ const GROWTH: f64 = 1.25;
 /// Where all methods tie, which is the worst case, a whole race then drops a given one under 5% of
 /// the time.
 const FIRST_ERROR: f64 = 0.011;
+/// That chance is shared among the methods that may tie with the best. Where the field's means vary
+/// this many times more than chance explains, few of them can, so it is shared among `NEAR_RIVALS`.
+const CLEAR_SPREAD: f64 = 2.5;
+const NEAR_RIVALS: usize = 6;
+/// A smaller field says too little about its spread.
+const LEAST_FIELD: usize = 10;
 
 #[derive(Clone, PartialEq)]
 pub enum State {
@@ -21,8 +27,14 @@ pub enum State {
     Out(String),
 }
 
-impl Tune {
-    pub(super) fn race(&self, bench: &mut Bench, most: u64) -> Result<(Metric, Vec<State>), Error> {
+pub struct Race<'a> {
+    /// The metric's name, if not the usual one.
+    pub metric: Option<&'a str>,
+    pub require: &'a [Claim],
+}
+
+impl Race<'_> {
+    pub fn run(&self, bench: &mut Bench, most: u64) -> Result<(Metric, Vec<State>), Error> {
         let settings = 0..bench.plan.study.settings.len();
         let start = |method: &Variant| {
             if method.oracle { State::Out(String::new()) } else { State::Running }
@@ -57,10 +69,10 @@ impl Tune {
     }
 
     fn metric(&self, bench: &Bench) -> Result<Metric, Error> {
-        for claim in &self.require {
+        for claim in self.require {
             bench.results().chosen_metric(Some(&claim.metric))?;
         }
-        bench.results().chosen_metric(self.metric.as_deref())
+        bench.results().chosen_metric(self.metric)
     }
 
     /// Drops those of the field that are shown to miss a requirement or to be worse. Only a method
@@ -85,7 +97,9 @@ impl Tune {
                 all[method] = State::Running;
             }
         }
-        let tail = error / (field.len().max(2) - 1) as f64;
+        let tail = error
+            / if is_spread(&scores, &leaders) { NEAR_RIVALS } else { field.len().max(2) - 1 }
+                as f64;
         for method in field {
             if let Some(other) = scores.beaten_by(method, &leaders, tail) {
                 all[method] = State::BeatenBy(other);
@@ -94,7 +108,7 @@ impl Tune {
     }
 
     /// A method's excess over each requirement, in each setting where it has the metric.
-    pub(super) fn excesses<'a>(
+    pub fn excesses<'a>(
         &'a self,
         bench: &'a Bench,
         method: usize,
@@ -109,11 +123,26 @@ impl Tune {
     }
 
     /// Whether its means are on the right side. A method that lacks a metric does not meet it.
-    pub(super) fn seems_met(&self, bench: &Bench, method: usize) -> bool {
+    pub fn seems_met(&self, bench: &Bench, method: usize) -> bool {
         let all = Vec::from_iter(self.excesses(bench, method, 0));
         all.iter().all(|one| one.2.value <= 0.0)
             && self.require.iter().all(|claim| all.iter().any(|one| one.0 == claim))
     }
+}
+
+/// Whether some methods, which are in order, clearly do not all tie.
+fn is_spread(scores: &Scores, order: &[usize]) -> bool {
+    if order.len() < LEAST_FIELD {
+        return false;
+    }
+    let gap = |&method: &usize| {
+        let gap = scores.mean(method, Some(order[0]), 0)?;
+        // The leader's own noise, which is half of a gap's, moves all gaps alike.
+        Some((gap.value, gap.se?.powi(2) / 2.0))
+    };
+    let (gaps, noise): (Vec<f64>, Vec<f64>) = order[1..].iter().filter_map(gap).unzip();
+    let deviation = mean_and_deviation(&gaps).1;
+    deviation.is_some_and(|it| it * it > CLEAR_SPREAD * siri_math::vector::mean(&noise))
 }
 
 pub fn scores<'a>(bench: &'a Bench, metric: Metric) -> Scores<'a> {

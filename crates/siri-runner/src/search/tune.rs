@@ -1,7 +1,7 @@
 //! A race between a study's methods, and a fresh measurement of its winner.
 
 use super::bench::{Bench, mean_at};
-use super::race::{State, scores};
+use super::race::{Race, State, scores};
 use crate::results::Mean;
 use crate::{Claim, Error, Metric, Registry, Study, StudyFile, Variant};
 
@@ -117,6 +117,10 @@ fn budget(study: &Study) -> (u64, u64) {
 }
 
 impl Tune {
+    fn race(&self) -> Race<'_> {
+        Race { metric: self.metric.as_deref(), require: &self.require }
+    }
+
     pub(super) fn check(&self, study: &Study) -> Result<(), Error> {
         self.baseline.iter().try_for_each(|label| study.method(label).map(drop))?;
         let is_partial = |method: &&Variant| study.settings.iter().any(|on| !method.runs_on(on));
@@ -146,14 +150,14 @@ impl Tune {
         registry: &Registry,
     ) -> Result<Tuned, Error> {
         let study = bench.plan.study.clone();
-        let (metric, states) = self.race(bench, budget(&study).0)?;
+        let (metric, states) = self.race().run(bench, budget(&study).0)?;
         let scores = scores(bench, metric);
         let mut order = scores.order(0..states.len());
         order.extend((0..states.len()).filter(|&method| scores.lacking(method).is_some()));
         order.sort_by_cached_key(|&method| {
             let is_running = states[method] == State::Running;
             let replicates = std::cmp::Reverse(bench.rounds.count(0, method));
-            (!is_running, is_running && !self.seems_met(bench, method), replicates)
+            (!is_running, is_running && !self.race().seems_met(bench, method), replicates)
         });
         let raced = |&method: &usize| Raced {
             method: study.methods[method].label.clone(),
@@ -208,7 +212,8 @@ impl Tune {
             let gain = scores.mean(baseline, Some(winner), raced)?;
             Some((label(baseline), Measured::new(gain, gain.value)))
         });
-        let all = Vec::from_iter(self.excesses(bench, winner, raced));
+        let race = self.race();
+        let all = Vec::from_iter(race.excesses(bench, winner, raced));
         for claim in &self.require {
             let own = || all.iter().filter(|one| one.0 == claim);
             let Some(&(_, setting, worst)) = own().max_by(|a, b| a.2.value.total_cmp(&b.2.value))

@@ -106,6 +106,20 @@ fn a_race_keeps_the_best_and_does_not_flatter_its_winner() {
             },
         );
     }
+    // In a large field that is spread out, the race allows for fewer ties.
+    for (case, tied, least) in
+        [("forty tied", 40, 0.95), ("five tied", 5, 0.95), ("twenty tied", 20, 0.92)]
+    {
+        let mean = |place: usize| (place + 1).saturating_sub(tied) as f64 / 15.0;
+        let keys = Vec::from_iter((0..40).map(|place| format!("sd = 1; mean = {}", mean(place))));
+        let text = study("replicates = 100", "0", "", &keys);
+        hold(&format!("{case} of forty"), 300, [("the best is kept", least)], |seed| {
+            [tune(&text, seed, &[])
+                .methods
+                .iter()
+                .any(|it| it.method == "m0" && it.dropped.is_none())]
+        });
+    }
     let keys = ["sd = 1; rate = 0.1", "sd = 1; mean = 1", "sd = 1; mean = -3; rate = 0.25"];
     let text = study("replicates = 200", "0", "vary = { a = [0, 1] }", &keys.map(String::from));
     hold("a requirement that the best just meets", 200, [("it is kept", 0.95)], |seed| {
