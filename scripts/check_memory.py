@@ -1,4 +1,5 @@
-"""Checks that every method's memory grows in proportion to the data, or that it refuses.
+"""Checks that every method's memory grows in proportion to the data, or that it refuses,
+and that the estimate of `--dry-run` and `submit` covers its peak.
 
 Each method is fitted to a tall and a wide table under a cap, and to a tenth of each. Linux only.
 """
@@ -26,6 +27,7 @@ class Outcome:
     """How one fit ended: `problem` is None if it succeeded."""
 
     megabytes: float
+    estimate: float
     problem: str | None
 
     @property
@@ -43,8 +45,12 @@ def fit(siri: Path, method: str, n: int, p: int) -> Outcome:
             f'replicates = 1\nmethod = [{{ id = "{method}" }}]\n'
             f'scenario = [{{ name = "size", formula = "{formula}", n = {n}, p = {p} }}]\n'
         )
+        command = [str(siri), "run", "study.toml", "--out", "out", "--threads", "1"]
+        plan = subprocess.check_output([*command, "--dry-run"], cwd=folder, text=True)
+        size, unit = re.findall(r"Memory\D*([\d.]+) ([MG])B", plan)[0]
+        estimate = float(size) * (1000 if unit == "G" else 1)
         child = subprocess.Popen(
-            [siri, "run", "study.toml", "--out", "out", "--threads", "1"],
+            command,
             cwd=folder,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -54,7 +60,7 @@ def fit(siri: Path, method: str, n: int, p: int) -> Outcome:
         problem = f"ended with status {child.returncode}"
         if child.returncode in (0, 1):
             problem = json.loads(Path(folder, "out/replicates.jsonl").read_text()).get("error")
-        return Outcome(usage.ru_maxrss * 1024 / 1e6, problem)
+        return Outcome(usage.ru_maxrss * 1024 / 1e6, estimate, problem)
 
 
 def judge(small: Outcome, large: Outcome) -> tuple[bool, str]:
@@ -62,10 +68,12 @@ def judge(small: Outcome, large: Outcome) -> tuple[bool, str]:
     for outcome in (small, large):
         if outcome.problem is not None and not outcome.is_refusal:
             return False, f"FAILED: {outcome.problem}"
+        if outcome.megabytes > outcome.estimate:
+            return False, f"FAILED: {outcome.megabytes:.0f} MB, estimated {outcome.estimate:.0f}"
     if large.is_refusal:
         return True, "refused"
     growth = large.megabytes / small.megabytes
-    cell = f"{large.megabytes:.0f} MB, {growth:.1f} times"
+    cell = f"{large.megabytes:.0f} MB of {large.estimate:.0f} estimated, {growth:.1f} times"
     return growth <= MOST_GROWTH, cell if growth <= MOST_GROWTH else f"FAILED: {cell}"
 
 

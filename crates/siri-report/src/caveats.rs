@@ -6,8 +6,10 @@ use siri_runner::{Results, Setting, Variant, WarningCount};
 
 use crate::Table;
 use crate::metrics::OVERLAP_NOTE;
-use crate::ranking::MANY_METHODS;
 use crate::words::{count, shorten, thousands};
+
+/// A study with more methods than this is summarised.
+pub const MANY_METHODS: usize = 24;
 
 const FAILURES_LISTED: usize = 50;
 const WARNINGS_LISTED: usize = 30;

@@ -32,6 +32,7 @@ mod ranking;
 mod real_tables;
 mod reports;
 mod selection;
+mod shell;
 mod study;
 mod style;
 mod table;

@@ -4,16 +4,14 @@ use serde_json::{Value, json};
 use siri_runner::{Metric, Overall, Ranked, Ranking, Results};
 
 use crate::Table;
-use crate::caveats::{extent, failures, shortfalls};
+use crate::caveats::{MANY_METHODS, extent, failures, shortfalls};
 use crate::document::Document;
 use crate::frame::Frame;
 use crate::metrics::{heading, printer};
 use crate::table::Cell;
 use crate::words::{ABSENT, count, shorten, significant, thousands};
 
-/// A study with more methods than this is summarised.
-pub const MANY_METHODS: usize = 24;
-/// Its summary has so many of the best.
+/// The summary of a study with many methods has so many of the best.
 pub const LEADERS: usize = 10;
 const UNRANKED_NAMED: usize = 5;
 const LONGEST_VALUE: usize = 40;

@@ -39,12 +39,6 @@ impl Page {
         Self { title: html(title), ..Self::default() }
     }
 
-    pub fn of_table(table: &Table) -> String {
-        let mut page = Self::new(if table.title().is_empty() { "Table" } else { table.title() });
-        page.table(&table.clone().untitled());
-        page.finish()
-    }
-
     pub fn of_document(document: &Document) -> Self {
         let mut page = Self::new(&document.title);
         document.opening.iter().for_each(|line| page.paragraph(line));
@@ -158,22 +152,7 @@ impl Page {
     }
 
     pub fn finish(self) -> String {
-        let Self { title, header, sections, .. } = self;
-        let (mut links, mut body) = (String::new(), String::new());
-        for (number, (heading, content)) in (1..).zip(&sections) {
-            links += &format!("<a href=\"#section-{number}\">{heading}</a>");
-            body += &format!(
-                "<section id=\"section-{number}\"><h2>{heading}</h2>\n{content}</section>\n"
-            );
-        }
-        format!(
-            "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"/>\n\
-             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"/>\n\
-             <title>{title}</title>\n<style>\n{}</style></head>\n\
-             <body><header><h1>{title}</h1>\n{header}<nav>{links}</nav></header>\n\
-             <main>{body}</main></body></html>\n",
-            include_str!("style.css")
-        )
+        crate::shell::page(&self.title, &self.header, &self.sections)
     }
 }
 

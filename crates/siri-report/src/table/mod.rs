@@ -13,7 +13,7 @@ pub(crate) use latex::flushed;
 use siri_runner::Verdict;
 pub(crate) use text::paragraph;
 
-use crate::{Format, Style, page};
+use crate::{Format, Style, escape, shell};
 
 /// A title, columns that may be grouped, rows of text, and notes. Add the columns first.
 #[derive(Clone, Debug, Default)]
@@ -191,7 +191,10 @@ impl Table {
     /// The table, ending in a newline. CSV has the headings and rows alone.
     pub fn render(&self, style: Style) -> String {
         match style.format {
-            Format::Html => page::Page::of_table(self),
+            Format::Html => {
+                let title = if self.title.is_empty() { "Table" } else { &self.title };
+                shell::page(&escape::html(title), &self.clone().untitled().fragment(style), &[])
+            }
             Format::Latex => flushed(&self.fragment(style)),
             _ => self.fragment(style),
         }
