@@ -56,7 +56,11 @@ draw_axes <- function(fit, name, grid, reach, heights, outcome, ..., xlab = name
     span,
     type = "n", xlab = xlab, ylab = ylab, xaxt = if (is_category) "n" else "s", ...
   )
-  if (is_category) graphics::axis(1, seq_along(grid), grid)
+  if (is_category) {
+    # axis() leaves out a label that does not fit.
+    fitting <- 0.95 / max(graphics::strwidth(grid))
+    graphics::axis(1, seq_along(grid), grid, cex.axis = min(1, max(fitting, 0.6)), gap.axis = 0)
+  }
 }
 
 draw_curves <- function(grid, curves, keys) {
@@ -83,7 +87,7 @@ banded <- function(fit, name) {
 
 draw_band <- function(band, grid) {
   if (is.character(grid)) {
-    across <- match(band$levels[band$grid + 1], grid)
+    across <- seq_along(grid)
     graphics::segments(across, band$lower, across, band$upper, col = palette[1], lwd = 2)
   } else {
     outline <- list(x = c(band$grid, rev(band$grid)), y = c(band$lower, rev(band$upper)))
@@ -92,9 +96,14 @@ draw_band <- function(band, grid) {
 }
 
 draw_effect <- function(fit, name, ...) {
-  grid <- grid_of(fit, name)
-  curves <- dependence(fit, name, grid)
   band <- banded(fit, name)
+  if (is.null(band)) {
+    grid <- grid_of(fit, name)
+    curves <- dependence(fit, name, grid)
+  } else {
+    grid <- if (length(band$levels) > 0) band$levels[band$grid + 1] else band$grid
+    curves <- cbind(band$curves[[length(band$curves)]])
+  }
   across <- heights <- NULL
   if (is.null(fit$classes) && is.null(fit$events)) {
     across <- places(fit$x[[name]], grid)
@@ -116,7 +125,7 @@ draw_survival <- function(fit) {
     graphics::lines(curves[[k]]$times, curves[[k]]$survival, "s", col = palette[k], lwd = 2)
   }
   keys <- vapply(curves, `[[`, "", "label")
-  graphics::legend("topright", keys, col = palette, lwd = 2, bty = "n", cex = 0.8)
+  graphics::legend("bottomleft", keys, col = palette, lwd = 2, bty = "n", cex = 0.8)
 }
 
 draw_interaction <- function(fit, name, partner, ...) {

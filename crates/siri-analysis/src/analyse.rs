@@ -177,7 +177,7 @@ impl Analysis {
     }
 
     /// The response of the training rows.
-    fn outcome(&self) -> Box<dyn Outcome> {
+    pub(crate) fn outcome(&self) -> Box<dyn Outcome> {
         let values = &self.response_values;
         let y = match self.classes.is_empty() {
             true => Response::Numeric(values.clone()),

@@ -4,7 +4,7 @@ use ndarray::{ArrayView1, Axis};
 use siri_math::order::quantile;
 
 use crate::Analysis;
-use crate::outcome::Predictor;
+use crate::outcome::{Outputs, Predictor};
 
 /// The points of a curve. A predictor with no more values than this is shown at each.
 const GRID_POINTS: usize = 30;
@@ -42,6 +42,16 @@ impl Analysis {
     /// The dependence on one predictor, with the `held` ones fixed at these values. None if the
     /// model does not read them all.
     pub fn dependence(&self, name: &str, held: &[(&str, f64)]) -> Option<Dependence> {
+        self.dependence_by_row(name, held, &mut |_| ())
+    }
+
+    /// The same, which shows `see` the rows' outputs at each point before they are averaged.
+    pub(crate) fn dependence_by_row(
+        &self,
+        name: &str,
+        held: &[(&str, f64)],
+        see: &mut dyn FnMut(&Outputs),
+    ) -> Option<Dependence> {
         let (model, (values, levels)) = (self.model.as_ref()?, self.model_input(name)?);
         let shares: Vec<f64> =
             (0..GRID_POINTS).map(|k| (k as f64 + 0.5) / GRID_POINTS as f64).collect();
@@ -60,6 +70,7 @@ impl Analysis {
                 // Such a model gives classes, and no probabilities.
                 outputs.mapv_inplace(|score| f64::from(score > 0.5));
             }
+            see(&outputs);
             let means = outputs.mean_axis(Axis(0))?;
             curves.iter_mut().zip(means).for_each(|(curve, mean)| curve.push(mean));
         }

@@ -194,22 +194,36 @@ impl Analysis {
         }
     }
 
-    /// A band around [`Self::dependence`] with nothing held. At each point it reaches as far as a 95%
-    /// interval for that point's difference from the curve's mean.
+    /// A band around [`Self::dependence`] with nothing held. At each point it is a 95% interval for
+    /// that point's difference from the curve's mean. None if the model gives classes without
+    /// probabilities.
     pub fn band(&self, name: &str) -> Option<Band> {
         let place = self.selected.iter().position(|selected| selected == name)?;
-        let (refit, mut found) = (self.refit.as_ref()?, self.dependence(name, &[])?);
+        let (refit, model, outcome) = (self.refit.as_ref()?, self.model.as_ref()?, self.outcome());
+        if Predictor::new(model.inner(), self.classes.len()).scored_classes.is_some() {
+            return None;
+        }
+        let mut own = Vec::new();
+        let mut see =
+            |outputs: &Outputs| own.push(outcome.linear_scores(outputs).map(|s| mean(&s)));
+        let mut found = self.dependence_by_row(name, &[], &mut see)?;
+        let own: Vec<f64> = own.into_iter().collect::<Option<_>>()?;
         let (grid, curve) = (found.grid, found.curves.pop()?);
-        let edges = |(&value, height): (&f64, f64)| {
+        let edges = |k: usize| {
             let all = grid.iter().map(|&other| (other, -1.0 / grid.len() as f64));
-            let reach = refit.contrast(place, &Vec::from_iter(all.chain([(value, 1.0)]))).1;
+            let (centre, reach) =
+                refit.contrast(place, &Vec::from_iter(all.chain([(grid[k], 1.0)])));
             let shifted = |by: f64| match self.classes.is_empty() {
-                true => height + by,
-                false => height / (height + (1.0 - height) * (-by.clamp(-700.0, 700.0)).exp()),
+                true => curve[k] + by,
+                false => {
+                    curve[k] / (curve[k] + (1.0 - curve[k]) * (-by.clamp(-700.0, 700.0)).exp())
+                }
             };
-            (shifted(-reach), shifted(reach))
+            // The model's curve is shrunk, so the interval is the refit's, stretched to hold it.
+            let gap = centre - (own[k] - mean(&own));
+            (shifted((gap - reach).min(0.0)), shifted((gap + reach).max(0.0)))
         };
-        let (lower, upper) = grid.iter().zip(curve).map(edges).unzip();
+        let (lower, upper) = (0..grid.len()).map(edges).unzip();
         Some(Band { grid, lower, upper })
     }
 }

@@ -26,15 +26,19 @@ pub fn table(analysis: &Analysis) -> Option<Table> {
         .left("Variable")
         .right("From")
         .right("To");
-    let mut table = table.right("Change").right("95% interval").right("Importance").left("");
-    add_rows(&mut table, sizes.iter().flat_map(|size| rows(analysis, size)).collect());
+    let mut table = table.right("Change").right("95% interval").right("Importance");
+    let mut rows = Vec::from_iter(sizes.iter().flat_map(|size| rows(analysis, size)));
+    let has_remarks = sizes.iter().any(|size| !beyond_change(analysis, size).is_empty());
+    match has_remarks {
+        true => table = table.left(""),
+        false => rows.iter_mut().for_each(|row| row.truncate(6)),
+    }
+    add_rows(&mut table, rows);
     table.note(format!(
         "The change is the mean one between the quartiles, or the levels. Its interval does not \
          allow for the selection. {IMPORTANCE}"
     ));
-    if !analysis.names_effects()
-        || sizes.iter().any(|size| !beyond_change(analysis, size).is_empty())
-    {
+    if has_remarks || !analysis.names_effects() {
         table.note("A curve, an interaction or a spread can matter although its change is near 0.");
     }
     Some(table)

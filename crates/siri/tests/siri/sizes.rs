@@ -1,5 +1,7 @@
 //! Effect sizes, errors beside their baselines, and cross-validation.
 
+use std::f64::consts::TAU;
+
 use siri::ndarray::Axis;
 use siri::simulate::{Definition, Grouping, Sample, Scenario};
 use siri::{Analysis, Dataset, Response, Selector};
@@ -32,9 +34,7 @@ fn a_u_shape_and_a_pure_interaction_have_no_change_but_all_their_importance() {
         assert!((size.importance - share).abs() < 0.07, "{size:?}");
     }
     let (band, curve) = (analysis.band("x2").unwrap(), analysis.dependence("x2", &[]).unwrap());
-    assert!(
-        (0..30).all(|k| band.lower[k] < curve.curves[0][k] && curve.curves[0][k] < band.upper[k])
-    );
+    assert!((0..30).all(|k| (band.lower[k]..=band.upper[k]).contains(&curve.curves[0][k])));
 }
 
 #[test]
@@ -63,7 +63,7 @@ fn a_categorys_levels_are_measured_from_the_commonest() {
 /// A design, and the true mean's dependence on x1 on the scale of the change.
 type Design = (&'static str, &'static str, fn(&mut Definition), fn(f64) -> f64);
 
-const DESIGNS: [Design; 14] = [
+const DESIGNS: [Design; 16] = [
     ("line", "x1 - x2 + eps", |_| (), |x| x),
     ("groups", "x1 - x2 + eps", |d| d.groups = Some(Grouping::new(10, 0.5)), |x| x),
     ("curve", "2 * sin(2 * x1) + x2^2 + eps", |_| (), |x| 2.0 * (2.0 * x).sin()),
@@ -71,6 +71,13 @@ const DESIGNS: [Design; 14] = [
     ("unequal spread", "x1 + x2 + exp(0.5 * x1) * rt(4)", |_| (), |x| x),
     ("skewed", "log(x1) + x2 + eps", |d| d.design = siri::simulate::Design::Lognormal, f64::ln),
     ("product", "x1 + x1 * x2 + eps", |_| (), |x| x),
+    ("kink", "2 * max(x1, 0) + x2 + eps", |_| (), |x| 2.0 * x.max(0.0)),
+    (
+        "curved classes",
+        "rbern(logistic(2 * tanh(2 * x1) - x2))",
+        |_| (),
+        |x| 2.0 * (2.0 * x).tanh(),
+    ),
     ("step", "2 * (x1 > 0.3) + x2 + eps", |_| (), |x| 2.0 * f64::from(x > 0.3)),
     ("few groups", "2 * x1 + eps", |d| d.groups = Some(Grouping::new(30, 0.9)), |x| 2.0 * x),
     ("series", "x1 - x2 + eps", |d| d.series = Some(0.8), |x| x),
@@ -85,8 +92,41 @@ const DESIGNS: [Design; 14] = [
     ),
 ];
 
-/// Of the replicates that select x1: how many, the share covered, and the mean change over the truth.
-fn coverage(&(_, formula, change, truth): &Design, replicates: u64) -> (usize, f64, f64) {
+/// Over the replicates that select x1.
+#[derive(Debug)]
+struct Coverage {
+    found: usize,
+    interval: f64,
+    change_over_truth: f64,
+    /// The band's coverage, averaged over its points, and at the point where it is least.
+    band: f64,
+    band_at_worst: f64,
+}
+
+/// Whether the band holds the true curve at each point, once both are centred.
+fn band_covers(analysis: &Analysis, truth: fn(f64) -> f64) -> Option<Vec<f64>> {
+    let (band, curve) = (analysis.band("x1")?, analysis.dependence("x1", &[])?.curves.pop()?);
+    let is_probability = !analysis.classes.is_empty();
+    let linear = |y: f64| if is_probability { (y / (1.0 - y)).ln() } else { y };
+    // The curve of classes is a probability, averaged over a standard normal x2.
+    let averaged = |score: f64| {
+        let term = |z: f64| (-0.5 * z * z).exp() / TAU.sqrt() / (1.0 + (z - score).exp());
+        linear((-60..=60).map(|k| 0.1 * term(0.1 * f64::from(k))).sum())
+    };
+    let height = |&x: &f64| if is_probability { averaged(truth(x)) } else { truth(x) };
+    let heights = Vec::from_iter(band.grid.iter().map(height));
+    let shift = mean(&Vec::from_iter(curve.into_iter().map(linear))) - mean(&heights);
+    let holds = |k: usize| {
+        f64::from((linear(band.lower[k])..=linear(band.upper[k])).contains(&(heights[k] + shift)))
+    };
+    Some((0..heights.len()).map(holds).collect())
+}
+
+fn mean(values: &[f64]) -> f64 {
+    values.iter().sum::<f64>() / values.len() as f64
+}
+
+fn coverage(&(_, formula, change, truth): &Design, replicates: u64) -> Coverage {
     let mut definition = Definition::new(formula, 300, 10);
     definition.rho = 0.5;
     change(&mut definition);
@@ -97,24 +137,37 @@ fn coverage(&(_, formula, change, truth): &Design, replicates: u64) -> (usize, f
         (dataset.groups, dataset.series, dataset.events) =
             (sample.groups, sample.series, sample.events);
         let analysis = siri::analyse(&dataset, &selector("siri-plus"), 1).unwrap();
+        let band = band_covers(&analysis, truth)?;
         let size = analysis.sizes.into_iter().find(|size| size.variable == "x1")?;
         let truth = truth(size.to?) - truth(size.from?);
         Some((
             f64::from((size.lower.unwrap()..=size.upper.unwrap()).contains(&truth)),
             size.change? / truth,
+            band,
         ))
     };
-    let (covered, ratios): (Vec<_>, Vec<_>) =
-        (1..=replicates).filter_map(|k| one(scenario.draw(1, k).unwrap())).unzip();
-    let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
-    (covered.len(), mean(&covered), mean(&ratios))
+    let (covered, ratios, bands): (Vec<_>, Vec<_>, Vec<_>) =
+        (1..=replicates).filter_map(|k| one(scenario.draw(1, k).unwrap())).collect();
+    let at_point = |k: usize| mean(&Vec::from_iter(bands.iter().map(|band| band[k])));
+    let by_point = Vec::from_iter((0..bands[0].len()).map(at_point));
+    Coverage {
+        found: covered.len(),
+        interval: mean(&covered),
+        change_over_truth: mean(&ratios),
+        band: mean(&by_point),
+        band_at_worst: by_point.into_iter().fold(1.0, f64::min),
+    }
 }
 
 #[test]
 fn intervals_cover_clear_effects_with_groups_too() {
-    for design in &DESIGNS[..2] {
-        let (found, covered, _) = coverage(design, 30);
-        assert!(found == 30 && covered >= 0.85, "{}: {found} {covered}", design.0);
+    for design in &DESIGNS[..3] {
+        let own = coverage(design, 30);
+        assert!(
+            own.found == 30 && own.interval >= 0.85 && own.band >= 0.9,
+            "{}: {own:?}",
+            design.0
+        );
     }
 }
 
@@ -122,9 +175,16 @@ fn intervals_cover_clear_effects_with_groups_too() {
 fn check_coverage(designs: &[Design]) {
     let mut least: f64 = 1.0;
     for design in designs {
-        let (found, covered, ratio) = coverage(design, 200);
-        println!("{}: found {found}, covered {covered:.3}, change over truth {ratio:.2}", design.0);
-        least = least.min(if found < 180 { 1.0 } else { covered });
+        let Coverage { found, interval, change_over_truth, band, band_at_worst } =
+            coverage(design, 200);
+        println!(
+            "{}: found {found}, covered {interval:.3}, change over truth {change_over_truth:.2}, \
+             band {band:.3}, at its worst point {band_at_worst:.3}",
+            design.0
+        );
+        least = least.min(if found < 180 { 1.0 } else { interval });
+        // No smooth curve follows a jump, as the manual says.
+        assert!(band >= if design.0 == "step" { 0.8 } else { 0.9 }, "{}: {band}", design.0);
     }
     assert!(least >= 0.9, "{least}");
 }
@@ -132,13 +192,13 @@ fn check_coverage(designs: &[Design]) {
 #[test]
 #[ignore = "takes a minute"]
 fn intervals_of_shapes_and_spreads() {
-    check_coverage(&DESIGNS[..7]);
+    check_coverage(&DESIGNS[..8]);
 }
 
 #[test]
 #[ignore = "takes a minute"]
 fn intervals_of_dependent_rows_weak_effects_and_times() {
-    check_coverage(&DESIGNS[7..]);
+    check_coverage(&DESIGNS[8..]);
 }
 
 #[test]

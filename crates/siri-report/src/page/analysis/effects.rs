@@ -161,7 +161,7 @@ pub fn each_variable(page: &mut Page, analysis: &Analysis) {
         .any(|size| size.lower.is_some() || size.levels.iter().any(|one| one.lower.is_some()))
     {
         explanation +=
-            " The band is a 95% interval for each point's difference from the curve's mean.";
+            " A band is a 95% interval for each point's difference from the curve's mean.";
     }
     if residuals.is_some() {
         explanation += " Each grey point is the curve plus a row's residual.";
