@@ -48,7 +48,7 @@ pub const STUDIES: &[(&str, &str)] = studies![
 
 /// The same for those that read real tables, which are not shipped.
 pub const STUDIES_OF_DATA: &[(&str, &str)] =
-    studies!["benchmarks", "plus-stand-ins", "table7", "table8",];
+    studies!["benchmarks", "plus-stand-ins", "survival", "table7", "table8",];
 
 macro_rules! files {
     ($($name:literal,)*) => { &[$(($name, include_str!($name))),*] };

@@ -11,7 +11,7 @@ cd "$(dirname "$0")/.."
 
 names=("$@")
 ((${#names[@]})) || names=(reproduce reproduce-1000 real-data regression readings robustness slices
-    screening signal-to-noise discoveries tuning weaknesses benchmarks table7 table8
+    screening signal-to-noise discoveries tuning weaknesses benchmarks survival table7 table8
     fanfengsong2011 fanli2001 fansamworthwu2009 haofengzhang2018 lizhongzhu2012 taddy2017
     plus plus-null plus-held-out plus-development plus-screening plus-ablation plus-probes
     plus-exact plus-rows plus-fdr plus-covariates plus-stand-ins false-alarms)

@@ -8,8 +8,8 @@ use siri_table::{Options, Source};
 
 use crate::fits::on_two_threads;
 use crate::measure::{
-    Amount, Sheet, Target, fit, mean_seconds, method, peak_of_fit, replicate, run_study, seconds,
-    side_by_side,
+    Amount, Sheet, Target, fit, mean_seconds, method, peak_of_fit, replicate, run_study, script,
+    seconds, side_by_side,
 };
 use crate::scaling::time;
 
@@ -70,7 +70,23 @@ pub fn beside_peers(sheet: &mut Sheet) {
         let work = format!("`siri-plus` with `goal={goal}` on {table}");
         sheet.row(&work, named, amount, Target::TimesAsFast(least));
     }
+    censored(sheet);
     all_pairs(sheet);
+}
+
+fn censored(sheet: &mut Sheet) {
+    let study = std::fs::read_to_string(script("../scenarios/plus-rows.toml")).unwrap();
+    for design in study.split("[[scenario]]").filter(|design| design.contains("censoring = ")) {
+        let results = run_study(&format!(
+            "replicates = 2
+            method = [{{ id = 'siri-plus' }}, {{ peer = 'glmnet' }}]
+            [[scenario]]{design}"
+        ));
+        let amount =
+            Amount::Seconds(mean_seconds(&results, "siri-plus"), mean_seconds(&results, "glmnet"));
+        let work = format!("`siri-plus` on `{}`", results.study().settings[0].label);
+        sheet.row(&work, "R's `cv.glmnet`, Cox", amount, Target::TimesAsFast(20.0));
+    }
 }
 
 /// Ours is a whole fit, which searches all pairs once more after it has found one.
