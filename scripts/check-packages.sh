@@ -23,6 +23,9 @@ try_python() {
     "$scratch/venv/bin/pip" install --quiet --disable-pip-version-check --no-cache-dir "$1"
     example python bindings/python/README.md | "$scratch/venv/bin/python"
     "$scratch/venv/bin/siri" --version
+    for text in LICENSE-APACHE LICENSE-MIT; do
+        cmp "$clone/$text" "$scratch"/venv/lib/*/site-packages/siri_select-*.dist-info/licenses/$text
+    done
 }
 
 try_r() {
@@ -56,6 +59,8 @@ for way in "${ways[@]}"; do
     cran)
         "$clone/scripts/r_tarball.py"
         try_r siri_*.tar.gz
+        grep '^rustc [0-9]' install.log
+        grep '^ndarray .*: ' siri/AUTHORS
         ;;
     r-clone) try_r "$clone/bindings/r" ;;
     *)

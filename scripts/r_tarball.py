@@ -16,7 +16,7 @@ PACKAGE = Path(__file__).resolve().parents[1] / "bindings" / "r"
 TEST_SECTIONS = re.compile(
     r"^\[(.*dev-dependencies|\[(test|bench|example)\])\]\n(?:(?!\[).*\n)*", re.MULTILINE
 )
-# No build reads these folders of a crate.
+# No build reads these folders of a crate, unless its source includes their files.
 UNREAD = {"tests", "benches", "examples"}
 PLATFORMS = [
     "x86_64-unknown-linux-gnu",
@@ -45,7 +45,8 @@ def vendor(workspace: Path, archive: Path) -> str:
         for crate in sorted(Path(folder).iterdir()):
             trim(crate, is_built=crate.name in built)
             lines += [credit(crate)] if crate.name in built else []
-        with tarfile.open(archive, "w:xz") as packed:
+        # The largest dictionary finds what versions of one crate share.
+        with tarfile.open(archive, "w:xz", preset=9) as packed:
             packed.add(folder, "vendor")
     return "\n".join(lines) + "\n"
 
@@ -54,8 +55,10 @@ def trim(crate: Path, *, is_built: bool) -> None:
     """Removes what no build reads. Of a crate that is not built, cargo needs only the manifest."""
     listing = crate / ".cargo-checksum.json"
     sums = json.loads(listing.read_text())
+    source = b"".join(file.read_bytes() for file in crate.glob("src/**/*.rs"))
+    unread = {folder for folder in UNREAD if f"../{folder}/".encode() not in source}
     for name in list(sums["files"]):
-        if name.split("/")[0] in UNREAD or not (is_built or name == "Cargo.toml"):
+        if name.split("/")[0] in unread or not (is_built or name == "Cargo.toml"):
             (crate / name).unlink()
             del sums["files"][name]
     if not is_built:
