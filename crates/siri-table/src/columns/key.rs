@@ -168,8 +168,12 @@ impl Key {
                 .key
                 .as_ref()
                 .map_or("no column holds".into(), |key| format!("{} holds none of", quote(key)));
+            let other_way = match data.variables_in_rows() {
+                true => String::new(),
+                false => format!("; if the header names the samples, pass {VARIABLES_IN_ROWS}"),
+            };
             format!(
-                "{which} the data's sample names ({}): it needs them beside the response",
+                "{which} the data's sample names ({}): it needs them beside the response{other_way}",
                 list_names(&self.names)
             )
         } else if let Some(row) = self.repeat {

@@ -97,6 +97,14 @@ fn the_counts_of_a_gct_file_set_its_metadata_apart() {
 }
 
 #[test]
+fn feature_counts_without_their_usual_columns_are_told_how_to_be_read() {
+    let file = String::from_utf8(fixture("featurecounts.txt")).unwrap();
+    let file = file.replace("\tChr\t", "\t").replace("\tchr1\t", "\t");
+    let refusal = with_samples(file.as_bytes(), &fixture("samples.csv"), ResponseColumn::Last);
+    assert!(refusal.unwrap_err().to_string().contains("if the header names the samples"));
+}
+
+#[test]
 fn feature_counts_are_read_with_their_paths_and_lists_of_exons() {
     let file = String::from_utf8(fixture("featurecounts.txt")).unwrap();
     let table = ill_or_well(file.as_bytes());
