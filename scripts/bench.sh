@@ -3,7 +3,7 @@
 #
 #   scripts/bench.sh              everything; rewrites the table and the plot of docs/performance.md
 #   scripts/bench.sh fit kernels  prints some sections: fit plus peers r functions screen kernels
-#                                 scaling large study csv packages
+#                                 scaling large study csv packages forms
 #
 # Everything needs Linux, an idle machine with 6 GB free, SIRI_DATA_DIR, plink1.9, R with glmnet,
 # susieR and energy, scripts/requirements.txt, and our own Python and R packages installed.

@@ -13,10 +13,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
-    from ._native import Table, Values
+    from ._native import Matrix, Sparse, Table, Values
 
 Data: TypeAlias = Any
-"""An array, a list, or a pandas or polars frame or series."""
+"""An array, a sparse matrix, a list, or a pandas or polars frame or series."""
 
 
 class SiriWarning(UserWarning):
@@ -42,14 +42,19 @@ def is_named(x: Data) -> bool:
     return is_frame(x) and any(isinstance(name, str) for name in x.columns)
 
 
-def default_names(width: int) -> list[str]:
+def default_names(width: int, first: int = 1) -> list[str]:
     """x1, x2, ..., as in `simulate`."""
-    return [f"x{j}" for j in range(1, width + 1)]
+    return [f"x{j}" for j in range(first, first + width)]
+
+
+def is_nameless(x: Data) -> bool:
+    """Whether this is a matrix, or a frame made from one, whose labels are 0, 1, ..."""
+    return not is_frame(x) or (not is_named(x) and list(x.columns) == list(range(len(x.columns))))
 
 
 def column_names(frame: Data) -> list[str]:
     """A frame's labels as text. Those of a frame made from an array, 0, 1, ..., are x1, x2, ..."""
-    if not is_named(frame) and list(frame.columns) == list(range(len(frame.columns))):
+    if is_nameless(frame):
         return default_names(len(frame.columns))
     return list(map(str, frame.columns))
 
@@ -66,6 +71,27 @@ def numbers(argument: str, array: Data) -> NDArray[np.float64]:
         raise ValueError(
             f"`{argument}` must hold numbers ({error}); pass categories in a data frame"
         ) from None
+
+
+def matrix(argument: str, array: Data) -> Matrix:
+    """The same, or as float32 if that holds every value of the array's type."""
+    is_plain = isinstance(array, np.ndarray) and not np.ma.isMaskedArray(array)
+    if is_plain and np.can_cast(array.dtype, np.float32):
+        return np.require(np.asarray(array), dtype=np.float32, requirements="A")
+    return numbers(argument, array)
+
+
+def compressed(argument: str, x: Data) -> Sparse:
+    """A SciPy matrix by columns. One that is so already, in float64, is not copied."""
+    x = x.tocsc()
+    if not x.has_canonical_format:
+        x = x.copy()
+        x.sum_duplicates()
+    return (
+        np.ascontiguousarray(x.indptr, dtype=np.int64),
+        np.ascontiguousarray(x.indices, dtype=np.int32),
+        np.ascontiguousarray(numbers(argument, x.data)),
+    )
 
 
 def label(value: object) -> str:
@@ -96,19 +122,16 @@ def values(argument: str, column: Data) -> Values:
 
 def table(x: Data, argument: str = "X") -> Table:
     """The predictors, with a name for each."""
-    if hasattr(x, "toarray") and hasattr(x, "nnz"):
-        raise ValueError(f"`{argument}` is sparse, and must be dense: pass {argument}.toarray()")
     if not is_frame(x):
-        matrix = numbers(argument, x)
-        if matrix.ndim != 2:
-            raise ValueError(
-                f"`{argument}` must have rows and columns, but its shape is {matrix.shape}"
-            )
-        return default_names(matrix.shape[1]), len(matrix), matrix
+        is_sparse = hasattr(x, "tocsc")
+        x = x if is_sparse else matrix(argument, x)
+        if x.ndim != 2:
+            raise ValueError(f"`{argument}` must have rows and columns, but its shape is {x.shape}")
+        return default_names(x.shape[1]), x.shape[0], compressed(argument, x) if is_sparse else x
     names = column_names(x)
     if isinstance(x, pd.DataFrame):
         if all(isinstance(kind, np.dtype) and kind.kind in "fiu" for kind in set(x.dtypes)):
-            return names, len(x), numbers(argument, x.to_numpy())
+            return names, len(x), matrix(argument, x.to_numpy())
         columns = [column for _, column in x.items()]
     else:
         columns = list(x.iter_columns())
@@ -117,6 +140,18 @@ def table(x: Data, argument: str = "X") -> Table:
         len(x),
         [values(name, column) for name, column in zip(names, columns, strict=True)],
     )
+
+
+def renamed(old: Table, x: Data, names: Iterable[str] | None) -> Table:
+    """The table of a matrix, under the caller's names."""
+    if names is None:
+        return old
+    if not is_nameless(x):
+        raise ValueError("`names` is for a matrix, and `X` is a frame with labels of its own")
+    new = [] if isinstance(names, str) else list(map(str, names))
+    if len(new) != len(old[0]) or len(set(new)) < len(new):
+        raise ValueError(f"`names` needs {len(old[0])} different names, one for each column of `X`")
+    return new, old[1], old[2]
 
 
 def check_order(argument: str, column: Data, x: Data) -> None:

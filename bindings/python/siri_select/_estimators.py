@@ -24,6 +24,11 @@ from ._selection import Selection, screen, select
 FEWEST_ROWS = 6
 # A response of integers with no more values than this is taken for the codes of classes.
 MOST_CODES = 10
+# Both namings are released, so neither can give way unasked.
+TWO_NAMINGS = (
+    "these names count from x0, unlike those in `evidence_` and `given`: pass `count_from=0` or "
+    "`count_from=1` for one naming throughout"
+)
 
 
 class _Siri(BaseEstimator):
@@ -32,6 +37,7 @@ class _Siri(BaseEstimator):
     # For estimators that were pickled before these existed.
     series = False
     keep_repeats = False
+    count_from: int | None = None
     _labels: list[str] | None = None
 
     def __init__(
@@ -47,6 +53,7 @@ class _Siri(BaseEstimator):
         missing: str = "error",
         series: bool = False,
         keep_repeats: bool = False,
+        count_from: int | None = None,
         random_state: int | np.random.RandomState | None = 1,
         n_jobs: int | None = None,
     ) -> None:
@@ -60,21 +67,24 @@ class _Siri(BaseEstimator):
         self.missing = missing
         self.series = series
         self.keep_repeats = keep_repeats
+        self.count_from = count_from
         self.random_state = random_state
         self.n_jobs = n_jobs
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
         tags.target_tags.required = True
+        tags.input_tags.sparse = True
         tags.input_tags.allow_nan = self.missing != "error"
         return tags
 
     def _checked(self, X: Data, *, reset: bool) -> Data:
-        """A frame keeps its categories; anything else becomes an array of numbers."""
+        """A frame keeps its categories; anything else becomes a matrix of numbers."""
         if not _data.is_frame(X):
             X = check_array(
                 X,
-                dtype=np.float64,
+                accept_sparse=("csc", "csr"),
+                dtype=(np.float64, np.float32),
                 ensure_all_finite=True if self.missing == "error" else "allow-nan",
                 ensure_min_samples=FEWEST_ROWS if reset else 1,
                 estimator=self,
@@ -112,6 +122,7 @@ class _Siri(BaseEstimator):
             X,
             y,
             method=self.method,
+            names=self._counted(X),
             given=self.given,
             factors=self.factors,
             categorical=categorical,
@@ -128,23 +139,18 @@ class _Siri(BaseEstimator):
         self._labels = found._labels
         self.evidence_, self.signals_ = found.evidence, found.signals
         self.interactions_, self.sizes_ = found.interactions, found.sizes
-        # scikit-learn counts an array's columns from x0, and siri from x1.
-        names = self._names()
-        theirs = getattr(self, "feature_names_in_", [f"x{j}" for j in range(len(names))])
-        features = dict(zip(names, theirs, strict=True))
-        for frame in (self.evidence_, self.signals_, self.sizes_):
-            frame["feature"] = [features.get(name, name) for name in frame["variable"]]
-        self.signals_["candidate_feature"] = [
-            features.get(name, name) for name in self.signals_["candidate"]
-        ]
-        self.interactions_["features"] = [
-            tuple(features.get(name, name) for name in group)
-            for group in self.interactions_["variables"]
-        ]
         shares = dict(zip(self.sizes_["variable"], self.sizes_["importance"], strict=True))
-        self.feature_importances_ = np.zeros(len(names))
+        self.feature_importances_ = np.zeros(len(self.support_))
         self.feature_importances_[self.selected_] = [shares.get(n, np.nan) for n in found.selected]
         return found
+
+    def _counted(self, X: Data) -> list[str] | None:
+        """The names that `count_from` gives the columns of a matrix."""
+        if self.count_from not in (None, 0, 1):
+            raise ValueError(f"`count_from` = {self.count_from!r} is not valid: give 0 or 1")
+        if self.count_from is None or not _data.is_nameless(X):
+            return None
+        return _data.default_names(X.shape[1], int(self.count_from))
 
     def _names(self) -> list[str]:
         if hasattr(self, "feature_names_in_"):
@@ -184,6 +190,9 @@ class SiriSelector(SelectorMixin, _Siri):
             "median". Unless it is "error", predictions fill in the training median.
         series: Whether the rows are in order of time.
         keep_repeats: Whether equal rows are different subjects, and not copies.
+        count_from: 0 calls an array's columns x0, x1, ... everywhere, as scikit-learn does, and 1
+            calls them x1, x2, ..., as `select` does. Without it they count from x1, except in
+            `get_feature_names_out`, which warns that it counts from x0.
         min_features: Keep at least so many features, so that a pipeline always has some. Those
             that lead the screening make up the number, and do not count as selected.
         random_state: The source of all randomness. The default is the command's seed.
@@ -194,8 +203,7 @@ class SiriSelector(SelectorMixin, _Siri):
         support_: A mask of them.
         feature_importances_: Each selected feature's importance, and 0 for the others. It is NaN
             if the method gives no model.
-        evidence_, signals_, interactions_, sizes_: The frames of `siri_select.Selection`. Their
-            `feature` columns have the names of `get_feature_names_out`.
+        evidence_, signals_, interactions_, sizes_: The frames of `siri_select.Selection`.
 
     >>> from siri_select import simulate
     >>> X = simulate(formula="x1 * x2 + 0.2 * eps", n=300, p=50)
@@ -220,6 +228,7 @@ class SiriSelector(SelectorMixin, _Siri):
         missing: str = "error",
         series: bool = False,
         keep_repeats: bool = False,
+        count_from: int | None = None,
         min_features: int = 0,
         random_state: int | np.random.RandomState | None = 1,
         n_jobs: int | None = None,
@@ -235,6 +244,7 @@ class SiriSelector(SelectorMixin, _Siri):
             missing=missing,
             series=series,
             keep_repeats=keep_repeats,
+            count_from=count_from,
             random_state=random_state,
             n_jobs=n_jobs,
         )
@@ -254,6 +264,7 @@ class SiriSelector(SelectorMixin, _Siri):
                 X,
                 y,
                 top=least,
+                names=self._counted(X),
                 factors=self.factors,
                 categorical=categorical,
                 missing=self.missing,
@@ -270,6 +281,17 @@ class SiriSelector(SelectorMixin, _Siri):
             return super().transform(X)
         X, columns = self._checked(X, reset=False), self.get_support(indices=True).tolist()
         return X.iloc[:, columns] if isinstance(X, pd.DataFrame) else X[:, columns]
+
+    def get_feature_names_out(self, input_features: Data = None) -> NDArray[np.object_]:
+        """The names of the columns that `transform` keeps."""
+        check_is_fitted(self)
+        if input_features is None and not hasattr(self, "feature_names_in_"):
+            if self.count_from is None:
+                _data.warn([TWO_NAMINGS])
+            else:
+                input_features = self._names()
+        names: NDArray[np.object_] = super().get_feature_names_out(input_features)
+        return names
 
     def _get_support_mask(self) -> NDArray[np.bool_]:
         check_is_fitted(self)

@@ -43,7 +43,7 @@ class Model:
         labels: list[str] | None = None,
     ) -> None:
         self._text = text
-        # The training columns' labels, if they were numbers.
+        # The training columns' labels, if they were numbers or came from `names`.
         self._labels = labels
         # The caller's own objects for the classes, which the format keeps as text.
         self._classes = classes

@@ -4,7 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 Values: TypeAlias = NDArray[np.float64] | list[str | None]
-Table: TypeAlias = tuple[list[str], int, NDArray[np.float64] | list[Values]]
+Matrix: TypeAlias = NDArray[np.float64] | NDArray[np.float32]
+# Each column's start, and the row and the value of each entry.
+Sparse: TypeAlias = tuple[NDArray[np.int64], NDArray[np.int32], NDArray[np.float64]]
+Table: TypeAlias = tuple[list[str], int, Matrix | Sparse | list[Values]]
 
 VERSION: str
 

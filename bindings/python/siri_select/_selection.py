@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import json
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -172,7 +173,13 @@ class Selection:
 
 
 def _prepare(
-    X: Data, y: Data, given: Columns, factors: Columns, groups: Data, event: Data
+    X: Data,
+    y: Data,
+    names: Iterable[str] | None,
+    given: Columns,
+    factors: Columns,
+    groups: Data,
+    event: Data,
 ) -> tuple[Table, Values, Data, dict[str, object]]:
     """The predictors, the response as the native half and as the caller has it, and how to read."""
     if _data.is_survival(y):
@@ -186,7 +193,7 @@ def _prepare(
         X = _data.without(X, groups)
     if isinstance(event, str) and sides["event"]:
         X = _data.without(X, str(sides["event"]["name"]))
-    table = _data.table(X)
+    table = _data.renamed(_data.table(X), X, names)
     reading: dict[str, object] = {
         "response": name,
         "classes": _data.class_order(y),
@@ -202,6 +209,7 @@ def select(
     y: Data,
     *,
     method: str = "siri-plus",
+    names: Iterable[str] | None = None,
     given: Columns = None,
     factors: Columns = None,
     categorical: bool = False,
@@ -219,11 +227,12 @@ def select(
     """Selects the columns of `X` that drive `y`.
 
     Args:
-        X: An array, or a pandas or polars frame. Text, boolean and categorical columns are
-            categories. Columns without names are called x1, x2, ...
+        X: An array, a SciPy sparse matrix, or a pandas or polars frame. A frame's text, boolean
+            and categorical columns are categories.
         y: The response, or the name of its column in `X`. Labels are classes. scikit-survival's
             structured array is a censored time.
         method: Any id that `methods` lists.
+        names: For the columns of a matrix, which are otherwise called x1, x2, ...
         given: Covariates, by name or position: always adjusted for, and never selected.
         factors: Columns of numbers to read as categories.
         categorical: Whether a response of numbers holds classes.
@@ -250,7 +259,7 @@ def select(
     (300,)
     """
     _arguments.refuse_weights(parameters)
-    table, response, y, reading = _prepare(X, y, given, factors, groups, event)
+    table, response, y, reading = _prepare(X, y, names, given, factors, groups, event)
     request = _arguments.request(
         categorical=bool(categorical),
         missing=str(missing),
@@ -264,8 +273,8 @@ def select(
         **reading,
     )
     text, page = _native.select(table, response, request, _arguments.threads(n_jobs))
-    is_numbered = not _data.is_named(X) and table[0] != _data.default_names(len(table[0]))
-    labels = table[0] if is_numbered else None
+    is_labelled = not _data.is_named(X) and table[0] != _data.default_names(len(table[0]))
+    labels = table[0] if is_labelled else None
     selection = Selection(json.loads(text), page, len(table[0]), y, labels)
     _data.warn(selection.warnings)
     return selection
@@ -275,6 +284,7 @@ def screen(
     X: Data,
     y: Data,
     *,
+    names: Iterable[str] | None = None,
     given: Columns = None,
     top: int | None = None,
     factors: Columns = None,
@@ -298,7 +308,7 @@ def screen(
     0   x2  ...
     """
     _arguments.refuse_weights(parameters)
-    table, response, _, reading = _prepare(X, y, given, factors, groups, event)
+    table, response, _, reading = _prepare(X, y, names, given, factors, groups, event)
     top = None if top is None else _arguments.whole("top", top, 1)
     request = _arguments.request(
         categorical=bool(categorical),

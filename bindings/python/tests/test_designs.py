@@ -54,9 +54,34 @@ def test_a_pipeline_can_be_promised_some_features(plain):
     assert (len(selector.selected_), selector.get_support().sum()) == (0, 1)
 
 
-def test_an_estimator_has_importances_under_scikit_learns_names(plain):
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize("form", [np.asarray, pd.DataFrame])
+def test_an_arrays_columns_have_one_naming(plain, form, first):
+    X, y = form(plain[0].to_numpy()), plain[1]
+    true, other, last = (f"x{first + j}" for j in range(3))
+    selector = siri.SiriSelector(count_from=first, given=last, min_features=3).fit(X, y)
+    assert list(selector.evidence_["variable"]) == list(selector.sizes_["variable"]) == [true]
+    assert list(selector.get_feature_names_out()) == [true, other, last]
+    regressor = siri.SiriRegressor(count_from=first).fit(X, y)
+    assert regressor.model_.predictors == [true]
+    for predicted in (regressor.predict(X), regressor.model_.predict(X)):
+        np.testing.assert_array_equal(predicted, siri.select(*plain).predict(plain[0]))
+
+
+def test_a_matrix_can_be_given_names(plain):
+    X, y = plain
+    found = siri.select(X.to_numpy(), y, names=X.columns)
+    assert found.to_dict() == siri.select(X, y).to_dict()
+    np.testing.assert_array_equal(found.predict(X[["c", "b", "a"]]), found.predict(X.to_numpy()))
+    for form, names in ((X, "abc"), (X.to_numpy(), "ab"), (X.to_numpy(), "aab")):
+        with pytest.raises(ValueError, match="`names`"):
+            siri.screen(form, y, names=list(names))
+
+
+def test_the_released_namings_stay_with_a_warning(plain):
     selector = siri.SiriSelector().fit(plain[0].to_numpy(), plain[1])
-    assert list(selector.evidence_["feature"]) == list(selector.get_feature_names_out()) == ["x0"]
+    with pytest.warns(siri.SiriWarning, match="count_from=0"):
+        assert list(selector.get_feature_names_out()) == ["x0"]
     assert list(selector.evidence_["variable"]) == ["x1"]
     assert selector.feature_importances_[0] > 0.9 and not selector.feature_importances_[1:].any()
 

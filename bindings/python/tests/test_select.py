@@ -30,10 +30,10 @@ def test_any_numeric_type_and_order_selects_alike():
         assert siri.select(form, y).to_dict()["evidence"] == expected.to_dict()["evidence"]
 
 
-def test_a_float64_array_is_not_copied():
+def test_a_matrix_is_not_copied():
     X, y = arrays(n=200, p=2000)
     siri.screen(X[:, :5], y)
-    for form in (X, np.asfortranarray(X)):
+    for form in (X, np.asfortranarray(X), X.astype(np.float32), scipy.sparse.csc_array(X)):
         tracemalloc.start()
         siri.screen(form, y, top=1)
         peak = tracemalloc.get_traced_memory()[1]
@@ -116,7 +116,8 @@ def test_our_warnings_are_pythons_and_name_arguments():
         ({"y": "y"}, "`y` must hold the response"),
         ({"X": np.ones(200)}, "`X` must have rows and columns"),
         ({"X": np.full((200, 2), "a")}, "`X` must hold numbers"),
-        ({"X": scipy.sparse.eye(200)}, "`X` is sparse"),
+        ({"X": scipy.sparse.eye(200) * 1j}, "`X` holds complex"),
+        ({"X": scipy.sparse.eye(200) * np.nan}, 'pass `missing="drop"`'),
         ({"X": np.where(np.eye(200, 3), np.nan, 1)}, 'pass `missing="drop"`'),
         ({"X": np.full((200, 2), np.inf)}, "finite"),
         ({"method": "laso"}, "did you mean `lasso`"),

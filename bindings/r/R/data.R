@@ -44,22 +44,25 @@ column_names <- function(x) {
   as_utf8(names)
 }
 
+is_sparse <- function(x) isS4(x) && methods::is(x, "sparseMatrix")
+
 check_table <- function(x, argument) {
-  if (inherits(x, "sparseMatrix")) {
-    stop("`", argument, "` is sparse, and must be dense: pass as.matrix() of it", call. = FALSE)
-  }
-  if (!is.data.frame(x) && !is.matrix(x)) {
+  if (!is.data.frame(x) && !is.matrix(x) && !is_sparse(x)) {
     stop("`", argument, "` must be a matrix or a data frame", call. = FALSE)
   }
 }
 
-# A matrix of doubles is not copied. Columns without names are called x1, x2, ...
+# A matrix of doubles or a dgCMatrix is not copied. Columns without names are called x1, x2, ...
 as_table <- function(x, argument = "x") {
   check_table(x, argument)
   if (is.data.frame(x)) {
     x <- spread_matrices(x)
   }
   names <- column_names(x)
+  if (is_sparse(x)) {
+    x <- Reduce(methods::as, c("CsparseMatrix", "generalMatrix", "dMatrix"), x)
+    return(list(names = names, rows = nrow(x), cells = x, p = x@p, i = x@i, x = x@x))
+  }
   cells <- if (is.matrix(x) && is.numeric(x)) {
     if (is.double(x)) x else x + 0
   } else {

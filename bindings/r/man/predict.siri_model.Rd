@@ -19,7 +19,7 @@ siri_load(file)
 }
 \arguments{
 \item{object}{The result of \code{\link{siri}} or of \code{siri_load}.}
-\item{newdata}{A matrix or a data frame. By default, the training rows. Without column names, it
+\item{newdata}{A matrix, dense or sparse, or a data frame. By default, the training rows. Without column names, it
   must be as wide as the training data.}
 \item{type}{The predicted number or class, or the probability of each class in the order of a
   factor's levels. A numeric response has a probability for each of its slices. \code{"class"} is

@@ -29,7 +29,8 @@ siri(x, ...)
 siri_methods()
 }
 \arguments{
-\item{x}{A matrix or a data frame of predictors. Factors, text and logicals are categories, each
+\item{x}{A matrix or a data frame of predictors. A sparse matrix of the \pkg{Matrix} package stays
+  sparse for the default method, unless it has gaps. Factors, text and logicals are categories, each
   selected as one variable. Columns without names are called \code{x1}, \code{x2}, and so on.
   For \code{print}, a fit.}
 \item{y}{The response: numbers, or a factor, text or logicals for classes, or

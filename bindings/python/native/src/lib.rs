@@ -29,6 +29,8 @@ impl Values<'_> {
 #[derive(FromPyObject)]
 enum Cells<'py> {
     Matrix(PyReadonlyArray2<'py, f64>),
+    Single(PyReadonlyArray2<'py, f32>),
+    Sparse(PyReadonlyArray1<'py, i64>, PyReadonlyArray1<'py, i32>, PyReadonlyArray1<'py, f64>),
     Columns(Vec<Values<'py>>),
 }
 
@@ -37,12 +39,18 @@ enum Cells<'py> {
 struct Table<'py>(Vec<String>, usize, Cells<'py>);
 
 impl Table<'_> {
-    fn frame(&self) -> Frame<'_> {
+    fn frame(&self) -> PyResult<Frame<'_>> {
         let predictors = match &self.2 {
             Cells::Matrix(x) => Predictors::Matrix(x.as_array()),
+            Cells::Single(x) => Predictors::Stored(x.as_array().into()),
+            Cells::Sparse(starts, listed, values) => {
+                let starts = Vec::from_iter(starts.as_array().iter().map(|&start| start as usize));
+                Predictors::sparse(self.1, &starts, listed.as_slice()?, values.as_slice()?)
+                    .map_err(PyValueError::new_err)?
+            }
             Cells::Columns(all) => Predictors::Columns(all.iter().map(Values::column).collect()),
         };
-        Frame { names: self.0.clone(), rows: self.1, predictors }
+        Ok(Frame { names: self.0.clone(), rows: self.1, predictors })
     }
 }
 
@@ -107,7 +115,7 @@ fn select(
     request: &str,
     threads: usize,
 ) -> PyResult<(String, Page)> {
-    let (x, y) = (x.frame(), y.column());
+    let (x, y) = (x.frame()?, y.column());
     let (analysis, value) =
         run(py, threads, |job| siri_bindings::select(job, (&x, y), parsed(request)?))?;
     Ok((value.to_string(), Page(analysis)))
@@ -115,13 +123,13 @@ fn select(
 
 #[pyfunction]
 fn screen(py: Python, x: Table, y: Values, request: &str, threads: usize) -> PyResult<String> {
-    let (x, y) = (x.frame(), y.column());
+    let (x, y) = (x.frame()?, y.column());
     Ok(run(py, threads, |_| siri_bindings::screen((&x, y), parsed(request)?))?.to_string())
 }
 
 #[pyfunction]
 fn predict(py: Python, model: &[u8], x: Table, missing: &str, times: Vec<f64>) -> PyResult<String> {
-    let x = x.frame();
+    let x = x.frame()?;
     Ok(run(py, 1, |_| siri_bindings::predict(model, &x, missing, &times))?.to_string())
 }
 

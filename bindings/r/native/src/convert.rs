@@ -1,8 +1,8 @@
 //! R's values as JSON and as columns, and back.
 
 use savvy::{
-    ListSexp, NotAvailableValue, NullSexp, OwnedListSexp, RealSexp, Result, Sexp, StringSexp,
-    TypedSexp, savvy_err,
+    IntegerSexp, ListSexp, NotAvailableValue, NullSexp, OwnedListSexp, RealSexp, Result, Sexp,
+    StringSexp, TypedSexp, savvy_err,
 };
 use serde_json::Value;
 use siri_bindings::siri::ndarray::{ArrayView2, ShapeBuilder};
@@ -95,34 +95,50 @@ impl Values {
     }
 }
 
-/// The list that the package's `as_table` makes: names, rows, and a matrix or a list of columns.
+/// The list that the package's `as_table` makes: names, rows, and the cells.
 pub struct Table {
     names: StringSexp,
     rows: usize,
-    matrix: Option<RealSexp>,
-    columns: Vec<Values>,
+    cells: Cells,
+}
+
+enum Cells {
+    Matrix(RealSexp),
+    /// Each column's start, and the row and the value of each entry.
+    Sparse(IntegerSexp, IntegerSexp, RealSexp),
+    Columns(Vec<Values>),
 }
 
 impl Table {
     pub fn new(list: ListSexp) -> Result<Self> {
         let part =
             |name: &str| list.get(name).ok_or_else(|| savvy_err!("the table lacks `{name}`"));
-        let (matrix, columns) = match part("cells")?.into_typed() {
+        let cells = match part("cells")?.into_typed() {
             TypedSexp::List(all) => {
-                (None, all.values_iter().map(Values::new).collect::<Result<_>>()?)
+                Cells::Columns(all.values_iter().map(Values::new).collect::<Result<_>>()?)
             }
-            _ => (Some(part("cells")?.try_into()?), Vec::new()),
+            TypedSexp::Real(cells) => Cells::Matrix(cells),
+            _ => Cells::Sparse(
+                part("p")?.try_into()?,
+                part("i")?.try_into()?,
+                part("x")?.try_into()?,
+            ),
         };
         let rows = i32::try_from(part("rows")?)?.try_into()?;
-        Ok(Self { names: part("names")?.try_into()?, rows, matrix, columns })
+        Ok(Self { names: part("names")?.try_into()?, rows, cells })
     }
 
     pub fn frame(&self) -> Result<Frame<'_>> {
         let names: Vec<String> = self.names.iter().map(String::from).collect();
         let shape = (self.rows, names.len()).f();
-        let predictors = match &self.matrix {
-            Some(cells) => Predictors::Matrix(ArrayView2::from_shape(shape, cells.as_slice())?),
-            None => Predictors::Columns(self.columns.iter().map(Values::column).collect()),
+        let predictors = match &self.cells {
+            Cells::Matrix(x) => Predictors::Matrix(ArrayView2::from_shape(shape, x.as_slice())?),
+            Cells::Sparse(starts, listed, values) => {
+                let starts = Vec::from_iter(starts.iter().map(|&start| start as usize));
+                Predictors::sparse(self.rows, &starts, listed.as_slice(), values.as_slice())
+                    .map_err(|message| savvy_err!("{message}"))?
+            }
+            Cells::Columns(all) => Predictors::Columns(all.iter().map(Values::column).collect()),
         };
         Ok(Frame { names, rows: self.rows, predictors })
     }

@@ -1,10 +1,14 @@
 //! An interpreter's matrix or data frame as a data set, by the rules of the table reader.
 
+use std::collections::BTreeSet;
+
 use serde::Deserialize;
-use siri::analysis::Matrix;
-use siri::ndarray::{ArrayView2, CowArray, Ix2};
-use siri::table::{Column, Missing, Options, ResponseColumn, Values, find_name, from_columns};
-use siri::{Dataset, FitError};
+use siri::ndarray::{Array2, ArrayView2};
+use siri::table::{
+    Column, Missing, Options, ResponseColumn, Table, Values, find_name, from_columns,
+};
+use siri::{AsColumns, Columns, Dataset, FitError, StoredColumns};
+use siri_math::columns::MOST_DENSE_CELLS;
 
 use crate::Failure;
 
@@ -12,8 +16,39 @@ use crate::Failure;
 pub enum Predictors<'a> {
     /// Numbers alone. Without gaps or factors, they are never copied.
     Matrix(ArrayView2<'a, f64>),
+    /// The same, sparse or in single precision. Only gaps make them dense and double.
+    Stored(StoredColumns<'a>),
     /// The columns of a data frame.
     Columns(Vec<Column<'a>>),
+}
+
+impl<'a> Predictors<'a> {
+    /// See [`StoredColumns::sparse`]. Both languages list rows as signed numbers.
+    pub fn sparse(
+        rows: usize,
+        starts: &[usize],
+        listed: &'a [i32],
+        values: &'a [f64],
+    ) -> Result<Self, &'static str> {
+        let x = StoredColumns::sparse(rows, starts, bytemuck::cast_slice(listed), values);
+        x.map(Self::Stored)
+            .ok_or("the sparse matrix is damaged: a column's rows must exist and rise")
+    }
+}
+
+/// The caller's matrix, or a copy with fewer rows or other values.
+pub(crate) enum Held<'a> {
+    Borrowed(Columns<'a>),
+    Owned(StoredColumns<'static>),
+}
+
+impl AsColumns for Held<'_> {
+    fn as_columns(&self) -> Columns<'_> {
+        match self {
+            Self::Borrowed(x) => *x,
+            Self::Owned(x) => x.as_columns(),
+        }
+    }
 }
 
 /// Named predictors.
@@ -53,7 +88,7 @@ struct Side {
 
 /// A data set, with what maps it back to the caller's frame.
 pub(crate) struct Prepared<'a> {
-    pub dataset: Dataset<CowArray<'a, f64, Ix2>>,
+    pub dataset: Dataset<Held<'a>>,
     /// The frame's row behind each of the data set's.
     pub rows: Vec<usize>,
 }
@@ -75,14 +110,41 @@ pub(crate) fn options(missing: &str) -> Result<Options<'static>, Failure> {
 }
 
 impl<'a> Frame<'a> {
-    pub(crate) fn column(&self, place: usize) -> (String, Column<'a>) {
-        let column = match &self.predictors {
-            Predictors::Matrix(x) => {
-                Column::Numbers(x.index_axis_move(siri::ndarray::Axis(1), place))
-            }
-            Predictors::Columns(columns) => columns[place].clone(),
+    fn matrix(&self) -> Option<Columns<'_>> {
+        match &self.predictors {
+            Predictors::Matrix(x) => Some(x.view().into()),
+            Predictors::Stored(x) => Some(x.as_columns()),
+            Predictors::Columns(_) => None,
+        }
+    }
+
+    /// A dense table of the columns at these places, and of some others.
+    pub(crate) fn read(
+        &self,
+        places: &[usize],
+        others: &[(String, Column<'a>)],
+        options: &Options,
+    ) -> Result<Table, Failure> {
+        let cells = self.rows * places.len();
+        if matches!(self.predictors, Predictors::Stored(_)) && cells > MOST_DENSE_CELLS {
+            return Err(Failure::Input(format!(
+                "the predictors have gaps or infinite values, and reading those needs a dense copy \
+                 of {:.0} GB: replace them first",
+                8e-9 * cells as f64
+            )));
+        }
+        let values: Vec<_> =
+            self.matrix().iter().flat_map(|x| places.iter().map(|&j| x.values(j))).collect();
+        let column = |(k, &place): (usize, &usize)| {
+            let column = match &self.predictors {
+                Predictors::Columns(columns) => reborrowed(&columns[place]),
+                _ => Column::Numbers(values[k].view()),
+            };
+            (self.names[place].clone(), column)
         };
-        (self.names[place].clone(), column)
+        let others = others.iter().map(|(name, column)| (name.clone(), reborrowed(column)));
+        let columns = places.iter().enumerate().map(column).chain(others);
+        Ok(from_columns(&Vec::from_iter(columns), options)?)
     }
 
     /// The column behind a name that the reader may have tidied.
@@ -97,8 +159,8 @@ impl<'a> Frame<'a> {
         &self,
         y: Column<'a>,
         reading: &Reading,
-        work: impl Fn(&Dataset<CowArray<'a, f64, Ix2>>) -> Result<T, siri::Error>,
-    ) -> Result<(Prepared<'a>, T), Failure> {
+        work: impl Fn(&Dataset<Held>) -> Result<T, siri::Error>,
+    ) -> Result<(Prepared<'_>, T), Failure> {
         let mut prepared = self.prepare(y.clone(), reading, true)?;
         let mut outcome = work(&prepared.dataset);
         if let Err(siri::Error::Method(FitError::BadPredictor { .. })) = outcome {
@@ -113,7 +175,7 @@ impl<'a> Frame<'a> {
         y: Column<'a>,
         reading: &Reading,
         may_borrow: bool,
-    ) -> Result<Prepared<'a>, Failure> {
+    ) -> Result<Prepared<'_>, Failure> {
         if self.names.is_empty() {
             return Err(Failure::Input("there are no predictors: at least 1 is needed".into()));
         }
@@ -138,27 +200,25 @@ impl<'a> Frame<'a> {
         // A data frame's labels are meant as they are spelled.
         options.exact_labels = true;
         options.categorical = reading.categorical || matches!(y, Column::Labels(_));
-        let read = |places: &[usize], options: &Options| {
-            let mut columns: Vec<_> = places.iter().map(|&place| self.column(place)).collect();
-            columns.extend_from_slice(&others);
-            from_columns(&columns, options)
-        };
 
-        // Of a matrix with no gaps, only the response needs reading.
-        let whole = match self.predictors {
-            Predictors::Matrix(x) if may_borrow && reading.factors.is_empty() => {
+        // Of a matrix with no gaps, only the response and the factors need reading.
+        let factors: Vec<_> =
+            reading.factors.iter().filter_map(|name| self.place_of(name)).collect();
+        let factors = Vec::from_iter(BTreeSet::from_iter(factors));
+        options.factors = reading.factors.clone();
+        let whole = match self.matrix().filter(|_| may_borrow) {
+            Some(x) => {
                 let mut options = options.clone();
-                options.pick = Some(Vec::new());
-                Some((x, read(&[], &options)?)).filter(|(_, table)| table.dropped.is_empty())
+                options.pick = factors.is_empty().then(Vec::new);
+                let table = self.read(&factors, &others, &options)?;
+                (table.names.len() == factors.len()).then_some((x, table))
             }
-            _ => None,
+            None => None,
         };
-        let (borrowed, mut table) = match whole {
+        options.keep = reading.given.clone();
+        let (matrix, mut table) = match whole {
             Some((x, table)) => (Some(x), table),
-            None => {
-                (options.factors, options.keep) = (reading.factors.clone(), reading.given.clone());
-                (None, read(&Vec::from_iter(0..self.names.len()), &options)?)
-            }
+            None => (None, self.read(&Vec::from_iter(0..self.names.len()), &others, &options)?),
         };
         table.response.iter_mut().for_each(|y| order_classes(&mut y.values, &reading.classes));
         let rows = table.positions.clone();
@@ -167,14 +227,37 @@ impl<'a> Frame<'a> {
             chosen.map(ToString::to_string).collect()
         };
         let messages = (told(false), told(true));
-        let mut dataset = match borrowed {
-            Some(x) => holding(Dataset::new(table)?, |_| x.into()).with_names(&self.names)?,
-            None => holding(Dataset::new(table)?, CowArray::from),
+        let mut dataset = match matrix {
+            Some(x) => {
+                let mut dataset = holding(Dataset::new(table)?, |codes| {
+                    if factors.is_empty() && rows.len() == self.rows {
+                        return Held::Borrowed(x);
+                    }
+                    let mut kept = x.pick(&rows);
+                    for (&place, codes) in factors.iter().zip(codes.columns()) {
+                        kept.update(place, &mut |mut values| values.assign(&codes));
+                    }
+                    Held::Owned(kept)
+                });
+                let levels = std::mem::take(&mut dataset.levels).into_iter();
+                dataset.levels = levels.map(|(k, labels)| (factors[k], labels)).collect();
+                dataset.with_names(&self.names)?
+            }
+            None => holding(Dataset::new(table)?, |x| Held::Owned(x.into())),
         };
         (dataset.notices, dataset.warnings) = messages;
         dataset.series = reading.series;
         dataset.every_row |= reading.keep_repeats;
         Ok(Prepared { dataset: dataset.with_given(&reading.given)?, rows })
+    }
+}
+
+/// An array view's lifetime does not shorten by itself.
+fn reborrowed<'a>(column: &'a Column) -> Column<'a> {
+    match column {
+        Column::Numbers(values) => Column::Numbers(values.view()),
+        Column::Labels(labels) => Column::Labels(labels.clone()),
+        _ => unreachable!("the packages make no other kind of column"),
     }
 }
 
@@ -197,10 +280,7 @@ pub(crate) fn is_loss(notice: &siri::table::Notice) -> bool {
 }
 
 /// The same data set, with its matrix held in another way.
-fn holding<X: Matrix>(
-    old: Dataset,
-    hold: impl FnOnce(siri::ndarray::Array2<f64>) -> X,
-) -> Dataset<X> {
+fn holding<'a>(old: Dataset, hold: impl FnOnce(Array2<f64>) -> Held<'a>) -> Dataset<Held<'a>> {
     let mut new = Dataset::from_arrays(hold(old.x), old.y).with_response(old.response);
     (new.names, new.levels, new.classes) = (old.names, old.levels, old.classes);
     (new.groups, new.events, new.every_row) = (old.groups, old.events, old.every_row);

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 use siri::SavedModel;
 use siri::ndarray::Array2;
-use siri::table::{Values, find_name, from_columns};
+use siri::table::{Values, find_name};
 
 use crate::Failure;
 use crate::frame::{Frame, is_loss, options};
@@ -13,19 +13,20 @@ use crate::frame::{Frame, is_loss, options};
 /// holds one value, those are the `slice_values`. `survival` is at the `times`, row by row.
 pub fn predict(model: &[u8], x: &Frame, missing: &str, times: &[f64]) -> Result<Value, Failure> {
     let model = SavedModel::from_json(model)?;
-    let column = |name: &str| {
+    let place = |name: &str| {
         let place = find_name(name, &x.names).or_else(|| x.place_of(&name.into()));
-        let absent =
-            || Failure::Input(format!("the new data lack `{name}`, which the model reads"));
-        Ok(x.column(place.ok_or_else(absent)?))
+        place.ok_or_else(|| {
+            Failure::Input(format!("the new data lack `{name}`, which the model reads"))
+        })
     };
-    let columns: Vec<_> = model.predictors().map(column).collect::<Result<_, Failure>>()?;
+    let places: Vec<_> = model.predictors().map(place).collect::<Result<_, Failure>>()?;
     let mut options = options(missing)?;
     model.prepare(&mut options, false);
-    let (values, rows, notices) = match columns.is_empty() || x.rows == 0 {
-        true => (Array2::zeros((x.rows, columns.len())), (0..x.rows).collect(), Vec::new()),
-        false => from_columns(&columns, &options)
-            .map(|table| (table.x, table.positions, table.notices))?,
+    let (values, rows, notices) = match places.is_empty() || x.rows == 0 {
+        true => (Array2::zeros((x.rows, places.len())), (0..x.rows).collect(), Vec::new()),
+        false => {
+            x.read(&places, &[], &options).map(|table| (table.x, table.positions, table.notices))?
+        }
     };
     let predictions = model.predict(values.view())?;
     let survival = (!times.is_empty()).then(|| model.survival(values.view(), times)).transpose()?;

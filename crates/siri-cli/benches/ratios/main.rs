@@ -13,7 +13,7 @@ use measure::Sheet;
 
 type Section = (&'static str, fn(&mut Sheet));
 
-const SECTIONS: [Section; 12] = [
+const SECTIONS: [Section; 13] = [
     ("fit", fits::tuned_fit),
     ("plus", plus::beside_siri_ae),
     ("peers", plus::beside_peers),
@@ -26,6 +26,7 @@ const SECTIONS: [Section; 12] = [
     ("study", programs::studies),
     ("csv", programs::csv),
     ("packages", programs::packages),
+    ("forms", programs::forms),
 ];
 
 fn main() {

@@ -12,8 +12,8 @@ use siri_runner::{Manifest, Plan, Registry, Resumption, Shard, Study};
 use siri_table::{Options, Source};
 
 use crate::measure::{
-    Amount, Sheet, Target, fit, mean_seconds, method, peak_memory, peak_of, pool, printed_by,
-    replicate, run_study, script, seconds, side_by_side,
+    Amount, Sheet, Target, all_printed_by, fit, mean_seconds, method, peak_memory, peak_of, pool,
+    printed_by, replicate, run_study, script, seconds, side_by_side,
 };
 use crate::scaling::time;
 
@@ -94,6 +94,25 @@ pub fn packages(sheet: &mut Sheet) {
         let work = format!("A `siri-plus` selection from {language}, n = 1000, p = 10,000");
         sheet.row(&work, "the Rust fit", Amount::Seconds(call, ours), Target::AtMost(1.1));
     }
+}
+
+/// The memory of a selection from Python, on matrices that it must not make dense or double.
+pub fn forms(sheet: &mut Sheet) {
+    let peak_and_cells =
+        |form| all_printed_by(Command::new("python3").arg(script("bench/forms.py")).arg(form));
+    sheet.row(
+        "Peak memory of Python with a sparse matrix, n = 20,000, p = 100,000, 1% non-zero",
+        "its budget",
+        Amount::Bytes(peak_and_cells("sparse")[0], 1e9),
+        Target::AtMost(1.0),
+    );
+    let single = peak_and_cells("float32");
+    sheet.row(
+        "Memory beyond a `float32` matrix, n = 2000, p = 50,000",
+        "a byte a cell",
+        Amount::Bytes(single[0], single[1]),
+        Target::AtMost(3.0),
+    );
 }
 
 /// The wall time and the peak memory of the `siri` command.
