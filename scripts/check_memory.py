@@ -32,9 +32,7 @@ class Outcome:
 
     @property
     def is_refusal(self) -> bool:
-        return self.problem is not None and (
-            "too large" in self.problem or "at most" in self.problem
-        )
+        return any(words in (self.problem or "") for words in ("too large", "at most", "too few"))
 
 
 def fit(siri: Path, method: str, n: int, p: int) -> Outcome:

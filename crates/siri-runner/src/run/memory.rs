@@ -3,11 +3,11 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
-use crate::{Setting, Study};
+use crate::{Setting, Study, Variant};
 
 /// Fewer replicates run at once if their data would take more than this together.
 const DATA_BUDGET: u64 = 8_000_000_000;
-/// A job that asks for too little is killed, so this allows for `spam`, which holds the most.
+/// A job that asks for too little is killed, so this is more than `spam` or a polynomial fit holds.
 const COPIES_OF_DATA: u64 = 8;
 /// `siri-plus` holds its probes of the response and its model's columns for each row, however few
 /// the predictors are.
@@ -18,6 +18,15 @@ const BYTES_PER_RECORD: u64 = 1000;
 const PROGRAM_BYTES: u64 = 100_000_000;
 /// R or Python with a modelling package loaded.
 const INTERPRETER_BYTES: u64 = 300_000_000;
+
+/// `hiernet` holds the data in double and in single precision for each fold, and for the whole.
+fn copies_of_data(method: &Variant) -> u64 {
+    let folds = method.parameters.get("folds").and_then(|folds| folds.as_u64());
+    match folds.filter(|_| method.id.as_deref() == Some("hiernet")) {
+        Some(folds) => COPIES_OF_DATA.max(3 + (folds.min(1000) + 1) * 3 / 2),
+        None => COPIES_OF_DATA,
+    }
+}
 
 impl Study {
     fn largest_data(&self) -> u64 {
@@ -38,7 +47,8 @@ impl Study {
         processes.dedup();
         let each = INTERPRETER_BYTES + COPIES_OF_DATA * self.largest_data();
         let rows = self.settings.iter().map(|setting| setting.definition.n as u64).max();
-        let own = COPIES_OF_DATA * self.largest_data() + BYTES_PER_ROW * rows.unwrap_or(0);
+        let copies = self.methods.iter().map(copies_of_data).max().unwrap_or(COPIES_OF_DATA);
+        let own = copies * self.largest_data() + BYTES_PER_ROW * rows.unwrap_or(0);
         own + processes.len() as u64 * each
     }
 
@@ -112,4 +122,11 @@ fn the_tightest_enclosing_control_group_sets_the_limit() {
     // A container sees its own group at the root, whatever its name is outside.
     assert_eq!(cgroup_limit(root.path(), "5:cpu:/a\n4:memory:/docker/a1\n"), Some(7000));
     assert_eq!(cgroup_limit(root.path(), "0::/elsewhere\n"), None);
+}
+
+#[test]
+fn the_estimate_covers_a_measured_peak_of_hiernet() {
+    let text = "scenario = [{ id = '2.3', n = 20000, p = 150 }]\nmethod = [{ id = 'hiernet' }]";
+    let study = Study::parse(text, "s.toml".as_ref(), &crate::Registry::built_in()).unwrap();
+    assert!(study.memory(1) > 424_000_000);
 }
