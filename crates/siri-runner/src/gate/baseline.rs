@@ -134,6 +134,9 @@ impl Gate {
         let Some((option, name)) = names.iter().find(is_idle) else { return Ok(()) };
         let families: BTreeSet<_> =
             measures.iter().filter_map(|name| name.split(':').next()).collect();
+        // In the summary's order, so that of two names equally near, the commoner is suggested.
+        let mut families = Vec::from_iter(families);
+        families.sort_by_key(|&name| Metric::families().take_while(|&it| it != name).count());
         Err(Error::Request(format!("{option}: {}", unknown("metric", name, families))))
     }
 
