@@ -1,10 +1,13 @@
 //! Cholesky factors of small symmetric matrices, stored row-major with order `d`.
 
+/// From this length on, a row is worth vector instructions.
+const LONG_ROW: usize = 16;
+
 /// Overwrites the lower triangle of `a` with L, where a = L·Lᵀ. The upper triangle is not read.
 ///
 /// `pivot(k, value)` gives the k-th squared pivot to use in place of the computed one, so a caller
 /// can floor it. Returning zero drops that variable: its column of L becomes zeros.
-#[inline]
+#[inline(always)]
 pub fn factor_with(a: &mut [f64], d: usize, mut pivot: impl FnMut(usize, f64) -> f64) {
     for k in 0..d {
         let (head, below) = a[..d * d].split_at_mut((k + 1) * d);
@@ -22,7 +25,14 @@ pub fn factor_with(a: &mut [f64], d: usize, mut pivot: impl FnMut(usize, f64) ->
 /// entry. Returns whether none was dropped.
 pub fn factor(a: &mut [f64], d: usize, tolerance: f64) -> bool {
     let diagonal: Vec<f64> = (0..d).map(|k| a[k * d + k]).collect();
-    factor_with(a, d, |k, pivot| if pivot > tolerance * diagonal[k] { pivot } else { 0.0 });
+    let pivot = |k: usize, pivot| if pivot > tolerance * diagonal[k] { pivot } else { 0.0 };
+    match d < LONG_ROW {
+        true => factor_with(a, d, pivot),
+        false => crate::simd::vectorized(
+            #[inline(always)]
+            || factor_with(a, d, pivot),
+        ),
+    }
     (0..d).all(|k| a[k * d + k] > 0.0)
 }
 
@@ -59,7 +69,7 @@ pub fn reciprocal(pivot: f64) -> f64 {
 
 #[inline(always)]
 fn inner(a: &[f64], b: &[f64]) -> f64 {
-    if a.len() >= 16 {
+    if a.len() >= LONG_ROW {
         return crate::vector::dot(a, b);
     }
     a.iter().zip(b).map(|(a, b)| a * b).sum()

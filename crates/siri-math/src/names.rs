@@ -12,6 +12,7 @@ const LONGEST_TYPED_NAME: usize = 200;
 /// ```
 /// assert_eq!(siri_math::names::nearest("slcies", ["folds", "slices"]), Some("slices"));
 /// assert_eq!(siri_math::names::nearest("colour", ["folds", "slices"]), None);
+/// assert_eq!(siri_math::names::nearest("fpp", ["fdp", "fp"]), Some("fp"));
 /// ```
 pub fn nearest<'a>(name: &str, valid: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     if name.len() > LONGEST_TYPED_NAME {
@@ -32,7 +33,10 @@ pub fn nearest<'a>(name: &str, valid: impl IntoIterator<Item = &'a str>) -> Opti
     valid
         .into_iter()
         .filter_map(|candidate| Some((distance(candidate)?, candidate)))
-        .min_by_key(|&(distance, _)| distance)
+        // A doubled or swapped letter is a likelier slip than a wrong one.
+        .min_by_key(|&(distance, own)| {
+            (distance, !own.to_lowercase().chars().all(|c| name.contains(c)))
+        })
         .map(|(_, candidate)| candidate)
 }
 

@@ -9,7 +9,7 @@ use siri_math::words::option;
 use crate::parameters::{Goal, SiriPlus};
 use crate::prediction::PANEL_FOLDS;
 use crate::problem::Problem;
-use crate::search::{Level, ROWS_PER_VARIABLE, Rated, Search};
+use crate::search::{Level, ROWS_PER_VARIABLE, Search};
 use crate::{effects, prediction, warnings};
 
 /// A response with more classes is a number or an identifier that was read as classes.
@@ -68,6 +68,7 @@ impl Method for Selector<'_> {
 
         let mut fit = Fit::default();
         let (mut is_full, passed_over, mut withheld) = (search.is_full(), search.passed_over(), 0);
+        let mut needed = Vec::new();
         if options.goal == Goal::Predict {
             let panel = prediction::best_panel(data, context, &problem, &mut search)?;
             (fit.selected, fit.model, fit.tuning) =
@@ -85,29 +86,34 @@ impl Method for Selector<'_> {
                 fit.signals = search.signals();
                 withheld = search.withhold(&mut rated, &mut fit.signals);
             }
-            let mut needed = search.selected().to_vec();
-            needed.retain(|&column| rated.iter().any(|own| own.0 == column));
-            describe(&problem, &needed, &rated, &mut fit);
-            fit.model = Some(prediction::model(&problem, data.y(), &needed));
+            for (column, size) in rated {
+                fit.selected.push(column);
+                fit.evidence.push(Evidence::new(column, size / LN_10, Some((-size).exp())));
+            }
+            needed =
+                search.selected().iter().copied().filter(|j| fit.selected.contains(j)).collect();
             fit.trace = search.trace();
         }
-        fit.model = fit.model.map(|model| prediction::finished(&problem, model));
         data.progress().begin("ranking", 1);
         fit.ranking = search.ranking(&fit.selected, context.full_ranking);
         fit.warnings = warnings::all(&problem, &mut search, &fit, is_full, passed_over, withheld);
+        // Its tests take the memory that the effects need.
+        drop(search);
+        if options.goal != Goal::Predict {
+            describe(&problem, &needed, &mut fit);
+            fit.model = Some(prediction::model(&problem, data.y(), &needed));
+        }
+        fit.model = fit.model.map(|model| prediction::finished(&problem, model));
         data.progress().advance(1);
         data.progress().checkpoint().map(|()| fit)
     }
 }
 
-/// Selects the rated columns, with their evidence and the effects of the needed ones.
-fn describe(problem: &Problem, needed: &[usize], rated: &[Rated], fit: &mut Fit) {
+/// Names the effects of the needed columns.
+fn describe(problem: &Problem, needed: &[usize], fit: &mut Fit) {
     let mut description = effects::describe(problem, needed);
-    for &(column, size) in rated {
-        let mut evidence = Evidence::new(column, size / LN_10, Some((-size).exp()));
-        evidence.effects = description.effects.remove(&column).unwrap_or_default();
-        fit.selected.push(column);
-        fit.evidence.push(evidence);
+    for evidence in &mut fit.evidence {
+        evidence.effects = description.effects.remove(&evidence.column).unwrap_or_default();
     }
     fit.interactions = description.interactions;
 }

@@ -14,7 +14,7 @@ use crate::times::Times;
 /// A smaller class gets no model of its own, and gives the tests little power.
 pub const FEWEST_CLASS_ROWS: usize = 5;
 /// Each class with a model multiplies the number of probes.
-const MOST_MODELLED_CLASSES: usize = 8;
+pub const MOST_MODELLED_CLASSES: usize = 8;
 /// A slice of a numeric response has about this many rows, enough for a small covariance.
 pub const SLICE_ROWS: usize = 30;
 /// Three slices can show a symmetric effect, and more than eight add only degrees of freedom.

@@ -6,7 +6,7 @@
 mod additive;
 mod wald;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use siri_core::Effect;
 use siri_math::order::sorted;
@@ -16,6 +16,7 @@ use crate::dependence::Whitening;
 use crate::evidence::chi_square_evidence;
 use crate::forward::{Expansion, MOST_DESCRIBED, Roles, Shape, Term, Variable};
 use crate::numeric::ROUNDING;
+use crate::numeric::regression::Likelihood;
 use crate::numeric::vector::{map, mean_square};
 use crate::problem::Problem;
 use crate::target::Target;
@@ -68,7 +69,9 @@ pub fn describe(problem: &Problem, selected: &[usize]) -> Description {
                 .push(sorted(&Vec::from_iter(group.variables.iter().map(|&v| column(v)))));
         }
     }
-    let named = description.interactions.clone();
+    // Several classes may name one group.
+    let mut named = BTreeSet::new();
+    description.interactions.retain(|own| named.insert(own.clone()));
     let is_within = |a: &[usize], b: &[usize]| a.len() < b.len() && a.iter().all(|j| b.contains(j));
     description.interactions.retain(|own| !named.iter().any(|other| is_within(own, other)));
     for (place, variable) in roles.all.iter().enumerate().skip(roles.leaders().len()) {
@@ -78,95 +81,110 @@ pub fn describe(problem: &Problem, selected: &[usize]) -> Description {
     description
 }
 
-/// Each group of the leaders' terms, and its evidence beyond what naming it takes.
-///
-/// A curve is judged on the response's own scale, and a trend on either that or its normal scores.
-/// An interaction must show beside free curves on both, and beside a free link too, since a sum on
-/// one scale is none on another.
+/// Each group of the leaders' terms, and its evidence beyond what naming it takes. Each modelled
+/// class has groups of its own.
 fn tested_groups(problem: &Problem, roles: &Roles) -> Vec<(Group, f64)> {
-    let terms = mean_terms(problem, roles);
-    let dependence = problem.dependence.as_ref().map(Whitening::none);
-    let evidence = |fit: &Wald, terms: &[usize]| {
-        chi_square_evidence(fit.chi_square(terms, dependence.as_ref()), terms.len())
+    let tester =
+        Tester { problem, roles, dependence: problem.dependence.as_ref().map(Whitening::none) };
+    let Target::Numeric { standard, scores } = &problem.target else {
+        let parts = problem.target.likelihoods();
+        let found = parts.iter().flat_map(|&(of, target)| tester.of_mean(&[target], Some(of)).0);
+        return found.map(|(group, own)| (group, own - (parts.len() as f64).ln())).collect();
     };
-    let (mut groups, plain) = (groups(roles, &terms, None), design(roles, &terms, problem.n));
-    let has_products = groups.iter().any(|group| group.effect == Effect::Interaction);
-    let curved = has_products.then(|| additive::with_curves(roles, &terms, &plain));
-    let (fits, beside_curves) =
-        (fits(problem, &plain), curved.as_ref().map(|own| fits(problem, own)));
-    let number = if let Target::Numeric { scores, .. } = &problem.target {
-        Some(&scores.values)
-    } else {
-        None
-    };
-    let linked =
-        curved.as_ref().zip(number).and_then(|(own, y)| additive::with_link(&terms, own, y));
-    let beside_link = linked.as_ref().zip(number).map(|(design, y)| Wald::linear(design, y));
-    let judged = |effect: Effect, terms: &[usize]| {
-        let fits =
-            beside_curves.as_ref().filter(|_| effect == Effect::Interaction).unwrap_or(&fits);
-        let all = fits.iter().map(|fit| evidence(fit, terms));
-        match effect {
-            _ if number.is_none() => all.fold(0.0, f64::max) - (fits.len() as f64).ln(),
-            Effect::Interaction => all
-                .chain(beside_link.iter().map(|fit| evidence(fit, terms)))
-                .fold(f64::MAX, f64::min),
-            Effect::Curve => evidence(&fits[0], terms),
-            _ => all.fold(0.0, f64::max),
+    let (mut found, residuals) = tester.of_mean(&[standard, &scores.values], None);
+    if mean_square(&residuals) >= ROUNDING {
+        let magnitudes = problem.scorer.scores(&map(&residuals, f32::abs)).values;
+        let terms = spread_terms(roles);
+        let design = design(roles, &terms, problem.n);
+        let fit = Wald::linear(&design, &[&magnitudes]);
+        for group in groups(roles, &terms, Some(Effect::Spread)) {
+            let surplus = tester.evidence(&fit[0], &group.terms) - tester.needed(&group);
+            found.push((group, surplus));
         }
-    };
-    let d = roles.all.len();
-    let needed = |group: &Group| {
+    }
+    found
+}
+
+struct Tester<'a> {
+    problem: &'a Problem<'a>,
+    roles: &'a Roles<'a>,
+    dependence: Option<Whitening>,
+}
+
+impl Tester<'_> {
+    /// The groups for one likelihood, or for a number and its normal scores; and the residuals.
+    ///
+    /// A curve is judged on a number's own scale, and a trend on either. An interaction must show
+    /// beside free curves on both, and beside a free link too, since a sum on one scale is none on another.
+    fn of_mean(
+        &self,
+        targets: &[&[f32]],
+        likelihood: Option<&dyn Likelihood>,
+    ) -> (Vec<(Group, f64)>, Vec<f32>) {
+        let terms = mean_terms(self.roles, targets);
+        let plain = design(self.roles, &terms, self.problem.n);
+        let (products, singles): (Vec<_>, Vec<_>) = groups(self.roles, &terms, None)
+            .into_iter()
+            .partition(|own| own.effect == Effect::Interaction);
+        let mut fits = Wald::all(&plain, targets, likelihood);
+        let best = |fits: &[Wald], terms: &[usize]| {
+            fits.iter().map(|fit| self.evidence(fit, terms)).fold(0.0, f64::max)
+        };
+        let surplus = |group: &Group| {
+            best(if group.effect == Effect::Curve { &fits[..1] } else { &fits }, &group.terms)
+                - self.needed(group)
+        };
+        let mut surpluses = Vec::from_iter(singles.iter().map(surplus));
+        // A curve that is not named must not hide the trend, which it may resemble.
+        for (k, trend) in singles.iter().enumerate().filter(|own| own.1.effect == Effect::Trend) {
+            let is_curve =
+                |own: &Group| own.effect == Effect::Curve && own.variables == trend.variables;
+            if let Some(curve) =
+                singles.iter().position(is_curve).filter(|&own| surpluses[own] <= 0.0)
+            {
+                let both = best(&fits, &[&trend.terms[..], &singles[curve].terms].concat());
+                surpluses[k] = surpluses[k].max(both - self.needed(&singles[curve]));
+            }
+        }
+        let residuals = fits.swap_remove(0).residuals;
+        let mut found = Vec::from_iter(singles.into_iter().zip(surpluses));
+        if !products.is_empty() {
+            let mut products = Vec::from_iter(products.into_iter().map(|group| (group, f64::MAX)));
+            let mut judge = |fit: Wald| {
+                for (group, least) in &mut products {
+                    *least = least.min(self.evidence(&fit, &group.terms) - self.needed(group));
+                }
+            };
+            let curved = additive::with_curves(self.roles, &terms, plain);
+            Wald::all(&curved, targets, likelihood).into_iter().for_each(&mut judge);
+            if let [_, scores] = targets
+                && let Some(linked) = additive::with_link(&terms, curved, scores)
+            {
+                Wald::linear(&linked, &[scores]).into_iter().for_each(judge);
+            }
+            found.extend(products);
+        }
+        (found, residuals)
+    }
+
+    fn evidence(&self, fit: &Wald, terms: &[usize]) -> f64 {
+        chi_square_evidence(fit.chi_square(terms, self.dependence.as_ref()), terms.len())
+    }
+
+    fn needed(&self, group: &Group) -> f64 {
+        let d = self.roles.all.len();
         let choices: f64 =
             (0..group.variables.len()).map(|k| (d - k) as f64 / (k + 1) as f64).product();
         let is_plain = matches!(group.effect, Effect::Trend | Effect::Levels);
         -f64::ln(if is_plain { TREND_LEVEL } else { EFFECT_LEVEL / choices })
-    };
-    let mut surpluses =
-        Vec::from_iter(groups.iter().map(|own| judged(own.effect, &own.terms) - needed(own)));
-    // A curve that is not named must not hide the trend, which it may resemble.
-    for (k, trend) in groups.iter().enumerate().filter(|own| own.1.effect == Effect::Trend) {
-        let is_curve =
-            |own: &Group| own.effect == Effect::Curve && own.variables == trend.variables;
-        if let Some(curve) = groups.iter().position(is_curve).filter(|&own| surpluses[own] <= 0.0) {
-            let both = judged(Effect::Trend, &[&trend.terms[..], &groups[curve].terms].concat());
-            surpluses[k] = surpluses[k].max(both - needed(&groups[curve]));
-        }
-    }
-    if number.is_some() && mean_square(&fits[0].residuals) >= ROUNDING {
-        let magnitudes = problem.scorer.scores(&map(&fits[0].residuals, f32::abs)).values;
-        let terms = spread_terms(roles);
-        let design = design(roles, &terms, problem.n);
-        let fit = Wald::linear(&design, &magnitudes);
-        for group in self::groups(roles, &terms, Some(Effect::Spread)) {
-            surpluses.push(evidence(&fit, &group.terms) - needed(&group));
-            groups.push(group);
-        }
-    }
-    groups.into_iter().zip(surpluses).collect()
-}
-
-/// The fits of a number and of its normal scores, or of each likelihood.
-fn fits<'d>(problem: &Problem, design: &'d [Vec<f32>]) -> Vec<Wald<'d>> {
-    match &problem.target {
-        Target::Numeric { standard, scores } => {
-            [standard, &scores.values].map(|y| Wald::linear(design, y)).into()
-        }
-        other => other.likelihoods().iter().map(|own| Wald::by_likelihood(design, own.0)).collect(),
     }
 }
 
 /// The terms chosen for each target, and each trend.
-fn mean_terms(problem: &Problem, roles: &Roles) -> Vec<Term> {
-    let mut targets = problem.targets();
-    if let Target::Numeric { standard, .. } = &problem.target {
-        targets.push(standard);
-    }
+fn mean_terms(roles: &Roles, targets: &[&[f32]]) -> Vec<Term> {
     let numeric = (0..roles.leaders().len()).filter(|&place| !roles.all[place].is_category);
     let mut terms = Vec::from_iter(numeric.map(|place| vec![(place, 0)]));
-    for target in targets {
-        terms.extend(Expansion::for_prediction(roles, target, Shape::Value));
-    }
+    terms.extend(targets.iter().flat_map(|target| roles.final_terms(target, Shape::Value)));
     terms.iter_mut().for_each(|term| term.sort_unstable());
     terms.sort_unstable();
     terms.dedup();

@@ -1,10 +1,14 @@
 //! Wald tests for groups of a regression's terms.
 
+use std::rc::Rc;
+
 use siri_math::cholesky;
 
 use crate::dependence::Whitening;
 use crate::numeric::basis::normalized;
-use crate::numeric::regression::{Likelihood, cross_products, information, least_squares, newton};
+use crate::numeric::regression::{
+    Likelihood, cross_products, information, newton, solved, steadied,
+};
 use crate::numeric::vector::{combine, difference, dot, mean_square, product, zip};
 use crate::numeric::{LEAST_FREEDOM_SHARE, ROUNDING};
 
@@ -12,26 +16,73 @@ pub struct Wald<'a> {
     design: &'a [Vec<f32>],
     coefficients: Vec<f32>,
     /// The lower triangle of XᵀX, or of a likelihood's information.
-    information: Vec<f64>,
+    information: Rc<[f64]>,
+    /// Its [`steadied`] factor.
+    factor: Rc<[f64]>,
     pub residuals: Vec<f32>,
     is_linear: bool,
 }
 
 impl<'a> Wald<'a> {
-    pub fn linear(design: &'a [Vec<f32>], target: &[f32]) -> Self {
-        let coefficients = least_squares(design, target, None);
-        let residuals = difference(target, &combine(design, &coefficients, target.len()));
-        let information = cross_products(design, target.len(), None, 0.0);
-        Self { design, coefficients, information, residuals, is_linear: true }
+    /// The least-squares fit of each target.
+    pub fn linear(design: &'a [Vec<f32>], targets: &[&[f32]]) -> Vec<Self> {
+        let mut plain = cross_products(design, design[0].len(), None, 0.0);
+        let (information, factor): (Rc<[f64]>, Rc<[f64]>) =
+            (plain[..].into(), steadied(plain.clone(), ROUNDING).into());
+        cholesky::factor(&mut plain, design.len(), ROUNDING.into());
+        let fit = |target: &&[f32]| {
+            let coefficients = solved(&plain, design, target);
+            let residuals = difference(target, &combine(design, &coefficients, target.len()));
+            let (information, factor) = (information.clone(), factor.clone());
+            Self { design, coefficients, information, factor, residuals, is_linear: true }
+        };
+        targets.iter().map(fit).collect()
     }
 
-    pub fn by_likelihood(design: &'a [Vec<f32>], of: &dyn Likelihood) -> Self {
+    /// The fit of the likelihood if there is one, or else those of the targets.
+    pub fn all(
+        design: &'a [Vec<f32>],
+        targets: &[&[f32]],
+        likelihood: Option<&dyn Likelihood>,
+    ) -> Vec<Self> {
+        likelihood.map_or_else(
+            || Self::linear(design, targets),
+            |of| vec![Self::by_likelihood(design, of)],
+        )
+    }
+
+    fn by_likelihood(design: &'a [Vec<f32>], of: &dyn Likelihood) -> Self {
         let mut coefficients = vec![0.0; design.len()];
         newton(design, of, &[], &mut coefficients);
         let scores = combine(design, &coefficients, design[0].len());
         let (residuals, variances) = of.residuals(&scores);
         let information = information(design, of, &scores, &variances);
-        Self { design, coefficients, information, residuals, is_linear: false }
+        let (information, factor) =
+            (information[..].into(), steadied(information, ROUNDING).into());
+        Self { design, coefficients, information, factor, residuals, is_linear: false }
+    }
+
+    /// What the coefficients lose if these terms are dropped, and the others take over what they can.
+    fn change(&self, terms: &[usize]) -> Vec<f32> {
+        let (k, t) = (self.design.len(), terms.len());
+        let of_inverse = |&term: &usize| {
+            let mut column = vec![0.0; k];
+            column[term] = 1.0;
+            cholesky::solve_lower(&self.factor[term * (k + 1)..], k, &mut column[term..]);
+            column
+        };
+        let columns = Vec::from_iter(terms.iter().map(of_inverse));
+        let covariance = |at: usize| siri_math::vector::dot(&columns[at / t], &columns[at % t]);
+        let mut covariance = Vec::from_iter((0..t * t).map(covariance));
+        let mut weights = Vec::from_iter(terms.iter().map(|&term| self.coefficients[term].into()));
+        cholesky::factor(&mut covariance, t, 0.0);
+        cholesky::solve(&covariance, t, &mut weights);
+        let mut change = vec![0.0; k];
+        for (column, weight) in columns.iter().zip(weights) {
+            siri_math::vector::add_scaled(&mut change, weight, column);
+        }
+        cholesky::solve_upper(&self.factor, k, &mut change);
+        change.into_iter().map(|own| own as f32).collect()
     }
 
     /// χ² for dropping these terms. A linear fit gets the smaller of the usual value and a sandwich
@@ -39,16 +90,7 @@ impl<'a> Wald<'a> {
     pub fn chi_square(&self, terms: &[usize], dependence: Option<&Whitening>) -> f64 {
         let (k, rows) = (self.design.len(), self.design[0].len());
         let entry = |a: usize, b: usize| self.information[a.max(b) * k + a.min(b)];
-        // The other terms take over what they can of the dropped ones.
-        let dropped =
-            |a: usize| terms.iter().map(|&b| entry(a, b) * f64::from(self.coefficients[b])).sum();
-        let mut taken: Vec<f64> = (0..k).map(dropped).collect();
-        let mut rest = self.information.clone();
-        terms.iter().for_each(|&a| rest[a * k + a] = 0.0);
-        cholesky::factor(&mut rest, k, ROUNDING.into());
-        cholesky::solve(&rest, k, &mut taken);
-        let mut change: Vec<f32> = taken.iter().map(|&weight| -weight as f32).collect();
-        terms.iter().for_each(|&a| change[a] = self.coefficients[a]);
+        let change = self.change(terms);
         let lost = combine(self.design, &change, rows);
         let units = [&lost, &self.residuals].map(|own| normalized(own.clone(), 0.0));
         let [Some(along), Some(residuals)] = &units else {
@@ -82,6 +124,8 @@ mod tests {
             |row: usize, period: usize| if (row / period).is_multiple_of(2) { 1.0 } else { -1.0 };
         let design = [vec![1.0; 400], (0..400).map(|row| sign(row, 1)).collect()];
         let target: Vec<f32> = (0..400).map(|row| 0.5 * sign(row, 1) + sign(row, 2)).collect();
-        assert!((Wald::linear(&design, &target).chi_square(&[1], None) / 99.5 - 1.0).abs() < 0.01);
+        assert!(
+            (Wald::linear(&design, &[&target])[0].chi_square(&[1], None) / 99.5 - 1.0).abs() < 0.01
+        );
     }
 }

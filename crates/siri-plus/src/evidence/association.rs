@@ -2,12 +2,17 @@
 
 use std::ops::Range;
 
-use super::candidate::{Candidate, Law, has_long_tails};
+use super::candidate::{Candidate, Law, has_long_tails, kurtosis};
 use super::space::Space;
 use super::tail::{chi_square_evidence, saddlepoint};
 use crate::numeric::basis::normalized;
+use crate::numeric::tiles::all_dots;
 use crate::numeric::vector::{combine, dot, dots, map, mean_of, product, update, zip};
 use crate::numeric::{LEAST_FREEDOM_SHARE, ROUNDING};
+
+/// Residuals with a larger kurtosis may have a few rows far out. Below it, a sandwich variance only
+/// costs power: it is noisy against long-tailed values.
+const OUTLYING_KURTOSIS: f32 = 4.0;
 
 /// The correlations of a candidate's shapes with a list of probes.
 pub struct Correlations<'a> {
@@ -20,7 +25,7 @@ pub struct Correlations<'a> {
 }
 
 impl<'a> Correlations<'a> {
-    /// `reach` says how many of the probes each shape needs. Any further shape needs all.
+    /// `reach` says how many of the probes each shape needs. If it is empty, each needs all.
     pub fn new(
         candidate: Candidate,
         probes: &'a [Vec<f32>],
@@ -29,10 +34,17 @@ impl<'a> Correlations<'a> {
     ) -> Self {
         let values = if candidate.law == Law::Values { space.values.vectors.len() } else { 0 };
         let dimension = space.dimension().saturating_sub(values);
-        let own = |(k, shape): (usize, &Vec<f32>)| {
-            dots(shape, probes[..*reach.get(k).unwrap_or(&probes.len())].iter().map(Vec::as_slice))
+        let [shapes, others] =
+            [&candidate.shapes, probes].map(|all| Vec::from_iter(all.iter().map(Vec::as_slice)));
+        // A column's shapes reach too unequally to share a tile.
+        let by_shape = match reach {
+            [] => all_dots(&shapes, &others),
+            _ => shapes
+                .iter()
+                .zip(reach)
+                .map(|(own, &end)| dots(own, others[..end].iter().copied()))
+                .collect(),
         };
-        let by_shape = candidate.shapes.iter().enumerate().map(own).collect();
         Self { candidate, probes, by_shape, space, dimension }
     }
 
@@ -101,10 +113,15 @@ impl Association<'_> {
         }
         let (probe, shape) = self.strongest_pair();
         let mut inflation = 1.0_f32;
-        for functions in profile.iter().chain(surface) {
-            let along =
-                |of: &[f32]| dots(&map(of, |v| v * v), functions.vectors.iter().map(Vec::as_slice));
-            inflation = inflation.max(probe.len() as f32 * dot(&along(&probe), &along(&shape)));
+        let mut rise_along = |coordinates: &dyn Fn(&[f32]) -> Vec<f32>| {
+            let [a, b] = [&probe, &shape].map(|own| coordinates(&map(own, |v| v * v)));
+            inflation = inflation.max(probe.len() as f32 * dot(&a, &b));
+        };
+        if let Some(curves) = profile {
+            rise_along(&|own| dots(own, curves.vectors.iter().map(Vec::as_slice)));
+        }
+        if let Some(surface) = surface {
+            rise_along(&|own| surface.coordinates(own));
         }
         if let Some(exposure) = exposure {
             inflation = inflation
@@ -113,7 +130,7 @@ impl Association<'_> {
         let dependence = whitening.as_ref().map_or(1.0, |own| own.inflation(&probe, &shape));
         let [probe, shape] =
             [probe, shape].map(|own| whitening.iter().fold(own, |own, rows| rows.independent(own)));
-        if law == Law::Values && has_long_tails(&shape) {
+        if law == Law::Values && has_long_tails(&shape) && kurtosis(&probe) > OUTLYING_KURTOSIS {
             inflation = inflation.max(sandwich(&probe, &shape));
         }
         let inflation = f64::from(inflation * dependence);

@@ -46,9 +46,8 @@ impl Battery {
     /// `variables` starts with the covariates.
     pub fn new(problem: &Problem, variables: &[&Variable]) -> Self {
         let mut given = problem.adjustment.clone();
-        for values in variables[problem.covariates.len()..].iter().flat_map(|v| v.main_effect()) {
-            given.extend(values.to_vec());
-        }
+        let selected = variables[problem.covariates.len()..].iter();
+        given.extend_by_all(&mut selected.flat_map(|variable| variable.main_effect()));
         let roles = Roles::new(problem, variables, MOST_LEADERS);
         let mut model = WorkingModel::new(problem, &roles);
         let space = Space::new(problem, given, &roles, &model);
@@ -154,9 +153,12 @@ fn tested(sources: &Sources, space: &Space, is_white: bool) -> Vec<Tested> {
             let whitened = |probe| {
                 if is_white && family.kind != Kind::Inverse { probe } else { space.whitened(probe) }
             };
-            let blocks = blocks.into_iter().map(|block: Block| {
-                orthonormal(block.into_iter().map(whitened), space, reads_values)
-            });
+            let sizes = Vec::from_iter(blocks.iter().map(Block::len));
+            let probes = blocks.into_iter().flatten().map(whitened).collect();
+            let mut left = space.shed.remainders(probes).into_iter();
+            let blocks = sizes
+                .into_iter()
+                .map(|size| orthonormal(left.by_ref().take(size).flatten(), space, reads_values));
             let blocks = Vec::from_iter(blocks.filter(|block| !block.is_empty()));
             let share =
                 |weight| if options.equal_weights { 1.0 } else { weight } / blocks.len() as f64;
@@ -185,12 +187,10 @@ pub fn trend_evidence(problem: &Problem, variables: &[&Variable]) -> Vec<f64> {
     best
 }
 
-/// An orthonormal basis of what the selected variables leave of a block.
+/// An orthonormal basis of a block that has shed the selected variables.
 fn orthonormal(block: impl Iterator<Item = Vec<f32>>, space: &Space, reads_values: bool) -> Block {
     let mut span = Basis::default();
-    for probe in block.filter_map(|probe| space.shed.remainder(probe)) {
-        let probe = if reads_values { space.values.remainder(probe) } else { Some(probe) };
-        probe.map(|probe| span.extend(probe));
-    }
+    let left = |probe| if reads_values { space.values.remainder(probe) } else { Some(probe) };
+    span.extend_by_all(&mut block.filter_map(left));
     span.vectors
 }

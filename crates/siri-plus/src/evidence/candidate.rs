@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::space::Space;
+use super::surface::Surface;
 use crate::cells::Cells;
 use crate::forward::{Shape, smooth_span};
 use crate::numeric::basis::{Basis, normalized};
@@ -30,7 +31,7 @@ pub struct Candidate {
     /// Smooth functions of what the selected variables predict of it, or of their fits.
     pub profile: Option<Arc<Basis>>,
     /// The surface of the selected variables, if it has shed that.
-    pub surface: Option<Arc<Basis>>,
+    pub surface: Option<Arc<Surface>>,
     pub law: Law,
 }
 
@@ -46,8 +47,12 @@ pub enum Law {
     Any,
 }
 
+pub fn kurtosis(unit: &[f32]) -> f32 {
+    (unit.len() as f32).powi(2) * mean_of(unit, |v| v * v * v * v)
+}
+
 pub fn has_long_tails(unit: &[f32]) -> bool {
-    (unit.len() as f32).powi(2) * mean_of(unit, |v| v * v * v * v) >= NORMAL_KURTOSIS
+    kurtosis(unit) >= NORMAL_KURTOSIS
 }
 
 impl Candidate {
@@ -80,9 +85,10 @@ impl Candidate {
         let mut candidate = Self { shapes: Vec::new(), profile, surface, law: Law::Any };
         let mut span = candidate.with_profile(space, Basis::default());
         let start = span.vectors.len();
-        for (place, shape) in shapes().iter().enumerate().take(ties.distinct - 1) {
+        let plain = shapes().into_iter().take(ties.distinct - 1).map(|shape| shape.of(&scores));
+        for (place, shape) in candidate.shed(space, plain.collect()).into_iter().enumerate() {
             let least = if place == 0 { SPANNED } else { LEAST_NEW_SHARE };
-            if !candidate.add_shape(space, &mut span, shape.of(&scores), least) {
+            if !add_shape(space, &mut span, shape, least) {
                 break;
             }
         }
@@ -96,7 +102,8 @@ impl Candidate {
     /// The same column's values, less those of the selected variables.
     pub fn values(&self, space: &Space, problem: &Problem, column: usize) -> Option<Self> {
         let mut span = self.with_profile(space, space.values.clone());
-        self.add_shape(space, &mut span, problem.standard(column), SPANNED).then(|| {
+        let values = self.shed(space, vec![problem.standard(column)]).pop()?;
+        add_shape(space, &mut span, values, SPANNED).then(|| {
             let (profile, surface) = (self.profile.clone(), self.surface.clone());
             Self { shapes: Vec::from_iter(span.vectors.pop()), profile, surface, law: Law::Values }
         })
@@ -108,8 +115,8 @@ impl Candidate {
         let surface = sheds_surface.then(|| space.surface().clone());
         let table = Self { shapes: Vec::new(), profile, surface, law: Law::Levels };
         let mut span = Basis::default();
-        for indicator in cells.indicators().skip(1) {
-            table.add_shape(space, &mut span, indicator, LEAST_NEW_SHARE);
+        for indicator in table.shed(space, cells.indicators().skip(1).collect()) {
+            add_shape(space, &mut span, indicator, LEAST_NEW_SHARE);
         }
         (!span.vectors.is_empty()).then_some(Self { shapes: span.vectors, ..table })
     }
@@ -119,39 +126,51 @@ impl Candidate {
         Self { shapes: vec![shape], profile: None, surface: None, law }
     }
 
-    fn shed<'a>(&'a self, space: &'a Space) -> &'a Basis {
-        self.surface.as_ref().unwrap_or(&space.shed)
+    /// What the selected variables, or their surface, leave of some centred and whitened vectors,
+    /// each with the sum of squares that it had.
+    fn shed(&self, space: &Space, vectors: Vec<Vec<f32>>) -> Vec<(Vec<f32>, f32)> {
+        let prepared = |mut values: Vec<f32>| {
+            centre(&mut values);
+            space.whitened(values)
+        };
+        let mut vectors = Vec::from_iter(vectors.into_iter().map(prepared));
+        let squares = Vec::from_iter(vectors.iter().map(|own| dot(own, own)));
+        match &self.surface {
+            Some(surface) => surface.project_out_of_all(&mut vectors),
+            None => space.shed.project_out_of_all(&mut vectors),
+        }
+        vectors.into_iter().zip(squares).collect()
     }
 
     /// The span, and what the selected variables leave of the profile's curves.
     fn with_profile(&self, space: &Space, mut span: Basis) -> Basis {
-        for curve in self.profile.iter().flat_map(|profile| &profile.vectors[1..]) {
-            self.shed(space)
-                .remainder(space.whitened(curve.clone()))
-                .map(|curve| span.extend(curve));
+        let curves = self.profile.iter().flat_map(|profile| &profile.vectors[1..]);
+        for (curve, before) in self.shed(space, curves.cloned().collect()) {
+            normalized(curve, SPANNED * before).map(|curve| span.extend(curve));
         }
         span
     }
+}
 
-    /// Extends `span` by what the selected variables and their related curves leave of `values`, if
-    /// that is more than the `least` share.
-    fn add_shape(&self, space: &Space, span: &mut Basis, mut values: Vec<f32>, least: f32) -> bool {
-        centre(&mut values);
-        let mut values = space.whitened(values);
-        let floor = least * dot(&values, &values);
-        self.shed(space).project_out(&mut values);
-        span.project_out(&mut values);
-        let (mut squares, mut has_shed) = (dot(&values, &values), false);
-        let curves = &space.curves.vectors;
-        for (curve, overlap) in curves.iter().zip(dots(&values, curves.iter().map(Vec::as_slice))) {
-            if values.len() as f32 * overlap * overlap > RELATED_CURVE * squares {
-                add_scaled(&mut values, -overlap, curve);
-                (squares, has_shed) = (squares - overlap * overlap, true);
-            }
+/// Extends `span` by what it and the related curves leave of some [`Candidate::shed`] values, if
+/// that is more than the `least` share of what they were.
+fn add_shape(
+    space: &Space,
+    span: &mut Basis,
+    (mut values, before): (Vec<f32>, f32),
+    least: f32,
+) -> bool {
+    span.project_out(&mut values);
+    let (mut squares, mut has_shed) = (dot(&values, &values), false);
+    let curves = &space.curves.vectors;
+    for (curve, overlap) in curves.iter().zip(dots(&values, curves.iter().map(Vec::as_slice))) {
+        if values.len() as f32 * overlap * overlap > RELATED_CURVE * squares {
+            add_scaled(&mut values, -overlap, curve);
+            (squares, has_shed) = (squares - overlap * overlap, true);
         }
-        if has_shed {
-            span.project_out(&mut values);
-        }
-        normalized(values, floor).map(|unit| span.vectors.push(unit)).is_some()
     }
+    if has_shed {
+        span.project_out(&mut values);
+    }
+    normalized(values, least * before).map(|unit| span.vectors.push(unit)).is_some()
 }

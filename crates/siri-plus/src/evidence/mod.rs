@@ -11,6 +11,7 @@ mod families;
 mod inverse;
 mod probes;
 mod space;
+mod surface;
 mod tail;
 mod verdict;
 

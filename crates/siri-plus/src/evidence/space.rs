@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
+use super::surface::Surface;
 use crate::dependence::Whitening;
 use crate::forward::{CORE, Roles, Shape, WorkingModel, pieces, surface};
 use crate::numeric::basis::Basis;
@@ -32,7 +33,7 @@ pub struct Space {
     pub(super) exposure: Option<Vec<f32>>,
     /// Each leader's scores and values.
     leaders: Vec<[Vec<f32>; 2]>,
-    surface: OnceLock<Arc<Basis>>,
+    surface: OnceLock<Arc<Surface>>,
 }
 
 impl Space {
@@ -43,15 +44,15 @@ impl Space {
             let mut residuals = mean.residuals.clone();
             space.given.project_out(&mut residuals);
             let (whitening, mut shed) = (Whitening::fit(rows, &residuals), Basis::default());
-            space.given.vectors.iter().for_each(|unit| _ = shed.extend(whitening.apply(unit)));
+            shed.extend_by_all(&mut space.given.vectors.iter().map(|unit| whitening.apply(unit)));
             (space.whitening, space.shed) = (Some(whitening.given(&shed)), Arc::new(shed));
         }
+        let shapes = [Shape::Absolute, Shape::Value, Shape::Square, Shape::Legendre(3)];
+        let curves = shapes.into_iter().flat_map(|shape| {
+            roles.leaders().iter().filter_map(move |own| Some(own.whole(own.place(shape)?)))
+        });
         let mut span = Basis::clone(&space.shed);
-        for shape in [Shape::Absolute, Shape::Value, Shape::Square, Shape::Legendre(3)] {
-            let factors =
-                roles.leaders().iter().filter_map(|own| Some(&own.factors[own.place(shape)?]));
-            factors.for_each(|factor| _ = span.extend(space.whitened(factor.values.clone())));
-        }
+        span.extend_by_all(&mut curves.map(|curve| space.whitened(curve.into_owned())));
         space.curves.vectors = span.vectors.split_off(space.shed.vectors.len());
         for variable in roles.leaders().iter().filter(|_| model.raw.is_some()) {
             space.remainder(variable.values().to_vec()).map(|left| space.values.extend(left));
@@ -105,7 +106,7 @@ impl Space {
 
     /// How many vectors it holds.
     pub fn vectors(&self) -> usize {
-        let surface = self.surface.get().map_or(0, |own| own.vectors.len());
+        let surface = self.surface.get().map_or(0, |own| own.functions.len());
         self.given.vectors.len() + self.curves.vectors.len() + 3 * self.leaders.len() + surface
     }
 
@@ -132,17 +133,14 @@ impl Space {
     }
 
     /// `shed`, with broken lines of the leaders and their products in pairs, as fine as the rows allow.
-    pub(super) fn surface(&self) -> &Arc<Basis> {
+    pub(super) fn surface(&self) -> &Arc<Surface> {
         self.surface.get_or_init(|| {
             let most = (self.dimension() / ROWS_PER_SURFACE_TERM).min(MOST_SURFACE_TERMS);
-            let mut span = Basis::clone(&self.shed);
-            self.curves.vectors.iter().for_each(|curve| _ = span.extend(curve.clone()));
-            for function in surface(&self.leaders, pieces(self.dimension()), most) {
-                // A second pass removes the rounding that nearly dependent functions leave.
-                let function = self.whitened(function);
-                span.remainder(function).map(|unit| span.extend(unit));
-            }
-            Arc::new(span)
+            let lines = surface(&self.leaders, pieces(self.dimension()), most);
+            let known = self.shed.vectors.iter().chain(&self.curves.vectors).cloned();
+            Arc::new(Surface::new(
+                known.chain(lines.into_iter().map(|own| self.whitened(own))).collect(),
+            ))
         })
     }
 }

@@ -10,8 +10,8 @@ mod variable;
 mod working;
 
 pub use lines::{broken_line, piece, pieces, surface};
-pub use roles::{CORE, FOREMOST, MOST_DESCRIBED, MOST_LEADERS, Roles};
+pub use roles::{MOST_DESCRIBED, Roles};
 pub use shape::{Shape, bounded, legendre, smooth_span};
-pub use terms::{Expansion, FINAL_CHOOSING_ROWS, ROWS_PER_TERM, Term};
-pub use variable::Variable;
+pub use terms::{CORE, Expansion, FOREMOST, MOST_LEADERS, ROWS_PER_TERM, Term};
+pub use variable::{FINAL_CHOOSING_ROWS, Variable};
 pub use working::{Channel, WorkingModel};

@@ -2,27 +2,20 @@
 
 use siri_math::order::top;
 
-use super::terms::evaluate;
-use super::{Shape, Term, Variable};
+use super::terms::{CORE, Expansion, MOST_LEADERS, Term, evaluate};
+use super::{FINAL_CHOOSING_ROWS, Shape, Variable};
 use crate::numeric::regression::{least_squares, t_squares};
 use crate::numeric::vector::{centre, combine, difference, dot, dots, map, product, standardize};
 use crate::problem::Problem;
 
 /// Terms are chosen on at most this many rows, for speed. Their coefficients use all.
 pub const TERM_CHOOSING_ROWS: usize = 2000;
-/// In a larger set, at most this many variables get curves and products, which bounds the time.
-pub const MOST_LEADERS: usize = 12;
 /// A variable that was selected for its trend has about this t², or more.
 const EXPECTED_TREND: f64 = 9.0;
 /// Nearly every plain trend has a complexity below this.
 const PLAIN_COMPLEXITY: f64 = 13.0;
 /// In a larger selection, only this many variables are given more than a trend.
 pub const MOST_DESCRIBED: usize = 48;
-
-/// The first leaders are also multiplied in threes, of which there are many more than pairs.
-pub const CORE: usize = 6;
-/// The very first get the products that cost most: crossed levels, and slices of the residuals.
-pub const FOREMOST: usize = 3;
 
 /// The *leaders* may have curves and interactions, and multiply probes. The *background* is the
 /// trend of each other variable, the levels of each category, and any clear product of two
@@ -76,6 +69,14 @@ impl<'a> Roles<'a> {
             }
         }
         terms
+    }
+
+    /// The terms of a final model: those that the leaders earn on many rows, and the background.
+    pub fn final_terms(&self, target: &[f32], trend: Shape) -> Vec<Term> {
+        let (leaders, (_, rest)) = (self.leaders(), self.split(target, trend));
+        let chosen =
+            Expansion::select(leaders, leaders.len(), &rest[..rest.len().min(FINAL_CHOOSING_ROWS)]);
+        [chosen.terms, self.background(trend)].concat()
     }
 
     /// The background's values, and what they leave of a target for the leaders to explain.

@@ -1,9 +1,8 @@
 //! Forward selection of products of up to three factors.
 
-use super::roles::CORE;
-use super::{FOREMOST, MOST_LEADERS, Roles, Shape, Variable};
+use super::{Shape, Variable};
 use crate::numeric::basis::Basis;
-use crate::numeric::vector::{add_scaled, centre, dot, dots, moments, product, update};
+use crate::numeric::vector::{add_scaled, centre, dot, dots, moments, product};
 use crate::numeric::{EXACT_FIT, LEAST_NEW_SHARE, ROUNDING};
 
 /// So many of a variable's commonest levels may be factors of a product.
@@ -20,8 +19,13 @@ pub const ROWS_PER_TERM: usize = 5;
 const SPARE_TERMS: usize = 20;
 /// A term with more than this of Σv⁴ / (Σv²)² rests on one or two rows, and would fit only them.
 const LOPSIDED_TERM: f32 = 0.4;
-/// The final terms are chosen once, so on more rows than those that aim the tests.
-pub const FINAL_CHOOSING_ROWS: usize = 10_000;
+
+/// In a larger set, at most this many variables get curves and products, which bounds the time.
+pub const MOST_LEADERS: usize = 12;
+/// The first leaders are also multiplied in threes, of which there are many more than pairs.
+pub const CORE: usize = 6;
+/// The very first get the products that cost most: crossed levels, and slices of the residuals.
+pub const FOREMOST: usize = 3;
 
 /// A product of factors, each a variable's place and the factor's place in it.
 pub type Term = Vec<(usize, usize)>;
@@ -66,14 +70,6 @@ impl Expansion {
         expansion
     }
 
-    /// The terms of a final model: those that the leaders earn on many rows, and the background.
-    pub fn for_prediction(roles: &Roles, target: &[f32], trend: Shape) -> Vec<Term> {
-        let (leaders, (_, rest)) = (roles.leaders(), roles.split(target, trend));
-        let chosen =
-            Self::select(leaders, leaders.len(), &rest[..rest.len().min(FINAL_CHOOSING_ROWS)]);
-        [chosen.terms, roles.background(trend)].concat()
-    }
-
     /// The constant, then each term.
     pub fn design(&self, variables: &[&Variable], rows: usize) -> Vec<Vec<f32>> {
         let terms = self.terms.iter().map(|term| evaluate(variables, term, rows));
@@ -115,11 +111,14 @@ pub fn evaluate(variables: &[&Variable], term: &[(usize, usize)], rows: usize) -
 
 /// Appends a term's first rows.
 fn append(values: &mut Vec<f32>, variables: &[&Variable], term: &[(usize, usize)], rows: usize) {
-    let mut factors = term.iter().map(|&(v, factor)| &variables[v].factors[factor].values[..rows]);
     let start = values.len();
-    values.extend_from_slice(factors.next().unwrap_or_default());
+    let first =
+        term.first().and_then(|&(v, factor)| variables[v].factors[factor].values.get(..rows));
+    values.extend_from_slice(first.unwrap_or_default());
     values.resize(start + rows, 1.0);
-    factors.for_each(|factor| update(&mut values[start..], factor, |a, b| a * b));
+    for &(v, factor) in &term[usize::from(first.is_some())..] {
+        variables[v].multiply(factor, &mut values[start..]);
+    }
 }
 
 struct Candidate {

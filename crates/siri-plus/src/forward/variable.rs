@@ -1,17 +1,24 @@
 //! A variable of the forward model, with the factors that its terms may use.
 
+use std::borrow::Cow;
+
 use super::Shape;
 use crate::cells::Cells;
 use crate::numeric::SPANNED;
-use crate::numeric::vector::{dots, map, standardize, zip};
+use crate::numeric::vector::{apply, dots, map, standardize, update, zip};
 
 /// Slopes are differences over this distance either way, so that a step has one too.
 const SLOPE_REACH: f32 = 0.4;
 
+/// The final terms are chosen once, so on more rows than those that aim the tests.
+pub const FINAL_CHOOSING_ROWS: usize = 10_000;
+
 /// A shape of one variable, standardised.
 pub struct Factor {
     pub shape: Shape,
+    /// At least the rows that terms are chosen on. [`Variable::whole`] gives all.
     pub values: Vec<f32>,
+    mean: f32,
     deviation: f32,
 }
 
@@ -43,7 +50,7 @@ impl Variable {
                 variable.factors.push(factor);
             }
         }
-        Self { cells, ..variable }
+        Self { cells, ..variable }.trimmed()
     }
 
     /// A category. Its levels have no order, so its value and score are the level's mean `response`.
@@ -52,20 +59,47 @@ impl Variable {
         standardize(&mut means);
         let mut variable = Self::with_link(means, &[Shape::Value]);
         variable.add_levels(&cells);
-        Self { cells: Some(cells), is_category: true, ..variable }
+        Self { cells: Some(cells), is_category: true, ..variable }.trimmed()
+    }
+
+    /// A tall table has no room for every row of every factor.
+    fn trimmed(mut self) -> Self {
+        for factor in &mut self.factors[1..] {
+            // Shrinking in place would leave holes that no later vector fits.
+            if let Some((first, [_, ..])) = factor.values.split_at_checked(FINAL_CHOOSING_ROWS) {
+                factor.values = first.to_vec();
+            }
+        }
+        self
+    }
+
+    /// Every row of a factor.
+    pub fn whole(&self, factor: usize) -> Cow<'_, [f32]> {
+        let Factor { shape, ref values, mean, deviation } = self.factors[factor];
+        if values.len() == self.scores.len() {
+            return values.into();
+        }
+        let cell = self.levels.iter().position(|&level| level == factor);
+        let mut values = match self.cells.as_ref().zip(cell) {
+            Some((cells, cell)) => cells.indicator(cell),
+            None => shape.of(if shape.reads_value() { self.values() } else { &self.scores }),
+        };
+        let scale = if deviation > 0.0 { deviation.recip() } else { 0.0 };
+        apply(&mut values, move |value| (value - mean) * scale);
+        values.into()
     }
 
     fn add_levels(&mut self, cells: &Cells) {
         for mut values in cells.indicators() {
-            let (_, deviation) = standardize(&mut values);
+            let (mean, deviation) = standardize(&mut values);
             self.levels.push(self.factors.len());
-            self.factors.push(Factor { shape: Shape::Level, values, deviation });
+            self.factors.push(Factor { shape: Shape::Level, values, mean, deviation });
         }
     }
 
     /// A standardised combination of columns, which serves as its own score.
     pub fn index(values: Vec<f32>) -> Self {
-        Self::with_link(values, &Shape::SMOOTH)
+        Self::with_link(values, &Shape::SMOOTH).trimmed()
     }
 
     /// The same, with these shapes alone.
@@ -76,8 +110,8 @@ impl Variable {
     fn with_shapes(values: &[f32], scores: Vec<f32>, shapes: impl Iterator<Item = Shape>) -> Self {
         let factor = |shape: Shape| {
             let mut values = shape.of(if shape.reads_value() { values } else { &scores });
-            let (_, deviation) = standardize(&mut values);
-            Factor { shape, values, deviation }
+            let (mean, deviation) = standardize(&mut values);
+            Factor { shape, values, mean, deviation }
         };
         let factors = shapes.map(factor).collect();
         Self { factors, scores, cells: None, levels: Vec::new(), is_category: false }
@@ -93,10 +127,18 @@ impl Variable {
     }
 
     /// What every candidate is adjusted for once the variable is selected.
-    pub fn main_effect(&self) -> Vec<&[f32]> {
+    pub fn main_effect(&self) -> Vec<Vec<f32>> {
         match self.is_category {
-            true => self.levels[1..].iter().map(|&level| &self.factors[level].values[..]).collect(),
-            false => vec![&self.scores],
+            true => self.levels[1..].iter().map(|&level| self.whole(level).into_owned()).collect(),
+            false => vec![self.scores.clone()],
+        }
+    }
+
+    /// Multiplies the first rows of a vector by a factor.
+    pub fn multiply(&self, factor: usize, target: &mut [f32]) {
+        match self.factors[factor].values.get(..target.len()) {
+            Some(values) => update(target, values, |a, b| a * b),
+            None => update(target, &self.whole(factor), |a, b| a * b),
         }
     }
 

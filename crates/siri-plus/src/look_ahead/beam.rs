@@ -14,7 +14,8 @@ use crate::evidence::Battery;
 use crate::numeric::basis::normalized;
 use crate::numeric::panel::Panel;
 use crate::numeric::scores::decoded;
-use crate::numeric::vector::{add_scaled, apply, update, visit_reaching};
+use crate::numeric::sweep::Swept;
+use crate::numeric::vector::{apply, update, visit_reaching};
 use crate::numeric::{LEAST_NEW_SHARE, SPANNED};
 use crate::problem::Problem;
 use crate::shortlists::{KEPT_CELLS, without};
@@ -150,20 +151,9 @@ fn extensions(
     left: &[f32],
     count: usize,
 ) -> Vec<Set> {
-    let (mut with_probe, mut left) = (with_probe.to_vec(), left.to_vec());
-    let mut swept: Vec<Vec<f32>> = Vec::new();
-    let mut unexplained = 1.0;
-    for &member in set {
-        let mut loadings = with_members[&member].clone();
-        swept.iter().for_each(|earlier| add_scaled(&mut loadings, -earlier[member], earlier));
-        let scale = left[member].max(LEAST_NEW_SHARE).sqrt().recip();
-        apply(&mut loadings, move |value| value * scale);
-        let explained = with_probe[member] * scale;
-        unexplained -= explained * explained;
-        add_scaled(&mut with_probe, -explained, &loadings);
-        update(&mut left, &loadings, |left, loading| left - loading * loading);
-        swept.push(loadings);
-    }
+    let members = set.iter().map(|member| (*member, &with_members[member][..]));
+    let Swept { with_target: mut with_probe, left, unexplained } =
+        Swept::new((with_probe.to_vec(), left.to_vec()), members, LEAST_NEW_SHARE);
     let gain = |c: f32, left: f32| if left > LEAST_NEW_SHARE { c * c / left } else { 0.0 };
     update(&mut with_probe, &left, gain);
     let mut best = Vec::<(f32, usize)>::new();

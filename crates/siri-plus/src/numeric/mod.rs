@@ -7,6 +7,8 @@ pub mod regression;
 pub mod rounded;
 pub mod scores;
 mod sorting;
+pub mod sweep;
+pub mod tiles;
 pub mod vector;
 
 /// A vector with less than this share of its sum of squares left is taken to lie in the span.

@@ -10,7 +10,7 @@ use pulp::bytemuck::cast;
 use siri_math::columns::{Column, TwoBit};
 use siri_math::integer::{Pair, Rows, Sums};
 use siri_math::panels::{LANES, Lanes};
-use siri_math::simd::vectorized;
+use siri_math::simd::{prefetch, vectorized};
 
 use super::rounded::{HALF_WORD_PAIRS, Order, Vectors};
 
@@ -229,6 +229,7 @@ fn decode(columns: &[(&TwoBit, [i16; 4])], first: usize, block: &mut [Rows]) {
     // Until it is decoded, each half of a word waits in the first pair of rows that it will fill.
     for (lane, (own, codes)) in columns.iter().enumerate() {
         (0..4).for_each(|code| integers[code][2 * lane..][..2].fill(codes[code]));
+        prefetch::<1>(own.words().as_ptr().wrapping_add(first + 2 * words.len()).cast());
         for (halves, &word) in words.iter_mut().zip(&own.words()[first..]) {
             halves[0][0][lane] = [word as i16, (word >> 16) as i16];
             halves[1][0][lane] = [(word >> 32) as i16, (word >> 48) as i16];

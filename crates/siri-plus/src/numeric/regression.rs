@@ -3,6 +3,7 @@
 use siri_math::cholesky;
 
 use super::ROUNDING;
+use super::tiles::{all_dots, cached_count};
 use super::vector::{centre, combine, difference, dot, dots, product, update};
 
 /// The prior precision of each coefficient of a likelihood, which keeps separable classes finite.
@@ -21,15 +22,26 @@ pub fn cross_products(
     weights: Option<&[f32]>,
     ridge: f64,
 ) -> Vec<f64> {
+    let columns = Vec::from_iter(columns.iter().map(|column| &column.as_ref()[..rows]));
+    lower_triangle(&columns, weights, ridge)
+}
+
+fn lower_triangle(columns: &[&[f32]], weights: Option<&[f32]>, ridge: f64) -> Vec<f64> {
     let d = columns.len();
     let mut gram = vec![0.0; d * d];
-    for (k, column) in columns.iter().enumerate() {
-        let column = &column.as_ref()[..rows];
-        let weighted = weights.map(|weights| product(column, weights));
-        let earlier = columns[..=k].iter().map(AsRef::as_ref);
-        let row = dots(weighted.as_deref().unwrap_or(column), earlier);
-        gram[k * d..].iter_mut().zip(row).for_each(|(cell, product)| *cell = product.into());
-        gram[k * d + k] += ridge;
+    // Each step also makes the products above the diagonal, so it is a small part of all.
+    let step = cached_count(columns.first().map_or(0, |own| own.len())).min(4 + d / 64 * 4);
+    for (first, some) in (0..).step_by(step).zip(columns.chunks(step)) {
+        let weighted =
+            weights.iter().flat_map(|weights| some.iter().map(|own| product(own, weights)));
+        let weighted = Vec::from_iter(weighted);
+        let views = Vec::from_iter(weighted.iter().map(Vec::as_slice));
+        let rows =
+            all_dots(if weights.is_some() { &views } else { some }, &columns[..first + some.len()]);
+        for (k, row) in (first..).zip(rows) {
+            gram[k * d..=k * d + k].iter_mut().zip(row).for_each(|(cell, own)| *cell = own.into());
+            gram[k * d + k] += ridge;
+        }
     }
     gram
 }
@@ -70,9 +82,24 @@ pub fn least_squares(
     let factor = gram(columns, target.len(), weights);
     let weighted = weights.map(|weights| product(target, weights));
     let target = weighted.as_deref().unwrap_or(target);
-    let mut solution: Vec<f64> = columns.iter().map(|c| dot(c.as_ref(), target).into()).collect();
-    cholesky::solve(&factor, columns.len(), &mut solution);
+    solved(&factor, columns, target)
+}
+
+/// The same, from a Cholesky factor of the columns' cross-products.
+pub fn solved(factor: &[f64], columns: &[impl AsRef<[f32]>], target: &[f32]) -> Vec<f32> {
+    let products = dots(target, columns.iter().map(AsRef::as_ref));
+    let mut solution = Vec::from_iter(products.into_iter().map(f64::from));
+    cholesky::solve(factor, columns.len(), &mut solution);
     solution.into_iter().map(|value| value as f32).collect()
+}
+
+/// The Cholesky factor of some cross-products, with a share of each diagonal entry added to it. No
+/// column is then dropped, and those that repeat others share their weight.
+pub fn steadied(mut gram: Vec<f64>, share: f32) -> Vec<f64> {
+    let d = gram.len().isqrt();
+    (0..d).for_each(|k| gram[k * d + k] *= 1.0 + f64::from(share));
+    cholesky::factor(&mut gram, d, 0.1 * f64::from(share));
+    gram
 }
 
 /// A kind of response that is fitted by its likelihood, given a score for each row.

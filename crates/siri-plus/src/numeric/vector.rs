@@ -10,7 +10,7 @@ use siri_math::simd::vectorized;
 
 /// The sum of the lanes.
 #[inline(always)]
-fn total(sums: Lanes) -> f32 {
+pub(super) fn total(sums: Lanes) -> f32 {
     let mut fours = [0.0; 4];
     for k in 0..4 {
         fours[k] = (sums[k] + sums[k + 4]) + (sums[k + 8] + sums[k + 12]);
@@ -21,7 +21,7 @@ fn total(sums: Lanes) -> f32 {
 /// The last [`LANES`] values, with zeros before them if there are fewer. A sum takes those that
 /// follow its whole chunks from here, since one by one they would cost more than a short vector.
 #[inline(always)]
-fn ending(a: &[f32]) -> Lanes {
+pub(super) fn ending(a: &[f32]) -> Lanes {
     a.last_chunk().copied().unwrap_or_else(|| {
         let mut padded = [0.0; LANES];
         padded[LANES - a.len()..].copy_from_slice(a);
@@ -31,7 +31,7 @@ fn ending(a: &[f32]) -> Lanes {
 
 /// An ending of so many values, with zeros in the lanes that whole chunks cover.
 #[inline(always)]
-fn uncovered(mut ending: Lanes, length: usize) -> Lanes {
+pub(super) fn uncovered(mut ending: Lanes, length: usize) -> Lanes {
     static KEPT: [[u32; LANES]; 2] = [[0; LANES], [!0; LANES]];
     let kept = &KEPT.as_flattened()[length % LANES..][..LANES];
     for lane in 0..LANES {

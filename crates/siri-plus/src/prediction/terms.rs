@@ -1,17 +1,22 @@
 //! The model that predicts the response from the covariates and the needed variables.
 
+use std::collections::BTreeSet;
+
 use ndarray::{Array2, ShapeBuilder};
 use siri_core::model::{self, Factor, Forward, Groups, Model};
 use siri_core::{Response, Scanner, Sets, Slicing};
+use siri_math::elementary::ln;
 use siri_math::order::ascending;
 
 use super::coding::groups;
-use crate::forward::{Expansion, MOST_DESCRIBED, ROWS_PER_TERM, Roles, Shape, Term, Variable};
+use crate::forward::{MOST_DESCRIBED, ROWS_PER_TERM, Roles, Shape, Term, Variable};
 use crate::numeric::regression::{least_squares, newton};
-use crate::numeric::vector::{combine, difference, mean_square, standardize, standardized, update};
+use crate::numeric::vector::{
+    add_scaled, combine, difference, exp, mean_square, standardize, standardized, update, zip,
+};
 use crate::numeric::{LEAST_FREEDOM_SHARE, LEAST_NEW_SHARE};
 use crate::problem::Problem;
-use crate::target::{Class, Target};
+use crate::target::{Class, MOST_MODELLED_CLASSES, Target};
 use crate::times::Times;
 
 /// A curved factor is saved as a broken line of at most this many pieces.
@@ -94,7 +99,7 @@ fn affine(coefficients: &[f32], slope: f64, shift: f64) -> Vec<f64> {
 impl Builder<'_> {
     /// Least squares on the response itself, and its penalised error.
     fn direct(&self, standard: &[f32]) -> Rated {
-        let design = self.design(&Expansion::for_prediction(&self.roles, standard, Shape::Value));
+        let design = self.design(&self.roles.final_terms(standard, Shape::Value));
         let coefficients = least_squares(&design.columns, standard, None);
         let (_, mean, deviation) = standardized(&self.problem.y);
         let fitted = combine(&design.columns, &coefficients, self.problem.n);
@@ -107,7 +112,7 @@ impl Builder<'_> {
     /// fit, and its penalised error. It follows any rising link, and outliers cannot bend it.
     fn linked(&self, scores: &[f32]) -> Rated {
         let Problem { n, y, .. } = self.problem;
-        let design = self.design(&Expansion::for_prediction(&self.roles, scores, Shape::Score));
+        let design = self.design(&self.roles.final_terms(scores, Shape::Score));
         let coefficients = least_squares(&design.columns, scores, None);
         let fitted = combine(&design.columns, &coefficients, *n);
         // Under joint normality, the fit given a score s has mean R²·s and variance R²(1 − R²).
@@ -160,34 +165,30 @@ impl Builder<'_> {
         total / (1.0 - parameters as f64 / self.problem.n as f64).max(LEAST_FREEDOM_SHARE)
     }
 
-    /// The terms that any of the targets chooses, and each variable's trend.
-    fn chosen<'t>(&self, targets: impl Iterator<Item = &'t [f32]>) -> Design {
-        let chosen =
-            targets.flat_map(|target| Expansion::for_prediction(&self.roles, target, Shape::Score));
+    /// The terms that a target chooses, and each variable's trend, in order.
+    fn chosen(&self, target: &[f32]) -> BTreeSet<Term> {
         let trend =
             |(place, own): (usize, &&Variable)| vec![(place, own.place(Shape::Score).unwrap_or(0))];
-        let mut terms = Vec::from_iter(chosen.chain(self.roles.all.iter().enumerate().map(trend)));
-        terms.sort_unstable();
-        terms.dedup();
-        self.design(&terms)
+        let trends = self.roles.all.iter().enumerate().map(trend);
+        trends.chain(self.roles.final_terms(target, Shape::Score)).collect()
     }
 
     /// Ridge Cox regression on those terms.
     fn log_hazard(&self, times: &Times) -> Forward {
-        let design = self.chosen([&times.scores[..]].into_iter());
+        let design = self.design(&Vec::from_iter(self.chosen(&times.scores)));
         let mut coefficients = vec![0.0; design.columns.len()];
         newton(&design.columns, times, &[], &mut coefficients);
         design.forward(&[affine(&coefficients, 1.0, 0.0)])
     }
 
-    /// Ridge multinomial regression on the terms that the classes choose, and each variable.
+    /// Ridge multinomial regression. A few classes share the terms that any of them chooses. Many
+    /// would overfit so, and each keeps to its own.
     fn multinomial(&self, classes: &[&Class]) -> Forward {
         let n = self.problem.n;
         let free = if classes.len() == 2 { 1 } else { classes.len() };
-        let mut choosers = classes[..free].to_vec();
-        choosers.sort_by_key(|class| std::cmp::Reverse(class.size));
-        let design =
-            self.chosen(choosers.iter().take(MOST_DESCRIBED).map(|own| &own.indicator[..]));
+        let chosen = self.problem.map(free, |class| self.chosen(&classes[class].indicator));
+        let terms = Vec::from_iter(BTreeSet::from_iter(chosen.iter().flatten().cloned()));
+        let design = self.design(&terms);
         let start = |class: &&Class| {
             let mut coefficients = vec![0.0; design.columns.len()];
             coefficients[0] = (class.size as f32).ln();
@@ -196,14 +197,22 @@ impl Builder<'_> {
         let mut coefficients: Vec<Vec<f32>> = classes.iter().map(start).collect();
         let mut scores: Vec<Vec<f32>> = coefficients.iter().map(|c| vec![c[0]; n]).collect();
         for class in (0..free).cycle().take(free * if free == 1 { 1 } else { MULTINOMIAL_SWEEPS }) {
-            let against_rest = |row: usize| {
-                let rest = || (0..scores.len()).filter(|&k| k != class).map(|k| scores[k][row]);
-                let largest = rest().fold(f32::MIN, f32::max);
-                -largest - rest().map(|score| (score - largest).exp()).sum::<f32>().ln()
+            let rest = || (0..scores.len()).filter(|&k| k != class).map(|k| &scores[k]);
+            let (mut largest, mut total) = (vec![f32::MIN; n], vec![0.0; n]);
+            rest().for_each(|own| update(&mut largest, own, f32::max));
+            rest().for_each(|own| {
+                add_scaled(&mut total, 1.0, &zip(own, &largest, |a, b| exp(a - b)))
+            });
+            let offset = zip(&largest, &total, |largest, total| -largest - ln(total.into()) as f32);
+            let is_used = |&k: &usize| {
+                k == 0 || free <= MOST_MODELLED_CLASSES || chosen[class].contains(&terms[k - 1])
             };
-            let offset: Vec<f32> = (0..n).map(against_rest).collect();
-            newton(&design.columns, classes[class], &offset, &mut coefficients[class]);
-            scores[class] = combine(&design.columns, &coefficients[class], n);
+            let used = Vec::from_iter((0..design.columns.len()).filter(is_used));
+            let columns = Vec::from_iter(used.iter().map(|&k| design.columns[k].clone()));
+            let mut own = Vec::from_iter(used.iter().map(|&k| coefficients[class][k]));
+            newton(&columns, classes[class], &offset, &mut own);
+            scores[class] = combine(&columns, &own, n);
+            used.into_iter().zip(own).for_each(|(k, own)| coefficients[class][k] = own);
         }
         design.forward(&coefficients.iter().map(|c| affine(c, 1.0, 0.0)).collect::<Vec<_>>())
     }
@@ -229,12 +238,13 @@ impl Builder<'_> {
     /// A factor as a function of the column's own values.
     fn saved(&self, place: usize, factor: usize) -> Factor {
         let column = self.selected[place];
-        let factor = &self.roles.all[place].factors[factor];
+        let variable = self.roles.all[place];
+        let (shape, values) = (variable.factors[factor].shape, variable.whole(factor));
         let x = self.problem.values(column);
         if self.problem.is_category(column) {
-            return by_code(column, &x, &factor.values);
+            return by_code(column, &x, &values);
         }
-        if factor.shape == Shape::Value || self.problem.is_constant(column) {
+        if shape == Shape::Value || self.problem.is_constant(column) {
             let (_, centre, scale) = standardized(&x);
             let scale = if scale > 0.0 { scale } else { 1.0 };
             return Factor::Linear { column, centre, scale };
@@ -251,7 +261,7 @@ impl Builder<'_> {
             rows.dedup();
         }
         let piece = |ends: &[usize]| {
-            let [from, to] = [ends[0], ends[1]].map(|row| f64::from(factor.values[row]));
+            let [from, to] = [ends[0], ends[1]].map(|row| f64::from(values[row]));
             vec![from, to - from]
         };
         let knots = rows.iter().map(|&row| x[row]).collect();

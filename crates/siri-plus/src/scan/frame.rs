@@ -70,13 +70,15 @@ impl Frame {
             let entry = |at: usize| sums[triangle(at / size) + (at % size).min(at / size)][lane];
             let mut factor = Vec::from_iter((0..size * size).map(|at| f64::from(entry(at))));
             cholesky::factor(&mut factor, size, LEAST_NEW_SHARE.into());
-            for l in 0..SHAPES {
+            // As in the full test, a column's shapes end at the first that adds nothing.
+            for l in (1..size).take_while(|&l| factor[l * size + l] > 0.0).map(|l| l - 1) {
                 let mut inverse = [0.0; SHAPES + 1];
                 inverse[l + 1] = 1.0;
                 cholesky::solve_lower(&factor, size, &mut inverse);
                 (l..SHAPES)
+                    .take_while(|&k| factor[(k + 1) * (size + 1)] > 0.0)
                     .for_each(|k| frame.weights[triangle(k) + l][lane] = inverse[k + 1] as f32);
-                frame.depth = frame.depth.max(if inverse[l + 1] > 0.0 { l + 1 } else { 0 });
+                frame.depth = frame.depth.max(l + 1);
             }
         }
         frame

@@ -8,7 +8,6 @@ use std::sync::{Arc, OnceLock};
 use siri_math::order::sorted;
 
 use super::level::Level;
-use super::short_cuts::Scan;
 use crate::evidence::Battery;
 use crate::forward::Variable;
 use crate::problem::Problem;
@@ -24,12 +23,29 @@ pub fn by_evidence(mut rated: Vec<Rated>) -> Vec<Rated> {
     rated
 }
 
+/// All columns, judged given one set.
+pub struct Scan {
+    /// Best first.
+    pub finalists: Vec<Rated>,
+    /// The finalists, then the other leaders of the screening.
+    pub ranking: Vec<usize>,
+    /// Whether every column was screened by every test.
+    pub(super) is_whole: bool,
+}
+
 /// The tests given one set, and the screening of all columns by them once it is needed.
 pub struct Tests {
     /// Rising.
     pub set: Vec<usize>,
     pub battery: Battery,
     screen: OnceLock<Screen>,
+}
+
+impl Tests {
+    /// How many numbers it holds.
+    fn cells(&self) -> usize {
+        self.battery.cells() + self.screen.get().map_or(0, Screen::cells)
+    }
 }
 
 pub struct Judge<'a> {
@@ -40,7 +56,7 @@ pub struct Judge<'a> {
     pub(super) scans: BTreeMap<Vec<usize>, Rc<Scan>>,
     /// For each column, the sets that it was tested given, and its evidence.
     pub(super) verdicts: BTreeMap<usize, Vec<(Vec<usize>, f64)>>,
-    /// The tests that the search will come back to, which are kept whatever their size.
+    /// The tests that the search will come back to, which outlast the recent ones.
     pub(super) base: Option<Arc<Tests>>,
     recent: VecDeque<Arc<Tests>>,
 }
@@ -54,7 +70,11 @@ impl<'a> Judge<'a> {
 
     pub fn tests(&mut self, set: &[usize]) -> Arc<Tests> {
         self.admit(set);
-        let tests = build(self.problem, &self.variables, self.known(set), set);
+        let known = self.known(set);
+        if known.is_none() {
+            self.make_room();
+        }
+        let tests = build(self.problem, &self.variables, known, set);
         self.keep(&tests);
         tests
     }
@@ -84,8 +104,11 @@ impl<'a> Judge<'a> {
         let mut missing = columns.to_vec();
         missing.retain(|&column| self.recall(set, column).is_none());
         // A batch bounds the memory in use.
-        for batch in missing.chunks(FINALISTS).take_while(|_| !problem.watch.is_cancelled()) {
+        let size =
+            (KEPT_CELLS / self.recent.front().map_or(1, |own| own.cells())).clamp(1, FINALISTS);
+        for batch in missing.chunks(size).take_while(|_| !problem.watch.is_cancelled()) {
             let known = Vec::from_iter(batch.iter().map(|&j| self.known(&without(set, j))));
+            self.make_room();
             let variables = &self.variables;
             let tested = problem.map(batch.len(), |k| {
                 let tests = build(problem, variables, known[k].clone(), &without(set, batch[k]));
@@ -118,15 +141,19 @@ impl<'a> Judge<'a> {
         self.recent.iter().chain(&self.base).find(|tests| tests.set == key).cloned()
     }
 
-    /// Keeps the latest tests, as far as memory allows.
     fn keep(&mut self, tests: &Arc<Tests>) {
         self.recent.retain(|other| other.set != tests.set);
+        self.recent.push_front(tests.clone());
+    }
+
+    /// Forgets the tests that memory does not allow, before more are made.
+    fn make_room(&mut self) {
         let mut cells = 0;
         self.recent.retain(|own| {
-            cells += own.battery.cells() + own.screen.get().map_or(0, Screen::cells);
+            cells += own.cells();
             cells <= KEPT_CELLS
         });
-        self.recent.push_front(tests.clone());
+        self.base.take_if(|own| own.cells() > KEPT_CELLS);
     }
 }
 

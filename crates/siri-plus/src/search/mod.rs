@@ -13,7 +13,6 @@ mod trends;
 
 use std::collections::BTreeSet;
 
-pub use judge::Rated;
 pub use level::Level;
 use siri_core::{Error, Signal};
 use siri_math::order::sorted;

@@ -126,6 +126,7 @@ impl Search<'_> {
         let pass = Pass { problem, battery, set: &set, priority, tables: self.tables.as_ref() };
         let (mut groups, kinds, level) = (pass.groups(), pass.kinds(), self.level);
         self.full_budget = pass.full_budget();
+        drop(tests);
         groups.retain(|group| group.columns.iter().all(|&column| self.path.may_enter(column)));
         let threshold =
             |own: &Group| level.group_threshold(own.log_choices, own.columns.len(), kinds);

@@ -15,7 +15,8 @@ use super::judge::Rated;
 use super::stand_ins::covering;
 use crate::numeric::ROUNDING;
 use crate::numeric::regression::least_squares;
-use crate::numeric::vector::{add_scaled, apply, combine, difference, dot, dots, exp, update, zip};
+use crate::numeric::sweep::Swept;
+use crate::numeric::vector::{apply, combine, difference, dot, dots, exp, zip};
 
 /// The passes over all places of a model. A chance is then good to a few hundredths.
 const SWEEPS: usize = 300;
@@ -88,20 +89,10 @@ impl Sampler {
 
     /// The running sum of the odds of adding each column to a model, and last of adding none.
     fn cumulative_odds(&self, model: &[usize], log_prior: f32) -> Vec<f32> {
-        let (mut with_target, ridge) = (self.with_target.clone(), self.ridge);
-        let (mut left, mut unexplained) = (vec![1.0 + ridge; with_target.len()], 1.0_f32);
-        let mut swept: Vec<Vec<f32>> = Vec::new();
-        for &member in model {
-            let mut loadings = self.products(member).to_vec();
-            swept.iter().for_each(|earlier| add_scaled(&mut loadings, -earlier[member], earlier));
-            let scale = left[member].max(ridge).sqrt().recip();
-            apply(&mut loadings, move |value| value * scale);
-            let explained = with_target[member] * scale;
-            unexplained = (unexplained - explained * explained).max(ROUNDING);
-            add_scaled(&mut with_target, -explained, &loadings);
-            update(&mut left, &loadings, |left, loading| left - loading * loading);
-            swept.push(loadings);
-        }
+        let (ridge, members) = (self.ridge, model.iter().map(|&own| (own, self.products(own))));
+        let start = (self.with_target.clone(), vec![1.0 + ridge; self.columns.len()]);
+        let Swept { with_target, left, unexplained } = Swept::new(start, members, ridge);
+        let unexplained = unexplained.max(ROUNDING);
         let half = 0.5 * self.dimension as f64;
         let mut odds = zip(&with_target, &left, move |product, left| {
             let left = left.max(ridge);

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use siri_core::default_screen_size;
 use siri_math::order::{sorted, top};
 
-use super::judge::{Judge, Rated, Tests, by_evidence};
+use super::judge::{Judge, Rated, Scan, Tests, by_evidence};
 use super::path::Path;
 use crate::evidence::trend_evidence;
 use crate::look_ahead::Group;
@@ -24,16 +24,6 @@ const LARGE_SELECTION: usize = 12;
 const UNRELATED: f32 = 0.2;
 /// In a large selection, a member with this many times the threshold is not tested again.
 const SAFE_MULTIPLE: f64 = 2.0;
-
-/// All columns, judged given one set.
-pub struct Scan {
-    /// Best first.
-    pub finalists: Vec<Rated>,
-    /// The finalists, then the other leaders of the screening.
-    pub ranking: Vec<usize>,
-    /// Whether every column was screened by every test.
-    is_whole: bool,
-}
 
 /// The columns that an advance takes next.
 #[derive(Default)]

@@ -8,6 +8,7 @@ use siri_math::order::{sorted, top};
 use siri_math::panels::LANES;
 
 use super::judge::{Judge, Rated, Tests, by_evidence};
+use crate::numeric::vector::mean_square;
 use crate::problem::Problem;
 use crate::scan::strengths;
 use crate::shortlists::{FINALISTS, SHORTLIST, without};
@@ -30,13 +31,14 @@ pub struct StandIns {
 }
 
 impl StandIns {
-    /// The columns most correlated with this one. A category's are the other categories too.
+    /// The columns most correlated with this one. A category is as close as its levels can come.
     pub fn neighbours(&mut self, problem: &Problem, column: usize) -> &[usize] {
         self.neighbours.entry(column).or_insert_with(|| {
-            let products = problem.products(&problem.variable(column).scores);
-            let size = |j: usize| match problem.is_category(column) && problem.is_category(j) {
+            let scores = problem.variable(column).scores;
+            let products = problem.products(&scores);
+            let size = |j: usize| match problem.is_category(j) {
                 _ if j == column || !problem.is_candidate(j) => 0.0,
-                true => f64::from(products[j].abs() / problem.n as f32).max(NEIGHBOURLY),
+                true => f64::from(mean_square(&problem.cells(j).means(&scores)).sqrt()),
                 false => f64::from(products[j].abs() / problem.n as f32),
             };
             let sizes: Vec<f64> = (0..problem.p).map(size).collect();
@@ -86,13 +88,14 @@ fn takers(
     let mut leaders = Vec::from_iter(scan.ranking.iter().copied().take(problem.shortlist(LANES)));
     leaders.retain(|column| !neighbours.contains(column));
     let best = top(&strengths(problem, &tests.battery, &leaders), problem.shortlist(2));
-    let whole = judge.tests(set);
-    let takes_over = |&column: &usize| {
-        let evidence = |given: &Tests| given.battery.uncorrected_evidence(problem, column);
-        let spare = evidence(&tests).unwrap_or(0.0) - own / 3.0;
-        spare > 0.0 && evidence(&whole).is_none_or(|beside| beside < spare)
-    };
-    best.into_iter().map(|place| leaders[place]).filter(takes_over).collect()
+    let evidence = |given: &Tests, column| given.battery.uncorrected_evidence(problem, column);
+    let spare = |j: usize| (j, evidence(&tests, j).unwrap_or(0.0) - own / 3.0);
+    let mut spares = Vec::from_iter(best.into_iter().map(|place| spare(leaders[place])));
+    drop(tests);
+    spares.retain(|&(j, spare)| {
+        spare > 0.0 && evidence(&judge.tests(set), j).is_none_or(|beside| beside < spare)
+    });
+    spares.into_iter().map(|own| own.0).collect()
 }
 
 /// Evidence is close to a log likelihood ratio, averaged over kinds of effect, so the difference

@@ -310,7 +310,11 @@ impl<'a> Given<'a> {
                 };
                 let sandwich =
                     count * g.iter().zip(&u).map(term).sum::<f64>() / (1.0 - slope * slope);
-                inflation = inflation.max(if kurtosis(&u) >= 3.3 { sandwich } else { 1.0 });
+                inflation = inflation.max(if kurtosis(&u) >= 3.3 && kurtosis(&g) > 4.0 {
+                    sandwich
+                } else {
+                    1.0
+                });
             } else if !(candidate.is_normal && test.shapes == 0) {
                 chi_square = chi_square.min(dimension * capped(&g, &u));
             }
