@@ -2,6 +2,7 @@
 //!
 //! Arguments name the sections to run; none means all. `scripts/bench.sh` calls this.
 
+mod columns;
 mod fits;
 mod measure;
 mod plus;
@@ -13,10 +14,13 @@ use measure::Sheet;
 
 type Section = (&'static str, fn(&mut Sheet));
 
-const SECTIONS: [Section; 13] = [
+const SECTIONS: [Section; 16] = [
     ("fit", fits::tuned_fit),
     ("plus", plus::beside_siri_ae),
     ("peers", plus::beside_peers),
+    ("genotypes", columns::genotypes),
+    ("cohort", columns::cohort),
+    ("tables", columns::hard_tables),
     ("r", programs::r_packages),
     ("functions", programs::function_calls),
     ("screen", scans::marginal_screen),

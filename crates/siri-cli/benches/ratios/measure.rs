@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 use std::time::Instant;
 
 use siri_core::{Context, Data, Method};
@@ -57,6 +57,20 @@ pub fn peak_memory(process: &str) -> Option<f64> {
     let kilobytes =
         status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"))?;
     Some(1024.0 * kilobytes.trim().parse::<f64>().ok()?)
+}
+
+/// The wall time and the peak memory of a command, whose output is dropped.
+pub fn time_and_peak(command: &mut Command) -> (f64, f64) {
+    let mut peak = 0.0;
+    let time = seconds(|| {
+        let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+        while child.try_wait().unwrap().is_none() {
+            peak = peak_memory(&child.id().to_string()).unwrap_or(peak);
+            std::thread::sleep(std::time::Duration::from_millis(3));
+        }
+        assert!(child.wait().unwrap().success(), "{command:?}");
+    });
+    (time, peak)
 }
 
 /// The number that a command prints.

@@ -46,7 +46,7 @@ pub fn beside_siri_ae(sheet: &mut Sheet) {
     }
 }
 
-fn data_file(name: &str) -> PathBuf {
+pub fn data_file(name: &str) -> PathBuf {
     let folder = std::env::var_os("SIRI_DATA_DIR").expect("SIRI_DATA_DIR names the real data");
     Path::new(&folder).join(name)
 }

@@ -13,7 +13,7 @@ use siri_table::{Options, Source};
 
 use crate::measure::{
     Amount, Sheet, Target, all_printed_by, fit, mean_seconds, method, peak_memory, peak_of, pool,
-    printed_by, replicate, run_study, script, seconds, side_by_side,
+    printed_by, replicate, run_study, script, seconds, side_by_side, time_and_peak,
 };
 use crate::scaling::time;
 
@@ -118,21 +118,7 @@ pub fn forms(sheet: &mut Sheet) {
 /// The wall time and the peak memory of the `siri` command.
 fn run_siri(folder: &Path, arguments: &str) -> (f64, f64) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_siri"));
-    command
-        .args(arguments.split(' '))
-        .current_dir(folder)
-        .stdout(Stdio::null())
-        .stderr(Stdio::null());
-    let mut peak = 0.0;
-    let time = seconds(|| {
-        let mut child = command.spawn().unwrap();
-        while child.try_wait().unwrap().is_none() {
-            peak = peak_memory(&child.id().to_string()).unwrap_or(peak);
-            std::thread::sleep(std::time::Duration::from_millis(20));
-        }
-        assert!(child.wait().unwrap().success());
-    });
-    (time, peak)
+    time_and_peak(command.args(arguments.split(' ')).current_dir(folder))
 }
 
 /// Within one run of a study on one thread, from its file to its printed tables: the time outside

@@ -83,7 +83,7 @@ fn grouped(draw: &mut Draw) {
     draw.groups = groups;
 }
 
-fn cases() -> [(&'static str, Change); 12] {
+fn cases() -> [(&'static str, Change); 13] {
     [
         ("x1 + x2 * x3 + x5 + eps", grouped),
         ("x1 + x5 + eps", |draw| {
@@ -96,6 +96,11 @@ fn cases() -> [(&'static str, Change); 12] {
         ("x1 + x2 + x5 + eps", |draw| {
             carry(draw, |_| false);
             draw.is_series = true;
+        }),
+        ("x1 + x2 + x5 + eps", |draw| {
+            carry(draw, |row| row % 20 == 0);
+            (draw.groups, draw.is_series) =
+                ((0..draw.y.rows()).map(|row| row / 20).collect(), true);
         }),
         ("rexp() / exp(x1 * x2 + 0.7 * x5)", |draw| {
             draw.events = Vec::from_iter(draw.x.column(8).mapv(|x| x < 0.5))

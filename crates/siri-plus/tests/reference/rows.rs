@@ -1,4 +1,4 @@
-//! Dependent rows, with the whitening as a whole matrix. Groups that are also series are left out.
+//! Dependent rows, with the whitening as a whole matrix.
 
 use siri_core::Data;
 use siri_math::cholesky;
@@ -9,8 +9,8 @@ use crate::problem::Problem;
 pub struct Rows {
     /// The 0/1 indicator of each group.
     groups: Vec<Vector>,
-    /// The place of each of the data's rows, if they are a series.
-    times: Vec<usize>,
+    /// If the rows are a series, their places in order of time: one run, or one for each group.
+    runs: Vec<Vec<usize>>,
     matrix: Vec<Vector>,
     pub rank: usize,
 }
@@ -24,14 +24,28 @@ impl Rows {
             Vec::from_iter((0..n).map(|k| f64::from(rows.iter().any(|&row| places[row] == k))))
         };
         let groups = data.groups().map(siri_math::order::by_group).unwrap_or_default();
+        let runs = match groups.is_empty() {
+            true => vec![places.clone()],
+            false => {
+                groups.iter().map(|rows| rows.iter().map(|&row| places[row]).collect()).collect()
+            }
+        };
         let groups = Vec::from_iter(groups.iter().map(|rows| indicator(rows)));
         let matrix = Vec::from_iter((0..n).map(|i| (0..n).map(|k| f64::from(i == k)).collect()));
-        let mut rows = Self { groups, times: Vec::new(), matrix, rank: n };
+        let mut rows = Self { groups, runs: Vec::new(), matrix, rank: n };
         if data.is_series() {
-            rows.times = places;
+            rows.runs = runs;
             rows.autoregress(residuals);
-        } else if !rows.groups.is_empty() {
-            rows.shrink_means(&problem.y, residuals);
+        }
+        if !rows.groups.is_empty() {
+            let (filter, errors) = (rows.matrix.clone(), rows.whitened(residuals));
+            rows.matrix = vec![vec![0.0; n]; n];
+            rows.shrink_means(&problem.y, &errors);
+            for row in &mut rows.matrix {
+                let terms = row.iter().zip(&filter).filter(|own| *own.0 != 0.0);
+                *row =
+                    terms.fold(vec![0.0; n], |sum, (&weight, own)| super::plus(&sum, weight, own));
+            }
         }
         rows
     }
@@ -65,8 +79,9 @@ impl Rows {
     /// Each row less its best prediction from those before it, by Yule and Walker's equations.
     fn autoregress(&mut self, residuals: &[f64]) {
         let n = residuals.len();
-        let correlation = |lag: usize| self.lagged(residuals, lag) / dot(residuals, residuals);
-        let fits = Vec::from_iter((0..=n.isqrt().min(53)).map(|q| {
+        let covariance = |lag| self.runs.iter().map(|run| lagged(run, residuals, lag)).sum::<f64>();
+        let correlation = |lag: usize| covariance(lag) / covariance(0);
+        let fits = Vec::from_iter((0..=(n / self.runs.len()).isqrt().min(53)).map(|q| {
             let mut toeplitz =
                 Vec::from_iter((0..q * q).map(|at| correlation((at / q).abs_diff(at % q))));
             let known = Vec::from_iter((1..=q).map(correlation));
@@ -77,20 +92,18 @@ impl Rows {
         }));
         let bic = |q: &usize| n as f64 * fits[*q].0.ln() + *q as f64 * (n as f64).ln();
         let order = (0..fits.len()).min_by(|a, b| bic(a).total_cmp(&bic(b))).unwrap();
-        for (time, &row) in self.times.iter().enumerate() {
+        for (run, time) in
+            self.runs.iter().flat_map(|run| (0..run.len()).map(move |time| (run, time)))
+        {
             let (left, weights) = &fits[time.min(order)];
             for (lag, weight) in [-1.0].iter().chain(weights).enumerate() {
-                self.matrix[row][self.times[time - lag]] = -weight / left.sqrt();
+                self.matrix[run[time]][run[time - lag]] = -weight / left.sqrt();
             }
         }
     }
 
-    fn lagged(&self, v: &[f64], lag: usize) -> f64 {
-        self.times.iter().zip(&self.times[lag..]).map(|(&a, &b)| v[a] * v[b]).sum()
-    }
-
     pub fn whitened(&self, v: &[f64]) -> Vector {
-        let is_independent = self.groups.is_empty() && self.times.is_empty();
+        let is_independent = self.groups.is_empty() && self.runs.is_empty();
         if is_independent {
             v.to_vec()
         } else {
@@ -113,12 +126,11 @@ impl Rows {
 
     /// What the dependence that remains does to the variance of g·u.
     pub fn inflation(&self, g: &[f64], u: &[f64], span: &[Vector]) -> f64 {
-        if !self.times.is_empty() {
-            let terms = (1..=g.len().isqrt()).map(|lag| self.lagged(g, lag) * self.lagged(u, lag));
-            return (1.0 + 2.0 * terms.sum::<f64>()).max(1.0);
-        }
+        let (all, lags) = (self.runs.concat(), (g.len() / self.runs.len().max(1)).isqrt());
+        let terms = (1..=lags).map(|lag| lagged(&all, g, lag) * lagged(&all, u, lag));
+        let serial = (1.0 + 2.0 * terms.sum::<f64>()).max(1.0);
         if self.groups.is_empty() {
-            return 1.0;
+            return serial;
         }
         // The bands: between groups of 1 to 3 rows, of 4 to 15 and so on, and then within groups.
         let band =
@@ -144,6 +156,10 @@ impl Rows {
         let sandwich =
             dimension * self.groups.iter().map(term).sum::<f64>() / (1.0 - slope * slope);
         let is_clear = sandwich > 1.0 + (2.0 / self.groups.len() as f64).sqrt();
-        banded.max(if is_clear { sandwich } else { 1.0 }).max(1.0)
+        banded.max(if is_clear { sandwich } else { 1.0 }).max(serial)
     }
+}
+
+fn lagged(run: &[usize], v: &[f64], lag: usize) -> f64 {
+    run.iter().zip(run.iter().skip(lag)).map(|(&a, &b)| v[a] * v[b]).sum()
 }

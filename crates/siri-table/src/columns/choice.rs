@@ -2,7 +2,8 @@
 
 use super::identifier::distinct_values;
 use super::response_file::{self, Join};
-use super::roles::{self, Role};
+use super::role::Role;
+use super::roles;
 use super::{predictors, response, sample_names};
 use crate::cells::frame::Frame;
 use crate::cells::grid::Cell;

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::roles::Role;
+use super::role::Role;
 use crate::cells::frame::Frame;
 use crate::cells::grid::Cell;
 use crate::names::words;

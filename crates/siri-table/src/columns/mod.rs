@@ -6,5 +6,6 @@ pub(crate) mod key;
 pub(crate) mod predictors;
 pub(crate) mod response;
 pub(crate) mod response_file;
-pub(crate) mod roles;
+pub(crate) mod role;
+mod roles;
 pub(crate) mod sample_names;

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use crate::advice::{RESPONSE_FILE, USE};
 use crate::cells::frame::Frame;
 use crate::columns::identifier::counts_rows;
-use crate::columns::roles::Role;
+use crate::columns::role::Role;
 use crate::names::{find_name, likewise, list_names, quote};
 use crate::{Error, ErrorKind, Notice, Options, Pick};
 

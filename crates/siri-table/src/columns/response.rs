@@ -1,6 +1,7 @@
 //! Which column is the response.
 
-use super::roles::{Role, names_rows};
+use super::role::Role;
+use super::roles::names_rows;
 use crate::advice::{RESPONSE, RESPONSE_FILE};
 use crate::cells::frame::Frame;
 use crate::cells::grid::Cell;

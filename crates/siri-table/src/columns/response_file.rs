@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 
 use super::key::{self, Key};
-use super::roles::{self, Role};
+use super::role::Role;
+use super::roles;
 use super::{predictors, response, sample_names};
 use crate::advice::{DROP, MISSING_DROP};
 use crate::cells::frame::{Frame, Joined};

@@ -1,4 +1,4 @@
-//! What each column is for.
+//! Guessing what each column is for.
 
 use std::collections::{HashMap, HashSet};
 
@@ -7,6 +7,7 @@ use crate::cells::frame::Frame;
 use crate::cells::grid::Cell;
 use crate::cells::hints::Declared;
 use crate::columns::identifier;
+use crate::columns::role::Role;
 use crate::names::words;
 use crate::values::labels::truth;
 
@@ -26,29 +27,6 @@ const COUNTER_TOTALS: [&str; 9] = [
     "N_noFeature",
     "N_ambiguous",
 ];
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Role {
-    Numbers,
-    Category,
-    /// Row names, identifiers or dates, by name and values.
-    Identifier,
-    /// Whole numbers that count the rows, under any name.
-    Serial,
-    /// Whole numbers that rise by uneven steps: a measurement, or perhaps an identifier.
-    Rising,
-    /// Numbers that are named like an identifier, but may be a measurement.
-    Subjects,
-    Text,
-    Description,
-    Empty,
-}
-
-impl Role {
-    pub fn is_predictor(self) -> bool {
-        matches!(self, Self::Numbers | Self::Category | Self::Rising | Self::Subjects)
-    }
-}
 
 /// Each variable's role. `by_content` is [`Options::categories`](crate::Options::categories).
 pub(crate) fn guess(frame: &Frame, by_content: bool) -> Vec<Role> {

@@ -5,7 +5,7 @@ use crate::cells::frame::Frame;
 use crate::cells::grid::Cell;
 use crate::cells::hints::Declared;
 use crate::columns::identifier::gaps_if_distinct;
-use crate::columns::roles::Role;
+use crate::columns::role::Role;
 
 /// The samples' names, from this column or else from the header.
 pub(crate) fn names(frame: &Frame, column: Option<usize>) -> Option<Vec<String>> {

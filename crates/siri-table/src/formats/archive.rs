@@ -5,10 +5,16 @@ use std::io::Cursor;
 use zip::ZipArchive;
 
 use super::foreign::{self, SAVE_AS};
-use super::workbook::Kind;
 use crate::names::{find_name, hint, quote, tidy};
 use crate::source::Bytes;
 use crate::{Error, ErrorKind, Notice, Options};
+
+#[derive(Clone, Copy)]
+pub(super) enum Kind {
+    Xlsx,
+    Xls,
+    Ods,
+}
 
 pub(super) type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
 

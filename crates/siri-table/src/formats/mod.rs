@@ -75,7 +75,7 @@ fn read_bytes(
     bytes.take(limits::WORKBOOK_BYTES as u64 + 1).read_to_end(&mut file)?;
     limits::check(file.len(), limits::WORKBOOK_BYTES, "bytes in the workbook or zip file")?;
     let kind = if start.starts_with(workbook::XLS_SIGNATURE) {
-        workbook::Kind::Xls
+        archive::Kind::Xls
     } else {
         archive::align_time_stamps(&mut file);
         let mut archive = archive::open(&file)?;

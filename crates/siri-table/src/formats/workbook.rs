@@ -6,6 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{Data, DataRef, Ods, Range, Reader, SheetVisible, Xls, XlsOptions, Xlsx};
 
+use super::archive::Kind;
 use super::merges::{self, Merge, Sheet};
 use crate::cells::cell::STORED_NUMBER;
 use crate::names::{find_name, hint, quote, tidy};
@@ -14,13 +15,6 @@ use crate::{Error, ErrorKind, Notice, Options, limits};
 pub(super) const XLS_SIGNATURE: &[u8] = b"\xD0\xCF\x11\xE0";
 /// The cells of a full xls sheet.
 const XLS_CELLS: usize = 65_536 * 256;
-
-#[derive(Clone, Copy)]
-pub(super) enum Kind {
-    Xlsx,
-    Xls,
-    Ods,
-}
 
 enum Workbook<'a> {
     Xlsx(Box<Xlsx<Cursor<&'a [u8]>>>),
