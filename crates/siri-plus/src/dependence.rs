@@ -4,6 +4,7 @@
 //! What is left in a probe and a shape together is their [`Whitening::inflation`], which keeps the
 //! test valid.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use siri_core::Data;
@@ -19,6 +20,8 @@ const MOST_LAGS: usize = 53;
 pub struct Dependence {
     /// The rows of each group, in order of time. A series without groups is one run.
     runs: Vec<Vec<usize>>,
+    /// The same rows, run after run.
+    order: Vec<usize>,
     has_groups: bool,
     is_series: bool,
     /// Whether the response is constant within every group, so that only the groups count.
@@ -26,26 +29,26 @@ pub struct Dependence {
 }
 
 impl Dependence {
-    /// Nothing for independent rows. `rows` are the data's rows in the order used here, as `y` is.
-    pub fn new(data: &Data, rows: &[usize], y: &[f64]) -> Option<Arc<Self>> {
-        let mut places = vec![0; rows.len()];
-        rows.iter().enumerate().for_each(|(place, &row)| places[row] = place);
-        let mut runs = data.groups().map_or_else(|| vec![Vec::from_iter(0..rows.len())], by_group);
+    /// Nothing for independent rows. Each of the data's rows has one of the `places` of `y`.
+    pub fn new(data: &Data, places: &[usize], y: &[f64]) -> Option<Arc<Self>> {
+        let mut runs = data.groups().map_or_else(|| vec![Vec::from_iter(0..y.len())], by_group);
         runs.iter_mut().flatten().for_each(|row| *row = places[*row]);
         let (has_groups, is_series) = (runs.len() > 1, data.is_series());
         let is_per_group = runs.iter().all(|run| run.iter().all(|&row| y[row] == y[run[0]]));
-        let is_dependent = (has_groups || is_series) && runs.len() < rows.len();
-        is_dependent.then(|| Arc::new(Self { runs, has_groups, is_series, is_per_group }))
+        let is_dependent = (has_groups || is_series) && runs.len() < y.len();
+        is_dependent.then(|| {
+            Arc::new(Self { order: runs.concat(), runs, has_groups, is_series, is_per_group })
+        })
     }
 
     /// The lags whose correlations can be estimated: the root of the mean run's length.
     fn lags(&self) -> usize {
-        (self.runs.iter().map(Vec::len).sum::<usize>() / self.runs.len()).isqrt()
+        (self.order.len() / self.runs.len()).isqrt()
     }
 
     /// A vector's values, run after run.
     fn in_order(&self, values: &[f32]) -> Vec<f32> {
-        self.runs.iter().flatten().map(|&row| values[row]).collect()
+        self.order.iter().map(|&row| values[row]).collect()
     }
 
     /// Each group's size, and the part of a vector's sum of squares that is in its mean.
@@ -96,7 +99,7 @@ pub struct Whitening {
 impl Whitening {
     /// The map that changes nothing, for its inflation.
     pub fn none(rows: &Arc<Dependence>) -> Self {
-        let n = rows.runs.iter().map(Vec::len).sum::<usize>();
+        let n = rows.order.len();
         let freedom = bands(n as f32, rows.runs.iter().map(|run| (run.len(), 1.0)));
         Self { rows: rows.clone(), filters: vec![vec![1.0]], ratio: 0.0, freedom }
     }
@@ -141,8 +144,7 @@ impl Whitening {
 
     /// The dimension of the whitened vectors.
     pub fn rank(&self) -> usize {
-        let runs = &self.rows.runs;
-        if self.rows.is_per_group { runs.len() } else { runs.iter().map(Vec::len).sum() }
+        if self.rows.is_per_group { self.rows.runs.len() } else { self.rows.order.len() }
     }
 
     /// What is kept of the mean of a group of this size, and of the differences from it.
@@ -153,41 +155,53 @@ impl Whitening {
         }
     }
 
-    fn shrink(&self, values: &mut [f32]) {
-        for run in self.rows.runs.iter().filter(|_| self.rows.has_groups) {
-            let mean = run.iter().map(|&row| values[row]).sum::<f32>() / run.len() as f32;
+    fn shrink(&self, run: &mut [f32]) {
+        if self.rows.has_groups {
+            let mean = run.iter().sum::<f32>() / run.len() as f32;
             let (between, within) = self.kept(run.len());
-            run.iter()
-                .for_each(|&row| values[row] = between * mean + within * (values[row] - mean));
+            run.iter_mut().for_each(|value| *value = between * mean + within * (*value - mean));
         }
     }
 
-    /// Visits each row, each row that its filter reads, and the weight.
-    fn for_each_tap(&self, mut visit: impl FnMut(usize, usize, f32)) {
-        for run in &self.rows.runs {
-            for (time, &row) in run.iter().enumerate() {
-                let filter = &self.filters[time.min(self.filters.len() - 1)];
-                filter
-                    .iter()
-                    .enumerate()
-                    .for_each(|(lag, &weight)| visit(row, run[time - lag], weight));
-            }
+    /// Visits each weight of the filters, with the times of a run that it serves and its lag.
+    fn for_each_tap(&self, length: usize, mut visit: impl FnMut(Range<usize>, usize, f32)) {
+        for (time, filter) in self.filters.iter().enumerate().take(length) {
+            let times = time..if time + 1 == self.filters.len() { length } else { time + 1 };
+            (0..).zip(filter).for_each(|(lag, &weight)| visit(times.clone(), lag, weight));
         }
+    }
+
+    /// Has `change` turn each run's values, in order of time, into sums that start from zero.
+    fn by_run(&self, values: &[f32], change: impl Fn(&mut [f32], &mut [f32])) -> Vec<f32> {
+        let (mut own, mut sums) = (self.rows.in_order(values), vec![0.0; values.len()]);
+        let mut start = 0;
+        for length in self.rows.runs.iter().map(Vec::len) {
+            change(&mut own[start..start + length], &mut sums[start..start + length]);
+            start += length;
+        }
+        self.rows.order.iter().zip(sums).for_each(|(&row, sum)| own[row] = sum);
+        own
     }
 
     pub fn apply(&self, values: &[f32]) -> Vec<f32> {
-        let mut errors = vec![0.0; values.len()];
-        self.for_each_tap(|row, earlier, weight| errors[row] += weight * values[earlier]);
-        self.shrink(&mut errors);
-        errors
+        self.by_run(values, |run, errors| {
+            self.for_each_tap(run.len(), |times, lag, weight| {
+                let earlier = &run[times.start - lag..];
+                errors[times].iter_mut().zip(earlier).for_each(|(sum, own)| *sum += weight * own);
+            });
+            self.shrink(errors);
+        })
     }
 
     /// The vector whose inner product with any column is that of `probe` with the whitened column.
     pub fn transposed(&self, probe: &[f32]) -> Vec<f32> {
-        let (mut probe, mut sums) = (probe.to_vec(), vec![0.0; probe.len()]);
-        self.shrink(&mut probe);
-        self.for_each_tap(|row, earlier, weight| sums[earlier] += weight * probe[row]);
-        sums
+        self.by_run(probe, |run, sums| {
+            self.shrink(run);
+            self.for_each_tap(run.len(), |times, lag, weight| {
+                let earlier = sums[times.start - lag..].iter_mut();
+                earlier.zip(&run[times]).for_each(|(sum, own)| *sum += weight * own);
+            });
+        })
     }
 
     /// A whitened vector as independent values: one a group if only the groups count, or else itself.

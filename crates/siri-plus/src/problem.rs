@@ -58,10 +58,10 @@ impl<'a> Problem<'a> {
         let y: Vec<f64> = rows.iter().map(|&row| numbers[row]).collect();
         let scorer = Scorer::new(n);
         let target = Target::new(data, &rows, &y, &scorer);
-        let (slices, dependence) = (slices(&target), Dependence::new(data, &rows, &y));
+        let order = Arc::new(Order::new(rows));
+        let (slices, dependence) = (slices(&target), Dependence::new(data, &order.places, &y));
         let parallel = parallel && n * p >= PARALLEL_CELLS;
         let (x, panels, ties) = (data.columns(), Vec::new(), Vec::new());
-        let order = Arc::new(Order::new(rows));
         let (categories, covariates) = (data.factors(), data.given());
         let (adjustment, watch) = (Basis::constant(n), data.progress());
         let mut problem = Self {

@@ -7,7 +7,7 @@ use super::families::{FAMILIES, Kind, Shapes, weighted_shapes};
 use super::probes::{Block, Sources};
 use super::space::Space;
 use super::{SHAPES, chi_square_evidence};
-use crate::forward::{MOST_LEADERS, Roles, Variable, WorkingModel};
+use crate::forward::{MOST_LEADERS, Roles, Shape, Variable, WorkingModel};
 use crate::numeric::basis::Basis;
 use crate::numeric::regression::t_squares;
 use crate::numeric::vector::product;
@@ -109,6 +109,18 @@ impl Battery {
             }
         }
         Self::with(self.space.plain(), tested)
+    }
+
+    /// One test: whether a column's size goes with that of this one, unless that is constant.
+    pub fn of_size(problem: &Problem, column: usize) -> Option<Self> {
+        let (scores, mut trend) = (problem.scores(column), Basis::constant(problem.n));
+        let (sizes, space) = (Shape::Absolute.of(&scores), Space::of(trend.clone()));
+        trend.extend(scores);
+        let probe = trend.remainder(sizes)?;
+        Some(Self::with(
+            space,
+            vec![Tested(vec![probe], Kind::Product, vec![(Shapes::Absolute, 1.0)])],
+        ))
     }
 
     /// The probes, for inner products with columns as they are.

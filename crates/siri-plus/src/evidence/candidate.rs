@@ -121,9 +121,9 @@ impl Candidate {
         (!span.vectors.is_empty()).then_some(Self { shapes: span.vectors, ..table })
     }
 
-    /// One unit vector.
-    pub fn shape(shape: Vec<f32>, law: Law) -> Self {
-        Self { shapes: vec![shape], profile: None, surface: None, law }
+    /// Some orthonormal vectors.
+    pub fn of(shapes: Vec<Vec<f32>>, law: Law) -> Self {
+        Self { shapes, profile: None, surface: None, law }
     }
 
     /// What the selected variables, or their surface, leave of some centred and whitened vectors,

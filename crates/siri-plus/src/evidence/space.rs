@@ -37,9 +37,14 @@ pub struct Space {
 }
 
 impl Space {
-    pub fn new(problem: &Problem, given: Basis, roles: &Roles, model: &WorkingModel) -> Self {
+    /// What a span leaves of independent rows.
+    pub fn of(given: Basis) -> Self {
         let given = Arc::new(given);
-        let mut space = Self { shed: given.clone(), given, ..Self::default() };
+        Self { shed: given.clone(), given, ..Self::default() }
+    }
+
+    pub fn new(problem: &Problem, given: Basis, roles: &Roles, model: &WorkingModel) -> Self {
+        let mut space = Self::of(given);
         if let (Some(rows), Some(mean)) = (&problem.dependence, model.means.first()) {
             let mut residuals = mean.residuals.clone();
             space.given.project_out(&mut residuals);

@@ -5,6 +5,7 @@ use siri_math::elementary::{exp, ln};
 use super::association::Correlations;
 use super::candidate::{Candidate, Law};
 use super::{Battery, Kind, Shapes};
+use crate::numeric::basis::Basis;
 use crate::numeric::vector::product;
 use crate::problem::Problem;
 
@@ -99,14 +100,34 @@ impl Battery {
             self.space.given.remainder(scores.clone()).unwrap_or(scores)
         });
         let shape = self.space.remainder(factors.reduce(|a, b| product(&a, &b))?)?;
-        Some(Candidate::shape(shape, Law::Any))
+        Some(Candidate::of(vec![shape], Law::Any))
     }
 
     /// The product of two columns' values, less what the selected variables predict of it.
     pub fn value_product(&self, problem: &Problem, pair: &[usize]) -> Option<Candidate> {
         let [a, b] = [pair[0], pair[1]].map(|column| problem.standard(column));
         let shape = self.space.values.remainder(self.space.remainder(product(&a, &b))?)?;
-        Some(Candidate::shape(shape, Law::Values))
+        Some(Candidate::of(vec![shape], Law::Values))
+    }
+
+    /// The evidence for two columns' trends and their product together: of their values, if the
+    /// response's own scale is tested, or else of their scores.
+    pub fn pair_evidence(&self, problem: &Problem, pair: [usize; 2]) -> f64 {
+        let Some(probe) = self.raw().or(self.means(problem).next()) else { return 0.0 };
+        let (law, mut span) = match self.raw() {
+            Some(_) => (Law::Values, self.space.values.clone()),
+            None => (Law::Any, Basis::default()),
+        };
+        let read = |j| if law == Law::Values { problem.standard(j) } else { problem.scores(j) };
+        let ([a, b], start) = (pair.map(read), span.vectors.len());
+        let terms = [product(&a, &b), a, b].into_iter();
+        span.extend_by_all(&mut terms.filter_map(|term| self.space.remainder(term)));
+        self.group_evidence(
+            problem,
+            probe,
+            Some(Candidate::of(span.vectors.split_off(start), law)),
+            0.0,
+        )
     }
 
     /// −ln p for the hypothesis that a group's candidate is unrelated to the probe at a place. Corrections only

@@ -1,6 +1,7 @@
 //! The search for a set whose every member passes the test given the others, and that no move
 //! improves. The loop is here, its moves are in [`moves`], and what saves time in [`short_cuts`].
 
+mod factors;
 mod judge;
 mod level;
 mod moves;
@@ -54,10 +55,11 @@ impl<'a> Search<'a> {
     /// Takes the first move that reaches a new set, until none does. A column enters at most
     /// twice, so this ends.
     pub fn run(problem: &'a Problem<'a>, level: Level, looks_ahead: bool) -> Result<Self, Error> {
-        let moves: [Move; 4] = [
+        let moves: [Move; 5] = [
             ("adding variables", |search| search.advance()),
             ("comparing other sets", |search| search.exchange()),
             ("weighing stand-ins", |search| search.swap()),
+            ("weighing stand-ins", |search| search.factorise()),
             ("searching pairs and triples", |search| search.look_ahead()),
         ];
         let moves = &moves[..moves.len() - usize::from(!looks_ahead)];

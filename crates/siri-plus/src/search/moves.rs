@@ -1,4 +1,4 @@
-//! The moves of the search: advance, exchange, swap and look ahead.
+//! The moves of the search: advance, exchange, swap, factorise and look ahead.
 
 use siri_math::order::sorted;
 
@@ -14,6 +14,8 @@ const OVERSHOOT_PATIENCE: f64 = 15.0;
 const DEEPEST_BEAM: usize = 8;
 /// A swap needs more log odds than rounding gives a copy.
 const SWAP_MARGIN: f64 = 0.01;
+/// Two columns replace one at odds of twenty to one.
+const CLEAR_ODDS: f64 = 3.0;
 
 impl Search<'_> {
     /// Adds the best column again and again. A column short of the threshold stays only if those
@@ -103,6 +105,20 @@ impl Search<'_> {
             self.visited.remove(&sorted(&path.selected));
         }
         self.settle(path)
+    }
+
+    /// Replaces a member with the factors of a product that it is close to, if they are clearly likelier.
+    pub(super) fn factorise(&mut self) -> Option<Path> {
+        let set = self.path.selected.clone();
+        set.iter().filter(|_| self.problem.options.swaps).find_map(|&member| {
+            let (factors, odds) =
+                self.stand_ins.factors(self.problem, &mut self.judge, &set, member)?;
+            let mut path = (odds > CLEAR_ODDS).then(|| self.add_in_turn("swap", &factors))??;
+            let evidence = self.judge.evidence(&without(&path.selected, member), member);
+            path.delete("swap", member, evidence, evidence + odds);
+            let path = self.prune(path, Vec::new());
+            factors.iter().all(|j| path.selected.contains(j)).then(|| self.settle(path))?
+        })
     }
 
     /// Adds a pair or a triple that passes a threshold set by the number of such groups. A near

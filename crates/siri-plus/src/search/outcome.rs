@@ -7,7 +7,6 @@ use siri_math::order::top;
 
 use super::Search;
 use super::judge::{Rated, by_evidence};
-use super::stand_ins::signal;
 use crate::look_ahead::FullBudget;
 use crate::shortlists::{CHANCE_MARGIN, without};
 
@@ -28,9 +27,10 @@ impl Search<'_> {
 
     pub fn signals(&mut self) -> Vec<Signal> {
         let set = &self.path.selected;
-        let mut rivals = |member| self.stand_ins.rivals(self.problem, &mut self.judge, set, member);
+        let mut weighed =
+            |member| self.stand_ins.signal(self.problem, &mut self.judge, set, member);
         let sampled = |member| self.sampled.iter().find(|own| own.column == member).cloned();
-        set.iter().map(|&j| sampled(j).unwrap_or_else(|| signal(j, &rivals(j)))).collect()
+        set.iter().map(|&j| sampled(j).unwrap_or_else(|| weighed(j))).collect()
     }
 
     /// Under `fdr`, a member is also false if one of its stand-ins is the true column. This takes

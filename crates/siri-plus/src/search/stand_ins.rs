@@ -1,20 +1,19 @@
 //! The columns that could take a member's place, and the odds that each is the true one.
 
 use std::cell::LazyCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use siri_core::Signal;
 use siri_math::order::{sorted, top};
 use siri_math::panels::LANES;
 
+use super::factors::{factors, log_odds};
 use super::judge::{Judge, Rated, Tests, by_evidence};
 use crate::numeric::vector::mean_square;
 use crate::problem::Problem;
 use crate::scan::strengths;
-use crate::shortlists::{FINALISTS, SHORTLIST, without};
+use crate::shortlists::{FINALISTS, NEIGHBOURLY, SHORTLIST, without};
 
-/// A less correlated column keeps under a sixth of a member's χ², so it cannot stand in.
-const NEIGHBOURLY: f64 = 0.4;
 /// A column with this much less evidence than the member has about a hundredth of its odds.
 const RIVAL_REACH: f64 = 7.0;
 /// Log odds are scaled by this. A missed variable or a misfit favours one column or another by more
@@ -26,6 +25,7 @@ const SIGNAL_COVERAGE: f64 = 0.95;
 #[derive(Default)]
 pub struct StandIns {
     neighbours: BTreeMap<usize, Vec<usize>>,
+    factors: BTreeMap<usize, Option<[usize; 2]>>,
     /// For each member, the others that its rivals were last weighed given, and the result.
     weighed: BTreeMap<usize, (Vec<usize>, Vec<Rated>)>,
 }
@@ -47,6 +47,51 @@ impl StandIns {
         })
     }
 
+    /// If a member of a small set is close to a product, its factors outside the set, and their log
+    /// odds against it.
+    pub fn factors(
+        &mut self,
+        problem: &Problem,
+        judge: &mut Judge,
+        set: &[usize],
+        member: usize,
+    ) -> Option<(Vec<usize>, f64)> {
+        if set.len() >= FINALISTS
+            || problem.options.look_ahead == 0.0
+            || problem.is_category(member)
+        {
+            return None;
+        }
+        let neighbours = self.neighbours(problem, member).to_vec();
+        let pair = (*self
+            .factors
+            .entry(member)
+            .or_insert_with(|| factors(problem, judge, member, &neighbours)))?;
+        let new = Vec::from_iter(
+            pair.into_iter().filter(|j| !set.contains(j) && problem.is_candidate(*j)),
+        );
+        (!new.is_empty()).then(|| (new, log_odds(problem, judge, set, member, pair)))
+    }
+
+    /// A member's signal, from its rivals and its factors, which share their odds.
+    pub fn signal(
+        &mut self,
+        problem: &Problem,
+        judge: &mut Judge,
+        set: &[usize],
+        member: usize,
+    ) -> Signal {
+        let mut rivals = self.rivals(problem, judge, set, member);
+        if let Some((factors, odds)) = self.factors(problem, judge, set, member) {
+            rivals
+                .extend(factors.iter().map(|&j| (j, odds.min(0.0) - (factors.len() as f64).ln())));
+            rivals = by_evidence(rivals);
+            let mut seen = BTreeSet::new();
+            rivals.retain(|rival| seen.insert(rival.0));
+        }
+        signal(member, &rivals)
+    }
+
     /// Each rival of a member, with its log odds against the member, best first.
     pub fn rivals(
         &mut self,
@@ -65,7 +110,13 @@ impl StandIns {
         let mut columns = self.neighbours(problem, member).to_vec();
         columns.extend(takers(problem, judge, set, member, &columns));
         columns.retain(|column| !set.contains(column));
-        let rivals = weigh(problem, judge, set, member, &columns);
+        let mut rivals = weigh(problem, judge, set, member, &columns);
+        // A product of this member and another is weighed against both together.
+        for (rival, odds) in rivals.iter_mut().take(1).filter(|own| own.1 > 0.0) {
+            let factors = self.factors(problem, judge, &[&others[..], &[*rival]].concat(), *rival);
+            *odds = factors.filter(|own| own.0 == [member]).map_or(*odds, |own| odds.min(-own.1));
+        }
+        let rivals = by_evidence(rivals);
         self.weighed.insert(member, (others, rivals.clone()));
         rivals
     }
@@ -138,7 +189,7 @@ fn weigh(
 
 /// A member's signal, from its rivals' log odds. A rival that the search could not swap in counts as
 /// no likelier than the member.
-pub fn signal(member: usize, rivals: &[Rated]) -> Signal {
+fn signal(member: usize, rivals: &[Rated]) -> Signal {
     let tempered = rivals.iter().map(|&(j, odds)| (j, (ODDS_TEMPERING * odds.min(0.0)).exp()));
     let odds = Vec::from_iter([(member, 1.0)].into_iter().chain(tempered));
     let total: f64 = odds.iter().map(|own| own.1).sum();
