@@ -1,9 +1,9 @@
 #!/usr/bin/env bash
 # Measures each piece of work beside its yardstick.
 #
-#   scripts/bench.sh              everything; rewrites the table and the plot of docs/performance.md
-#   scripts/bench.sh fit kernels  prints some sections: fit plus peers r functions screen kernels
-#                                 scaling large study csv packages forms
+#   scripts/bench.sh              everything; rewrites the table and the plot in results/performance
+#   scripts/bench.sh fit kernels  prints some sections; crates/siri-cli/benches/ratios/main.rs
+#                                 lists them, and so does a wrong name
 #
 # Everything needs Linux, an idle machine with 6 GB free, SIRI_DATA_DIR, plink1.9, R with glmnet,
 # susieR and energy, scripts/requirements.txt, and our own Python and R packages installed.
@@ -21,5 +21,5 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 bench | tee "$scratch/table.md"
 bench plot >"$scratch/scaling.svg"
-cp "$scratch/scaling.svg" docs/scaling.svg
-sed -i -e "/<!-- bench -->/r $scratch/table.md" -e '/<!-- bench -->/,/<!-- end -->/{//!d}' docs/performance.md
+cp "$scratch/scaling.svg" results/performance/scaling.svg
+sed -i -e "/<!-- bench -->/r $scratch/table.md" -e '/<!-- bench -->/,/<!-- end -->/{//!d}' results/performance/README.md

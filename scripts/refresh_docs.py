@@ -50,7 +50,7 @@ def figure(source: str) -> str:
                 counts = [(int(row[1]), int(row[2])) for row in list(csv.reader(file))[1:]]
             return format(sum(own[0] for own in counts) / sum(own[1] for own in counts), ".1%")
         case ["time" | "ratio" as kind, work, beside]:
-            for line in (ROOT / "docs/performance.md").read_text("utf-8").splitlines():
+            for line in (ROOT / "results/performance/README.md").read_text("utf-8").split("\n"):
                 row = line.replace("`", "").split(" | ")
                 if row[0] == f"| {work}" and beside in row[1]:
                     return row[2].split(", ")[0] if kind == "time" else row[3]
