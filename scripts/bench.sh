@@ -5,8 +5,8 @@
 #   scripts/bench.sh fit kernels  prints some sections; crates/siri-cli/benches/ratios/main.rs
 #                                 lists them, and so does a wrong name
 #
-# Everything needs Linux, an idle machine with 6 GB free, SIRI_DATA_DIR, plink1.9, R with glmnet,
-# susieR and energy, scripts/requirements.txt, and our own Python and R packages installed.
+# Everything needs Linux, an idle machine with 6 GB free, SIRI_DATA_DIR, plink1.9, plink2, R with
+# glmnet, susieR and energy, scripts/requirements.txt, and our own Python and R packages installed.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 

@@ -4,7 +4,7 @@
 #   scripts/refresh-results.sh                 everything
 #   scripts/refresh-results.sh reproduce plus  some of its folders
 #
-# Those of real data need SIRI_DATA_DIR (see docs/benchmarks.md), and are left as they are without it.
+# Those of real data need SIRI_DATA_DIR (see docs/real-data.md), and are left as they are without it.
 # Then run scripts/refresh_docs.py, which copies figures from there into the pages.
 set -euo pipefail
 cd "$(dirname "$0")/.."

@@ -3,7 +3,7 @@
     python3 scripts/refresh_docs.py target/release/siri            rewrite them
     python3 scripts/refresh_docs.py target/release/siri --check    fail if any is stale
 
-A figure stands between `<!--= SOURCE; ... -->` and `<!--/-->`. Its sources are in `figure`.
+A figure is a number and then a name from figures.toml, as in `44<!--tuned:agrees-->`.
 In a `console` block, each line after `$ ` is run, and its standard output put below it. Before
 that, each block of the page whose first line is a comment such as `# mine.toml` is saved there.
 """
@@ -15,11 +15,13 @@ import re
 import subprocess
 import sys
 import tempfile
+import tomllib
 from fnmatch import fnmatchcase
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-FIGURE = re.compile(r"(<!--= (.*?) -->).*?(<!--/-->)")
+SOURCES: dict[str, list[str]] = tomllib.loads((ROOT / "scripts/figures.toml").read_text("utf-8"))
+FIGURE = re.compile(r"(\d[\d.]*(?:%| ms| s| MB)?)?<!--(\S+?)-->")
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 PANEL_WIDTH, PANEL_HEIGHT, CAPTION_HEIGHT = 330, 250, 24
 
@@ -35,26 +37,52 @@ def cells(folder: str, methods: str, settings: str) -> list[dict[str, str]]:
     return [row for row in rows if matches(row["setting"], settings)]
 
 
-def figure(source: str) -> str:
-    match source.split("; "):
+def result(name: str) -> str:
+    return (ROOT / "results" / name).read_text("utf-8")
+
+
+def measured(starts: list[str]) -> list[str]:
+    """The work's and the yardstick's amounts, in the last of these rows of the benchmarks."""
+    rows = iter(result("performance/README.md").replace("`", "").splitlines())
+    found = [next((row for row in rows if row.startswith(f"| {own}")), "") for own in starts]
+    return found[-1].split(" | ")[2].split(", ") if found[-1] else []
+
+
+def figure(source: list[str]) -> str | None:
+    match source:
         case ["sum" | "max" as kind, folder, methods, settings, metric, form]:
             rows = cells(folder, methods, settings)
-            means = [float(row["mean"]) for row in rows if row["metric"] == metric]
-            if means:
+            if means := [float(row["mean"]) for row in rows if row["metric"] == metric]:
                 return format(sum(means) if kind == "sum" else max(means), form)
-        case ["count", folder, methods, settings, verdict]:
-            verdicts = [row["verdict"] for row in cells(folder, methods, settings)]
-            return str(sum(fnmatchcase(own, verdict) for own in verdicts))
+        case ["count", folder, methods, "any" | "agrees" | "better" | "worse" as verdict]:
+            if verdicts := [
+                row["verdict"] for row in cells(folder, methods, "*") if row["verdict"]
+            ]:
+                return str(len(verdicts) if verdict == "any" else verdicts.count(verdict))
         case ["share", name]:
-            with open(ROOT / "results" / name, encoding="utf-8") as file:
-                counts = [(int(row[1]), int(row[2])) for row in list(csv.reader(file))[1:]]
-            return format(sum(own[0] for own in counts) / sum(own[1] for own in counts), ".1%")
-        case ["time" | "ratio" as kind, work, beside]:
-            for line in (ROOT / "results/performance/README.md").read_text("utf-8").split("\n"):
-                row = line.replace("`", "").split(" | ")
-                if row[0] == f"| {work}" and beside in row[1]:
-                    return row[2].split(", ")[0] if kind == "time" else row[3]
-    sys.exit(f"there is no figure `{source}`")
+            counts = list(csv.reader(result(name).splitlines()))[1:]
+            part, whole = (sum(int(row[column]) for row in counts) for column in (1, 2))
+            return format(part / whole, ".1%")
+        case ["text", name, pattern]:
+            if found := re.search(pattern, result(name)):
+                return found[1]
+        case ["bench", "ours" | "theirs" as side, *starts]:
+            if amounts := measured(starts):
+                return amounts[side == "theirs"]
+    return None
+
+
+def with_figures(page: str) -> str:
+    def renewed(mark: re.Match[str]) -> str:
+        name, *words = mark[2].split(":")
+        if not mark[1]:
+            sys.exit(f"no number stands before `{mark[0]}`")
+        value = figure([part.format(*words) for part in SOURCES.get(name, [])])
+        if value is None:
+            sys.exit(f"figures.toml and results/ give no figure for `{mark[2]}`")
+        return f"{value}<!--{mark[2]}-->"
+
+    return FIGURE.sub(renewed, page)
 
 
 def with_output(page: str, folder: Path) -> str:
@@ -97,7 +125,7 @@ def effects_picture(page: str) -> str:
 def renewed_files() -> dict[Path, str]:
     files = {}
     for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]:
-        page = FIGURE.sub(lambda own: own[1] + figure(own[2]) + own[3], path.read_text("utf-8"))
+        page = with_figures(path.read_text("utf-8"))
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
             files[path] = with_output(page, folder)
