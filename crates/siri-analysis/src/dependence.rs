@@ -1,7 +1,7 @@
 //! How the fitted model's prediction moves with one predictor, averaged over the others.
 
 use ndarray::{ArrayView1, Axis};
-use siri_math::order::quantile;
+use siri_math::order::{Arrange, quantile, sort_numbers};
 
 use crate::Analysis;
 use crate::outcome::{Outputs, Predictor};
@@ -105,15 +105,15 @@ fn representative(
     shares: &[f64],
 ) -> Vec<f64> {
     let mut values = values.to_vec();
-    values.sort_unstable_by(f64::total_cmp);
+    sort_numbers(&mut values);
     let mut ties: Vec<&[f64]> = values.chunk_by(|a, b| a == b).collect();
     let mut chosen: Vec<f64> = if category || ties.len() <= most {
-        ties.sort_by_key(|tie| std::cmp::Reverse(tie.len()));
+        ties.arrange_by_key(|tie| std::cmp::Reverse(tie.len()));
         ties.iter().take(most).map(|tie| tie[0]).collect()
     } else {
         shares.iter().map(|&share| quantile(&values, share)).collect()
     };
-    chosen.sort_unstable_by(f64::total_cmp);
+    sort_numbers(&mut chosen);
     chosen.dedup();
     chosen
 }

@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 use siri_math::distribution::chi_square_tail;
+use siri_math::order::Arrange;
 use siri_math::vector::{dot, standardize};
 
 use crate::Variable;
@@ -59,7 +60,9 @@ pub(crate) fn pairs(variables: &[Variable], slices: &[Vec<usize>]) -> Vec<Pair> 
             pairs.extend(test(names, (0..slices.len()).map(correlation).collect(), slices));
         }
     }
-    pairs.sort_by(|a, b| a.p_value.total_cmp(&b.p_value).then(b.statistic.total_cmp(&a.statistic)));
+    pairs.arrange_by(|a, b| {
+        a.p_value.total_cmp(&b.p_value).then(b.statistic.total_cmp(&a.statistic))
+    });
     let level = FAMILY_LEVEL / pairs.len() as f64;
     pairs.iter_mut().for_each(|pair| pair.differs = pair.p_value < level);
     pairs

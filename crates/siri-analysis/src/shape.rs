@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use siri_core::{Response, Transform};
+use siri_math::order::sort_numbers;
 use siri_math::vector::standardize;
 use siri_math::words::{Advice, option};
 use siri_table::list_names;
@@ -25,7 +26,7 @@ enum Shape {
 
 fn shape(mut values: Vec<f64>) -> Shape {
     let n = values.len();
-    values.sort_unstable_by(f64::total_cmp);
+    sort_numbers(&mut values);
     let ties = || values.chunk_by(|a, b| a == b);
     let (distinct, commonest) = (ties().count(), ties().map(<[f64]>::len).max().unwrap_or(0));
     if distinct == 1 {

@@ -7,6 +7,7 @@ use rand::seq::SliceRandom;
 use rayon::prelude::*;
 use serde::Serialize;
 use siri_core::{AsColumns, Context, Data, Error as MethodError, Folds, Response};
+use siri_math::order::Arrange;
 use siri_math::seed;
 use siri_math::words::option;
 
@@ -98,7 +99,7 @@ fn frequencies(
         share: count / fitted as f64,
     };
     let mut frequencies: Vec<_> = counts.into_iter().map(frequency).collect();
-    frequencies.sort_by(|a, b| b.share.total_cmp(&a.share));
+    frequencies.arrange_by(|a, b| b.share.total_cmp(&a.share));
     Ok(Stability { subsamples, failed: subsamples - fitted, rows, frequencies })
 }
 
@@ -125,6 +126,6 @@ pub(crate) fn shuffled_within_classes(y: &Response, seed: u64) -> Vec<Vec<usize>
     let mut rows: Vec<usize> = (0..y.rows()).collect();
     rows.shuffle(&mut seed::stream(seed, "rows"));
     let Response::Classes(codes) = y else { return vec![rows] };
-    rows.sort_by_key(|&row| codes[row]);
+    rows.arrange_by_key(|&row| codes[row]);
     rows.chunk_by(|&a, &b| codes[a] == codes[b]).map(<[usize]>::to_vec).collect()
 }

@@ -1,5 +1,8 @@
 //! Orderings and quantiles.
 
+use std::cmp::Ordering;
+use std::collections::{BTreeMap, BTreeSet};
+
 /// The places of the `count` largest scores, best first. Ties go to the lower place, and
 /// −∞ and NaN never rank.
 pub fn top(scores: &[f64], count: usize) -> Vec<usize> {
@@ -46,6 +49,56 @@ pub fn best_first<T: Clone>(items: &[T], score: impl Fn(&T) -> f64) -> Vec<T> {
     top(&scores, items.len()).into_iter().map(|place| items[place].clone()).collect()
 }
 
+/// Stable sorts that are compiled once. Each call of `sort_by` compiles a sort of its own, and a
+/// hundred of those are a good part of the build.
+pub trait Arrange<T> {
+    /// As `sort_by`.
+    fn arrange_by(&mut self, compare: impl FnMut(&T, &T) -> Ordering);
+
+    /// As `sort_by_cached_key`.
+    fn arrange_by_key<Key: Ord>(&mut self, key: impl FnMut(&T) -> Key);
+}
+
+impl<T> Arrange<T> for [T] {
+    fn arrange_by(&mut self, mut compare: impl FnMut(&T, &T) -> Ordering) {
+        let swaps = swaps(self.len(), &mut |a, b| compare(&self[a], &self[b]));
+        swaps.into_iter().enumerate().for_each(|(place, other)| self.swap(place, other));
+    }
+
+    fn arrange_by_key<Key: Ord>(&mut self, key: impl FnMut(&T) -> Key) {
+        let keys = Vec::from_iter(self.iter().map(key));
+        let swaps = swaps(keys.len(), &mut |a, b| keys[a].cmp(&keys[b]));
+        swaps.into_iter().enumerate().for_each(|(place, other)| self.swap(place, other));
+    }
+}
+
+/// For each place in turn, the one to swap it with, so that the items end in order.
+#[inline(never)]
+fn swaps(count: usize, compare: &mut dyn FnMut(usize, usize) -> Ordering) -> Vec<usize> {
+    let mut order = Vec::from_iter(0..count);
+    order.sort_by(|&a, &b| compare(a, b));
+    for place in 0..count {
+        // An item that stood earlier has been swapped on since.
+        while order[place] < place {
+            order[place] = order[order[place]];
+        }
+    }
+    order
+}
+
+/// Sorts numbers as `total_cmp` orders them.
+#[inline(never)]
+pub fn sort_numbers(values: &mut [f64]) {
+    values.sort_unstable_by(f64::total_cmp);
+}
+
+/// A set of these items. Unlike `from_iter`, it compiles no sort.
+pub fn set_of<T: Ord>(items: impl IntoIterator<Item = T>) -> BTreeSet<T> {
+    let mut set = BTreeSet::new();
+    set.extend(items);
+    set
+}
+
 /// A set of columns in rising order, so that equal sets are equal lists.
 pub fn sorted(set: &[usize]) -> Vec<usize> {
     let mut set = set.to_vec();
@@ -62,7 +115,7 @@ pub fn quantile(sorted: &[f64], probability: f64) -> f64 {
 
 /// The rising rows of each group, in order of code. An unused code has no entry.
 pub fn by_group(groups: &[usize]) -> Vec<Vec<usize>> {
-    let mut rows = std::collections::BTreeMap::<usize, Vec<usize>>::new();
+    let mut rows = BTreeMap::<usize, Vec<usize>>::new();
     groups.iter().enumerate().for_each(|(row, &group)| rows.entry(group).or_default().push(row));
     rows.into_values().collect()
 }
@@ -70,6 +123,16 @@ pub fn by_group(groups: &[usize]) -> Vec<Vec<usize>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn arranging_matches_a_stable_sort() {
+        let mut sorted = Vec::from_iter((0..500).map(|i| (i * 7919 % 101, i)));
+        let (mut by_key, mut compared) = (sorted.clone(), sorted.clone());
+        sorted.sort_by_key(|own| own.0);
+        by_key.arrange_by_key(|own| own.0);
+        compared.arrange_by(|a, b| a.0.cmp(&b.0));
+        assert!(by_key == sorted && compared == sorted);
+    }
 
     #[test]
     fn top_matches_a_stable_sort() {

@@ -1,5 +1,7 @@
 //! Partitions of the rows: the levels of a discrete column, or the cells of a table of several.
 
+use siri_math::order::Arrange;
+
 /// Rarer levels are pooled, since each would cost a degree of freedom and could show nothing.
 const FEWEST_CELL_ROWS: usize = 3;
 /// So are the rarest beyond this many: a test's time grows with their square.
@@ -25,7 +27,7 @@ impl Cells {
     /// The cell of each level, from the levels' sizes, and the number of cells.
     pub fn numbering(sizes: &[usize], most: usize) -> (Vec<u8>, usize) {
         let mut order: Vec<usize> = (0..sizes.len()).filter(|&level| sizes[level] > 0).collect();
-        order.sort_by_key(|&level| std::cmp::Reverse(sizes[level]));
+        order.arrange_by_key(|&level| std::cmp::Reverse(sizes[level]));
         let common = order.partition_point(|&level| sizes[level] >= FEWEST_CELL_ROWS);
         let count = order.len().min(common + 1).min(most);
         let mut cell = vec![0; sizes.len()];

@@ -1,9 +1,9 @@
 //! From a search to the fit that each goal asks for.
 
-use std::collections::BTreeSet;
 use std::f64::consts::LN_10;
 
 use siri_core::{Capabilities, Context, Data, Error, Evidence, Fit, Method};
+use siri_math::order::set_of;
 use siri_math::words::option;
 
 use crate::parameters::{Goal, SiriPlus};
@@ -120,7 +120,7 @@ fn describe(problem: &Problem, needed: &[usize], fit: &mut Fit) {
 
 fn check_classes(data: &Data) -> Result<(), Error> {
     let siri_core::Response::Classes(codes) = data.y() else { return Ok(()) };
-    match codes.iter().collect::<BTreeSet<_>>().len() {
+    match set_of(codes).len() {
         classes if classes > MOST_CLASSES => Err(Error::Unsuitable(format!(
             "the response has {classes} classes, and at most {MOST_CLASSES} are allowed; merge \
              rare classes, or read the response as numbers"
@@ -131,9 +131,8 @@ fn check_classes(data: &Data) -> Result<(), Error> {
 
 /// Every level of a covariate is adjusted for, so too many are refused rather than pooled.
 fn check_levels(data: &Data) -> Result<(), Error> {
-    let levels = |&j: &usize| {
-        BTreeSet::from_iter(data.columns().values(j).iter().map(|code| code.to_bits())).len()
-    };
+    let levels =
+        |&j: &usize| set_of(data.columns().values(j).iter().map(|code| code.to_bits())).len();
     match data.given().iter().filter(|j| data.factors().contains(j)).map(levels).sum::<usize>() {
         levels if levels > MOST_GIVEN_LEVELS => Err(Error::Unsuitable(format!(
             "the covariates of {} have {levels} levels, and at most {MOST_GIVEN_LEVELS} can be \

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use siri_core::{Data, Response};
 use siri_math::distribution::normal_quantile;
-use siri_math::order::ascending;
+use siri_math::order::{Arrange, ascending};
 
 use crate::numeric::regression::Likelihood;
 use crate::numeric::scores::{Scorer, Scores};
@@ -132,6 +132,6 @@ pub fn classes(y: &[f64]) -> Vec<Class> {
             Class { label, size: rows.len(), indicator }
         })
         .collect();
-    classes.sort_by_key(|class| std::cmp::Reverse(class.size));
+    classes.arrange_by_key(|class| std::cmp::Reverse(class.size));
     classes
 }

@@ -1,8 +1,7 @@
 //! What a user should know about a fit.
 
-use std::collections::BTreeSet;
-
 use siri_core::{Fit, Warning};
+use siri_math::order::set_of;
 use siri_math::words::{Advice, count, option};
 
 use crate::evidence::RETIRED_FAMILIES;
@@ -148,8 +147,7 @@ fn rounded_up(value: f64) -> f64 {
 
 fn many_related(search: &mut Search, fit: &Fit) -> Option<Warning> {
     let candidates = fit.signals.iter().flat_map(|signal| &signal.candidates);
-    let related =
-        search.related_alone(&BTreeSet::from_iter(candidates.map(|own| own.0)), MANY_RELATED);
+    let related = search.related_alone(&set_of(candidates.map(|own| own.0)), MANY_RELATED);
     (related >= MANY_RELATED).then(|| {
         Warning::Advice(format!(
             "at least {related} more columns are related to the response, but add too little to \

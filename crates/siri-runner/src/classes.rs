@@ -1,6 +1,7 @@
 //! Values of a response as class codes.
 
 use siri_core::Response;
+use siri_math::order::{Arrange, sort_numbers};
 
 /// The classes numbered 0, 1, … in order of value.
 pub(crate) fn numbered(values: &[f64]) -> Response {
@@ -18,7 +19,7 @@ pub(crate) fn ranked(values: &[f64]) -> Response {
 /// The codes of other values, given the `codes` of some `known` ones. A new class gets NaN.
 pub(crate) fn codes_like(values: &[f64], known: &[f64], codes: &Response) -> Vec<f64> {
     let mut pairs: Vec<(f64, f64)> = known.iter().copied().zip(codes.to_numbers()).collect();
-    pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    pairs.arrange_by(|a, b| a.0.total_cmp(&b.0));
     let code = |&value: &f64| {
         let pair = pairs.get(pairs.partition_point(|pair| pair.0 < value));
         pair.filter(|pair| pair.0 == value).map_or(f64::NAN, |pair| pair.1)
@@ -28,7 +29,7 @@ pub(crate) fn codes_like(values: &[f64], known: &[f64], codes: &Response) -> Vec
 
 fn sorted(values: &[f64]) -> Vec<f64> {
     let mut sorted = values.to_vec();
-    sorted.sort_by(f64::total_cmp);
+    sort_numbers(&mut sorted);
     sorted
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::f64::consts::PI;
 
 use ndarray::{ArrayView1, ArrayView2};
-use siri_math::order::quantile;
+use siri_math::order::{quantile, sort_numbers};
 use siri_math::vector::standardize;
 
 /// A spline has 2 · rows^0.3 knots, up to this many. With half as many, its bias broke the intervals
@@ -68,7 +68,7 @@ pub(crate) fn features(
     rows: usize,
 ) -> Option<Vec<Feature>> {
     let mut sorted: Vec<Vec<f64>> = x.columns().into_iter().map(|values| values.to_vec()).collect();
-    sorted.iter_mut().for_each(|values| values.sort_unstable_by(f64::total_cmp));
+    sorted.iter_mut().for_each(|values| sort_numbers(values));
     let curves = |j: usize, shapes: Vec<Shape>| -> Vec<Curve> {
         shapes.into_iter().filter_map(|shape| Curve::new(j, shape, x.column(j))).collect()
     };

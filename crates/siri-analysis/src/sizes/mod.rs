@@ -7,7 +7,7 @@ use ndarray::{Array2, Axis};
 use rayon::prelude::*;
 use serde::Serialize;
 use siri_core::{Data, Fit};
-use siri_math::order::quantile;
+use siri_math::order::{Arrange, quantile, sort_numbers};
 use siri_math::vector::mean;
 
 use self::refit::Refit;
@@ -142,7 +142,7 @@ impl Analysis {
         let explained = trial.outcome.null_deviance(count) - deviance;
         let size = |place: usize| {
             let mut values = data.columns().column(columns[place]).to_vec();
-            values.sort_unstable_by(f64::total_cmp);
+            sort_numbers(&mut values);
             let lost = trial.deviance_without(&self.selected[place], &values)? - deviance;
             let importance = if explained > 0.0 { (lost / explained).clamp(0.0, 1.0) } else { 0.0 };
             Ok(Size { importance, ..self.size(place, &values, &trial)? })
@@ -171,9 +171,9 @@ impl Analysis {
             ends = Some(if quartiles[0] < quartiles[1] { quartiles } else { extremes });
         } else {
             let mut ties: Vec<&[f64]> = sorted.chunk_by(|a, b| a == b).collect();
-            ties.sort_by_key(|tie| std::cmp::Reverse(tie.len()));
+            ties.arrange_by_key(|tie| std::cmp::Reverse(tie.len()));
             ties.truncate(MOST_LEVELS);
-            ties[1..].sort_by(|a, b| a[0].total_cmp(&b[0]));
+            ties[1..].arrange_by(|a, b| a[0].total_cmp(&b[0]));
             for codes in ties[1..].iter().map(|tie| [ties[0][0], tie[0]]) {
                 let (Some(change), (lower, upper)) = between(codes)? else { break };
                 let [against, level] = codes.map(|code| labels[code as usize].clone());

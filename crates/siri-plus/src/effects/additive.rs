@@ -1,6 +1,6 @@
 //! Designs that a sum of single effects fits closely, so that no product can pass for one.
 
-use std::collections::BTreeSet;
+use siri_math::order::set_of;
 
 use crate::forward::{ROWS_PER_TERM, Roles, Term, broken_line, piece, pieces};
 use crate::numeric::ROUNDING;
@@ -16,7 +16,7 @@ const LINK_STEPS: usize = 3;
 pub fn with_curves(roles: &Roles, terms: &[Term], mut design: Vec<Vec<f32>>) -> Vec<Vec<f32>> {
     let rows = design[0].len();
     let factors = terms.iter().filter(|term| term.len() > 1).flatten();
-    let places = BTreeSet::from_iter(factors.map(|factor| factor.0));
+    let places = set_of(factors.map(|factor| factor.0));
     let pieces = pieces(rows).min(rows / (2 * ROWS_PER_TERM * places.len().max(1)));
     for variable in places.into_iter().map(|place| roles.all[place]) {
         if variable.cells.is_some() {

@@ -9,7 +9,7 @@ mod wald;
 use std::collections::{BTreeMap, BTreeSet};
 
 use siri_core::Effect;
-use siri_math::order::sorted;
+use siri_math::order::{Arrange, sorted};
 
 use self::wald::Wald;
 use crate::dependence::Whitening;
@@ -52,7 +52,7 @@ pub fn describe(problem: &Problem, selected: &[usize]) -> Description {
     let roles = Roles::new(problem, &Vec::from_iter(&variables), MOST_DESCRIBED);
     let column = |place: usize| columns[roles.places[place]];
     let mut found = tested_groups(problem, &roles);
-    found.sort_by(|a, b| b.1.total_cmp(&a.1));
+    found.arrange_by(|a, b| b.1.total_cmp(&a.1));
 
     let mut description = Description::default();
     for (group, surplus) in &found {

@@ -3,6 +3,8 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use siri_math::order::Arrange;
+
 use super::families::{FAMILIES, Kind, Shapes, weighted_shapes};
 use super::probes::{Block, Sources};
 use super::space::Space;
@@ -75,7 +77,7 @@ impl Battery {
     fn with(space: Space, mut tested: Vec<Tested>) -> Self {
         let mut battery = Self { space, ..Self::default() };
         let depth = |own: &Tested| own.2.iter().map(|test| test.0.range().end).max().unwrap_or(0);
-        tested.sort_by_key(|own| Reverse(depth(own)));
+        tested.arrange_by_key(|own| Reverse(depth(own)));
         let total: f64 = tested.iter().flat_map(|own| &own.2).map(|test| test.1).sum();
         for own in tested {
             let probes = battery.probes.len()..battery.probes.len() + own.0.len();

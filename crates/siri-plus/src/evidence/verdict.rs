@@ -1,6 +1,7 @@
 //! The evidence for one column, or for one function of a group of columns.
 
 use siri_math::elementary::{exp, ln};
+use siri_math::order::Arrange;
 
 use super::association::Correlations;
 use super::candidate::{Candidate, Law};
@@ -73,7 +74,7 @@ impl Battery {
                 let is_product = matches!(test.kind, Kind::Product | Kind::Inverse);
                 Some((ln(weight) + association.plain_evidence(), weight, association, is_product))
             }));
-        terms.sort_by(|a, b| b.0.total_cmp(&a.0));
+        terms.arrange_by(|a, b| b.0.total_cmp(&a.0));
         let mut total = f64::MIN;
         for (mut term, weight, association, is_product) in terms {
             if corrects && (problem.options.exact || term > f64::max(total - NEGLIGIBLE_TEST, 0.0))

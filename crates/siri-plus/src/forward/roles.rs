@@ -1,6 +1,6 @@
 //! Which variables of a large set get the full model, and which only a trend.
 
-use siri_math::order::top;
+use siri_math::order::{Arrange, top};
 
 use super::terms::{CORE, Expansion, MOST_LEADERS, Term, evaluate};
 use super::{FINAL_CHOOSING_ROWS, Shape, Variable};
@@ -42,7 +42,7 @@ impl<'a> Roles<'a> {
         let plain_trends =
             places[complex..].iter().copied().filter(|&k| !variables[k].is_category).collect();
 
-        pairs.sort_by(|a, b| b.0.total_cmp(&a.0));
+        pairs.arrange_by(|a, b| b.0.total_cmp(&a.0));
         let rank = |place: usize| places.iter().position(|&own| own == place).unwrap_or(0);
         let ranks = pairs.into_iter().map(|(_, pair)| pair.map(rank));
         let beyond = ranks.filter(|pair| pair[0].max(pair[1]) >= leaders.min(MOST_LEADERS));

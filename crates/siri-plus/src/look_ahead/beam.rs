@@ -6,7 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use siri_math::order::sorted;
+use siri_math::order::{Arrange, set_of, sorted};
 use siri_math::panels::LANES;
 
 use super::residuals;
@@ -64,7 +64,7 @@ pub fn proposals(
     });
     let gain = |(ratio, set): (f64, Vec<usize>)| (ratio - penalty * set.len() as f64, set);
     let mut scored = Vec::from_iter(beams.flat_map(|beam| beam.search(depth)).map(gain));
-    scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+    scored.arrange_by(|a, b| b.0.total_cmp(&a.0));
     let mut seen = BTreeSet::new();
     scored.retain(|(gain, set)| *gain > 0.0 && seen.insert(sorted(set)));
     scored.into_iter().take(PROPOSALS).map(|set| set.1).collect()
@@ -95,7 +95,7 @@ impl Beam<'_> {
             let width = if size == 1 { 4 * BEAM_WIDTH } else { BEAM_WIDTH };
             let mut beam =
                 best(extended(&parents, if size == 1 { width } else { BEAM_BRANCHES }), width);
-            let mut tried = BTreeSet::from_iter(parents.iter().map(|set| sorted(set)));
+            let mut tried = set_of(parents.iter().map(|set| sorted(set)));
             for _ in (0..self.revisions).filter(|_| size > 1) {
                 let leaders = beam.iter().take(2 * BEAM_BRANCHES).map(|set| &set.columns);
                 let shorter =
@@ -121,7 +121,7 @@ impl Beam<'_> {
 
     /// Has `known` hold, for each column of the sets, its partial covariance with every column.
     fn renew(&self, known: &mut BTreeMap<usize, Vec<f32>>, sets: &[Vec<usize>]) {
-        let mut members = BTreeSet::from_iter(sets.iter().flatten().copied());
+        let mut members = set_of(sets.iter().flatten().copied());
         known.retain(|column, _| members.remove(column));
         let scale = (self.problem.n as f32).sqrt().recip();
         let left = |&column: &usize| {
@@ -138,7 +138,7 @@ impl Beam<'_> {
 
 /// The distinct sets that leave least.
 fn best(mut sets: Vec<Set>, count: usize) -> Vec<Set> {
-    sets.sort_by(|a, b| a.unexplained.total_cmp(&b.unexplained));
+    sets.arrange_by(|a, b| a.unexplained.total_cmp(&b.unexplained));
     let mut seen = BTreeSet::new();
     sets.into_iter().filter(|set| seen.insert(sorted(&set.columns))).take(count).collect()
 }

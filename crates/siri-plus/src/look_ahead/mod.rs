@@ -9,6 +9,8 @@ mod tables;
 pub use beam::{PROPOSALS, proposals};
 pub use tables::Tables;
 
+use siri_math::order::Arrange;
+
 use crate::evidence::Battery;
 use crate::problem::Problem;
 use crate::shortlists::CHANCE_MARGIN;
@@ -49,8 +51,9 @@ impl Pass<'_> {
     pub fn groups(&self) -> Vec<Group> {
         let mut groups = products::best_groups(self);
         groups.extend(self.tables.into_iter().flat_map(|tables| tables.best_groups(self)));
-        groups
-            .sort_by(|a, b| (b.evidence - b.log_choices).total_cmp(&(a.evidence - a.log_choices)));
+        groups.arrange_by(|a, b| {
+            (b.evidence - b.log_choices).total_cmp(&(a.evidence - a.log_choices))
+        });
         groups
     }
 
@@ -88,7 +91,7 @@ impl Pass<'_> {
         let near = found.into_iter().zip(tested).filter(|own| own.1 >= bar);
         let group = |(mut columns, evidence): (Vec<usize>, f64)| {
             columns.retain(|&column| self.has_new(&[column]));
-            columns.sort_by(|&a, &b| self.priority[b].total_cmp(&self.priority[a]));
+            columns.arrange_by(|&a, &b| self.priority[b].total_cmp(&self.priority[a]));
             Group { columns, evidence, log_choices }
         };
         near.map(group).collect()

@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_2;
 
-use siri_math::order::top;
+use siri_math::order::{Arrange, top};
 use siri_math::panels::LANES;
 
 use super::{BUDGET_UNIT, FullBudget, Group, MOST_SEARCHED_RESIDUALS, Pass};
@@ -132,7 +132,7 @@ impl<'a> Leaders<'a> {
             let pairs = self.pairs(&product(probe, &self.problem.scores(third)), count, kept);
             triples.extend(pairs.into_iter().map(|(size, a, b)| (size, vec![a, b, third])));
         }
-        triples.sort_by(|a, b| b.0.total_cmp(&a.0));
+        triples.arrange_by(|a, b| b.0.total_cmp(&a.0));
         triples.into_iter().take(kept).map(|own| own.1).collect()
     }
 

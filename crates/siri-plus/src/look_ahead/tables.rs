@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use siri_math::order::sorted;
+use siri_math::order::{Arrange, sorted};
 use siri_math::panels::LANES;
 
 use super::bits::{MOST_SEARCHED_CELLS, Panel, Partition, Signs};
@@ -36,8 +36,9 @@ impl<'a> Tables<'a> {
     pub fn new(problem: &'a Problem<'a>) -> Option<Self> {
         let mut columns = Vec::from_iter((0..problem.p).filter(|&j| !problem.is_constant(j)));
         let discrete = columns.iter().filter(|&&column| problem.is_discrete(column)).count();
-        columns
-            .sort_by_key(|&j| if problem.is_discrete(j) { problem.ties[j].distinct } else { !0 });
+        columns.arrange_by_key(
+            |&j| if problem.is_discrete(j) { problem.ties[j].distinct } else { !0 },
+        );
         (discrete > 0).then_some(Self { problem, columns, discrete })
     }
 
@@ -85,7 +86,7 @@ impl<'a> Tables<'a> {
         let mut singles = Vec::from_iter((0..self.discrete).map(|a| (vec![a], a + 1)));
         if budget < full.pairs {
             let priority = |task: &Task| priority[self.columns[task.0[0]]];
-            singles.sort_by(|a, b| priority(b).total_cmp(&priority(a)));
+            singles.arrange_by(|a, b| priority(b).total_cmp(&priority(a)));
             singles.truncate(affordable(costs.pairs));
             singles.iter_mut().for_each(|task| task.1 = 0);
         }
@@ -166,7 +167,7 @@ impl<'a> Tables<'a> {
     }
 
     fn keep_best(&self, found: &mut Vec<Found>) {
-        found.sort_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
+        found.arrange_by(|a, b| b.0.total_cmp(&a.0).then_with(|| a.1.cmp(&b.1)));
         found.dedup_by(|a, b| a.1 == b.1);
         found.truncate(self.problem.shortlist(2 * SHORTLIST));
     }

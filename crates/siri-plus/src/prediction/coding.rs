@@ -2,6 +2,7 @@
 
 use siri_core::Response;
 use siri_core::model::{Groups, Prediction};
+use siri_math::order::Arrange;
 
 use crate::numeric::vector::standardized;
 use crate::problem::Problem;
@@ -58,7 +59,7 @@ impl Coding {
         };
         let share = |size: usize| size as f64 / problem.n as f64;
         let mut classes = Vec::from_iter(classes.iter().map(|own| (own.label, share(own.size))));
-        classes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        classes.arrange_by(|a, b| a.0.total_cmp(&b.0));
         let groups = Some(groups(response, classes.iter().map(|class| class.0)));
         Self { groups, classes, centre, scale }
     }

@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use siri_core::Columns;
 use siri_core::model::{Factor, Forward, Model, Term};
+use siri_math::order::Arrange;
 
 use super::coding::{Coding, Link, Values};
 use crate::numeric::panel::Panel;
@@ -128,7 +129,7 @@ impl<'a> Net<'a> {
     fn used(&self) -> Vec<usize> {
         let size = |k: usize| self.paths.iter().map(|path| path.weights[k].abs()).sum::<f32>();
         let mut used = Vec::from_iter((0..self.features.list.len()).filter(|&k| size(k) > 0.0));
-        used.sort_by(|&a, &b| size(b).total_cmp(&size(a)));
+        used.arrange_by(|&a, &b| size(b).total_cmp(&size(a)));
         used
     }
 

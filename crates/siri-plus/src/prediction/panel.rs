@@ -1,10 +1,9 @@
 //! The goal `predict`: three kinds of model, tuned and blended by cross-validation. Every fold
 //! repeats the whole procedure, the search included.
 
-use std::collections::BTreeSet;
-
 use siri_core::model::Model;
 use siri_core::{AsColumns, Cell, Columns, Context, Data, Error, Folds, Response, Tuning};
+use siri_math::order::{Arrange, set_of};
 
 use super::bumps::{BUMP_RIDGES, Bumps};
 use super::coding::{Coding, Link, Values};
@@ -66,7 +65,7 @@ pub fn best_panel(
     (0..net.setting).for_each(|_| fitted_net.step());
     let columns = [search.selected().to_vec(), fitted_net.columns(), inputs.clone()];
     let panel = |weights: &[f64; 3]| {
-        let mut taken = BTreeSet::from_iter(problem.covariates.iter().copied());
+        let mut taken = set_of(problem.covariates.iter().copied());
         let used = columns.iter().zip(weights).filter(|part| *part.1 > 0.0).flat_map(|part| part.0);
         Vec::from_iter(used.copied().filter(|&column| taken.insert(column)))
     };
@@ -230,7 +229,7 @@ fn mean(values: &[f32]) -> f64 {
 /// Of the blends that are close to the best, row by row, the best of those with the fewest columns.
 fn smallest_near_best(losses: &[Vec<f32>], sizes: &[usize]) -> usize {
     let mut order = Vec::from_iter(0..losses.len());
-    order.sort_by(|&a, &b| mean(&losses[a]).total_cmp(&mean(&losses[b])));
+    order.arrange_by(|&a, &b| mean(&losses[a]).total_cmp(&mean(&losses[b])));
     let is_close = |&&k: &&usize| {
         let mut gaps = difference(&losses[k], &losses[order[0]]);
         let (gap, deviation) = standardize(&mut gaps);

@@ -6,7 +6,7 @@ use ndarray::{Array2, ShapeBuilder};
 use siri_core::model::{self, Factor, Forward, Groups, Model};
 use siri_core::{Response, Scanner, Sets, Slicing};
 use siri_math::elementary::ln;
-use siri_math::order::ascending;
+use siri_math::order::{ascending, set_of};
 
 use super::coding::groups;
 use crate::forward::{MOST_DESCRIBED, ROWS_PER_TERM, Roles, Shape, Term, Variable};
@@ -187,7 +187,7 @@ impl Builder<'_> {
         let n = self.problem.n;
         let free = if classes.len() == 2 { 1 } else { classes.len() };
         let chosen = self.problem.map(free, |class| self.chosen(&classes[class].indicator));
-        let terms = Vec::from_iter(BTreeSet::from_iter(chosen.iter().flatten().cloned()));
+        let terms = Vec::from_iter(set_of(chosen.iter().flatten().cloned()));
         let design = self.design(&terms);
         let start = |class: &&Class| {
             let mut coefficients = vec![0.0; design.columns.len()];

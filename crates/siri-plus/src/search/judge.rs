@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, VecDeque};
 use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
 
-use siri_math::order::sorted;
+use siri_math::order::{Arrange, sorted};
 
 use super::level::Level;
 use crate::evidence::Battery;
@@ -19,7 +19,7 @@ pub type Rated = (usize, f64);
 
 /// Best first, with ties in their first order.
 pub fn by_evidence(mut rated: Vec<Rated>) -> Vec<Rated> {
-    rated.sort_by(|a, b| b.1.total_cmp(&a.1));
+    rated.arrange_by(|a, b| b.1.total_cmp(&a.1));
     rated
 }
 

@@ -16,7 +16,7 @@ use std::collections::BTreeSet;
 
 pub use level::Level;
 use siri_core::{Error, Signal};
-use siri_math::order::sorted;
+use siri_math::order::{set_of, sorted};
 
 use self::judge::Judge;
 use self::path::Path;
@@ -87,7 +87,7 @@ impl<'a> Search<'a> {
             tables: Tables::new(problem),
             room: room.min(problem.options.max_size),
             path: Path::default(),
-            visited: BTreeSet::from([Vec::new()]),
+            visited: set_of([Vec::new()]),
             withheld: Path::default(),
             proposals: None,
             near_misses: Vec::new(),

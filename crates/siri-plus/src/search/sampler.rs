@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use rand::RngExt;
 use siri_core::Signal;
 use siri_math::elementary::ln;
-use siri_math::order::{sorted, top};
+use siri_math::order::{Arrange, sorted, top};
 
 use super::judge::Rated;
 use super::stand_ins::covering;
@@ -152,7 +152,7 @@ impl Sampler {
             };
             let pairs = (0..members.len()).flat_map(|k| model.iter().map(move |&own| (k, own)));
             let mut pairs = Vec::from_iter(pairs.map(|(k, own)| (closeness(k, own), k, own)));
-            pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+            pairs.arrange_by(|a, b| a.0.total_cmp(&b.0));
             while let Some((_, k, own)) = pairs.pop() {
                 counts[k][own] += 1.0;
                 pairs.retain(|other| other.1 != k && other.2 != own);

@@ -1,9 +1,7 @@
 //! The last step of a search whose plain trends lie among many correlated columns: the
 //! [`Sampler`] decides which columns carry them.
 
-use std::collections::BTreeSet;
-
-use siri_math::order::top;
+use siri_math::order::{Arrange, set_of, top};
 
 use super::Search;
 use super::sampler::Sampler;
@@ -89,13 +87,13 @@ impl Search<'_> {
         // The members' neighbours and the best columns beside them, in turn.
         let mut lists = vec![top(&self.judge.screen(&whole).strength, POOL)];
         lists.extend(plain.iter().map(|&j| self.stand_ins.neighbours(problem, j).to_vec()));
-        let mut taken = BTreeSet::from_iter(set.iter().copied());
+        let mut taken = set_of(set.iter().copied());
         let in_turn =
             (0..POOL).flat_map(|k| lists.iter().filter_map(move |list| list.get(k))).copied();
         let is_new = |&j: &usize| !problem.is_category(j) && taken.insert(j);
         pool.extend(in_turn.filter(is_new).take(POOL).filter_map(vector));
         // An order that the data set, so that the order of the columns plays no part.
-        pool[plain.len()..].sort_by_cached_key(|own| !dot(&own.1, target).abs().to_bits());
+        pool[plain.len()..].arrange_by_key(|own| !dot(&own.1, target).abs().to_bits());
         let sampler = Sampler::run(
             target,
             pool,

@@ -1,5 +1,7 @@
 //! Which varied keys matter: the main effects in a table of means.
 
+use siri_math::order::Arrange;
+
 use crate::{Parameters, Setting, Variant, show_value};
 
 /// A key with more values than this was sampled, not laid out in a grid.
@@ -42,7 +44,7 @@ pub fn effects(
     for effect in &mut all {
         effect.share = if variance > 0.0 { effect.share / variance } else { 0.0 };
     }
-    all.sort_by(|a, b| b.share.total_cmp(&a.share));
+    all.arrange_by(|a, b| b.share.total_cmp(&a.share));
     all
 }
 

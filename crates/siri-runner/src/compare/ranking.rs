@@ -1,5 +1,7 @@
 //! The methods in order over all settings, by multiple comparisons with the best.
 
+use siri_math::order::Arrange;
+
 use super::effects::{KeyEffect, effects};
 use super::scores::Scores;
 use crate::{Error, Metric, Results, Setting, Variant};
@@ -96,7 +98,7 @@ impl Results {
         };
         // Of two that tie, the one that fails less goes first.
         let mut methods = study.competitors();
-        methods.sort_by_cached_key(|&method| failed(method));
+        methods.arrange_by_key(|&method| failed(method));
         let order = scores.order(methods);
         let means = Vec::from_iter(order.iter().map(|&method| scores.by_setting(method)));
         let best_in = |place: usize| means.iter().map(|own| own[place]).fold(f64::NAN, f64::min);
@@ -131,7 +133,7 @@ impl Results {
         let rows = Vec::from_iter(rows);
         let lacking = |(place, method)| Some((method, scores.lacking(place)?));
         let mut listed = Vec::from_iter(order.iter().zip(&means));
-        listed.sort_by_key(|pair| pair.0);
+        listed.arrange_by_key(|pair| pair.0);
         let ranked = Vec::from_iter(listed.iter().map(|pair| &study.methods[*pair.0]));
         Ok(Ranking {
             metric,

@@ -1,5 +1,7 @@
 //! One metric of every method as losses that can be averaged over settings: smaller is better.
 
+use siri_math::order::Arrange;
+
 use crate::results::{Mean, Series, difference};
 use crate::{Metric, Results, Setting, Variant};
 
@@ -150,7 +152,7 @@ impl<'a> Scores<'a> {
             Some((method, gap.map_or(f64::INFINITY, |gap| gap.value + 0.0)))
         };
         let mut gaps = Vec::from_iter(means.iter().filter_map(gap));
-        gaps.sort_by(|a, b| a.1.total_cmp(&b.1));
+        gaps.arrange_by(|a, b| a.1.total_cmp(&b.1));
         gaps.into_iter().map(|gap| gap.0).collect()
     }
 

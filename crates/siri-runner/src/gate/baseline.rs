@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use siri_math::order::{Arrange, set_of};
 use siri_math::words::count;
 
 use super::findings::apart;
@@ -124,7 +125,7 @@ impl Gate {
         if names.is_empty() {
             return Ok(());
         }
-        let mut measures = BTreeSet::from([FAILED.to_owned()]);
+        let mut measures = set_of([FAILED.to_owned()]);
         for (setting, method) in baseline.study().cells() {
             let metrics = self.metrics((baseline, setting, method)).into_iter();
             let measured = metrics.filter(|&it| !baseline.values(setting, method, it).is_empty());
@@ -136,7 +137,7 @@ impl Gate {
             measures.iter().filter_map(|name| name.split(':').next()).collect();
         // In the summary's order, so that of two names equally near, the commoner is suggested.
         let mut families = Vec::from_iter(families);
-        families.sort_by_key(|&name| Metric::families().take_while(|&it| it != name).count());
+        families.arrange_by_key(|&name| Metric::families().take_while(|&it| it != name).count());
         Err(Error::Request(format!("{option}: {}", unknown("metric", name, families))))
     }
 

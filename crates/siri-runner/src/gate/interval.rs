@@ -5,6 +5,7 @@
 //! of 0 or 1 they are Clopper and Pearson's.
 
 use rand_distr::{Distribution, Gamma};
+use siri_math::order::sort_numbers;
 use siri_math::seed::Generator;
 
 use super::tally::tally;
@@ -69,7 +70,7 @@ fn with(values: &[f64], extra: f64) -> Weighted {
 
 fn draws(draw: impl FnMut() -> f64) -> Vec<f64> {
     let mut draws: Vec<f64> = std::iter::repeat_with(draw).take(DRAWS).collect();
-    draws.sort_by(f64::total_cmp);
+    sort_numbers(&mut draws);
     draws
 }
 

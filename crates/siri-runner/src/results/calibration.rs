@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 use rand_distr::{Exp1, Poisson, StandardNormal};
-use siri_math::order::quantile;
+use siri_math::order::{quantile, sort_numbers};
 use siri_math::seed::{Generator, stream};
 
 use super::standing::{HOLDING_TAIL, tails};
@@ -48,7 +48,7 @@ const LAWS: [Law; 12] = [
 
 fn sample_at(law: &Law, dial: f64, size: usize, rng: &mut Generator) -> Vec<f64> {
     let mut values = Vec::from_iter((0..size).map(|_| law.2(dial, rng)));
-    values.sort_unstable_by(f64::total_cmp);
+    sort_numbers(&mut values);
     values
 }
 
@@ -164,7 +164,7 @@ fn a_true_percentile_agrees_and_a_shift_of_five_is_caught() {
             let [wrong, caught, added] = rates(law, law.1.percentile(percent), |place, rng| {
                 let sizes = REPLICATES[place];
                 let mut draws = Vec::from_iter((0..sizes.1).map(|_| rng.random::<f64>()));
-                draws.sort_unstable_by(f64::total_cmp);
+                sort_numbers(&mut draws);
                 // The paper's law is ours cut short, so that its percentile is ours at `to`.
                 let printed = |to: f64| {
                     let cut = |&draw: &f64| match side < 0.0 {

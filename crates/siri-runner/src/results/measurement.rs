@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use siri_datagen::ResponseKind;
+use siri_math::order::set_of;
 
 use super::value_at;
 use crate::score::has;
@@ -186,7 +187,7 @@ impl Results {
         let listed = study.metrics.iter().chain(study.tables.iter().flat_map(|it| &it.metrics));
         let names = listed.chain(study.claims(setting, method).map(|claim| &claim.metric));
         let names = names.map(String::as_str).chain(study.published_metrics());
-        let asked = BTreeSet::from_iter(names.flat_map(|name| self.metrics_named(name, setting)));
+        let asked = set_of(names.flat_map(|name| self.metrics_named(name, setting)));
         asked.into_iter().collect()
     }
 
@@ -194,7 +195,7 @@ impl Results {
     /// the study names them.
     pub fn metrics(&self, setting: &Setting, method: &Variant) -> Vec<Metric> {
         use Metric::*;
-        let asked = BTreeSet::from_iter(self.asked(setting, method).into_iter().map(Metric::base));
+        let asked = set_of(self.asked(setting, method).into_iter().map(Metric::base));
         let records = || self.records(setting, method).map(|(_, record)| record);
         let is_measured = |metric: Metric| self.is_measured(setting, method, metric);
         let has = |&metric: &Metric| match metric {
@@ -234,7 +235,7 @@ impl Results {
     /// The percentiles that a cell's summary has: five of the minimum model size, and any that the
     /// study names.
     pub fn percentiles(&self, setting: &Setting, method: &Variant) -> Vec<Metric> {
-        let mut all = BTreeSet::from_iter(self.asked(setting, method));
+        let mut all = set_of(self.asked(setting, method));
         all.extend(Metric::PERCENTILES);
         all.retain(|metric| metric.percent().is_some() && metric.base() != Metric::Stability);
         all.into_iter().filter(|metric| self.is_measured(setting, method, metric.base())).collect()

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 
 use serde_json::{Value, json};
-use siri_math::order::quantile;
+use siri_math::order::{quantile, set_of, sort_numbers};
 use siri_math::words::count;
 use siri_table::spreadsheet_text;
 
@@ -91,7 +91,7 @@ impl Results {
         let mut values = Vec::from_iter(values.into_iter().map(|pair| pair.1));
         let (mean, deviation) = match metric.percent() {
             Some(percent) => {
-                values.sort_by(f64::total_cmp);
+                sort_numbers(&mut values);
                 ((!values.is_empty()).then(|| quantile(&values, f64::from(percent) / 100.0)), None)
             }
             None => mean_and_deviation(&values),
@@ -139,7 +139,7 @@ impl Results {
     pub fn timing(&self) -> Vec<SummaryRow<'_>> {
         let mut rows = Vec::new();
         for (setting, method) in self.study().cells() {
-            let mut metrics = BTreeSet::from_iter(self.asked(setting, method));
+            let mut metrics = set_of(self.asked(setting, method));
             metrics.insert(Metric::Seconds);
             metrics.retain(|metric| metric.base() == Metric::Seconds);
             rows.extend(metrics.into_iter().map(|metric| self.summarize(setting, method, metric)));

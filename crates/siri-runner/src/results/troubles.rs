@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use siri_math::order::Arrange;
+
 use crate::{Record, Results, Setting, Variant};
 
 /// The replicates of one cell that failed.
@@ -115,7 +117,7 @@ impl Results {
                     seen.push(place);
                 }
             }
-            counts.sort_by_key(|count| std::cmp::Reverse(count.fits));
+            counts.arrange_by_key(|count| std::cmp::Reverse(count.fits));
             all.append(&mut counts);
         }
         all

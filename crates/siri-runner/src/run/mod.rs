@@ -13,7 +13,6 @@ mod threads;
 mod trial;
 mod verify;
 
-use std::collections::BTreeSet;
 use std::path::Path;
 
 pub use estimate::Estimate;
@@ -22,6 +21,7 @@ use pass::{Pass, Passed, Share};
 pub use plan::Plan;
 use repeat::Repeated;
 pub(crate) use rounds::{Raise, Rounds};
+use siri_math::order::set_of;
 
 use crate::results::Placed;
 use crate::store::Differences;
@@ -134,7 +134,7 @@ impl Plan {
         }
         let mut differences = Differences::default();
         let count = placed.len();
-        for place in BTreeSet::from_iter(placed.iter().map(|record| record.0)) {
+        for place in set_of(placed.iter().map(|record| record.0)) {
             let setting = &self.study.settings[place];
             if self.draws_otherwise(&store.results, place) {
                 placed.retain(|record| record.0 != place);

@@ -2,6 +2,8 @@
 
 use std::time::{Duration, Instant};
 
+use siri_math::order::Arrange;
+
 use crate::results::Placed;
 use crate::{Plan, Record, Results};
 
@@ -101,7 +103,7 @@ impl Plan {
         let new = placed.iter().filter(|record| record.1 == method);
         all.extend(new.map(|(place, _, number, record)| (*place, *number, record)));
         all.retain(|stored| stored.2.error.is_none());
-        all.sort_by_key(|&(place, number, _)| (number, place));
+        all.arrange_by_key(|&(place, number, _)| (number, place));
         all
     }
 

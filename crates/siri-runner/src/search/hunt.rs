@@ -4,6 +4,7 @@
 //! replicates, and then moves back every key that the breach does not need.
 
 use rand::RngExt;
+use siri_math::order::{Arrange, set_of};
 use siri_math::seed::Generator;
 
 use super::bench::{Bench, Unscored, mean_at};
@@ -111,7 +112,7 @@ impl<'a, 'b> Hunt<'a, 'b> {
 
     fn all_methods(&self) -> Vec<usize> {
         let all = (0..self.tests.len()).flat_map(|test| self.methods(test));
-        Vec::from_iter(std::collections::BTreeSet::from_iter(all))
+        Vec::from_iter(set_of(all))
     }
 
     /// The replicates that one test may have in a stage.
@@ -151,7 +152,7 @@ impl<'a, 'b> Hunt<'a, 'b> {
         let scored = |point: usize| Some((point, self.excess(test, self.points[point].0, 0)?));
         let mut all = Vec::from_iter((0..self.points.len()).filter_map(scored));
         let key = |mean: &Mean| mean.value + shift * mean.cautious_se(shift);
-        all.sort_by(|a, b| key(&b.1).total_cmp(&key(&a.1)));
+        all.arrange_by(|a, b| key(&b.1).total_cmp(&key(&a.1)));
         all
     }
 

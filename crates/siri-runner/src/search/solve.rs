@@ -5,6 +5,7 @@
 //! target. That needs no model of the curve but that it is monotone.
 
 use siri_math::distribution::student_upper_quantile;
+use siri_math::order::Arrange;
 use siri_math::words::option;
 
 use super::bench::{Bench, Unscored};
@@ -218,7 +219,7 @@ impl Curve<'_> {
         let Some(changes) = clearest(1.0).zip(clearest(-1.0)) else { return Ok(false) };
         let mut changes = [(changes.0, 1.0), (changes.1, -1.0)];
         // The fainter goes first, since it is the likelier to end the matter.
-        changes.sort_by(|x, y| gap(&x.0).abs().total_cmp(&gap(&y.0).abs()));
+        changes.arrange_by(|x, y| gap(&x.0).abs().total_cmp(&gap(&y.0).abs()));
         let least = student_upper_quantile(TURN_ERROR, replicates as f64 - 1.0);
         for ((a, b), sign) in changes {
             let again = self.look(bench, &[scan[a].0, scan[b].0], replicates)?;
@@ -290,7 +291,7 @@ impl Curve<'_> {
         let value = self.crossing(&looks).map(|value| {
             value.max(lower.unwrap_or(f64::NEG_INFINITY)).min(upper.unwrap_or(f64::INFINITY))
         });
-        self.tried.sort_by(|a, b| a.0.total_cmp(&b.0));
+        self.tried.arrange_by(|a, b| a.0.total_cmp(&b.0));
         self.tried.dedup();
         Ok(Solution {
             value,
@@ -322,7 +323,7 @@ impl Curve<'_> {
     /// with the same values. A whole number is rounded to the side that meets it.
     fn crossing(&self, looks: &[Look]) -> Option<f64> {
         let mut excesses = Vec::from_iter(looks.iter().map(excess));
-        excesses.sort_by(|a, b| b.total_cmp(a));
+        excesses.arrange_by(|a, b| b.total_cmp(a));
         let met = excesses.iter().position(|&excess| excess <= 0.0).filter(|&met| met > 0)?;
         let (from, to) = (looks[met - 1].0, looks[met].0);
         let share = (excesses[met - 1] / (excesses[met - 1] - excesses[met])).min(1.0);

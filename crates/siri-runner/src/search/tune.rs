@@ -1,5 +1,7 @@
 //! A race between a study's methods, and a fresh measurement of its winner.
 
+use siri_math::order::Arrange;
+
 use super::bench::{Bench, mean_at};
 use super::race::{Race, State, scores};
 use crate::results::Mean;
@@ -154,7 +156,7 @@ impl Tune {
         let scores = scores(bench, metric);
         let mut order = scores.order(0..states.len());
         order.extend((0..states.len()).filter(|&method| scores.lacking(method).is_some()));
-        order.sort_by_cached_key(|&method| {
+        order.arrange_by_key(|&method| {
             let is_running = states[method] == State::Running;
             let replicates = std::cmp::Reverse(bench.rounds.count(0, method));
             (!is_running, is_running && !self.race().seems_met(bench, method), replicates)

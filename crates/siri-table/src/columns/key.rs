@@ -5,6 +5,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use siri_math::order::Arrange;
+
 use super::sample_names;
 use crate::advice::{KEY, VARIABLES_IN_ROWS};
 use crate::cells::frame::Frame;
@@ -96,7 +98,7 @@ fn best_fit(
     let fitting = keys.filter(|key| !key.as_ref().is_ok_and(|key| key.matched() == 0));
     let mut keys: Vec<Key> = fitting.collect::<Result<_, _>>()?;
     let title = |key: &Key| sheet.title(key.columns[0]);
-    keys.sort_by_key(|key| {
+    keys.arrange_by_key(|key| {
         (std::cmp::Reverse(key.matched()), sheet.names[key.columns[0]].is_empty())
     });
     let Some((best, others)) = keys.split_first() else { return Ok(None) };

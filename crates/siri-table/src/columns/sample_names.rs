@@ -1,5 +1,7 @@
 //! Which column names the samples.
 
+use siri_math::order::Arrange;
+
 use crate::Options;
 use crate::cells::frame::Frame;
 use crate::cells::grid::Cell;
@@ -57,7 +59,7 @@ pub(crate) fn columns(
         |&j: &usize| gaps_if_distinct(frame, j).is_some_and(|gaps| gaps <= allowed(j));
     let (mut distinct, mut repeating): (Vec<_>, Vec<_>) = candidates.partition(is_distinct);
     repeating.retain(|&j| roles[j] != Role::Text);
-    distinct.sort_by_key(rank);
-    repeating.sort_by_key(rank);
+    distinct.arrange_by_key(rank);
+    repeating.arrange_by_key(rank);
     [distinct, repeating].concat()
 }

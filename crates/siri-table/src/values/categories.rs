@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use siri_math::order::sort_numbers;
+
 use crate::cells::frame::Frame;
 use crate::cells::hints::Declared;
 use crate::names::quote;
@@ -14,7 +16,7 @@ pub const MISSING_LEVEL: &str = "(missing)";
 /// The code that occurs most often, if there is any; the lowest of equals.
 pub fn commonest(codes: impl IntoIterator<Item = f64>) -> Option<f64> {
     let mut codes: Vec<_> = codes.into_iter().filter(|code| !code.is_nan()).collect();
-    codes.sort_unstable_by(f64::total_cmp);
+    sort_numbers(&mut codes);
     codes.chunk_by(|a, b| a == b).rev().max_by_key(|run| run.len()).map(|run| run[0])
 }
 

@@ -2,6 +2,7 @@
 
 use ndarray::ArrayView1;
 use siri_math::columns::Columns;
+use siri_math::order::{Arrange, sort_numbers};
 
 use crate::Notice;
 
@@ -23,7 +24,7 @@ pub(crate) fn in_columns(x: Columns, names: &[String], categorical: &[bool]) -> 
         columns.extend((!found.is_empty()).then(|| names[j].clone()));
         codes.extend(found);
     }
-    codes.sort_unstable_by(f64::total_cmp);
+    sort_numbers(&mut codes);
     codes.dedup();
     let codes = codes.iter().map(f64::to_string).collect();
     (!columns.is_empty()).then_some(Notice::FarCodes { codes, columns })
@@ -70,7 +71,7 @@ fn far_codes(column: ArrayView1<f64>, least: f64, sign_tells: bool) -> Vec<f64> 
         return Vec::new();
     }
     // From the inside outward, since an 88 that is no code brings a 99 nearer.
-    codes.sort_unstable_by(|a, b| a.abs().total_cmp(&b.abs()).then(a.total_cmp(b)));
+    codes.arrange_by(|a, b| a.abs().total_cmp(&b.abs()).then(a.total_cmp(b)));
     let mut far = Vec::new();
     for run in codes.chunk_by(|a, b| a == b) {
         let code = run[0];

@@ -1,6 +1,7 @@
 //! Missing values: which rows stay, and what fills the gaps in them.
 
 use siri_math::columns::{StoredColumns, TwoBit};
+use siri_math::order::Arrange;
 use siri_math::seed::derive;
 
 use crate::advice::{DROP, MISSING_DROP, MISSING_MEDIAN, RESPONSE};
@@ -39,7 +40,7 @@ pub(crate) fn kept_samples(
     });
     let aside =
         |j| format!(" (the response is {}; {RESPONSE} names another)", quote(&frame.title(j)));
-    variables.sort_by_key(|&j| frame.present(j));
+    variables.arrange_by_key(|&j| frame.present(j));
     let message = format!(
         "{} in {}, the first at {}: {cure}{}{}",
         count(
@@ -98,7 +99,7 @@ pub(crate) fn fill(
 fn median_call(calls: &TwoBit) -> f64 {
     let mut levels = Vec::from_iter(calls.values.into_iter().zip(calls.counts()));
     levels.retain(|level| !level.0.is_nan());
-    levels.sort_by(|a, b| a.0.total_cmp(&b.0));
+    levels.arrange_by(|a, b| a.0.total_cmp(&b.0));
     let up_to = |last: usize| levels[..=last].iter().map(|level| level.1).sum::<u32>();
     let ranked = |rank| (0..levels.len()).find(|&k| up_to(k) > rank).map_or(0.0, |k| levels[k].0);
     let rows: u32 = levels.iter().map(|level| level.1).sum();

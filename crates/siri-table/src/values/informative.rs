@@ -1,6 +1,7 @@
 //! Gaps that go with the response.
 
 use siri_math::distribution::chi_square_tail;
+use siri_math::order::sort_numbers;
 
 use crate::Values;
 
@@ -21,7 +22,7 @@ impl Strata {
             Values::Classes { codes, .. } => codes.clone(),
             Values::Numeric(values) => {
                 let mut sorted = values.clone();
-                sorted.sort_unstable_by(f64::total_cmp);
+                sort_numbers(&mut sorted);
                 // By middle rank, so that equal values share a slice.
                 let slice = |y: &f64| {
                     let ranks =

@@ -2,6 +2,8 @@
 
 use std::collections::{HashMap, HashSet};
 
+use siri_math::order::Arrange;
+
 use crate::Notice;
 use crate::cells::frame::Frame;
 use crate::cells::hints::Declared;
@@ -49,7 +51,7 @@ impl Labeller {
             Spelling { label, rows, size, loosely: loosely(label) }
         };
         let mut all: Vec<_> = counts.into_iter().map(spelling).collect();
-        all.sort_unstable_by(|a, b| {
+        all.arrange_by(|a, b| {
             a.size
                 .total_cmp(&b.size)
                 .then_with(|| (&a.loosely, a.label).cmp(&(&b.loosely, b.label)))

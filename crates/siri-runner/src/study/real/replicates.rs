@@ -3,7 +3,7 @@
 use ndarray::{Array2, ShapeBuilder};
 use siri_core::Response;
 use siri_datagen::{Error, ResponseKind, Sample, Source, TestRows};
-use siri_math::order::by_group;
+use siri_math::order::{by_group, sort_numbers};
 use siri_math::{seed, vector};
 
 use super::keys::{DataFile, RealData, Split, Truth};
@@ -192,7 +192,7 @@ fn prepare_numbers([training, test]: &mut [Vec<f64>; 2], standardize: bool) {
 /// for a saved model.
 fn keep_training_levels([training, test]: &mut [Vec<f64>; 2]) {
     let mut levels = training.clone();
-    levels.sort_by(f64::total_cmp);
+    sort_numbers(&mut levels);
     levels.dedup();
     let code = |level: f64| levels.binary_search_by(|other| other.total_cmp(&level)).ok();
     let commonest = siri_table::commonest(training.iter().copied()).and_then(code);

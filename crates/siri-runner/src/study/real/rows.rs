@@ -3,7 +3,7 @@
 use rand::seq::SliceRandom;
 use siri_core::{Folds, Response};
 use siri_datagen::Error;
-use siri_math::order::by_group;
+use siri_math::order::{Arrange, by_group};
 use siri_math::seed::{self, Generator};
 
 use super::keys::Split;
@@ -37,7 +37,7 @@ pub(super) fn split(
             let mut units = by_group(&table.groups.clone().unwrap_or_else(|| (0..rows).collect()));
             units.shuffle(&mut seed::stream(round(replicate), "rows"));
             if let Response::Classes(codes) = strata {
-                units.sort_by_key(|unit| codes[unit[0]]);
+                units.arrange_by_key(|unit| codes[unit[0]]);
             }
             // So many groups hold about `count` rows.
             let count = (count * units.len() / rows).max(1);

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use ndarray::{Array2, Axis};
 use siri_datagen::ResponseKind;
+use siri_math::order::sort_numbers;
 use siri_math::words::{Advice, plainly, speaking};
 use siri_table::{Missing, Options, ResponseColumn, Values};
 
@@ -213,7 +214,7 @@ impl Stack {
     /// By default, labels and any two values are classes.
     fn response_kind(&self, stated: Option<ResponseKind>) -> Result<ResponseKind, KeyFault> {
         let mut values = self.y.clone();
-        values.sort_by(f64::total_cmp);
+        sort_numbers(&mut values);
         values.dedup();
         let (distinct, has_labels) = (values.len(), self.classes.is_some());
         let fault = |problem: &str| {

@@ -17,6 +17,7 @@ use crate::cells::records::{Cells, Records, is_blank};
 use crate::{Error, ErrorKind, Notice, Options};
 use head::read_head;
 use layout::Layout;
+use siri_math::order::Arrange;
 
 /// Reads a text whose separator is given, or else detected.
 pub(super) fn read(
@@ -64,7 +65,7 @@ pub(super) fn read(
 /// Has the columns that differ from the file read in their own way, and says so.
 fn take_own_marks(grid: &mut Grid, mut marks: Vec<(usize, OwnMark)>, notices: &mut Vec<Notice>) {
     marks.retain(|&(column, _)| column < grid.width && !grid.hints.variables_in_rows);
-    marks.sort_by_key(|&(column, _)| column);
+    marks.arrange_by_key(|&(column, _)| column);
     let (mut lists, mut decimals) = (Vec::new(), Vec::new());
     for &(column, mark) in &marks {
         let name = grid
