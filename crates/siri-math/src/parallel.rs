@@ -36,7 +36,8 @@ pub fn map_mut<Item: Send, T: Send>(
 }
 
 fn for_each(count: usize, parallel: bool, work: &(dyn Fn(usize) + Sync)) {
-    if parallel {
+    // A pool of one would only move the work, and its memory, to another thread.
+    if parallel && rayon::current_num_threads() > 1 {
         (0..count).into_par_iter().for_each(work);
     } else {
         (0..count).for_each(work);

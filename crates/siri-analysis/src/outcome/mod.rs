@@ -6,7 +6,7 @@ mod times;
 
 use ndarray::{Array2, ArrayView2};
 use siri_core::Response;
-use siri_core::model::{Groups, Model};
+use siri_core::model::{Groups, Model, Prediction};
 use siri_math::product::inner_products;
 pub(crate) use times::{Baseline, Times};
 
@@ -126,8 +126,22 @@ impl Predictor {
     }
 
     pub fn outputs(&self, x: ArrayView2<f64>) -> Result<Outputs, Error> {
-        let prediction = self.model.predict(x)?;
-        let mut outputs = Array2::zeros((x.nrows(), self.classes.max(1)));
+        Ok(self.of(self.model.predict(x)?))
+    }
+
+    /// The same with a column, if there is one, set to each of some values.
+    pub fn outputs_at(
+        &self,
+        x: ArrayView2<f64>,
+        column: Option<usize>,
+        values: &[f64],
+    ) -> Result<Vec<Outputs>, Error> {
+        let Some(column) = column else { return Ok(vec![self.outputs(x)?; values.len()]) };
+        Ok(self.model.predict_at(x, column, values)?.into_iter().map(|own| self.of(own)).collect())
+    }
+
+    fn of(&self, prediction: Prediction) -> Outputs {
+        let mut outputs = Array2::zeros((prediction.response.rows(), self.classes.max(1)));
         match (prediction.probabilities, self.model.groups()) {
             (Some(probabilities), Some(Groups::Classes { codes })) => {
                 for (&code, column) in codes.iter().zip(probabilities.columns()) {
@@ -141,7 +155,7 @@ impl Predictor {
                 outputs.column_mut(second).assign(&values);
             }
         }
-        Ok(outputs)
+        outputs
     }
 
     pub fn errors(&self, x: ArrayView2<f64>, outcome: &dyn Outcome) -> Result<Errors, Error> {

@@ -87,29 +87,31 @@ struct Trial<'a> {
 }
 
 impl Trial<'_> {
-    fn outputs_at(&self, name: &str, value: f64) -> Result<Outputs, Error> {
-        let mut x = self.inputs.clone();
-        if let Some((place, _)) = self.model.predictor(name) {
-            x.column_mut(place).fill(value);
-        }
-        self.predictor.outputs(x.view())
+    fn outputs_at(&self, name: &str, values: &[f64]) -> Result<Vec<Outputs>, Error> {
+        let place = self.model.predictor(name).map(|found| found.0);
+        self.predictor.outputs_at(self.inputs.view(), place, values)
     }
 
-    /// None if the model has no scale on which effects add.
-    fn change(&self, name: &str, [from, to]: [f64; 2]) -> Result<Option<f64>, Error> {
-        let level =
-            |value| Ok::<_, Error>(self.outcome.linear_scores(&self.outputs_at(name, value)?));
-        let ends = level(from)?.zip(level(to)?).filter(|_| self.predictor.scored_classes.is_none());
-        Ok(ends.map(|(from, to)| mean(&to) - mean(&from)))
+    /// The change from the first value to each other. None if the model has no scale on which
+    /// effects add.
+    fn changes(&self, name: &str, values: &[f64]) -> Result<Vec<Option<f64>>, Error> {
+        let level = |outputs: &Outputs| {
+            let scores = self.outcome.linear_scores(outputs)?;
+            self.predictor.scored_classes.is_none().then(|| mean(&scores))
+        };
+        let levels = Vec::from_iter(self.outputs_at(name, values)?.iter().map(level));
+        Ok(levels[1..].iter().map(|&level| Some(level? - levels[0]?)).collect())
     }
 
     fn deviance_without(&self, name: &str, sorted: &[f64]) -> Result<f64, Error> {
         let spread =
             (0..SPREAD_VALUES).map(|k| sorted[(2 * k + 1) * sorted.len() / (2 * SPREAD_VALUES)]);
+        let spread = Vec::from_iter(spread);
+        let (values, rows): (Vec<_>, Vec<_>) =
+            spread.chunk_by(|a, b| a == b).map(|tie| (tie[0], tie.len())).unzip();
         let mut average = Outputs::zeros(self.outcome.uninformed(self.inputs.nrows()).dim());
-        for tie in Vec::from_iter(spread).chunk_by(|a, b| a == b) {
-            average +=
-                &(self.outputs_at(name, tie[0])? * (tie.len() as f64 / SPREAD_VALUES as f64));
+        for (outputs, rows) in self.outputs_at(name, &values)?.into_iter().zip(rows) {
+            average += &(outputs * (rows as f64 / SPREAD_VALUES as f64));
         }
         Ok(self.outcome.deviance(&average))
     }
@@ -154,15 +156,15 @@ impl Analysis {
 
     fn size(&self, place: usize, sorted: &[f64], trial: &Trial) -> Result<Size, Error> {
         let (variable, labels) = (self.selected[place].clone(), &self.variables[place].levels);
-        let between = |[from, to]: [f64; 2]| {
+        let between = |[from, to]: [f64; 2], change: Option<f64>| {
             let refitted =
                 self.refit.as_ref().map(|refit| refit.contrast(place, &[(from, -1.0), (to, 1.0)]));
-            let change = trial.change(&variable, [from, to])?.or(refitted.map(|found| found.0));
+            let change = change.or(refitted.map(|found| found.0));
             // The interval is the refit's, stretched if need be to hold the model's own change.
             let ends = |(change, (centre, reach)): (f64, (f64, f64))| {
                 (change.min(centre - reach), change.max(centre + reach))
             };
-            Ok::<_, Error>((change, change.zip(refitted).map(ends).unzip()))
+            (change, change.zip(refitted).map(ends).unzip())
         };
         let (mut ends, mut levels) = (None, Vec::new());
         if labels.is_empty() {
@@ -174,13 +176,18 @@ impl Analysis {
             ties.arrange_by_key(|tie| std::cmp::Reverse(tie.len()));
             ties.truncate(MOST_LEVELS);
             ties[1..].arrange_by(|a, b| a[0].total_cmp(&b[0]));
-            for codes in ties[1..].iter().map(|tie| [ties[0][0], tie[0]]) {
-                let (Some(change), (lower, upper)) = between(codes)? else { break };
+            let changes =
+                trial.changes(&variable, &Vec::from_iter(ties.iter().map(|tie| tie[0])))?;
+            for (codes, change) in ties[1..].iter().map(|tie| [ties[0][0], tie[0]]).zip(changes) {
+                let (Some(change), (lower, upper)) = between(codes, change) else { break };
                 let [against, level] = codes.map(|code| labels[code as usize].clone());
                 levels.push(LevelSize { level, against, change, lower, upper });
             }
         }
-        let (change, (lower, upper)) = ends.map(between).transpose()?.unwrap_or_default();
+        let (change, (lower, upper)) = match ends {
+            Some(ends) => between(ends, trial.changes(&variable, &ends)?[0]),
+            None => Default::default(),
+        };
         let (from, to) = ends.map(Into::into).unzip();
         Ok(Size { variable, from, to, change, lower, upper, importance: 0.0, levels })
     }

@@ -1,6 +1,6 @@
 //! Models of the response given the predictors: sums of weighted terms.
 
-use ndarray::ArrayView1;
+use ndarray::{Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
 
 /// One function of one column.
@@ -83,13 +83,29 @@ pub struct Forward {
 }
 
 impl Forward {
-    pub(super) fn scores(&self, row: ArrayView1<f64>) -> Vec<f64> {
-        let mut scores = self.intercepts.clone();
-        for term in &self.terms {
-            let value = term.factors.iter().map(|f| f.at(row[f.column()])).product();
-            siri_math::vector::add_scaled(&mut scores, value, &term.weights);
+    /// The scores of each row.
+    pub(super) fn scores(&self, x: ArrayView2<f64>) -> Array2<f64> {
+        let mut all = Array2::zeros((x.nrows(), self.intercepts.len()));
+        for (mut own, row) in all.rows_mut().into_iter().zip(x.rows()) {
+            let scores = own.as_slice_mut().unwrap_or_default();
+            scores.copy_from_slice(&self.intercepts);
+            for term in &self.terms {
+                let value = term.factors.iter().map(|f| f.at(row[f.column()])).product();
+                siri_math::vector::add_scaled(scores, value, &term.weights);
+            }
         }
-        scores
+        all
+    }
+
+    /// The terms that read a column, and the rest with the intercepts.
+    pub(super) fn split(&self, column: usize) -> [Self; 2] {
+        let reads = |term: &Term| term.factors.iter().any(|factor| factor.column() == column);
+        let (own, rest) = self.terms.iter().cloned().partition(reads);
+        let zeros = vec![0.0; self.intercepts.len()];
+        [
+            Self { intercepts: zeros, terms: own },
+            Self { intercepts: self.intercepts.clone(), terms: rest },
+        ]
     }
 
     pub(super) fn has_scores(&self, count: usize) -> bool {

@@ -211,11 +211,7 @@ impl Model {
         match self {
             Self::Regression { score }
             | Self::Indicator { score, .. }
-            | Self::Softmax { scores: score, .. } => {
-                for (mut scores, values) in scores.rows_mut().into_iter().zip(x.rows()) {
-                    scores.assign(&ndarray::aview1(&score.scores(values)));
-                }
-            }
+            | Self::Softmax { scores: score, .. } => scores = score.scores(x),
             Self::Radial { scores: radial, .. } => {
                 for (mut scores, values) in scores.rows_mut().into_iter().zip(x.rows()) {
                     scores.assign(&ndarray::aview1(&radial.scores(values)));
@@ -255,6 +251,51 @@ impl Model {
                 return model.predict(Expansion::apply(expansions, x).view());
             }
         }
+        self.prediction(scores)
+    }
+
+    /// [`Self::predict`] with a column set to each of some values in turn. A sum of terms works out
+    /// the others only once.
+    pub fn predict_at(
+        &self,
+        x: ArrayView2<f64>,
+        column: usize,
+        values: &[f64],
+    ) -> Result<Vec<Prediction>, Error> {
+        self.check(x.ncols())?;
+        Error::check_range("column", column + 1, 1..=x.ncols())?;
+        let mut changed = x.to_owned();
+        let mut each = |predict: &dyn Fn(ArrayView2<f64>) -> Result<Prediction, Error>| {
+            let at = |&value: &f64| {
+                changed.column_mut(column).fill(value);
+                predict(changed.view())
+            };
+            values.iter().map(at).collect()
+        };
+        match self {
+            Self::Regression { score }
+            | Self::Indicator { score, .. }
+            | Self::Softmax { scores: score, .. } => {
+                let [own, rest] = score.split(column);
+                let rest = rest.scores(x);
+                each(&|x| self.prediction(own.scores(x) + &rest))
+            }
+            Self::Blend { parts } => {
+                let mut by_value = vec![Vec::new(); values.len()];
+                for (weight, model) in parts {
+                    let own = by_value.iter_mut().zip(model.predict_at(x, column, values)?);
+                    own.for_each(|(all, own)| all.push((*weight, own)));
+                }
+                Ok(by_value
+                    .iter()
+                    .map(|all| Prediction::mean(all, x.nrows(), self.groups()))
+                    .collect())
+            }
+            _ => each(&|x| self.predict(x)),
+        }
+    }
+
+    fn prediction(&self, scores: Array2<f64>) -> Result<Prediction, Error> {
         if let Some(((row, _), _)) = scores.indexed_iter().find(|(_, score)| !score.is_finite()) {
             return Err(Error::Unsuitable(format!(
                 "row {} cannot be predicted: a value in it is not finite, or is far too large",

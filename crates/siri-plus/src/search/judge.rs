@@ -14,6 +14,9 @@ use crate::problem::Problem;
 use crate::scan::{Screen, Screener};
 use crate::shortlists::{FINALISTS, KEPT_CELLS, without};
 
+/// About the vectors in the tests of a few members.
+const KEPT_COLUMNS: usize = 200;
+
 /// A column and its evidence.
 pub type Rated = (usize, f64);
 
@@ -105,7 +108,7 @@ impl<'a> Judge<'a> {
         missing.retain(|&column| self.recall(set, column).is_none());
         // A batch bounds the memory in use.
         let size =
-            (KEPT_CELLS / self.recent.front().map_or(1, |own| own.cells())).clamp(1, FINALISTS);
+            (self.room() / self.recent.front().map_or(1, |own| own.cells())).clamp(1, FINALISTS);
         for batch in missing.chunks(size).take_while(|_| !problem.watch.is_cancelled()) {
             let known = Vec::from_iter(batch.iter().map(|&j| self.known(&without(set, j))));
             self.make_room();
@@ -148,12 +151,17 @@ impl<'a> Judge<'a> {
 
     /// Forgets the tests that memory does not allow, before more are made.
     fn make_room(&mut self) {
-        let mut cells = 0;
+        let (mut cells, room) = (0, self.room());
         self.recent.retain(|own| {
             cells += own.cells();
-            cells <= KEPT_CELLS
+            cells <= room
         });
-        self.base.take_if(|own| own.cells() > KEPT_CELLS);
+        self.base.take_if(|own| own.cells() > room);
+    }
+
+    /// The numbers that may be kept. A tall table allows as many as its first columns have.
+    fn room(&self) -> usize {
+        KEPT_CELLS.max(self.problem.n * self.problem.p.min(KEPT_COLUMNS))
     }
 }
 
