@@ -5,7 +5,7 @@ use std::sync::Arc;
 use siri_core::{Columns, Data, Watch};
 use siri_math::columns::{Column, TwoBit};
 use siri_math::distribution::normal_quantile;
-use siri_math::panels::LANES;
+use siri_math::panels::{LANES, add_products};
 
 use crate::cells::{Cells, MOST_CELLS};
 use crate::dependence::Dependence;
@@ -43,6 +43,8 @@ pub struct Problem<'a> {
     pub covariates: &'a [usize],
     /// The constant, and a flexible function of each covariate.
     pub adjustment: Basis,
+    /// The share of each column's scores that those explain, which every scan needs.
+    pub adjusted: Vec<f32>,
     pub dependence: Option<Arc<Dependence>>,
     pub watch: Watch<'a>,
     pub order: Arc<Order>,
@@ -77,6 +79,7 @@ impl<'a> Problem<'a> {
             categories,
             covariates,
             adjustment,
+            adjusted: Vec::new(),
             dependence,
             watch,
             order,
@@ -91,6 +94,7 @@ impl<'a> Problem<'a> {
             None => problem.scorer.codes(values),
         });
         problem.adjustment = problem.adjustment();
+        problem.adjusted = problem.explained(&problem.panels, &problem.adjustment.vectors[1..]);
         problem
     }
 
@@ -230,6 +234,21 @@ impl<'a> Problem<'a> {
         }
         all.iter_mut().for_each(|products| products.truncate(self.p));
         all
+    }
+
+    /// The share of each column of some panels that some centred, orthonormal vectors explain.
+    pub fn explained(&self, panels: &[Panel], vectors: &[Vec<f32>]) -> Vec<f32> {
+        if vectors.is_empty() {
+            return vec![0.0; self.p];
+        }
+        let rounded = Vectors::new(vectors);
+        let shares = self.map(panels.len(), |panel| {
+            let products = panels[panel].products(&rounded, vectors.len());
+            let squares =
+                products.iter().fold([0.0; LANES], |sum, own| add_products(sum, own, own));
+            squares.map(|own| own / self.n as f32)
+        });
+        shares.as_flattened()[..self.p].to_vec()
     }
 
     /// The standardised values of the columns, laid out as their scores are.

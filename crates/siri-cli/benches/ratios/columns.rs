@@ -105,6 +105,7 @@ fn write_table(file: &Path, rows: usize, row: &mut dyn FnMut(usize) -> Vec<Strin
     fs::write(file, String::from_iter(text)).unwrap();
 }
 
+/// A budget of time is a fifth of what release 2903437 takes.
 pub fn hard_tables(sheet: &mut Sheet) {
     let (folder, mut random) = (tempfile::tempdir().unwrap(), stream(1, "tables"));
     let (folder, file) = (folder.path(), folder.path().join("table.csv"));
@@ -134,7 +135,7 @@ pub fn hard_tables(sheet: &mut Sheet) {
         x[row % 40] += 2.0;
         [texts(&x), vec![format!("c{}", row % 40)]].concat()
     });
-    timed("40 classes with one marker each, n = 4000, p = 200", "select table.csv", 6.0);
+    timed("40 classes with one marker each, n = 4000, p = 200", "select table.csv", 9.2);
     let effects = normals(25 * 30);
     write_table(&file, 5000, &mut |_| {
         let draws = normals(51);
@@ -143,7 +144,7 @@ pub fn hard_tables(sheet: &mut Sheet) {
         let y = draws[50] + (0..25).map(|j| effects[30 * j + levels[j]]).sum::<f64>();
         levels.iter().map(|level| format!("l{level}")).chain(texts(&[y])).collect()
     });
-    timed("25 true categories of 30 levels, n = 5000, p = 50", "select table.csv", 6.0);
+    timed("25 true categories of 30 levels, n = 5000, p = 50", "select table.csv", 7.4);
     write_table(&file, 3000, &mut |_| {
         let mut x = normals(171);
         x[..170].iter_mut().for_each(|value| *value = value.signum());

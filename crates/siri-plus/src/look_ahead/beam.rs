@@ -15,7 +15,7 @@ use crate::numeric::basis::normalized;
 use crate::numeric::panel::Panel;
 use crate::numeric::scores::decoded;
 use crate::numeric::sweep::Swept;
-use crate::numeric::vector::{apply, update, visit_reaching};
+use crate::numeric::vector::{apply, map, update, visit_reaching};
 use crate::numeric::{LEAST_NEW_SHARE, SPANNED};
 use crate::problem::Problem;
 use crate::shortlists::{KEPT_CELLS, without};
@@ -75,9 +75,12 @@ impl Beam<'_> {
     fn search(&self, depth: usize) -> Vec<(f64, Vec<usize>)> {
         let problem = self.problem;
         let with_probe = self.covariances(&[&self.probe]).remove(0);
-        let mut left = vec![1.0; problem.p];
-        for explained in self.covariances(&self.battery.space.given.vectors[1..]) {
-            update(&mut left, &explained, |left, explained| left - explained * explained);
+        let (given, is_scores) =
+            (&self.battery.space.given.vectors, std::ptr::eq(self.panels, &problem.panels[..]));
+        let known = if is_scores { problem.adjustment.vectors.len() } else { 1 };
+        let mut left = map(&problem.explained(self.panels, &given[known..]), |own| 1.0 - own);
+        if is_scores {
+            update(&mut left, &problem.adjusted, |left, adjusted| left - adjusted);
         }
         let mut with_members = BTreeMap::new();
         let mut extended = |sets: &[Vec<usize>], branches: usize| {

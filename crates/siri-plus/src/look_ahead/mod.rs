@@ -7,6 +7,7 @@ mod products;
 mod tables;
 
 pub use beam::{PROPOSALS, proposals};
+pub use products::best_pairs;
 pub use tables::Tables;
 
 use siri_math::order::Arrange;

@@ -70,6 +70,17 @@ pub fn best_groups(pass: &Pass) -> Vec<Group> {
     groups
 }
 
+/// The few pairs, of a column of high priority and any other, whose product goes most with a vector.
+pub fn best_pairs(
+    problem: &Problem,
+    vector: &[f32],
+    priority: &[f64],
+    kept: usize,
+) -> Vec<Vec<usize>> {
+    let leaders = Leaders::new(problem, top(priority, SHORTLIST));
+    leaders.pairs_with_any(vector, (SHORTLIST * problem.p) as f64, priority, kept)
+}
+
 pub fn full_budget(problem: &Problem, battery: &Battery) -> FullBudget {
     let p = problem.p as f64;
     let pairs = 0.5 * p * p * (problem.n * means(battery).count()) as f64 / BUDGET_UNIT;

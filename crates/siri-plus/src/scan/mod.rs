@@ -67,8 +67,11 @@ impl<'a> Screener<'a> {
 
     pub fn screen(&self, battery: &Battery) -> Screen {
         let (problem, plan) = (self.problem, Plan::new(battery, self.problem));
-        let panels =
-            problem.map(self.frames.len(), |k| plan.score(&problem.panels[k], &self.frames[k]));
+        let panels = problem.map(self.frames.len(), |k| {
+            let adjusted =
+                from_fn(|lane| problem.adjusted.get(k * LANES + lane).map_or(0.0, |&own| own));
+            plan.score(&problem.panels[k], &self.frames[k], adjusted)
+        });
         let joined = |part: usize| {
             let scores = panels.iter().flat_map(move |panel| panel[part]);
             scores.take(self.problem.p)
@@ -84,7 +87,8 @@ pub fn strengths(problem: &Problem, battery: &Battery, columns: &[usize]) -> Vec
     let panels = problem.map(columns.len().div_ceil(LANES), |panel| {
         let own = &columns[panel * LANES..];
         let panel = Panel::gather(&problem.panels, &own[..own.len().min(LANES)], problem.n);
-        plan.score(&panel, &Frame::new(&panel, problem))[0]
+        let adjusted = from_fn(|lane| own.get(lane).map_or(0.0, |&j| problem.adjusted[j]));
+        plan.score(&panel, &Frame::new(&panel, problem), adjusted)[0]
     });
     let strength = |(&j, &own)| if problem.is_wide(j) { f64::MAX } else { f64::from(own) };
     columns.iter().zip(panels.as_flattened()).map(strength).collect()
@@ -109,9 +113,8 @@ struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     fn new(battery: &Battery, problem: &'a Problem) -> Self {
-        let vectors = Vec::from_iter(
-            battery.against_columns().iter().chain(&battery.space.given.vectors[1..]),
-        );
+        let selected = battery.space.given.vectors.iter().skip(problem.adjustment.vectors.len());
+        let vectors = Vec::from_iter(battery.against_columns().iter().chain(selected));
         let mut end = 0;
         let shapes = from_fn(|shape| {
             let start = end;
@@ -168,14 +171,15 @@ impl<'a> Plan<'a> {
         correlations
     }
 
-    /// The strength, the priority and the share left of a panel's columns.
-    fn score(&self, panel: &Panel, frame: &Frame) -> [Lanes; 3] {
+    /// The strength, the priority and the share left of a panel's columns, of which the covariates
+    /// explain the share `adjusted`.
+    fn score(&self, panel: &Panel, frame: &Frame, adjusted: Lanes) -> [Lanes; 3] {
         let correlations = self.correlations(panel, frame);
         vectorized(
             #[inline(always)]
             || {
                 let explained = squares(&correlations[self.probes..self.shapes[0].end]);
-                let left: Lanes = from_fn(|k| 1.0 - explained[k]);
+                let left: Lanes = from_fn(|k| 1.0 - adjusted[k] - explained[k]);
                 // The selected variables take a part of the first shape, and whitening of each.
                 let mut scales = [[self.dimension; LANES]; SHAPES];
                 scales[0] = from_fn(|k| self.dimension / larger(left[k], SPANNED));
