@@ -29,7 +29,7 @@ pub struct StudyOptions {
     /// The seed, in place of the study's own
     #[arg(long, value_name = "S")]
     pub seed: Option<u64>,
-    /// The results folder [default: runs/NAME]
+    /// The results folder [default: runs/NAME, or runs/NAME-COMMAND for tune, solve and explore]
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
     /// Discard the folder's stored results first; other files in it are left alone

@@ -95,6 +95,9 @@ impl Trial<'_> {
     /// The change from the first value to each other. None if the model has no scale on which
     /// effects add.
     fn changes(&self, name: &str, values: &[f64]) -> Result<Vec<Option<f64>>, Error> {
+        if self.outcome.linear_scores(&self.outcome.uninformed(1)).is_none() {
+            return Ok(vec![None; values.len() - 1]);
+        }
         let level = |outputs: &Outputs| {
             let scores = self.outcome.linear_scores(outputs)?;
             self.predictor.scored_classes.is_none().then(|| mean(&scores))

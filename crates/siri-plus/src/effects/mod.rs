@@ -184,7 +184,9 @@ impl Tester<'_> {
 fn mean_terms(roles: &Roles, targets: &[&[f32]]) -> Vec<Term> {
     let numeric = (0..roles.leaders().len()).filter(|&place| !roles.all[place].is_category);
     let mut terms = Vec::from_iter(numeric.map(|place| vec![(place, 0)]));
-    terms.extend(targets.iter().flat_map(|target| roles.final_terms(target, Shape::Value)));
+    terms.extend(
+        targets.iter().flat_map(|target| roles.final_terms(target, Shape::Value, usize::MAX)),
+    );
     terms.iter_mut().for_each(|term| term.sort_unstable());
     terms.sort_unstable();
     terms.dedup();

@@ -71,11 +71,15 @@ impl<'a> Roles<'a> {
         terms
     }
 
-    /// The terms of a final model: those that the leaders earn on many rows, and the background.
-    pub fn final_terms(&self, target: &[f32], trend: Shape) -> Vec<Term> {
+    /// The terms of a final model: the `most` that the leaders earn on many rows, and the background.
+    pub fn final_terms(&self, target: &[f32], trend: Shape, most: usize) -> Vec<Term> {
         let (leaders, (_, rest)) = (self.leaders(), self.split(target, trend));
-        let chosen =
-            Expansion::select(leaders, leaders.len(), &rest[..rest.len().min(FINAL_CHOOSING_ROWS)]);
+        let chosen = Expansion::select_up_to(
+            leaders,
+            leaders.len(),
+            &rest[..rest.len().min(FINAL_CHOOSING_ROWS)],
+            most,
+        );
         [chosen.terms, self.background(trend)].concat()
     }
 

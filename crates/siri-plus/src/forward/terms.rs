@@ -42,6 +42,16 @@ impl Expansion {
     /// Adds the term with the best penalised gain in likelihood, while that is positive. The first
     /// `columns` variables are columns and the rest are indices. They may be longer than `target`.
     pub fn select(variables: &[&Variable], columns: usize, target: &[f32]) -> Self {
+        Self::select_up_to(variables, columns, target, usize::MAX)
+    }
+
+    /// The same, with at most so many terms.
+    pub fn select_up_to(
+        variables: &[&Variable],
+        columns: usize,
+        target: &[f32],
+        most: usize,
+    ) -> Self {
         let rows = target.len();
         let mut residuals = target.to_vec();
         centre(&mut residuals);
@@ -51,7 +61,7 @@ impl Expansion {
         pool.seed(columns);
 
         let mut expansion = Self::default();
-        let most = (rows / ROWS_PER_TERM).clamp(columns, SPARE_TERMS + 2 * columns);
+        let most = (rows / ROWS_PER_TERM).clamp(columns, SPARE_TERMS + 2 * columns).min(most);
         while expansion.terms.len() < most {
             let left = dot(&pool.residuals, &pool.residuals);
             let freedom = rows.saturating_sub(expansion.terms.len() + 2) as f32;

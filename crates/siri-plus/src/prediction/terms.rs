@@ -25,6 +25,8 @@ const SAVED_PIECES: usize = 64;
 const LINK_SLICES: usize = 30;
 /// Passes over three or more classes, each fitted against the rest.
 const MULTINOMIAL_SWEEPS: usize = 6;
+/// One class of many is rare, and least squares on a rare indicator goes on to fit its noise.
+const MOST_OWN_TERMS: usize = 8;
 
 pub fn model(problem: &Problem, response: &Response, selected: &[usize]) -> Model {
     let columns = [problem.covariates, selected].concat();
@@ -99,7 +101,7 @@ fn affine(coefficients: &[f32], slope: f64, shift: f64) -> Vec<f64> {
 impl Builder<'_> {
     /// Least squares on the response itself, and its penalised error.
     fn direct(&self, standard: &[f32]) -> Rated {
-        let design = self.design(&self.roles.final_terms(standard, Shape::Value));
+        let design = self.design(&self.roles.final_terms(standard, Shape::Value, usize::MAX));
         let coefficients = least_squares(&design.columns, standard, None);
         let (_, mean, deviation) = standardized(&self.problem.y);
         let fitted = combine(&design.columns, &coefficients, self.problem.n);
@@ -112,7 +114,7 @@ impl Builder<'_> {
     /// fit, and its penalised error. It follows any rising link, and outliers cannot bend it.
     fn linked(&self, scores: &[f32]) -> Rated {
         let Problem { n, y, .. } = self.problem;
-        let design = self.design(&self.roles.final_terms(scores, Shape::Score));
+        let design = self.design(&self.roles.final_terms(scores, Shape::Score, usize::MAX));
         let coefficients = least_squares(&design.columns, scores, None);
         let fitted = combine(&design.columns, &coefficients, *n);
         // Under joint normality, the fit given a score s has mean R²·s and variance R²(1 − R²).
@@ -166,16 +168,16 @@ impl Builder<'_> {
     }
 
     /// The terms that a target chooses, and each variable's trend, in order.
-    fn chosen(&self, target: &[f32]) -> BTreeSet<Term> {
+    fn chosen(&self, target: &[f32], most: usize) -> BTreeSet<Term> {
         let trend =
             |(place, own): (usize, &&Variable)| vec![(place, own.place(Shape::Score).unwrap_or(0))];
         let trends = self.roles.all.iter().enumerate().map(trend);
-        trends.chain(self.roles.final_terms(target, Shape::Score)).collect()
+        trends.chain(self.roles.final_terms(target, Shape::Score, most)).collect()
     }
 
     /// Ridge Cox regression on those terms.
     fn log_hazard(&self, times: &Times) -> Forward {
-        let design = self.design(&Vec::from_iter(self.chosen(&times.scores)));
+        let design = self.design(&Vec::from_iter(self.chosen(&times.scores, usize::MAX)));
         let mut coefficients = vec![0.0; design.columns.len()];
         newton(&design.columns, times, &[], &mut coefficients);
         design.forward(&[affine(&coefficients, 1.0, 0.0)])
@@ -186,7 +188,8 @@ impl Builder<'_> {
     fn multinomial(&self, classes: &[&Class]) -> Forward {
         let n = self.problem.n;
         let free = if classes.len() == 2 { 1 } else { classes.len() };
-        let chosen = self.problem.map(free, |class| self.chosen(&classes[class].indicator));
+        let most = if free > MOST_MODELLED_CLASSES { MOST_OWN_TERMS } else { usize::MAX };
+        let chosen = self.problem.map(free, |class| self.chosen(&classes[class].indicator, most));
         let terms = Vec::from_iter(set_of(chosen.iter().flatten().cloned()));
         let design = self.design(&terms);
         let start = |class: &&Class| {
